@@ -1,0 +1,1 @@
+"""The built-in plugins. They use `workbench.plugin` alone, as any other plugin does."""

@@ -1,0 +1,1 @@
+"""Boundary matching and labeling effort."""

@@ -1,0 +1,78 @@
+"""Scoring one set of labels against another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from workbench.metrics import boundaries
+from workbench.metrics.boundaries import END_MARGIN_S, TOLERANCE_S, Score
+from workbench.model import gait, spans
+from workbench.model.files import LabelRow
+from workbench.model.labels import Label, Suggestion, tick
+from workbench.model.spans import Spans
+from workbench.model.track import Track, tracks_of
+
+Rows = Iterable[Label | Suggestion | LabelRow]
+
+
+def compare_labels(
+    predicted: Rows,
+    reference: Rows,
+    tolerance_s: float = TOLERANCE_S,
+    within_reference: bool = False,
+) -> Score:
+    """The effort of turning one recording's predicted labels into its reference."""
+    ours, theirs = _groups(predicted), _groups(reference)
+    score = Score()
+    for group in ours.keys() | theirs.keys():
+        score += _compare_group(
+            ours.get(group, []), theirs.get(group, []), tolerance_s, within_reference
+        )
+    return score
+
+
+def _groups(rows: Rows) -> dict[str, list[Track[Label]]]:
+    labels = (Label(row.tier, tick(row.start_s), tick(row.end_s), row.label) for row in rows)
+    groups: dict[str, list[Track[Label]]] = {}
+    for tier, track in tracks_of(labels).items():
+        groups.setdefault(gait.group_of(tier), []).append(track)
+    return groups
+
+
+def _compare_group(
+    ours: list[Track[Any]], theirs: list[Track[Any]], tolerance_s: float, within_reference: bool
+) -> Score:
+    labelled = _labelled(theirs)
+    end_s = _recording_end(_labelled(ours), labelled)
+    unknown = boundaries.unknown_time(theirs)
+
+    def scored(tracks: list[Track[Any]]) -> np.ndarray:
+        times = boundaries.pooled(map(boundaries.edges_of, tracks))
+        times = boundaries.without_ends(times, 0.0, end_s)
+        return times[~spans.contains(unknown, times)]
+
+    suggested, final = scored(ours), scored(theirs)
+    hit_suggested, hit_final = boundaries.match(suggested, final, tolerance_s)
+    deleted = suggested[~hit_suggested]
+    if within_reference:
+        if len(final) and not len(labelled):  # points only
+            labelled = spans.merged([final[0], final[-1]])
+        deleted = deleted[spans.contains(labelled, deleted)]
+    return Score(int(hit_final.sum()), int((~hit_final).sum()), len(deleted))
+
+
+def _labelled(tracks: list[Track[Any]]) -> Spans:
+    return spans.merged(*(track.covered() for track in tracks))
+
+
+def _recording_end(*tables: Spans) -> float:
+    """A table does not say where its recording ends, unless its labels fill all time from zero."""
+    last_s = max((table[-1, 1] for table in tables if len(table)), default=np.inf)
+    filled = any(
+        len(table) == 1 and table[0, 0] <= END_MARGIN_S and table[0, 1] >= last_s - END_MARGIN_S
+        for table in tables
+    )
+    return float(last_s) if filled else np.inf

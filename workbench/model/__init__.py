@@ -1,0 +1,1 @@
+"""Plain data: recordings, streams, clocks, tiers, labels and edits. NumPy only."""

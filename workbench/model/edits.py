@@ -1,0 +1,76 @@
+"""An edit: the one way in which anything in a project changes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+from workbench.model.labels import Label, Review
+from workbench.model.recording import ModelRecord, Recording, Run, Stream
+from workbench.model.scheme import Scheme
+
+Record = Recording | Stream | Run | ModelRecord | Scheme
+WHOLE_PROJECT = ""
+
+
+class LabelChange(NamedTuple):
+    """Rows that leave one recording, and rows that enter it."""
+
+    recording: str
+    labels_before: tuple[Label, ...] = ()
+    labels_after: tuple[Label, ...] = ()
+    reviews_before: tuple[Review, ...] = ()
+    reviews_after: tuple[Review, ...] = ()
+
+    def inverse(self) -> LabelChange:
+        return LabelChange(
+            self.recording,
+            self.labels_after,
+            self.labels_before,
+            self.reviews_after,
+            self.reviews_before,
+        )
+
+
+class RecordChange(NamedTuple):
+    """A record that is added (no `before`), changed, or removed (no `after`)."""
+
+    before: Record | None
+    after: Record | None
+
+
+@dataclass(frozen=True)
+class Edit:
+    action: str
+    summary: str
+    recording: str = WHOLE_PROJECT  # whose undo history it joins
+    labels: tuple[LabelChange, ...] = ()
+    records: tuple[RecordChange, ...] = ()
+    tier: str = ""
+    start_s: float | None = None
+    end_s: float | None = None
+    undoable: bool = True
+
+    def inverse(self, action: Literal["undo", "redo"], summary: str) -> Edit:
+        return replace(
+            self,
+            action=action,
+            summary=summary,
+            labels=tuple(change.inverse() for change in reversed(self.labels)),
+            records=tuple(RecordChange(after, before) for before, after in reversed(self.records)),
+        )
+
+
+class LogEntry(NamedTuple):
+    """An edit as the log lists it, without its rows."""
+
+    id: int
+    time: float  # Unix seconds
+    annotator: str
+    action: str
+    summary: str
+    recording: str
+    tier: str
+    start_s: float | None
+    end_s: float | None
+    reverts: int | None  # the edit that an undo or redo refers to

@@ -1,0 +1,9 @@
+"""Errors that a user can act on."""
+
+
+class WorkbenchError(Exception):
+    """A mistake or mishap, worded for the user: what, why, and what to do about it."""
+
+
+class Cancelled(Exception):
+    """The user stopped a running job."""

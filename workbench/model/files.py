@@ -1,0 +1,76 @@
+"""What a file turns out to hold, once it has been read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.model.signal import Side, Signal
+
+NO_TIME_COLUMN = "none"
+TIME_UNITS = ("s", "ms", "us", "ns", "samples")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user knows better than the reader's guesses."""
+
+    rate_hz: float | None = None
+    time_column: str | None = None  # an entry of `SensorFile.columns`, or `NO_TIME_COLUMN`
+    time_unit: str | None = None  # one of `TIME_UNITS`
+    side: Side | None = None  # for every channel
+    channel_names: tuple[str, ...] = ()  # in column order, without the time column
+
+
+@dataclass(frozen=True)
+class SensorFile:
+    """One signal per time base in the file, the main one first.
+
+    Times are in seconds. A column of elapsed seconds keeps its values; any other time starts at
+    zero, and `epoch_s` is the Unix time of that zero if the file has dates.
+    """
+
+    signals: tuple[Signal, ...]
+    rows: int
+    epoch_s: float | None = None
+    columns: tuple[str, ...] = ()  # every column's name, made unique
+    time_column: str | None = None
+    time_unit: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+class LabelRow(NamedTuple):
+    """A row of a label table. The last six columns are optional."""
+
+    tier: str
+    start_s: float
+    end_s: float
+    label: str
+    recording: str = ""
+    subject: str = ""
+    annotator: str = ""
+    origin: str = ""
+    confidence: float | None = None
+    seen: bool = True
+
+
+@dataclass(frozen=True)
+class LabelFile:
+    rows: tuple[LabelRow, ...]
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class VideoFile:
+    """Frame times in seconds from the first frame, and the picture's size as displayed."""
+
+    times: np.ndarray
+    duration_s: float
+    width: int
+    height: int
+    warnings: tuple[str, ...] = ()
+
+
+FileContent = SensorFile | LabelFile | VideoFile

@@ -1,0 +1,63 @@
+"""The things that lie on tiers. Tuples, because a recording may hold 200,000 of each."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Iterator
+from itertools import count
+from typing import NamedTuple
+
+ORIGINS = ("drawn", "imported", "accepted", "corrected")
+TIME_DIGITS = 6  # times are kept to the microsecond, so shared boundaries compare equal
+TICK_S = 10.0**-TIME_DIGITS
+
+
+class Label(NamedTuple):
+    """A confirmed interval, or a point where start and end are equal."""
+
+    tier: str
+    start_s: float
+    end_s: float
+    label: str
+    id: int = 0
+    annotator: str = ""
+    origin: str = "drawn"
+    confidence: float | None = None  # of the suggestion it came from
+    run: str | None = None
+    seen: bool = True  # false when accepted in bulk
+
+
+class Suggestion(NamedTuple):
+    """A proposed label. Confidences run from 0 to 1, and `reason` says why one is low."""
+
+    tier: str
+    start_s: float
+    end_s: float
+    label: str
+    start_confidence: float = 1.0
+    end_confidence: float = 1.0
+    reason: str = ""
+
+    @property
+    def confidence(self) -> float:
+        return min(self.start_confidence, self.end_confidence)
+
+
+class Review(NamedTuple):
+    """Time on a tier in which someone has dealt with a run's suggestions."""
+
+    tier: str
+    start_s: float
+    end_s: float
+    run: str
+    annotator: str = ""
+    seen: bool = True
+
+
+def tick(time_s: float) -> float:
+    return round(float(time_s), TIME_DIGITS)
+
+
+def label_ids() -> Iterator[int]:
+    """Fresh ids from a random start, so that copies of a project do not collide."""
+    return count(secrets.randbits(62))

@@ -1,0 +1,77 @@
+"""Recordings, their streams, and the records of plugin runs and models."""
+
+from __future__ import annotations
+
+import uuid
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from workbench.model.clock import Clock
+from workbench.model.signal import Channel
+
+
+def new_id() -> str:
+    """An id that stays unique when copies of a project are worked on apart."""
+    return uuid.uuid4().hex[:16]
+
+
+@dataclass(frozen=True)
+class Recording:
+    id: str
+    name: str
+    subject: str = ""
+    epoch_s: float | None = None  # Unix time of timeline zero, where a stream had dates
+
+
+@dataclass(frozen=True)
+class Stream:
+    id: str
+    recording: str
+    name: str
+    kind: Literal["sensor", "video"]
+    source: str  # a sensor file's name, or the path to a video
+    first_s: float
+    last_s: float
+    rate_hz: float
+    clock: Clock = field(default_factory=Clock)
+    channels: tuple[Channel, ...] = ()
+    dated: bool = False
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and the last sample on the timeline."""
+        return self.clock.to_timeline(self.first_s), self.clock.to_timeline(self.last_s)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One plugin's proposal for one recording. It never changes."""
+
+    id: str
+    recording: str
+    number: int  # counts up through the project
+    batch: int  # shared by the runs that one command made
+    plugin: str
+    version: str
+    parameters: dict[str, Any]
+    model: str | None
+    tiers: tuple[str, ...]
+    spans: tuple[tuple[float, float], ...]  # the time it speaks for; older runs show elsewhere
+
+    @property
+    def title(self) -> str:
+        return f"{self.plugin} #{self.number}"
+
+
+@dataclass(frozen=True)
+class ModelRecord:
+    """What a trained model is and where it came from. Its arrays are stored apart."""
+
+    id: str
+    plugin: str
+    number: int  # counts up per plugin
+    version: str
+    parameters: dict[str, Any]
+    recordings: tuple[str, ...]
+    subjects: tuple[str, ...]
+    created: float

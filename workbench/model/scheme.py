@@ -1,0 +1,125 @@
+"""The label scheme: which tiers exist, and which labels each one offers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+from workbench.model import gait
+from workbench.model.signal import FEET, Side
+
+Content = Literal["phases", "cycles", "none"]
+CONTENTS: tuple[Content, ...] = get_args(Content)
+
+# Paul Tol's muted and light sets, which colour-blind readers can tell apart.
+PALETTE = (
+    *("#44AA99", "#CC6677", "#DDCC77", "#AA4499", "#88CCEE", "#999933"),
+    *("#EE8866", "#117733", "#77AADD", "#882255", "#FFAABB", "#6655BB"),
+)
+LABEL_KEYS = "1234567890"
+_STILL = {"rest", "sit", "sitting", "stand", "standing", "lie", "lying", "laying", "unknown"}
+
+
+@dataclass(frozen=True)
+class LabelClass:
+    name: str
+    colour: str
+    key: str = ""
+    content: Content = "none"  # on an activity tier: what the phase tier holds beneath it
+    activities: tuple[str, ...] = ()  # on the task tier: what may happen; empty allows all
+
+
+@dataclass(frozen=True)
+class Tier:
+    name: str
+    classes: tuple[LabelClass, ...] = ()
+    side: Side = "none"
+    points: bool = False
+
+    def find(self, label: str) -> LabelClass | None:
+        return next((c for c in self.classes if c.name == label), None)
+
+    def including(self, labels: Iterable[str]) -> Tier:
+        """This tier with a class, a colour and a free key for each new label."""
+        classes = {c.name: c for c in self.classes}
+        keys = [key for key in LABEL_KEYS if all(c.key != key for c in self.classes)]
+        for label in labels:
+            if label not in classes:
+                colour = PALETTE[len(classes) % len(PALETTE)]
+                content = _guess_content(label) if self.name in gait.PHASE_OF else "none"
+                classes[label] = LabelClass(label, colour, keys.pop(0) if keys else "", content)
+        return replace(self, classes=tuple(classes.values()))
+
+
+@dataclass(frozen=True)
+class Scheme:
+    tiers: tuple[Tier, ...] = ()
+
+    def find(self, name: str) -> Tier | None:
+        return next((tier for tier in self.tiers if tier.name == name), None)
+
+    def with_tier(self, tier: Tier) -> Scheme:
+        if self.find(tier.name) is None:
+            return Scheme((*self.tiers, tier))
+        return Scheme(tuple(tier if old.name == tier.name else old for old in self.tiers))
+
+    def including(self, used: Iterable[tuple[str, str, bool]]) -> Scheme:
+        """This scheme with every (tier, label, is a point) that it lacks."""
+        wanted: dict[str, list[tuple[str, bool]]] = {}
+        for name, label, is_point in dict.fromkeys(used):
+            wanted.setdefault(name, []).append((label, is_point))
+        scheme = self
+        for name, labels in wanted.items():
+            side = next((side for side in FEET if name.lower().endswith(f"_{side}")), "none")
+            tier = self.find(name) or Tier(name, side=side, points=all(p for _, p in labels))
+            scheme = scheme.with_tier(tier.including(label for label, _ in labels))
+        return scheme
+
+    def content(self, activity_tier: str, activity: str) -> Content:
+        tier = self.find(activity_tier)
+        found = tier.find(activity) if tier else None
+        return found.content if found else _guess_content(activity)
+
+    def allowed_activities(self, task: str) -> tuple[str, ...]:
+        """What a task allows, or nothing if it does not say.
+
+        A task named after an activity allows that activity and rest.
+        """
+        tasks = self.find(gait.TASK)
+        found = tasks.find(task) if tasks else None
+        if found and found.activities:
+            return found.activities
+        known = any(t.find(task) for t in self.tiers if t.name in gait.PHASE_OF)
+        return tuple(dict.fromkeys((task, gait.REST))) if known else ()
+
+
+def _guess_content(activity: str) -> Content:
+    if activity.lower() in _STILL:
+        return "none"
+    return "cycles" if activity.lower() in ("cycle", "cycling") else "phases"
+
+
+def gait_scheme() -> Scheme:
+    """The scheme that a new project starts with."""
+    activities = (
+        LabelClass(gait.REST, "#A9AFB6", "1"),
+        LabelClass(gait.WALK, "#44AA99", "2", "phases"),
+        LabelClass("jog", "#999933", "3", "phases"),
+        LabelClass("run", "#CC6677", "4", "phases"),
+        LabelClass("stairs", "#AA4499", "5", "phases"),
+        LabelClass("jump", "#EE8866", "6", "phases"),
+        LabelClass("sit", "#DDCC77", "7"),
+        LabelClass("cycle", "#6655BB", "8", "cycles"),
+        LabelClass(gait.UNKNOWN, "#5C5C5C", "9"),
+    )
+    phases = (
+        LabelClass(gait.SWING, "#E9B949", "1"),
+        LabelClass(gait.STANCE, "#88B8DD", "2"),
+        LabelClass(gait.CYCLE, "#A99BE0", "3"),
+    )
+    tiers = [Tier(gait.TASK)]
+    for side in FEET:
+        tiers.append(Tier(gait.activity_tier(side), activities, side))
+        tiers.append(Tier(gait.phase_tier(side), phases, side))
+    return Scheme(tuple(tiers))

@@ -1,0 +1,153 @@
+"""All that lies on one recording's tiers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from workbench.model import gait, spans
+from workbench.model.errors import WorkbenchError
+from workbench.model.labels import Label, Review, Suggestion
+from workbench.model.recording import Run
+from workbench.model.scheme import Scheme
+from workbench.model.spans import Spans
+from workbench.model.track import Item, Track, by_tier, by_time, hull, inside, outside, tracks_of
+
+Shown = Label | Suggestion
+
+
+class Tracks(dict[str, Track[Item]]):
+    """Tracks by tier name. A tier with nothing on it reads as an empty track."""
+
+    def __missing__(self, tier: str) -> Track[Item]:
+        return Track()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """An unchangeable snapshot of a recording's labels and suggestions.
+
+    Only labels, reviews and runs are stored. A suggestion is *pending* where no label and no
+    review covers it, so undoing an edit brings its suggestions back with no bookkeeping.
+    """
+
+    scheme: Scheme
+    labels: Tracks[Label] = field(default_factory=Tracks)
+    reviews: Tracks[Review] = field(default_factory=Tracks)
+    offered: Tracks[Suggestion] = field(default_factory=Tracks)  # the newest run at each time
+    offered_by: Tracks[Review] = field(default_factory=Tracks)  # which run that is
+    pending: Tracks[Suggestion] = field(default_factory=Tracks)
+
+    @classmethod
+    def build(
+        cls,
+        scheme: Scheme,
+        labels: Iterable[Label] = (),
+        reviews: Iterable[Review] = (),
+        runs: Iterable[tuple[Run, Sequence[Suggestion]]] = (),
+    ) -> Sheet:
+        """`runs` come newest first."""
+        sheet = cls(scheme, Tracks(tracks_of(labels)), Tracks(tracks_of(reviews)))
+        for run, suggestions in runs:
+            proposed = by_tier(suggestions)
+            for tier in run.tiers:
+                free = spans.subtract(spans.merged(run.spans), sheet.offered_by[tier].covered())
+                claims = [Review(tier, start, end, run.id) for start, end in free.tolist()]
+                showing = inside(proposed.get(tier, []), free)
+                sheet.offered_by[tier] = sheet.offered_by[tier].replaced([], claims)
+                sheet.offered[tier] = sheet.offered[tier].replaced([], showing)
+        for tier in sheet.offered:
+            sheet._update_pending(tier, -np.inf, np.inf)
+        return sheet
+
+    def changed(
+        self,
+        labels_before: Sequence[Label] = (),
+        labels_after: Sequence[Label] = (),
+        reviews_before: Sequence[Review] = (),
+        reviews_after: Sequence[Review] = (),
+    ) -> Sheet:
+        """The sheet after a change. Refuses one that would make labels overlap."""
+        sheet = replace(
+            self,
+            labels=_replaced(self.labels, labels_before, labels_after),
+            reviews=_replaced(self.reviews, reviews_before, reviews_after),
+            pending=Tracks(self.pending),
+        )
+        touched: list[Label | Review] = [*labels_before, *labels_after]
+        touched += [*reviews_before, *reviews_after]
+        for tier in {t for name in {item.tier for item in touched} for t in gait.tiers_with(name)}:
+            sheet._update_pending(tier, *hull(touched))
+        return sheet
+
+    def shown(self, tier: str, start_s: float, end_s: float) -> list[Shown]:
+        """The labels and pending suggestions that touch a span, in time order."""
+        labels = self.labels[tier].touching(start_s, end_s)
+        return sorted([*labels, *self.pending[tier].touching(start_s, end_s)], key=by_time)
+
+    def shown_at(self, tier: str, time_s: float) -> Shown | None:
+        return self.labels[tier].at(time_s) or self.pending[tier].at(time_s)
+
+    def around(self, tier: str, time_s: float) -> tuple[Shown | None, Shown | None]:
+        """The intervals that end and that start at a boundary."""
+        near = [item for item in self.shown(tier, time_s, time_s) if item.end_s > item.start_s]
+        return (
+            next((item for item in near if item.end_s == time_s), None),
+            next((item for item in near if item.start_s == time_s), None),
+        )
+
+    def next_boundary(self, tier: str, time_s: float, direction: int) -> float | None:
+        """The nearest edge of anything shown, strictly after (1) or before (-1) a time."""
+        found = []
+        for track in (self.labels[tier], self.pending[tier]):
+            for edges in (track.starts, track.ends):
+                index = edges.searchsorted(time_s, "right" if direction > 0 else "left")
+                index -= direction < 0
+                if 0 <= index < len(edges):
+                    found.append(float(edges[index]))
+        return min(found, key=lambda edge: abs(edge - time_s), default=None)
+
+    def is_still(self, activity: Shown) -> bool:
+        """Whether this activity has neither phases nor cycles."""
+        return self.scheme.content(activity.tier, activity.label) == "none"
+
+    def taken(self, tier: str, start_s: float, end_s: float) -> Spans:
+        """The time around a span in which nothing may be suggested any more."""
+        parts = [self.labels[tier].covered(start_s, end_s)]
+        parts.append(self.reviews[tier].covered(start_s, end_s))
+        if tier in gait.ACTIVITY_OF:
+            activities = self.labels[gait.ACTIVITY_OF[tier]].touching(start_s, end_s)
+            parts.append(Track(filter(self.is_still, activities)).covered())
+        return spans.merged(*parts)
+
+    def _update_pending(self, tier: str, start_s: float, end_s: float) -> None:
+        offered = self.offered[tier].touching(start_s, end_s)
+        if not offered:
+            return
+        start_s, end_s = offered[0].start_s, offered[-1].end_s
+        offered = self.offered[tier].touching(start_s, end_s)
+        # Whole suggestions are redone, so that pieces cut from one of them join up again.
+        redone = outside(offered, self.taken(tier, *hull(offered)))
+        rows = self.pending[tier].touching_slice(start_s, end_s)
+        self.pending[tier] = self.pending[tier].spliced(
+            rows, Track(redone).touching(start_s, end_s)
+        )
+
+
+def _replaced(tracks: Tracks[Item], before: Sequence[Item], after: Sequence[Item]) -> Tracks[Item]:
+    removed, added = by_tier(before), by_tier(after)
+    changed = Tracks(tracks)
+    for tier in removed.keys() | added.keys():
+        try:
+            changed[tier] = tracks[tier].replaced(removed.get(tier, []), added.get(tier, []))
+        except KeyError:
+            raise WorkbenchError(
+                f"Labels on '{tier}' have changed since. Undo those later edits first."
+            ) from None
+        if clash := changed[tier].first_overlap():
+            raise WorkbenchError(
+                f"Labels on '{tier}' would overlap at {clash.start_s:.3f} s. Nothing was changed."
+            )
+    return changed

@@ -1,0 +1,40 @@
+"""The public API for plugins. See docs/plugins.md."""
+
+from workbench.model.errors import WorkbenchError
+from workbench.model.files import LabelFile, LabelRow, ReadOptions, SensorFile
+from workbench.model.gait import activity_tier, phase_tier
+from workbench.model.job import Job
+from workbench.model.labels import Label, Suggestion
+from workbench.model.signal import FEET, Channel, Kind, Side, Signal, insole_cells
+from workbench.model.spans import runs_of
+from workbench.plugin.contract import Reader, Suggester, Writer
+from workbench.plugin.data import Model, RecordingData
+from workbench.plugin.parameters import parameter
+from workbench.signals.grid import on_grid
+
+__all__ = [
+    "FEET",
+    "Channel",
+    "Job",
+    "Kind",
+    "Label",
+    "LabelFile",
+    "LabelRow",
+    "Model",
+    "ReadOptions",
+    "Reader",
+    "RecordingData",
+    "SensorFile",
+    "Side",
+    "Signal",
+    "Suggester",
+    "Suggestion",
+    "WorkbenchError",
+    "Writer",
+    "activity_tier",
+    "insole_cells",
+    "on_grid",
+    "parameter",
+    "phase_tier",
+    "runs_of",
+]

@@ -1,0 +1,62 @@
+"""The three kinds of plugin."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+from workbench.model.files import FileContent, LabelRow, ReadOptions
+from workbench.model.job import Job
+from workbench.model.labels import Suggestion
+from workbench.model.signal import Kind
+from workbench.plugin.data import Model, RecordingData
+
+
+class Suggester(ABC):
+    """Proposes labels. Subclass it as a frozen dataclass whose fields are `parameter`s."""
+
+    title: ClassVar[str]
+    version: ClassVar[str] = "1"
+    needs: ClassVar[tuple[Kind, ...]] = ()  # a recording must have a channel of each kind
+    tiers: ClassVar[tuple[str, ...]]  # the tiers it may fill
+    context_s: ClassVar[float] = 60.0  # data that a preview adds on both sides of the view
+
+    @abstractmethod
+    def suggest(self, data: RecordingData, model: Model | None, job: Job) -> Iterable[Suggestion]:
+        """Runs on a worker thread. `model` is the newest one trained, if any."""
+
+    def train(self, data: Sequence[RecordingData], previous: Model | None, job: Job) -> Model:
+        """Override to learn from the confirmed labels in `data`."""
+        raise NotImplementedError
+
+    @classmethod
+    def trains(cls) -> bool:
+        return cls.train is not Suggester.train
+
+    @classmethod
+    def panel(cls, project: Any) -> Any:
+        """Override to bring a dock panel: return a `QWidget`, given the `workbench.Project`."""
+        return None
+
+
+class Reader(ABC):
+    """Reads a file format. It is asked before the built-in readers."""
+
+    @abstractmethod
+    def accepts(self, path: Path) -> bool:
+        """Whether this is the reader's format. Keep it quick."""
+
+    @abstractmethod
+    def read(self, path: Path, options: ReadOptions) -> FileContent: ...
+
+
+class Writer(ABC):
+    """Writes labels in a file format. Its entry point's name is the value for `--format`."""
+
+    title: ClassVar[str]
+    suffix: ClassVar[str]
+
+    @abstractmethod
+    def write(self, path: Path, rows: Sequence[LabelRow]) -> None: ...

@@ -1,0 +1,1 @@
+"""Signal processing that knows about gaps and real timestamps."""
