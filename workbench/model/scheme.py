@@ -71,7 +71,7 @@ class Scheme:
             wanted.setdefault(name, []).append((label, is_point))
         scheme = self
         for name, labels in wanted.items():
-            side = next((side for side in FEET if name.lower().endswith(f"_{side}")), "none")
+            side: Side = next((s for s in FEET if name.lower().endswith(f"_{s}")), "none")
             tier = self.find(name) or Tier(name, side=side, points=all(p for _, p in labels))
             scheme = scheme.with_tier(tier.including(label for label, _ in labels))
         return scheme

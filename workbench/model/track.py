@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from workbench.model import spans
 from workbench.model.labels import Label, Review, Suggestion
 from workbench.model.spans import Spans
 
-Item = TypeVar("Item", Label, Suggestion, Review)
+Item = TypeVar("Item", bound=Label | Suggestion | Review)
 by_time = itemgetter(1, 2)
 
 
@@ -112,7 +112,7 @@ def outside(items: Sequence[Item], taken: Spans) -> list[Item]:
             continue
         edges = [item.start_s, *taken[first[index] : last[index]].ravel().tolist(), item.end_s]
         pieces = zip(edges[::2], edges[1::2], strict=True)
-        left.extend(item._replace(start_s=a, end_s=b) for a, b in pieces if b > a)
+        left.extend(cast(Item, item._replace(start_s=a, end_s=b)) for a, b in pieces if b > a)
     return left
 
 
