@@ -1,0 +1,5 @@
+"""Steps and activities from the edges of insole pressure. See docs/edges.md."""
+
+from workbench_plugins.edges.plugin import Edges
+
+__all__ = ["Edges"]

@@ -1,0 +1,108 @@
+"""From steps to labels, by the gait conventions."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from itertools import pairwise
+
+from workbench.plugin import Side, Suggestion, activity_tier, phase_tier, runs_of
+from workbench_plugins.edges.confidence import Boundary, Step
+from workbench_plugins.edges.load import Load
+from workbench_plugins.edges.settings import LONGEST_STANCE_S
+from workbench_plugins.edges.stillness import Change, stepless_activities
+from workbench_plugins.edges.tasks import Protocol
+
+_GUESS = 0.6
+
+
+def label_foot(steps: list[Step], load: Load, protocol: Protocol, side: Side) -> list[Suggestion]:
+    """Both tiers of a foot. Each stretch between long gaps is labelled by itself."""
+    middles_s = [_middle_s(*step) for step in steps]
+    suggestions: list[Suggestion] = []
+    for first, stop in runs_of(load.known):
+        start = _data_edge(load, first, at_gap=first > 0)
+        end = _data_edge(load, stop - 1, at_gap=stop < len(load.times))
+        inside = steps[bisect_left(middles_s, start.time_s) : bisect_left(middles_s, end.time_s)]
+        pause_start = start
+        for bout in _bouts(inside, start.time_s, end.time_s, protocol):
+            pause = (pause_start, bout[0])
+            suggestions += _pause(*pause, pause_start is start and first > 0, load, protocol, side)
+            suggestions += _bout(bout, protocol, side)
+            pause_start = bout[-1]
+        at_gap = stop < len(load.times) or (pause_start is start and first > 0)
+        suggestions += _pause(pause_start, end, at_gap, load, protocol, side)
+    return suggestions
+
+
+def _data_edge(load: Load, sample: int, at_gap: bool) -> Boundary:
+    time_s = float(load.times[sample])
+    return Boundary(time_s, 0.5, "next to a data gap") if at_gap else Boundary(time_s)
+
+
+def _bouts(
+    steps: list[Step], start_s: float, end_s: float, protocol: Protocol
+) -> list[list[Boundary]]:
+    """Each bout as its boundaries: lift, landing, lift, ..., landing."""
+    bouts: list[list[Boundary]] = []
+    broken = True
+    for lift, landing in steps:
+        if not protocol.at(_middle_s(lift, landing)).stepping:
+            broken = True
+            continue
+        if lift.time_s < start_s or landing.time_s > end_s:
+            lift = lift._replace(time_s=max(lift.time_s, start_s))
+            landing = landing._replace(time_s=min(landing.time_s, end_s))
+        if bouts and lift.time_s <= bouts[-1][-1].time_s:  # no contact is left between them
+            bouts[-1][-1] = max(landing, bouts[-1][-1])
+        elif broken or lift.time_s - bouts[-1][-1].time_s > LONGEST_STANCE_S:
+            bouts.append([lift, landing])
+        else:
+            bouts[-1] += [lift, landing]
+        broken = False
+    return bouts
+
+
+def _bout(boundaries: list[Boundary], protocol: Protocol, side: Side) -> list[Suggestion]:
+    phases: list[Suggestion] = []
+    changes: list[Change] = []
+    for index, (start, end) in enumerate(pairwise(boundaries)):
+        phases.append(_between(phase_tier(side), start, end, "stance" if index % 2 else "swing"))
+        choice = protocol.at(_middle_s(start, end))
+        if choice.stepping and (not changes or choice.stepping != changes[-1][1]):
+            if choice.guessed:
+                start = _doubted(start, "the task allows several activities")
+            elif changes:
+                start = _doubted(start, "boundary taken from the task")
+            changes.append((start, choice.stepping))
+    return phases + _activities(changes, boundaries[-1], side)
+
+
+def _pause(
+    start: Boundary, end: Boundary, at_gap: bool, load: Load, protocol: Protocol, side: Side
+) -> list[Suggestion]:
+    # A moment of contact beside a gap is more likely part of a stance than rest.
+    if end.time_s - start.time_s <= (LONGEST_STANCE_S if at_gap else 0):
+        return []
+    return _activities(stepless_activities(start, end.time_s, load, protocol), end, side)
+
+
+def _activities(changes: list[Change], end: Boundary, side: Side) -> list[Suggestion]:
+    return [
+        _between(activity_tier(side), start, stop, activity)
+        for (start, activity), (stop, _) in pairwise([*changes, (end, "")])
+    ]
+
+
+def _between(tier: str, start: Boundary, end: Boundary, label: str) -> Suggestion:
+    reason = (start if start.confidence <= end.confidence else end).reason
+    return Suggestion(
+        tier, start.time_s, end.time_s, label, start.confidence, end.confidence, reason
+    )
+
+
+def _doubted(boundary: Boundary, reason: str) -> Boundary:
+    return boundary if boundary.confidence < _GUESS else Boundary(boundary.time_s, _GUESS, reason)
+
+
+def _middle_s(start: Boundary, end: Boundary) -> float:
+    return (start.time_s + end.time_s) / 2

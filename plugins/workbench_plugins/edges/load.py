@@ -1,0 +1,137 @@
+"""The load on a foot, free of drift.
+
+Only a foot in the air shows the sensor's zero. So the baseline is drawn through the floors of
+the clearest swings, and carried across stances and standing.
+"""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, signal
+
+from workbench_plugins.edges.cells import Cells, blocks_of, typical_span
+from workbench_plugins.edges.settings import LONGEST_STANCE_S, LONGEST_SWING_S, Settings
+
+SMOOTHING_S = 0.01
+ENERGY_WINDOW_S = 1.0
+_ABOVE_NOISE = 8.0  # deviations; noise alone spans about five in a block
+# A valley's width at a fifth of its depth over that at half: 0.59 for a sine, 1 for a box.
+_FLAT = 0.72
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    times: np.ndarray
+    rate_hz: float
+    values: np.ndarray  # 0 in the air, about 1 at the peak of a typical step
+    noise: float  # the deviation of the noise in `values`
+    moving: np.ndarray  # where the energy is above the rest threshold
+    known: np.ndarray  # false in gaps too long to bridge
+    has_steps: bool  # false if no swing shows the sensor's zero
+
+    def samples(self, seconds: float) -> int:
+        return max(1, round(seconds * self.rate_hz))
+
+
+def foot_load(cells: Cells, settings: Settings) -> Load:
+    rate_hz = cells.rate_hz
+    raw = (cells.values @ cells.weights).astype(float)
+    total = ndimage.median_filter(raw, 3) if rate_hz >= 50 else raw
+    total = ndimage.gaussian_filter1d(total, SMOOTHING_S * rate_hz)
+    noise = _noise(raw[cells.known], rate_hz)
+    span = typical_span(np.ptp(blocks_of(total, rate_hz), axis=1))
+    # Load is never negative, so the baseline cannot lie above this.
+    envelope = _lower_envelope(total, round((LONGEST_STANCE_S + 0.5) * rate_hz))
+    at, floors, depth = _swing_floors(total, envelope, span, noise, cells, settings)
+    if len(at):
+        baseline = np.interp(np.arange(len(total)), at, floors)
+        baseline = np.minimum(baseline, envelope + _slack(len(total), at, rate_hz) * depth)
+        scale = depth
+    else:
+        baseline = np.full(len(total), envelope.min())
+        scale = max(span, abs(envelope.min()), 4 * _ABOVE_NOISE * noise) or 1.0
+    values = (total - baseline) / scale
+    threshold = max(settings.rest_percent / 100, 1.5 * noise / scale)
+    moving = _deviation(values, round(ENERGY_WINDOW_S * rate_hz)) > threshold
+    return Load(cells.times, rate_hz, values, noise / scale, moving, cells.known, len(at) > 0)
+
+
+def _noise(raw: np.ndarray, rate_hz: float) -> float:
+    """The deviation that smoothing leaves of the noise, from the median second difference."""
+    if len(raw) < 3:
+        return 0.0
+    # The lower quartile, because at low rates the steps themselves fill half the differences.
+    deviation = np.quantile(abs(np.diff(raw, 2)), 0.25) / 0.319 / 6**0.5
+    return float(deviation / max(1.0, 3.5 * SMOOTHING_S * rate_hz) ** 0.5)
+
+
+def _lower_envelope(total: np.ndarray, window: int) -> np.ndarray:
+    """Follows whatever lasts longer than the window: drift and standing, but no stance."""
+    window |= 1
+    padded = np.pad(total, window // 2, "edge")
+    opened = ndimage.maximum_filter1d(ndimage.minimum_filter1d(padded, window), window)
+    return opened[window // 2 : window // 2 + len(total)]
+
+
+def _slack(count: int, at: np.ndarray, rate_hz: float) -> np.ndarray:
+    """Near a swing, its measured floor beats the envelope, which sags with noise and drift."""
+    far = np.ones(count, bool)
+    far[at.astype(int)] = False
+    near = ndimage.minimum_filter1d(far, max(1, round(LONGEST_STANCE_S * rate_hz))) == 0
+    return ndimage.uniform_filter1d(near.astype(float), max(1, round(rate_hz))) * 0.3
+
+
+def _swing_floors(
+    total: np.ndarray,
+    envelope: np.ndarray,
+    span: float,
+    noise: float,
+    cells: Cells,
+    settings: Settings,
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Two points on the floor of each clear swing, as sample and level, and the usual depth."""
+    nothing = np.empty(0), np.empty(0), 0.0
+    least_depth = max(0.2 * span, _ABOVE_NOISE * noise)
+    if least_depth <= 1e-5 * abs(total).max():  # rounding error
+        return nothing
+    with warnings.catch_warnings():
+        # SciPy warns of floors that outlast the window. Those are no swings, and drop out.
+        warnings.filterwarnings("ignore", "some peaks have a prominence of 0")
+        valleys, found = signal.find_peaks(
+            -total, prominence=least_depth, wlen=max(3, round(2 * LONGEST_SWING_S * cells.rate_hz))
+        )
+    depth = found["prominences"]
+    bases = depth, found["left_bases"], found["right_bases"]
+    half_width = signal.peak_widths(-total, valleys, 0.5, bases)[0]
+    width, _, first, last = signal.peak_widths(-total, valleys, 0.2, bases)
+    flatness = width / half_width
+    clear = (
+        (total[valleys] - envelope[valleys] < 0.3 * depth)  # not a mid-stance dip
+        & ((flatness > _FLAT) | (depth > 0.7 * span))
+        & (half_width >= settings.shortest_swing_s * cells.rate_hz)
+        & cells.known[valleys]
+    )
+    # Equal minima, as on a floor of zeros, find the same valley more than once.
+    clear[clear] = np.diff(first[clear], prepend=-np.inf) > 1
+    if not clear.any():
+        return nothing
+    usual_depth = float(np.median(depth[clear]))
+    # Sway in standing is shallow for its level. So are steps on a large offset, but they are flat.
+    shallow = usual_depth < np.median(total[valleys[clear]])
+    if shallow and (clear.sum() < 3 or np.median(flatness[clear]) < _FLAT):
+        return nothing
+    shares = np.linspace([0.2, 0.5], [0.5, 0.8], 5).T
+    probes = first[clear, None, None] + (last - first)[clear, None, None] * shares
+    at = probes.mean(axis=2).ravel()
+    floors = np.median(total[probes.round().astype(int)], axis=2).ravel()
+    order = np.argsort(at)
+    return at[order], floors[order], usual_depth
+
+
+def _deviation(values: np.ndarray, window: int) -> np.ndarray:
+    window = max(window, 3)
+    mean = ndimage.uniform_filter1d(values, window)
+    return np.sqrt(np.maximum(ndimage.uniform_filter1d(values**2, window) - mean**2, 0))

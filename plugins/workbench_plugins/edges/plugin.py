@@ -1,0 +1,96 @@
+"""The plugin itself: which signals it reads, and the order of the steps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from workbench.plugin import (
+    FEET,
+    Job,
+    Kind,
+    Model,
+    RecordingData,
+    Side,
+    Signal,
+    Suggester,
+    Suggestion,
+    WorkbenchError,
+    activity_tier,
+    insole_cells,
+    phase_tier,
+)
+from workbench_plugins.edges.settings import Settings
+
+_BREAK_S = 60.0  # data on the two sides of such a gap is treated apart, so the gap costs nothing
+
+
+@dataclass(frozen=True)
+class Edges(Settings, Suggester):
+    title: ClassVar[str] = "Edge detection"
+    needs: ClassVar[tuple[Kind, ...]] = ("pressure",)
+    tiers: ClassVar[tuple[str, ...]] = tuple(
+        tier(side) for side in FEET for tier in (activity_tier, phase_tier)
+    )
+
+    def suggest(self, data: RecordingData, model: Model | None, job: Job) -> list[Suggestion]:
+        if not self.activity.strip():
+            raise WorkbenchError("The default activity is empty. Give a name, such as walk.")
+        insoles = [(side, part) for side in FEET for part in _insole_parts(data, side)]
+        if not any(data.find("pressure", side) for side in FEET):
+            raise WorkbenchError(_why_no_insole(data))
+        suggestions: list[Suggestion] = []
+        for index, (side, insole) in enumerate(insoles):
+            part = job.part(index, len(insoles), f"Finding the {side} foot's steps")
+            suggestions += self._suggest_foot(insole, side, data, part)
+        job.progress(1.0)
+        return suggestions
+
+    def _suggest_foot(
+        self, insole: Signal, side: Side, data: RecordingData, job: Job
+    ) -> list[Suggestion]:
+        # These need SciPy, which would slow down opening the window.
+        from workbench_plugins.edges import cells, confidence, labelling, load, swings, tasks
+
+        usable = cells.prepare_cells(insole, self)
+        if usable is None:
+            return []
+        job.progress(0.5)
+        foot = load.foot_load(usable, self)
+        job.progress(0.7)
+        steps = confidence.rate_swings(swings.find_swings(foot, usable, self), foot)
+        job.progress(0.9)
+        protocol = tasks.Protocol(data, side, self.activity.strip())
+        return labelling.label_foot(steps, foot, protocol, side)
+
+
+def _insole_parts(data: RecordingData, side: Side) -> list[Signal]:
+    """One foot's cells in unbroken parts. Of streams that overlap, the richer one is used."""
+    streams = [
+        signal.columns(insole_cells(signal.channels, side))
+        for signal in data.find("pressure", side)
+        if np.isfinite(signal.values).any()
+    ]
+    chosen: list[Signal] = []
+    for stream in sorted(streams, key=lambda s: (-len(s.channels), -len(s.times))):
+        if all(stream.times[0] > s.times[-1] or stream.times[-1] < s.times[0] for s in chosen):
+            chosen.append(stream)
+    return [
+        stream.between(times[0], times[-1])
+        for stream in sorted(chosen, key=lambda s: s.times[0])
+        for times in np.split(stream.times, np.flatnonzero(np.diff(stream.times) > _BREAK_S) + 1)
+    ]
+
+
+def _why_no_insole(data: RecordingData) -> str:
+    if data.find("pressure"):
+        return (
+            f"The pressure channels of '{data.name}' have no side, so edge detection cannot tell "
+            "the feet apart. Set their side to left or right, or import them with --side."
+        )
+    return (
+        f"'{data.name}' has no pressure channels, which edge detection needs. "
+        "Import an insole file, or set the kind of its channels to pressure."
+    )
