@@ -17,7 +17,8 @@ from workbench_plugins.edges.settings import LONGEST_STANCE_S, LONGEST_SWING_S, 
 
 SMOOTHING_S = 0.01
 ENERGY_WINDOW_S = 1.0
-_ABOVE_NOISE = 8.0  # deviations; noise alone spans about five in a block
+_TREND_S = 2.0
+_ABOVE_NOISE = 12.0  # deviations; valleys in noise alone reach about eight
 # A valley's width at a fifth of its depth over that at half: 0.59 for a sine, 1 for a box.
 _FLAT = 0.72
 
@@ -27,6 +28,7 @@ class Load:
     times: np.ndarray
     rate_hz: float
     values: np.ndarray  # 0 in the air, about 1 at the peak of a typical step
+    baseline: np.ndarray  # what was taken off, in the same unit
     noise: float  # the deviation of the noise in `values`
     moving: np.ndarray  # where the energy is above the rest threshold
     known: np.ndarray  # false in gaps too long to bridge
@@ -42,10 +44,11 @@ def foot_load(cells: Cells, settings: Settings) -> Load:
     total = ndimage.median_filter(raw, 3) if rate_hz >= 50 else raw
     total = ndimage.gaussian_filter1d(total, SMOOTHING_S * rate_hz)
     noise = _noise(raw[cells.known], rate_hz)
-    span = typical_span(np.ptp(blocks_of(total, rate_hz), axis=1))
+    level = total - _trend(total, rate_hz)
+    span = typical_span(np.ptp(blocks_of(level, rate_hz), axis=1))
     # Load is never negative, so the baseline cannot lie above this.
-    envelope = _lower_envelope(total, round((LONGEST_STANCE_S + 0.5) * rate_hz))
-    at, floors, depth = _swing_floors(total, envelope, span, noise, cells, settings)
+    envelope = _lower_envelope(total, rate_hz)
+    at, floors, depth = _swing_floors(total, level, span, noise, cells, settings)
     if len(at):
         baseline = np.interp(np.arange(len(total)), at, floors)
         baseline = np.minimum(baseline, envelope + _slack(len(total), at, rate_hz) * depth)
@@ -56,21 +59,43 @@ def foot_load(cells: Cells, settings: Settings) -> Load:
     values = (total - baseline) / scale
     threshold = max(settings.rest_percent / 100, 1.5 * noise / scale)
     moving = _deviation(values, round(ENERGY_WINDOW_S * rate_hz)) > threshold
-    return Load(cells.times, rate_hz, values, noise / scale, moving, cells.known, len(at) > 0)
+    return Load(
+        cells.times,
+        rate_hz,
+        values,
+        baseline / scale,
+        noise / scale,
+        moving,
+        cells.known,
+        len(at) > 0,
+    )
 
 
 def _noise(raw: np.ndarray, rate_hz: float) -> float:
-    """The deviation that smoothing leaves of the noise, from the median second difference."""
+    """The deviation that smoothing leaves of the noise, from second differences."""
     if len(raw) < 3:
         return 0.0
     # The lower quartile, because at low rates the steps themselves fill half the differences.
+    # For white noise it is 0.319 of their deviation, which is root six times the noise's.
     deviation = np.quantile(abs(np.diff(raw, 2)), 0.25) / 0.319 / 6**0.5
     return float(deviation / max(1.0, 3.5 * SMOOTHING_S * rate_hz) ** 0.5)
 
 
-def _lower_envelope(total: np.ndarray, window: int) -> np.ndarray:
-    """Follows whatever lasts longer than the window: drift and standing, but no stance."""
-    window |= 1
+def _trend(total: np.ndarray, rate_hz: float) -> np.ndarray:
+    """Roughly the drift: over a stride, a foot bears half the body's weight at any pace."""
+
+    def blurred(values: np.ndarray) -> np.ndarray:
+        for _ in range(3):  # nearly a Gaussian, at a cost that ignores its width
+            values = ndimage.uniform_filter1d(values, round(_TREND_S * rate_hz) | 1)
+        return values
+
+    trend = blurred(total)
+    return trend + blurred(total - trend)  # restores the crests that blurring cut
+
+
+def _lower_envelope(total: np.ndarray, rate_hz: float) -> np.ndarray:
+    """Follows whatever outlasts a stance, which is drift and standing."""
+    window = round((LONGEST_STANCE_S + 0.5) * rate_hz) | 1
     padded = np.pad(total, window // 2, "edge")
     opened = ndimage.maximum_filter1d(ndimage.minimum_filter1d(padded, window), window)
     return opened[window // 2 : window // 2 + len(total)]
@@ -81,18 +106,21 @@ def _slack(count: int, at: np.ndarray, rate_hz: float) -> np.ndarray:
     far = np.ones(count, bool)
     far[at.astype(int)] = False
     near = ndimage.minimum_filter1d(far, max(1, round(LONGEST_STANCE_S * rate_hz))) == 0
-    return ndimage.uniform_filter1d(near.astype(float), max(1, round(rate_hz))) * 0.3
+    return ndimage.uniform_filter1d(near.astype(float), max(1, round(rate_hz)))
 
 
 def _swing_floors(
     total: np.ndarray,
-    envelope: np.ndarray,
+    level: np.ndarray,
     span: float,
     noise: float,
     cells: Cells,
     settings: Settings,
 ) -> tuple[np.ndarray, np.ndarray, float]:
-    """Two points on the floor of each clear swing, as sample and level, and the usual depth."""
+    """Two points on the floor of each clear swing, as sample and value, and the usual depth.
+
+    Swings are sought in `level`, the total without its trend, and their floors read in `total`.
+    """
     nothing = np.empty(0), np.empty(0), 0.0
     least_depth = max(0.2 * span, _ABOVE_NOISE * noise)
     if least_depth <= 1e-5 * abs(total).max():  # rounding error
@@ -101,15 +129,16 @@ def _swing_floors(
         # SciPy warns of floors that outlast the window. Those are no swings, and drop out.
         warnings.filterwarnings("ignore", "some peaks have a prominence of 0")
         valleys, found = signal.find_peaks(
-            -total, prominence=least_depth, wlen=max(3, round(2 * LONGEST_SWING_S * cells.rate_hz))
+            -level, prominence=least_depth, wlen=max(3, round(2 * LONGEST_SWING_S * cells.rate_hz))
         )
     depth = found["prominences"]
     bases = depth, found["left_bases"], found["right_bases"]
-    half_width = signal.peak_widths(-total, valleys, 0.5, bases)[0]
-    width, _, first, last = signal.peak_widths(-total, valleys, 0.2, bases)
+    half_width = signal.peak_widths(-level, valleys, 0.5, bases)[0]
+    width, _, first, last = signal.peak_widths(-level, valleys, 0.2, bases)
     flatness = width / half_width
+    height = (level - _lower_envelope(level, cells.rate_hz))[valleys]
     clear = (
-        (total[valleys] - envelope[valleys] < 0.3 * depth)  # not a mid-stance dip
+        (height < 0.3 * np.maximum(depth, span))  # not a mid-stance dip
         & ((flatness > _FLAT) | (depth > 0.7 * span))
         & (half_width >= settings.shortest_swing_s * cells.rate_hz)
         & cells.known[valleys]

@@ -23,7 +23,7 @@ class Settings:
         choices=("load", "cells"),
     )
     threshold_percent: float = parameter(
-        6.0,
+        5.0,
         "Contact threshold",
         "The share of a step's peak load at which the 'load' rule sees contact. "
         "Raise it for shorter stances.",

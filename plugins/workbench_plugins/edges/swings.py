@@ -44,8 +44,17 @@ def find_swings(load: Load, cells: Cells, settings: Settings) -> Swings:
         & (np.maximum(lifts.peak, landings.peak) >= _LOADED)
         & (load.moving[first] | load.moving[stop - 1])
     )
-    residual = np.median(share[probes.astype(int)], axis=1)
-    return Swings(lifts.only(plausible), landings.only(plausible), residual[plausible])
+    lifts, landings = lifts.only(plausible), landings.only(plausible)
+    residual = floor[plausible] + _bump(load.baseline, middle[plausible])
+    return Swings(lifts, landings, residual / np.maximum(lifts.peak, landings.peak))
+
+
+def _bump(baseline: np.ndarray, middle: np.ndarray) -> np.ndarray:
+    """How far the baseline rose for one swing alone: load that it mistook for drift."""
+    bump = np.zeros(len(middle))
+    before, own, after = baseline[middle[:-2]], baseline[middle[1:-1]], baseline[middle[2:]]
+    bump[1:-1] = np.maximum(own - np.maximum(before, after), 0)
+    return bump
 
 
 def _nearby_peak(load: Load) -> np.ndarray:
