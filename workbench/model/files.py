@@ -11,6 +11,7 @@ from workbench.model.signal import Side, Signal
 
 NO_TIME_COLUMN = "none"
 TIME_UNITS = ("s", "ms", "us", "ns", "samples")
+DATE_ORDERS = ("dmy", "mdy")
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class ReadOptions:
     time_unit: str | None = None  # one of `TIME_UNITS`
     side: Side | None = None  # for every channel
     channel_names: tuple[str, ...] = ()  # in column order, without the time column
+    date_order: str | None = None  # one of `DATE_ORDERS`, for dates such as 01/02/2024
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,53 @@
+"""Writing CSV files that are safe to open in a spreadsheet."""
+
+from __future__ import annotations
+
+import csv
+import re
+import secrets
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from workbench.formats.text import problem
+
+# Text that already begins with apostrophes gets one more, so that the escape can be undone.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+class NumberText(str):
+    """A formatted number, whose minus sign must not be escaped."""
+
+
+def escape_text(text: str) -> str:
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unescape_text(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write UTF-8 with None as an empty cell. A failure leaves any earlier file as it was."""
+    temporary = path.parent / f".{secrets.token_hex(8)}.tmp"
+    try:
+        with temporary.open("x", encoding="utf-8", errors="replace", newline="") as file:
+            writer = csv.writer(file)
+            writer.writerow(map(_cell, header))
+            writer.writerows(map(_cell, row) for row in rows)
+        temporary.replace(path)
+    except OSError as error:
+        raise problem(
+            path,
+            f"the file cannot be written ({error.strerror})",
+            "Choose a file in a folder that exists and is writable, and close it in other programs",
+        ) from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str) and not isinstance(value, NumberText):
+        return escape_text(value)
+    return value

@@ -1,0 +1,87 @@
+"""The label table: one row a label, with times in seconds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from workbench.formats.csv_output import NumberText, unescape_text, write_csv
+from workbench.formats.named_table import NamedTable, Record, header_names, read_named_table
+from workbench.formats.text import problem
+from workbench.model.files import LabelFile, LabelRow
+from workbench.model.labels import TIME_DIGITS, tick
+
+COLUMNS = LabelRow._fields
+REQUIRED = COLUMNS[:4]
+_TEXT_COLUMNS = ("tier", "label", "recording", "subject", "annotator", "origin")
+_STARTS = {"start", "start_s", "start_ms", "start_time", "begin", "begin_time", "onset"}
+_ENDS = {"end", "end_s", "end_ms", "end_time", "stop", "stop_time", "duration"}
+_YES = {"", "true", "yes", "y", "1", "1.0", "wahr", "vrai"}
+_NO = {"false", "no", "n", "0", "0.0", "falsch", "faux"}
+_CLOCK = re.compile(r"(?:([0-9]{1,6}):)?([0-9]{1,6}):([0-5][0-9](?:[.,][0-9]+)?)")
+
+
+def is_label_table(path: Path) -> bool:
+    """True also where a column is missing, so that reading it can say which."""
+    names = header_names(path, {*REQUIRED, *_STARTS, *_ENDS})
+    if len(names.intersection(REQUIRED)) >= 2:
+        return True
+    return bool(names & _STARTS and names & _ENDS and (names & set(REQUIRED) or "onset" in names))
+
+
+def read_label_table(path: Path) -> LabelFile:
+    numeric = ("start_s", "end_s", "confidence")
+    table = read_named_table(path, "label table", COLUMNS, REQUIRED, numeric)
+    return LabelFile(tuple(_label(table, record) for record in table.records), table.warnings)
+
+
+def write_label_table(path: Path, rows: Sequence[LabelRow]) -> None:
+    cells = (
+        (row.tier, _time_text(row.start_s), _time_text(row.end_s), *row[3:-1], _flag(row.seen))
+        for row in rows
+    )
+    write_csv(path, COLUMNS, cells)
+
+
+def _time_text(time_s: float) -> NumberText:
+    return NumberText(f"{time_s:.{TIME_DIGITS}f}")
+
+
+def _flag(value: bool) -> str:
+    return "true" if value else "false"
+
+
+def _label(table: NamedTable, record: Record) -> LabelRow:
+    path, line = table.path, record.line
+    texts = {name: unescape_text(record.cells[name]) for name in _TEXT_COLUMNS}
+    start_s, end_s = _seconds(table, record, "start_s"), _seconds(table, record, "end_s")
+    if not texts["tier"]:
+        raise problem(path, "tier is empty", "Name the tier or delete the row", line)
+    if start_s is None:
+        raise problem(path, "start_s is empty", "Give the time or delete the row", line)
+    if end_s is not None and end_s < start_s:
+        cause = f"the label ends at {end_s} s, before it starts at {start_s} s"
+        raise problem(path, cause, "Correct start_s or end_s", line)
+    confidence = table.number(record, "confidence")
+    if confidence is not None and not 0 <= confidence <= 1:
+        cause = f"confidence is {confidence:g}"
+        raise problem(path, cause, "Give a value from 0 to 1, or leave it empty", line)
+    seen = record.cells["seen"].strip().lower()
+    if seen not in _YES and seen not in _NO:
+        raise problem(path, f"seen is {seen[:40]!r}", "Write true or false", line)
+    return LabelRow(
+        start_s=start_s,
+        end_s=start_s if end_s is None else end_s,
+        confidence=confidence,
+        seen=seen in _YES,
+        **texts,
+    )
+
+
+def _seconds(table: NamedTable, record: Record, column: str) -> float | None:
+    if clock := _CLOCK.fullmatch(record.cells[column].strip()):
+        hours, minutes, seconds = clock.groups("0")
+        return tick(int(hours) * 3600 + int(minutes) * 60 + float(seconds.replace(",", ".")))
+    value = table.number(record, column)
+    return None if value is None else tick(value)
