@@ -11,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from edges_signals import Foot, activities_of, assert_finds, short_walk, suggest, swings_of
-from workbench.plugin import Job, RecordingData, WorkbenchError
+from workbench.model.scheme import LabelClass, Tier, gait_scheme
+from workbench.plugin import Job, Label, RecordingData, WorkbenchError
 from workbench_plugins.edges import Edges
 
 
@@ -69,6 +70,19 @@ def test_cycling_has_an_activity_and_no_phases():
     assert names(found) == ["rest", "walk", "rest", "cycle", "rest"]
     cycle = activities_of(found)[3]
     assert (cycle.start_s, cycle.end_s) == pytest.approx((start_s, end_s), abs=0.5)
+    assert_finds(foot, found)
+
+
+def test_light_strokes_are_pedalling_where_a_task_allows_walking_too():
+    foot = short_walk()
+    for _ in range(20):
+        foot.to(0.25, 0).to(0.25, 0).to(0.3, 0.42)
+    ride = LabelClass("ride", "#000000", activities=("rest", "walk", "cycle"))
+    scheme = gait_scheme().with_tier(Tier("task", (ride,)))
+    labels = {"task": [Label("task", 0, 60, "ride")]}
+    data = RecordingData("ride", (foot.stand(5).insole(),), labels, scheme)
+    found = Edges().suggest(data, None, Job())
+    assert names(found) == ["rest", "walk", "rest", "cycle", "rest"]
     assert_finds(foot, found)
 
 

@@ -48,6 +48,12 @@ def test_gaits_of_very_different_force_in_one_recording():
     assert_finds(foot, suggest(foot.insole()))
 
 
+def test_brief_standing_between_heavy_steps_is_no_swing():
+    foot = short_walk().walk(6, **GAITS["run"]).to(0.1, 1.3).stand(2.8).to(0.3, 1.3)
+    foot.walk(6, **GAITS["run"]).stand(3)
+    assert_finds(foot, suggest(foot.insole()))
+
+
 def test_single_jumps_with_standing_between():
     foot = Foot().stand(3)
     for _ in range(4):
@@ -142,6 +148,14 @@ def test_a_foot_that_takes_no_step_rests(cells, load, sway):
     for shift in np.random.default_rng(3).uniform(-sway, sway, 100):
         foot.to(0.6, load + shift)
     assert [s.label for s in suggest(foot.insole(cells))] == ["rest"]
+
+
+@pytest.mark.parametrize("cells", [1, 16])
+@pytest.mark.parametrize("noise", [0.2, 0.4, 2])
+def test_the_flicker_of_an_unworn_insole_is_rest(cells, noise):
+    insole = Foot().stand(60).insole(cells)
+    counts = np.random.default_rng(4).normal(0, noise, insole.values.shape).round().clip(0)
+    assert [s.label for s in suggest(replace(insole, values=counts))] == ["rest"]
 
 
 def test_a_few_steps_in_long_standing():

@@ -76,13 +76,17 @@ def _measured_rows(insole: Signal, shortest_swing_s: float) -> np.ndarray:
     if not len(rows):
         return measured
     highest, lowest = np.fmax.reduce(values, axis=1)[rows], np.fmin.reduce(values, axis=1)[rows]
-    first, stop = runs_of((highest == lowest) & (highest <= 0)).T
-    inner = (first > 0) & (stop < len(rows))
+    blank = (highest == lowest) & np.isin(highest, (0, -1))
+    first, stop = runs_of(blank).T
+    inner = (first > 1) & (stop < len(rows) - 1)
     first, stop = first[inner], stop[inner]
     total = np.nansum(values, axis=1)[rows]
-    jump = np.minimum(abs(total[first - 1] - total[first]), abs(total[stop] - total[stop - 1]))
+    # Two samples a side, or the zeros between two stray counts would pass for a dropout.
+    jump = abs(total[[first - 2, first - 1, stop, stop + 1]] - total[first]).min(axis=0)
     length_s = insole.times[rows[stop - 1]] - insole.times[rows[first]] + 1 / insole.rate_hz
-    sudden = jump > 0.03 * np.ptp(np.quantile(total, [0.01, 0.99]))
+    changes = abs(np.diff(total[~blank]))
+    jitter = np.median(changes) if len(changes) else 0.0
+    sudden = jump > max(5 * jitter, 0.03 * np.ptp(np.quantile(total, [0.01, 0.99])))
     for start, end in np.c_[first, stop][sudden & (length_s < shortest_swing_s)]:
         measured[rows[start:end]] = False
     return measured

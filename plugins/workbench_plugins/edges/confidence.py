@@ -28,6 +28,7 @@ class Boundary(NamedTuple):
 class Step(NamedTuple):
     lift: Boundary
     landing: Boundary
+    peak: float  # of the heavier contact beside it
 
 
 def rate_swings(swings: Swings, load: Load) -> list[Step]:
@@ -50,7 +51,8 @@ def rate_swings(swings: Swings, load: Load) -> list[Step]:
     # From and to standing, the weight shifts slowly and the foot may slide.
     lift_checks["first step of a bout"] = np.where(np.r_[True, pause], 0.65, SURE)
     landing_checks["last step of a bout"] = np.where(np.r_[pause, True], 0.65, SURE)
-    return list(map(Step, _weakest(lifts, lift_checks), _weakest(landings, landing_checks)))
+    peaks = np.maximum(lifts.peak, landings.peak).tolist()
+    return list(map(Step, _weakest(lifts, lift_checks), _weakest(landings, landing_checks), peaks))
 
 
 def _edge_checks(edges: TimedEdges, stance: np.ndarray, load: Load) -> Checks:

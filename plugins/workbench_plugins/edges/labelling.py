@@ -13,11 +13,12 @@ from workbench_plugins.edges.stillness import Change, stepless_activities
 from workbench_plugins.edges.tasks import Protocol
 
 _GUESS = 0.6
+_PEDAL_STROKE = 0.6  # of body weight, most of which a cyclist puts on the saddle
 
 
 def label_foot(steps: list[Step], load: Load, protocol: Protocol, side: Side) -> list[Suggestion]:
     """Both tiers of a foot. Each stretch between long gaps is labelled by itself."""
-    middles_s = [_middle_s(*step) for step in steps]
+    middles_s = [_middle_s(step.lift, step.landing) for step in steps]
     suggestions: list[Suggestion] = []
     for first, stop in runs_of(load.known):
         start = _data_edge(load, first, at_gap=first > 0)
@@ -45,8 +46,9 @@ def _bouts(
     """Each bout as its boundaries: lift, landing, lift, ..., landing."""
     bouts: list[list[Boundary]] = []
     broken = True
-    for lift, landing in steps:
-        if not protocol.at(_middle_s(lift, landing)).stepping:
+    for lift, landing, peak in steps:
+        choice = protocol.at(_middle_s(lift, landing))
+        if not choice.stepping or (choice.cycling and peak < _PEDAL_STROKE):
             broken = True
             continue
         if lift.time_s < start_s or landing.time_s > end_s:

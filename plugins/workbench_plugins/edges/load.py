@@ -27,7 +27,7 @@ _FLAT = 0.72
 class Load:
     times: np.ndarray
     rate_hz: float
-    values: np.ndarray  # 0 in the air, about 1 at the peak of a typical step
+    values: np.ndarray  # 0 in the air, about 1 under the whole body's weight
     baseline: np.ndarray  # what was taken off, in the same unit
     noise: float  # the deviation of the noise in `values`
     moving: np.ndarray  # where the energy is above the rest threshold
@@ -52,7 +52,7 @@ def foot_load(cells: Cells, settings: Settings) -> Load:
     if len(at):
         baseline = np.interp(np.arange(len(total)), at, floors)
         baseline = np.minimum(baseline, envelope + _slack(len(total), at, rate_hz) * depth)
-        scale = depth
+        scale = _body_weight(total - baseline, at[::2], rate_hz) or depth
     else:
         baseline = np.full(len(total), envelope.min())
         scale = max(span, abs(envelope.min()), 4 * _ABOVE_NOISE * noise) or 1.0
@@ -109,6 +109,16 @@ def _slack(count: int, at: np.ndarray, rate_hz: float) -> np.ndarray:
     return ndimage.uniform_filter1d(near.astype(float), max(1, round(rate_hz)))
 
 
+def _body_weight(load: np.ndarray, swings: np.ndarray, rate_hz: float) -> float:
+    """Twice the mean load over a stride, which holds for walking and running alike. Or 0."""
+    lengths = np.diff(swings.astype(int))
+    strides = (lengths > 0) & (lengths < (LONGEST_STANCE_S + LONGEST_SWING_S) * rate_hz)
+    if not strides.any():
+        return 0.0
+    means = np.diff(np.cumsum(load)[swings.astype(int)])[strides] / lengths[strides]
+    return max(2 * float(np.quantile(means, 0.8)), 0.0)  # pedal strokes and shuffles are lighter
+
+
 def _swing_floors(
     total: np.ndarray,
     level: np.ndarray,
@@ -141,7 +151,9 @@ def _swing_floors(
         (height < 0.3 * np.maximum(depth, span))  # not a mid-stance dip
         & ((flatness > _FLAT) | (depth > 0.7 * span))
         & (half_width >= settings.shortest_swing_s * cells.rate_hz)
+        & (half_width <= LONGEST_SWING_S * cells.rate_hz)  # not standing between two steps
         & cells.known[valleys]
+        & ~_flickers(cells)[valleys]
     )
     # Equal minima, as on a floor of zeros, find the same valley more than once.
     clear[clear] = np.diff(first[clear], prepend=-np.inf) > 1
@@ -158,6 +170,14 @@ def _swing_floors(
     floors = np.median(total[probes.round().astype(int)], axis=2).ravel()
     order = np.argsort(at)
     return at[order], floors[order], usual_depth
+
+
+def _flickers(cells: Cells) -> np.ndarray:
+    """Where samples owe nothing to the one before, as with the stray counts of an idle insole."""
+    raw = (cells.values @ cells.weights).astype(float)
+    window = round(2 * LONGEST_SWING_S * cells.rate_hz)
+    # The ratio is root two for white noise, and below one even for a sprint at 25 Hz.
+    return _deviation(np.diff(raw, prepend=raw[0]), window) > 1.1 * _deviation(raw, window)
 
 
 def _deviation(values: np.ndarray, window: int) -> np.ndarray:

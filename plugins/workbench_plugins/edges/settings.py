@@ -50,7 +50,7 @@ class Settings:
     rest_percent: float = parameter(
         3.0,
         "Rest threshold",
-        "A foot is at rest while its load varies by less than this share of a typical step.",
+        "A foot is at rest while its load varies by less than this share of body weight.",
         unit="%",
         minimum=0.1,
         maximum=30.0,

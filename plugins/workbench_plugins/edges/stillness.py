@@ -12,7 +12,7 @@ from workbench_plugins.edges.load import ENERGY_WINDOW_S, Load
 from workbench_plugins.edges.settings import LONGEST_STANCE_S
 from workbench_plugins.edges.tasks import Choice, Protocol
 
-_SEATED = 0.25  # of a step's peak; a standing foot bears about 0.45, a seated one about 0.1
+_SEATED = 0.25  # of body weight; a standing foot bears about 0.5, a seated one about 0.1
 _ROUGH = 0.5  # the confidence of a change that has no sharp edge
 
 Change = tuple[Boundary, str]  # an activity, and where it starts
@@ -37,7 +37,11 @@ def _within_task(start_s: float, end_s: float, load: Load, choice: Choice) -> It
     names = (choice.still, choice.sitting, choice.cycling)
     state = np.zeros(len(times), int)
     if choice.sitting:
-        seated = _lasting(load.values[rows] < _SEATED, load)
+        # Look past the ends, or sitting that a gap cuts short would seem too brief.
+        reach = load.samples(LONGEST_STANCE_S)
+        lead = min(reach, rows.start)
+        around = load.values[rows.start - lead : rows.stop + reach]
+        seated = _lasting(around < _SEATED, load)[lead : lead + len(times)]
         for first, stop in runs_of(seated):
             state[first:stop] = np.mean(load.moving[rows][first:stop]) < 0.75
     if choice.cycling:
@@ -52,7 +56,7 @@ def _within_task(start_s: float, end_s: float, load: Load, choice: Choice) -> It
 
 def _pedalling(moving: np.ndarray, load: Load) -> np.ndarray:
     pedalling = _lasting(moving, load)
-    blur = load.samples(ENERGY_WINDOW_S / 3)  # by which the energy leads and trails the movement
+    blur = load.samples(ENERGY_WINDOW_S / 2)  # by which the energy leads and trails the movement
     for first, stop in runs_of(pedalling):
         if first > 0:
             pedalling[first : first + blur] = False

@@ -16,7 +16,7 @@ from workbench_plugins.edges.timing import TimedEdges, time_edges
 # Shares of the peak load of the steps around. A mid-stance dip stays well above both.
 _UNLOADED = 0.18
 _LOADED = 0.3
-_LIGHTEST_STEP = 0.35  # of a typical one; keeps a seated foot's fidgeting from being magnified
+_LIGHTEST_STEP = 0.35  # of body weight; keeps a seated foot's fidgeting from being magnified
 _SHORTEST_CONTACT_S = 0.06  # a sprinter's is about 0.09 s
 
 

@@ -1,0 +1,177 @@
+"""Effort, timing, confidence and speed of the `edges` plugin on the real insole walks."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.formats.label_table import read_label_table
+from workbench.formats.sensor_table import read_sensor_table
+from workbench.metrics.boundaries import TOLERANCE_S, Score
+from workbench.metrics.comparison import compare_labels
+from workbench.model.conventions import apply_gait_conventions
+from workbench.plugin import FEET, Job, LabelRow, RecordingData, Signal, Suggestion, insole_cells
+from workbench_plugins.edges import Edges
+
+DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+SEEDS = 40
+DRIFT, LOST = 0.3, 0.05
+DRIFTS = ("up", "down", "up or down", "top cell's", "gain", "one wave", "own waves", "down, cut")
+DEAD_PAIRS = {"heel": (0, 1), "toes": (13, 14)}
+
+
+class Walk(NamedTuple):
+    insoles: Signal
+    reference: Sequence[LabelRow]
+
+
+def read_walks(data: Path) -> list[Walk]:
+    walks = []
+    for path in sorted((data / "insole-walks").glob("walk-*.txt")):
+        (insoles,) = RecordingData(path.stem, read_sensor_table(path).signals).find("pressure")
+        walks.append(Walk(insoles, read_label_table(path.with_suffix(".labels.csv")).rows))
+    return walks
+
+
+def disturbed(
+    walk: Walk, seed: int, drift: str, burst: int = 1, dead: Sequence[int] | None = None
+) -> Walk:
+    """With drift on every channel, two dead cells a foot, and packets lost `burst` at a time."""
+    random, insoles = np.random.default_rng(seed), walk.insoles
+    values = insoles.values + DRIFT * _drift(insoles, drift, random)
+    for side in FEET:
+        cells = np.array(insole_cells(insoles.channels, side))
+        values[:, cells[list(dead)] if dead else random.choice(cells, 2, replace=False)] = 0
+    kept = np.ones(len(values), bool)
+    while kept.mean() > 1 - LOST:
+        first = random.integers(len(kept))
+        kept[first : first + burst] = False
+    return walk._replace(insoles=replace(insoles, times=insoles.times[kept], values=values[kept]))
+
+
+def _drift(insoles: Signal, kind: str, random: np.random.Generator) -> np.ndarray:
+    """A drift that reaches each channel's whole peak load."""
+    times, peaks = insoles.times[:, None], np.nanmax(insoles.values, axis=0)
+    ramp = (times - times[0]) / (times[-1] - times[0])
+    top_cell = peaks[insole_cells(insoles.channels, "left")].max()
+
+    def waves(count: int) -> np.ndarray:
+        periods_s, phases = random.uniform(10, 40, count), random.random(count)
+        return np.sin(2 * np.pi * (times / periods_s + phases))
+
+    return {
+        "up": ramp * peaks,
+        "down": -ramp * peaks,
+        "up or down": ramp * peaks * random.choice([-1, 1], len(peaks)),
+        "top cell's": ramp * np.maximum(peaks, top_cell),
+        "gain": ramp * insoles.values,
+        "one wave": waves(1) * peaks,
+        "own waves": waves(len(peaks)) * peaks,
+        "down, cut": -np.minimum(ramp * peaks, insoles.values / DRIFT),  # no reading below zero
+    }[kind]
+
+
+def total_only(walk: Walk) -> Walk:
+    totals = [i for i, channel in enumerate(walk.insoles.channels) if "total" in channel.name]
+    return walk._replace(insoles=walk.insoles.columns(totals))
+
+
+def suggest(insoles: Signal, rule: str = "load") -> list[Suggestion]:
+    data = RecordingData(insoles.name, (insoles,))
+    return apply_gait_conventions(Edges(rule=rule).suggest(data, None, Job()), data.scheme)
+
+
+def effort(walks: Iterable[Walk], rule: str = "load") -> float:
+    score = Score()
+    for insoles, reference in walks:
+        score += compare_labels(suggest(insoles, rule), reference, within_reference=True)
+    assert score.effort is not None
+    return score.effort
+
+
+def edge_errors(walks: Iterable[Walk], rule: str = "load") -> np.ndarray:
+    """A row per suggested edge in the reference's span: is a lift, signed error, confidence."""
+    rows = []
+    for insoles, reference in walks:
+        for swing in (s for s in suggest(insoles, rule) if s.label == "swing"):
+            phases = [row for row in reference if row.tier == swing.tier]
+            lifts = {row.start_s if row.label == "swing" else row.end_s for row in phases}
+            landings = {row.end_s if row.label == "swing" else row.start_s for row in phases}
+            first_s, last_s = min(lifts | landings), max(lifts | landings)
+            for is_lift, time_s, confidence, true in (
+                (True, swing.start_s, swing.start_confidence, lifts),
+                (False, swing.end_s, swing.end_confidence, landings),
+            ):
+                if first_s - TOLERANCE_S <= time_s <= last_s + TOLERANCE_S:
+                    rows.append((is_lift, min((time_s - t for t in true), key=abs), confidence))
+    return np.array(rows)
+
+
+def _print_clean(title: str, walks: list[Walk], rule: str = "load", target: str = "") -> None:
+    is_lift, error_s, _ = edge_errors(walks, rule).T
+    lifts, landings = (
+        f"{ms.mean():+.0f} ms ({ms.min():+.0f} to {ms.max():+.0f})"
+        for ms in (1000 * error_s[is_lift == kind] for kind in (1, 0))
+    )
+    print(f"{title:18} effort {effort(walks, rule):.1%}{target}; lift {lifts}, landing {landings}")
+
+
+def _print_disturbed(walks: list[Walk]) -> None:
+    cases: list[tuple[str, str, int, Sequence[int] | None]] = [
+        *((f"drift {drift}", drift, 1, None) for drift in DRIFTS),
+        *((f"drift up, dead {name}", "up", 1, pair) for name, pair in DEAD_PAIRS.items()),
+        *((f"drift up, bursts of {burst}", "up", burst, None) for burst in (5, 20)),
+    ]
+    print(f"Disturbed, {SEEDS} seeds each (target: at most 10%)")
+    errors = []
+    for title, drift, burst, dead in cases:
+        trials = [
+            [disturbed(walk, seed, drift, burst, dead) for walk in walks] for seed in range(SEEDS)
+        ]
+        efforts = [effort(trial) for trial in trials]
+        published = np.mean([effort(trial, "cells") for trial in trials])
+        errors += [edge_errors(trial) for trial in trials]
+        print(
+            f"  {title:24} mean {np.mean(efforts):5.1%}, worst {max(efforts):5.1%}; "
+            f"published rule, mean {published:5.1%}"
+        )
+    _, error_s, confidence = np.concatenate(errors).T
+    print("Edges of those trials that are over 50 ms off, by confidence")
+    for low, high in ((0.0, 0.7), (0.7, 0.9), (0.9, 1.0)):
+        wrong = abs(error_s[(confidence >= low) & (confidence < high)]) > TOLERANCE_S
+        print(f"  {low} to {high}: {wrong.sum()} of {len(wrong)}, {wrong.mean():.1%}")
+
+
+def _print_speed(insoles: Signal) -> None:
+    for minutes, target in ((30, " (target: about 1 s)"), (120, "")):
+        rows = np.arange(round(minutes * 60 * insoles.rate_hz))
+        values = insoles.values[rows % len(insoles.times)]
+        data = RecordingData(
+            "long", (replace(insoles, times=rows / insoles.rate_hz, values=values),)
+        )
+        started_s = time.process_time()
+        Edges().suggest(data, None, Job())
+        took_s = time.process_time() - started_s
+        print(f"{minutes} minutes of two insoles: {took_s:.2f} s of processor time{target}")
+
+
+def main() -> None:
+    walks = read_walks(DATA)
+    if not walks:
+        print(f"Skipped: the insole walks are not in {DATA}.")
+        return
+    print("edges on two walks of one person (data and contacts: Moticon ReGo AG)")
+    _print_clean("Defaults", walks, target=" (target: at most 5%)")
+    _print_clean("Total force only", [total_only(walk) for walk in walks])
+    _print_clean("Published rule", walks, "cells")
+    _print_disturbed(walks)
+    _print_speed(walks[-1].insoles)
+
+
+if __name__ == "__main__":
+    main()
