@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,11 +39,11 @@ def write_script(traits: Traits, rng: np.random.Generator) -> Script:
 
 def _walk(script: Script) -> None:
     steps = _covering(script, WALK, 10.0)
-    take_steps(script, [*steps[:-1], SHUFFLE, SHUFFLE])
+    take_steps(script, steps)
     script.wait(1.3)
     _shift_weight(script)
     script.wait(1.3)
-    hesitation = int(script.rng.integers(7, 10))
+    hesitation = int(script.rng.integers(4, 7))
     take_steps(script, [*steps[:hesitation], SHUFFLE, SHUFFLE, *steps[hesitation:]])
 
 
@@ -68,8 +69,10 @@ def _run(script: Script, gait: Gait, distance_m: float) -> None:
 
 
 def _climb(script: Script) -> None:
-    # The last step down is onto the ground, so it needs no tread.
-    *script.props.treads, _ = take_steps(script, [UPSTAIRS] * _STAIRS + [DOWNSTAIRS] * _STAIRS)
+    # Longer steps on and off keep the standing feet clear of the stairs.
+    on, off = replace(UPSTAIRS, step_m=0.4), replace(DOWNSTAIRS, step_m=0.42)
+    steps = [on, *[UPSTAIRS] * (_STAIRS - 1), *[DOWNSTAIRS] * (_STAIRS - 1), off]
+    script.props.treads = take_steps(script, steps)[:-1]
 
 
 def _sit(script: Script) -> None:
@@ -82,7 +85,7 @@ def _cycle(script: Script) -> None:
     # Walking to the bicycle and away keeps it clear of the other props.
     take_steps(script, [WALK] * 3)
     script.wait(_PAUSE_S)
-    ride(script, 8)
+    ride(script, 6)
     script.wait(_PAUSE_S)
     take_steps(script, [WALK] * 3)
 

@@ -17,9 +17,12 @@ class Curve:
     It never overshoots, so it is exactly level between equal keys: a planted foot stays put.
     """
 
-    def __init__(self, first: float = 0.0) -> None:
-        self._times = [np.zeros(1)]
-        self._values = [np.full(1, first)]
+    def __init__(self, first: float | None = 0.0) -> None:
+        """`first` is the value at time zero. With None, the earliest key holds until its time."""
+        self._times: list[np.ndarray] = []
+        self._values: list[np.ndarray] = []
+        if first is not None:
+            self.add(0.0, first)
 
     def add(self, times_s: ArrayLike, values: ArrayLike) -> None:
         times = np.atleast_1d(np.asarray(times_s, float))
@@ -37,6 +40,7 @@ class Curve:
         slopes = np.zeros(len(knots))
         np.divide(2 * before * after, before + after, out=slopes[1:-1], where=before * after > 0)
 
+        times_s = np.maximum(times_s, knots[0])
         i = np.searchsorted(knots, times_s, "right") - 1
         u = (times_s - knots[i]) / widths[i]
         bend = widths[i] * u * (1 - u) * (slopes[i] * (1 - u) - slopes[i + 1] * u)

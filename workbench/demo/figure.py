@@ -70,7 +70,7 @@ def _arm(motion: Motion, rows: np.ndarray, side: Side, colour: Colour) -> list[S
     elbow, wrist = motion.elbows[side][rows], motion.wrists[side][rows]
     return [
         Shape(_limb(shoulder, elbow, 0.042, 0.033), colour),
-        Shape(_limb(elbow, wrist, 0.033, 0.027), colour),
+        Shape(_limb(elbow, wrist + 0.18 * (wrist - elbow), 0.033, 0.027), colour),
     ]
 
 
@@ -104,7 +104,7 @@ def _bicycle(motion: Motion, rows: np.ndarray) -> list[Shape]:
     shown = np.abs(axle[:, 0] - motion.place[rows]) < 3.3
     rear, front = (x + 1j * (_WHEEL_M - AXLE_HEIGHT_M) for x in (-0.44, 0.62))
     saddle, post, stem = SADDLE - 0.08j, 0.76 * SADDLE, 0.44 + 0.54j
-    frame = [saddle, 0, rear, post, stem, 0, stem, front, 0.4 + 0.66j, 0.45 + 0.62j]
+    frame = [saddle, 0, rear, post, stem, 0, stem, front, 0.41 + 0.62j, 0.5 + 0.6j]
     spoke = (_WHEEL_M - 0.02) * np.exp(-1j * axle.real / _WHEEL_M) * [1, -1, 0, 1j, -1j]
     crank = 1j * CRANK_M * np.exp(-1j * motion.crank[rows, None]) * [1, -1]
     tyre = _ring(_WHEEL_M - 0.012, 28)[[*range(28), 0]]

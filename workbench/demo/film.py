@@ -25,7 +25,7 @@ _INK, _PAPER = (70, 77, 88), (255, 255, 255)
 
 # Best first. A fixed quantiser spares x264 its look-ahead, which is half of its time here.
 _ENCODERS = {
-    "libx264": {"preset": "ultrafast", "qp": "25"},
+    "libx264": {"preset": "ultrafast", "qp": "23"},
     "mpeg4": {"qmin": "4", "qmax": "4"},
 }
 
@@ -44,7 +44,7 @@ def render_video(subject: SimulatedSubject, path: Path, job: Job | None = None) 
                 if index % FRAME_RATE_HZ == 0:
                     done = index / FRAME_RATE_HZ / subject.duration_s
                     job.progress(done, f"Drawing the video of {subject.name}")
-                planes = cv2.cvtColor(picture, cv2.COLOR_RGB2YUV_I420)
+                planes = np.asarray(cv2.cvtColor(picture, cv2.COLOR_RGB2YUV_I420), np.uint8)
                 frame = av.VideoFrame.from_numpy_buffer(planes, format="yuv420p")
                 frame.pts = index
                 container.mux(stream.encode(frame))
@@ -57,7 +57,7 @@ def render_video(subject: SimulatedSubject, path: Path, job: Job | None = None) 
 def draw_frames(subject: SimulatedSubject) -> Iterator[np.ndarray]:
     """Each frame in turn, as RGB."""
     motion = subject.motion
-    rows = np.arange(0, len(motion.times) - 1, round(RATE_HZ / FRAME_RATE_HZ))
+    rows = np.arange(0, round(subject.duration_s * RATE_HZ), round(RATE_HZ / FRAME_RATE_HZ))
     hall = Hall(motion, rows)
     shapes = [(shape, _fixed(hall.on_screen(shape.points))) for shape in scene_shapes(motion, rows)]
     for frame, time_s in enumerate(motion.times[rows]):

@@ -52,8 +52,8 @@ def perform(script: Script, duration_s: float) -> Motion:
         for side, foot in script.feet.items()
     }
     left, right = (foot.footprint.real for foot in feet.values())
-    level = sum(foot.level.sample(times) for foot in script.feet.values()) / 2
-    place = smooth((left + right) / 2, 0.2) + 1j * smooth(np.asarray(level), 0.2)
+    level = np.mean([foot.level.sample(times) for foot in script.feet.values()], axis=0)
+    place = smooth((left + right) / 2, 0.2) + 1j * smooth(level, 0.2)
 
     hip = place + script.hip_ahead.sample(times) + 0.003 * sway
     hip += 1j * (anatomy.STANDING_HIP_M + script.hip_rise.sample(times))
@@ -83,8 +83,8 @@ def perform(script: Script, duration_s: float) -> Motion:
         elbows,
         wrists,
         seated,
-        script.bicycle.sample(np.maximum(times, 0.01)),
-        script.crank.sample(np.maximum(times, 0.01)),
+        script.bicycle.sample(times),
+        script.crank.sample(times),
         script.props,
     )
 

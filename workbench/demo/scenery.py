@@ -16,7 +16,7 @@ PIXELS_PER_M = 122
 _BODY_COLUMN = 226
 
 Colour = tuple[int, int, int]  # red, green, blue
-_WALL, _PANEL = (244, 245, 247), (232, 235, 239)
+_WALL, _WINDOW = (244, 245, 247), (221, 229, 237)
 _FLOOR, _EDGE, _MARK = (208, 212, 217), (128, 134, 143), (170, 175, 183)
 _WOOD = (150, 134, 118)
 
@@ -25,10 +25,12 @@ class Hall:
     """`cameras` holds, per frame, the pixel of the picture at that frame's top left corner."""
 
     def __init__(self, motion: Motion, rows: np.ndarray) -> None:
-        place = motion.place[rows] * PIXELS_PER_M
-        headroom = int(np.ceil(place.imag.max()))
+        forward = np.maximum(motion.place[rows].real, 0) * PIXELS_PER_M
+        # On stairs the camera stays a step low, to keep the lower foot in view.
+        up = np.maximum(motion.place[rows].imag - UPSTAIRS.rise_m, 0) * PIXELS_PER_M
+        headroom = int(np.ceil(up.max()))
         self._origin = complex(_BODY_COLUMN, GROUND_ROW + headroom)
-        self.cameras = np.round(np.maximum(place.real, 0)) + 1j * np.round(headroom - place.imag)
+        self.cameras = np.round(forward) + 1j * np.round(headroom - up)
         width = int(self.cameras.real.max()) + WIDTH
         self._picture = np.empty((HEIGHT + headroom, width, 3), np.uint8)
         self._paint_room()
@@ -56,7 +58,7 @@ class Hall:
         self._box(-3, length_m - 1j, _FLOOR)
         for metre in range(-2, length_m):
             if metre % 2:
-                self._box(metre + 0.75j, metre + 1.2 + 1.6j, _PANEL)
+                self._box(metre + 1.05j, metre + 0.9 + 1.6j, _WINDOW)
             self._box(metre, metre + 0.012 - 0.1j, _EDGE)
             for quarter in (0.25, 0.5, 0.75):
                 self._box(metre + quarter, metre + quarter + 0.01 - 0.05j, _MARK)

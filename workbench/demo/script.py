@@ -82,8 +82,8 @@ class Script:
         self.elbow_deg = Curve(STANDING_ELBOW_DEG)
         self.seated = Curve()  # 1 on the chair
         self.riding = Curve()  # 1 on the bicycle
-        self.bicycle = Curve()  # how far forward its crank axle is
-        self.crank = Curve()  # angle of the left pedal, in radians clockwise from the top
+        self.bicycle = Curve(None)  # how far forward its crank axle is
+        self.crank = Curve(None)  # angle of the left pedal, in radians clockwise from the top
         self.props = Props()
         self.tasks: list[Label] = []
 

@@ -15,6 +15,7 @@ from workbench.model.gait import STANCE, SWING
 from workbench.model.signal import FEET
 
 _PREPARE_S, _SETTLE_S = 0.45, 0.5
+_FLAT_AT = 0.3  # every gait has the foot flat at this fraction of stance
 
 
 class Step(NamedTuple):
@@ -42,7 +43,7 @@ def take_steps(script: Script, gaits: Sequence[Gait]) -> list[complex]:
             spot += complex(gait.step_m, gait.rise_m)
         elif to_go:
             spot += gait.step_m * traits.reach * pace * script.vary(0.025)
-        stagger_m = STAGGER_M[side] if to_go <= 1 and not gaits[-1].rise_m else 0.0
+        stagger_m = STAGGER_M[side] if to_go <= 1 else 0.0
         stride_s = gait.stride_s / traits.tempo * script.vary(0.02)
         limp = 1 + traits.asymmetry * (1 if side == "left" else -1)
         swing_s = stride_s * (gait.swing_share + traits.extra_swing_share) * limp
@@ -102,16 +103,16 @@ def _write_bout(script: Script, foot: FootScript, steps: list[Step]) -> None:
         *(after.lift_s - before.land_s for before, after in pairwise(steps)),
         _usual_stance_s(last.gait),
     ]
-    for step, (before_s, after_s) in zip(steps, pairwise(stances_s), strict=True):
+    for step, around_s in zip(steps, pairwise(stances_s), strict=True):
         gait = step.gait
         # From and into standing, the other foot shares the load.
         share = 1.0 if gait is JUMP else min(1.0, 0.1 + step.vigour)
         push = script.vary(0.035) * (share if step is first else 1.0)
         catch = script.vary(0.035) * (share if step is last else 1.0)
-        _key_stance(foot.load, gait.load, step, (before_s, after_s), (push, catch))
-        _key_stance(foot.centre, gait.centre, step, (before_s, after_s), (1.0, script.vary(0.04)))
+        _key_stance(foot.load, gait.load, step, around_s, (push, catch))
+        _key_stance(foot.centre, gait.centre, step, around_s, (1.0, script.vary(0.04)))
         scales = (step.vigour, step.vigour)
-        _key_stance(foot.pitch_deg, gait.stance_pitch, step, (before_s, after_s), scales)
+        _key_stance(foot.pitch_deg, gait.stance_pitch, step, around_s, scales, _FLAT_AT)
         _key_swing(foot, step)
         foot.impacts.append((step.land_s, gait.impact * step.vigour * script.vary(0.15)))
 
@@ -132,10 +133,11 @@ def _key_stance(
     step: Step,
     stances_s: tuple[float, float],
     scales: tuple[float, float],
+    late_from: float = 0.5,
 ) -> None:
-    """Key the late half of the stance before a step, and the early half of the one after."""
+    """Key the late part of the stance before a step, and the early part of the one after."""
     fractions, values = np.array(keys).T
-    late = fractions > 0.5 - 0.03 * (values == 0)  # a flat foot's last key belongs to push-off
+    late = fractions > late_from
     curve.add(step.lift_s - (1 - fractions[late]) * stances_s[0], values[late] * scales[0])
     curve.add(step.land_s + fractions[~late] * stances_s[1], values[~late] * scales[1])
 
