@@ -52,7 +52,7 @@ def words(name: str) -> list[str]:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """'Force [N]' gives Force and N. An index or a side in brackets stays in the name."""
-    if match := _BRACKET.fullmatch(heading):
+    if match := _BRACKET.fullmatch(heading.replace("（", "(").replace("）", ")")):
         unit = (match[2] or match[3] or "").strip()
         if not unit.isdigit() and unit.lower() not in (*SIDE_WORDS, "x", "y", "z"):
             return match[1], unit

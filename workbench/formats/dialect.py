@@ -17,6 +17,7 @@ GROUPED = {
     ",": r"^[+-]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]*)?$",
 }
 SPACED = "^[+-]?[1-9][0-9]{0,2}(?:[ '’\xa0\u202f][0-9]{3})+(?:[.,][0-9]*)?$"
+COMMENT = "^(?:#[^A-Z]|#$|//)"  # but not a spreadsheet's #DIV/0!
 GROUP_SPACE = "[ '’\xa0\u202f]"
 _PLAIN = r"^[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?$"
 _NUMBER = re.compile("|".join([_PLAIN, *GROUPED.values(), SPACED]))
@@ -46,7 +47,8 @@ def is_number(cell: str) -> bool:
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
     """The decimal mark that these cells show, or None if they show neither or both."""
-    proven, possible = set(), set()
+    proven: set[str] = set()
+    possible: set[str] = set()
     for cell in cells:
         for mark, other in (".,", ",."):
             if mark in cell and is_number(cell):

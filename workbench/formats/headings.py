@@ -47,6 +47,8 @@ def read_headings(
     numbered = [row[0] for row in data[:3]] == ["1", "2", "3"]
     if len(rows) == 1 and len(rows[0]) == width - 1 and numbered:
         rows = [["", *rows[0]]]  # R leaves its row numbers without a heading
+    if len(rows) == 1 and _has_leading_mark(rows[0], max(map(len, data))):
+        rows = [rows[0][1:]]
     width = max([width, *map(_filled_width, rows)])
     if not rows:
         width = max(width, len(used))  # a sensor in the last columns may start late
@@ -112,6 +114,13 @@ def _split_header(line: str, delimiter: str, width: int) -> list[str]:
     return row
 
 
+def _has_leading_mark(row: list[str], data_width: int) -> bool:
+    """Whether a cell such as 'Columns:' comes before the names, and would shift them all."""
+    if _filled_width(row) != data_width + 1:
+        return False
+    return not row[0] or row[0].startswith(";") or row[0].endswith(":") or "time" in words(row[1])
+
+
 def _filled_width(row: list[str] | list[bool]) -> int:
     return max((i + 1 for i, cell in enumerate(row) if cell), default=0)
 
@@ -123,6 +132,8 @@ def _is_name_row(row: list[str], used: list[bool]) -> bool:
     else:
         enough = len(filled) >= max(2, sum(used) / 2)
     is_setting = len(filled) == 2 and (filled[0].endswith(":") or _is_value(filled[1]))
+    if sum(is_number(cell) and not cell.isdigit() for cell in filled) > len(filled) / 2:
+        return False  # a row of data that was commented out
     return enough and not (is_setting and filled[1] != "1")
 
 

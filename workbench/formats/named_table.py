@@ -49,7 +49,8 @@ class NamedTable:
         cell = record.cells[column].strip(PADDING)
         if is_missing(cell):
             return None
-        value = parse_number(cell, self.decimal)
+        unit = column.rpartition("_")[2]  # as in start_s and rate_hz
+        value = parse_number(cell.lower().removesuffix(unit).strip(PADDING), self.decimal)
         if value is None:
             cause = f"{column} is {cell[:40]!r}, which is not a number"
             raise problem(self.path, cause, "Write a plain number such as 12.5", record.line)
@@ -112,6 +113,10 @@ def read_named_table(
             raise problem(path, cause, "Complete the row or delete it", line)
         named = dict.fromkeys(columns, "") | dict(zip(header.names, cells, strict=False))
         records.append(Record(line, named))
+    if not verbatim and records and _is_unit_row(records[0]):
+        del records[0]
+    if not verbatim and records and _is_total_row(records[-1], required):
+        warnings.append(f"Skipped the row of totals at line {records.pop().line}.")
     if comments:
         warnings.append(f"Skipped comment lines, the first at line {comments[0]}.")
     numbers = {record.cells[name].strip(PADDING) for record in records for name in numeric}
@@ -132,6 +137,17 @@ def _find_header(text: str, known: Collection[str]) -> Header:
             if score > best_score:
                 best, best_score = Header(index, delimiter, names), score
     return best
+
+
+def _is_unit_row(record: Record) -> bool:
+    """Only seconds and hertz: under any other unit the numbers would be misread."""
+    filled = {cell.lower().strip("[]()") for cell in record.cells.values()} - {"", "-"}
+    return bool(filled) and filled <= {"s", "sec", "seconds", "hz"}
+
+
+def _is_total_row(record: Record, required: Sequence[str]) -> bool:
+    first, last = record.cells[required[0]], record.cells[required[-1]]
+    return first.lower() in ("total", "sum", "summe") and not last
 
 
 def _repeats_header(cells: list[str], header: Header) -> bool:

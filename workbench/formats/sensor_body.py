@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workbench.formats.dialect import GROUP_SPACE, GROUPED, MISSING, PADDING, SPACED, split_line
+from workbench.formats.dialect import (
+    COMMENT,
+    GROUP_SPACE,
+    GROUPED,
+    MISSING,
+    PADDING,
+    SPACED,
+    split_line,
+)
 from workbench.formats.sensor_layout import Layout
 from workbench.formats.stamps import parse_stamps
 from workbench.formats.text import counted, problem
@@ -37,34 +45,39 @@ class Faults:
 
 @dataclass
 class Body:
-    """Columns in pieces, one for each block, so that they are copied only once."""
+    """The parsed columns, addressed by their position in the file."""
 
-    pieces: dict[int, list[np.ndarray]]
+    numbers: np.ndarray  # column-major, with a slot for each of `slots`
+    slots: dict[int, int]
+    stamps: dict[int, np.ndarray]
     lines: np.ndarray  # each row's line number
     void: np.ndarray  # rows that hold only delimiters
     empty_cells: dict[int, int]
     warnings: list[str] = field(default_factory=list)
 
     def column(self, index: int) -> np.ndarray:
-        return np.concatenate(self.pieces[index])
+        if index in self.stamps:
+            return self.stamps[index].copy()
+        return self.numbers[:, self.slots[index]].copy()
 
     def take(self, columns: Sequence[int]) -> np.ndarray:
-        """Move columns into a matrix, freeing them on the way."""
-        matrix = np.empty((len(self.lines), len(columns)), order="F")
-        start = 0
-        while columns and self.pieces[columns[0]]:
-            for position, column in enumerate(columns):
-                piece = self.pieces[column].pop(0)
-                matrix[start : start + len(piece), position] = piece
-            start += len(piece)
-        return matrix
+        """Rising columns as a matrix. Those between them are overwritten, to spare a copy."""
+        first = self.slots[columns[0]]
+        for slot, column in enumerate(columns, first):
+            if slot != self.slots[column]:
+                self.numbers[:, slot] = self.numbers[:, self.slots[column]]
+        return self.numbers[:, first : first + len(columns)]
 
 
 def read_body(layout: Layout, stamp_columns: Collection[int]) -> Body:
     """Read the columns that may hold numbers, and the given columns of dates or clock times."""
     parser = _BlockParser(layout, stamp_columns)
-    for block in layout.file.blocks(layout.skip_lines):
-        parser.add(block)
+    try:
+        for block in layout.file.blocks(layout.skip_lines):
+            parser.add(block)
+    except MemoryError:
+        remedy = "Split it, or export fewer channels"
+        raise problem(layout.file.path, "the table does not fit in memory", remedy) from None
     return parser.finish()
 
 
@@ -72,19 +85,24 @@ class _BlockParser:
     def __init__(self, layout: Layout, stamp_columns: Collection[int]) -> None:
         self.layout = layout
         self.numeric = [i for i, kind in enumerate(layout.types) if kind in ("number", "empty")]
-        self.stamps = list(stamp_columns)
+        self.stamps: dict[int, list[np.ndarray]] = {column: [] for column in stamp_columns}
         self.names = [str(i) for i in range(layout.cells_per_line)]
-        self.pieces: dict[int, list[np.ndarray]] = {i: [] for i in (*self.numeric, *self.stamps)}
+        self.numbers = np.empty((0, len(self.numeric)), order="F")
+        self.rows = 0
+        self.bytes_left = layout.file.size
         self.empty_cells = dict.fromkeys(self.numeric, 0)
         self.lines: list[np.ndarray] = []
         self.void: list[np.ndarray] = []
         self.next_line = layout.skip_lines + 1
         self.text_rows, self.long_rows, self.bad_cells = Faults(), Faults(), Faults()
+        self.notes = Faults()
         self.warnings: list[str] = []
 
     def add(self, block: bytes) -> None:
         import polars as pl
 
+        block_bytes = len(block)
+        self.bytes_left -= block_bytes
         if self.layout.delimiter == " ":
             block = _single_spaced(block)
         if not block.endswith(b"\n"):
@@ -98,23 +116,38 @@ class _BlockParser:
             keep = np.ones(frame.height, bool)
         lines = self._line_numbers(frame.height)
         self.next_line += frame.height
-        wanted = [str(i) for i in self.pieces]
-        void = frame.select(pl.all_horizontal(pl.col(wanted).is_null())).to_series().to_numpy()
+        stamps = {column: parse_stamps(frame[str(column)]) for column in self.stamps}
+        void = np.ones(frame.height, bool)
+        if self.numeric:
+            empty = pl.col(map(str, self.numeric)).is_null()
+            void &= frame.select(pl.all_horizontal(empty)).to_series().to_numpy()
+        for seconds in stamps.values():
+            void &= np.isnan(seconds[:, 0]) & np.isnan(seconds[:, 1])
         if void.any():
-            keep &= ~(void & self._blank_lines(block, frame.height))
+            keep &= ~self._without_data(block, void & keep, lines)
         if not keep.all():
             frame, lines, void = frame.filter(pl.Series(keep)), lines[keep], void[keep]
+            stamps = {column: seconds[keep] for column, seconds in stamps.items()}
         self.lines.append(lines)
         self.void.append(void)
-        for column in self.stamps:
-            self.pieces[column].append(parse_stamps(frame[str(column)]))
-        for column in self.numeric:
-            values = frame[str(column)].to_numpy()
+        for column, seconds in stamps.items():
+            self.stamps[column].append(seconds)
+        self._reserve(frame.height, later=max(self.bytes_left, 0) / block_bytes * frame.height)
+        for slot, column in enumerate(self.numeric):
+            values = self.numbers[self.rows : self.rows + frame.height, slot]
+            np.concatenate([c.to_numpy() for c in frame[str(column)].get_chunks()], out=values)
             if not (finite := np.isfinite(values)).all():
                 self.bad_cells.add(lines[np.isinf(values)], "inf")
                 self.empty_cells[column] += int((~finite).sum())
-                values = np.where(finite, values, np.nan)
-            self.pieces[column].append(values)
+                values[~finite] = np.nan
+        self.rows += frame.height
+
+    def _reserve(self, rows: int, later: float) -> None:
+        """Make room for the whole file at once. What stays untouched costs no memory."""
+        if self.rows + rows > len(self.numbers):
+            larger = np.empty((self.rows + rows + int(1.5 * later), len(self.numeric)), order="F")
+            larger[: self.rows] = self.numbers[: self.rows]
+            self.numbers = larger
 
     def finish(self) -> Body:
         lines = np.concatenate([np.empty(0, np.int64), *self.lines])
@@ -128,13 +161,22 @@ class _BlockParser:
         for faults, noun, what in (
             (self.text_rows, "line", "Skipped {} of text among the data"),
             (self.long_rows, "row", "Skipped {} with too many cells"),
+            (self.notes, "note", "Left out {} beyond the last column"),
             (self.bad_cells, "cell", "Read {} without a number as empty"),
         ):
             if faults.count:
                 example = f" ({faults.example[:40]!r})" if faults.example else ""
                 what = what.format(counted(faults.count, noun))
                 self.warnings.append(f"{what}, the first at line {faults.line}{example}.")
-        return Body(self.pieces, lines, np.concatenate(self.void), self.empty_cells, self.warnings)
+        return Body(
+            numbers=self.numbers[: self.rows],
+            slots={column: slot for slot, column in enumerate(self.numeric)},
+            stamps={column: np.concatenate(parts) for column, parts in self.stamps.items()},
+            lines=lines,
+            void=np.concatenate(self.void),
+            empty_cells=self.empty_cells,
+            warnings=self.warnings,
+        )
 
     def _line_numbers(self, rows: int) -> np.ndarray:
         return np.arange(self.next_line, self.next_line + rows)
@@ -153,11 +195,20 @@ class _BlockParser:
             return block[:start]
         return block + b"\n"
 
-    def _blank_lines(self, block: bytes, rows: int) -> np.ndarray:
-        lines = block.split(b"\n")[:-1]
-        if len(lines) != rows:
-            return np.ones(rows, bool)
-        return np.array([not line.strip(b" \r\0\x1a") for line in lines])
+    def _without_data(self, block: bytes, void: np.ndarray, lines: np.ndarray) -> np.ndarray:
+        """Which void rows are blank lines or remarks, rather than samples of empty cells."""
+        texts = block.split(b"\n")[:-1]
+        if len(texts) != len(void):
+            return void
+        skipped = np.zeros(len(void), bool)
+        for row in np.flatnonzero(void):
+            text = texts[row].decode(errors="replace")
+            cells = split_line(text, self.layout.delimiter)
+            is_remark = any(cells) and (bool(self.stamps) or len(cells) < len(self.layout.types))
+            skipped[row] = is_remark or not text.strip(" \r\0\x1a")
+            if is_remark:
+                self.text_rows.add(lines[row : row + 1], text.strip())
+        return skipped
 
     def _read(
         self, block: bytes, schema: dict[str, pl.DataType], ragged: bool, quote: str | None = '"'
@@ -214,15 +265,15 @@ class _BlockParser:
         bad = np.column_stack([np.zeros(frame.height, bool), *map(np.asarray, unread.values())])
         good = sum((frame[name].is_not_null().to_numpy() for name in names), np.zeros(len(lines)))
         first = cells[self.names[0]]
-        is_comment = first.str.contains("^(#[^A-Z]|#$|//)").fill_null(False).to_numpy()
-        text = is_comment | (bad.any(axis=1) & (good == 0))
-        if len(self.pieces) == 1 or self.stamps:
-            # Here a row of damaged cells is still a sample, unless its time is damaged too.
-            timed = [np.isfinite(parse_stamps(cells[str(i)])).any(axis=1) for i in self.stamps]
-            text &= is_comment | ~np.all(timed, axis=0)
-            text |= first.is_not_null().to_numpy() & (good == 0) & ~np.all(timed, axis=0)
-        beyond = pl.col([*self.names[len(self.layout.types) :], _SPARE]).is_not_null()
-        long = cells.select(pl.any_horizontal(beyond)).to_series().to_numpy() & ~text
+        text = first.str.contains(COMMENT).fill_null(False).to_numpy()
+        if not self.stamps:  # a row with a date is a sample, even if its cells are damaged
+            text = text | (bad.any(axis=1) & (good == 0))
+        extra = cells.select(*self.names[len(self.layout.types) :], _SPARE)
+        has_number = pl.all().str.replace(",", ".").cast(pl.Float64, strict=False).is_not_null()
+        long = extra.select(pl.any_horizontal(has_number)).to_series().to_numpy() & ~text
+        notes = extra.select(pl.coalesce(pl.all())).to_series()
+        if len(noted := np.flatnonzero(notes.is_not_null().to_numpy() & ~(text | long))):
+            self.notes.add(lines[noted], notes[int(noted[0])])
         keep = ~(text | long)
         self.text_rows.add(lines[text], (first[int(text.argmax())] or "") if text.any() else "")
         self.long_rows.add(lines[long])

@@ -8,9 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import zip_longest
+from statistics import median_low
 from typing import Literal
 
 from workbench.formats.dialect import (
+    COMMENT,
     DELIMITERS,
     PADDING,
     decimal_mark,
@@ -123,7 +125,9 @@ def _richest(rows: list[list[str]]) -> list[list[str]]:
     counts = [sum(cell_type(cell) in _VALUES for cell in row) for row in rows]
     weights = Counter(count for count in counts for _ in range(count))
     usual = weights.most_common(1)[0][0] if weights else 0
-    return [row for row, count in zip(rows, counts, strict=True) if count >= usual]
+    rich = [row for row, count in zip(rows, counts, strict=True) if count >= usual]
+    width = median_low(map(len, rich)) if rich else 0  # two lines may have run together
+    return [row[:width] for row in rich]
 
 
 def _column_types(rows: list[list[str]]) -> list[CellType]:
@@ -167,7 +171,7 @@ def _fits(row: list[str], types: list[CellType]) -> bool:
     pairs = [(c, t) for c, t in zip(row, types, strict=False) if t in _VALUES and not is_missing(c)]
     good = [cell for cell, kind in pairs if cell_type(cell) == kind]
     bad = len(pairs) - len(good)
-    if not good or row[0].startswith(("#", "//")):
+    if not good or re.match(COMMENT, row[0]):
         return False
     if not bad:
         # 'Height,178' has the right cells for a table that starts with a text column.

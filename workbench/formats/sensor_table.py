@@ -128,9 +128,9 @@ def _channels(
         raise problem(path, cause, "Pass --channels with one name for each, without the time")
     if not given and not all(headings[i].named for i in columns):
         warnings.append('Some columns have no name. Name the channels with --channels "a b c".')
-    if gaps := sum(body.empty_cells[i] - int(body.void.sum()) for i in columns):
-        if len(plan.bases) <= 1:  # with several rates, the slower columns simply end early
-            warnings.append(f"Kept {counted(gaps, 'empty cell')} as gaps.")
+    gaps = sum(body.empty_cells[i] for i in columns) - int(body.void.sum()) * len(columns)
+    if gaps and len(plan.bases) <= 1:  # with several rates, the slower columns simply end early
+        warnings.append(f"Kept {counted(gaps, 'empty cell')} as gaps.")
 
     channels = [guess_channel(headings[i].name, headings[i].unit, path.stem) for i in columns]
     channels = list(map(_renamed, channels, given)) or channels
@@ -199,7 +199,7 @@ def _timed(
             replace(signal, name=suffix.replace(" #", "_"), times=signal.times - zero_s)
             for signal, suffix in zip(signals, suffixes, strict=True)
         ),
-        rows=int((~body.void).sum()),
+        rows=int(np.any([np.isfinite(raw.seconds) for raw in raws], axis=0).sum()),
         epoch_s=main.origin_s + zero_s if main.dated else None,
         time_column=column_names(layout)[blocks[0][0].index],
         time_unit=main.unit,
@@ -228,7 +228,8 @@ def _with_totals_named(signal: Signal) -> Signal:
             continue
         largest = int(loads.sum(axis=0).argmax())
         total, channel = loads[:, largest], channels[group[largest]]
-        is_sum = np.ptp(total) > 0 and np.allclose(2 * total, loads.sum(axis=1), rtol=0.001)
+        agreeing = np.isclose(2 * total, loads.sum(axis=1), rtol=0.001)[total > 0]
+        is_sum = np.ptp(total) > 0 and agreeing.sum() > 0.9 * len(agreeing)
         if is_sum and not re.search("total|sum", channel.name, re.I):
             channels[group[largest]] = replace(channel, name=f"{channel.name} total")
     return replace(signal, channels=tuple(channels))

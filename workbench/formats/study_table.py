@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from workbench.formats.channel_guess import SIDE_WORDS
@@ -31,7 +31,7 @@ class StudyRow:
     stream: str = ""
     offset_s: float | None = None
     annotator: str = ""
-    options: ReadOptions = ReadOptions()
+    options: ReadOptions = field(default_factory=ReadOptions)
 
 
 def is_study_table(path: Path) -> bool:

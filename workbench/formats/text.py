@@ -12,7 +12,7 @@ from pathlib import Path
 from workbench.model.errors import WorkbenchError
 
 HEAD_BYTES = 1 << 20
-BLOCK_BYTES = 1 << 24
+BLOCK_BYTES = 1 << 23
 LINE_END = re.compile(r"\r\n|\r|\n")
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
@@ -45,12 +45,13 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0À-ÿ°²³µ±·©®§£€–—‘
 @dataclass(frozen=True)
 class TextFile:
     path: Path
+    size: int
     encoding: str
     head: str  # whole lines from the start of the file
     warnings: tuple[str, ...] = ()
 
     def blocks(self, skip_lines: int) -> Iterator[bytes]:
-        """The rest of the file as UTF-8 in runs of whole lines, so that it is never held at once."""
+        """The rest of the file as UTF-8, in runs of whole lines so that memory stays small."""
         if self.encoding == "utf-8" and not re.search(r"\r(?!\n)", self.head):
             with reading(self.path), self.path.open("rb") as raw:
                 if raw.read(3) != codecs.BOM_UTF8:
@@ -97,6 +98,7 @@ def open_text(path: Path, limit: int | None = HEAD_BYTES) -> TextFile:
     with reading(path), path.open("rb") as file:
         raw = file.read(limit)
         complete = not file.read(1)
+        size = path.stat().st_size
     for signature, what in _SIGNATURES:
         if raw.startswith(signature):
             raise _not_a_table(path, what)
@@ -112,6 +114,9 @@ def open_text(path: Path, limit: int | None = HEAD_BYTES) -> TextFile:
             "If letters look wrong, save it as UTF-8.",
         )
     head = raw.decode(encoding, errors="replace").lstrip("\ufeff")
+    if encoding == "utf-8" and (damage := head.find("\ufffd", 0, None if complete else -1)) >= 0:
+        line = len(LINE_END.findall(head, 0, damage)) + 1
+        warnings = (f"Some characters are damaged, the first at line {line}.",)
     first_line = LINE_END.split(head[:4096], maxsplit=1)[0]
     if _CONTROL.search(first_line) or first_line.startswith("\0"):
         raise _not_a_table(path, "a binary file")
@@ -124,7 +129,7 @@ def open_text(path: Path, limit: int | None = HEAD_BYTES) -> TextFile:
             raise _not_a_table(path, "one very long line")
     if not head.strip():
         raise problem(path, "the file is empty", "Export or copy it again")
-    return TextFile(path, encoding, head, warnings)
+    return TextFile(path, size, encoding, head, warnings)
 
 
 def _not_a_table(path: Path, what: str) -> WorkbenchError:
@@ -143,7 +148,11 @@ def _unicode_encoding(raw: bytes, complete: bool) -> str | None:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(raw, final=complete)
     except UnicodeDecodeError:
-        return None
+        # Valid sequences rarely arise by chance, so a majority of them means damaged UTF-8.
+        text = raw.decode(errors="replace")
+        damaged = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", errors="ignore")) - damaged < 2 * damaged:
+            return None
     return "utf-8"
 
 
@@ -152,6 +161,14 @@ def _code_page(raw: bytes) -> str:
     # A few accents or degree signs are too little for statistics, and nearly always Western.
     if not _NOT_WESTERN.search(telling.decode("cp1252", errors="replace")):
         return "cp1252"
+    # Short Cyrillic text passes for Korean, but its lower-case letters have a range to themselves.
+    runs = re.findall(rb"[\x80-\xff]+", telling)
+    letters = b"".join(runs)
+    is_cyrillic = re.fullmatch(rb"[\xa8\xb0\xb8\xb9\xc0-\xff]+", letters) and (
+        sum(byte >= 0xE0 for byte in letters) > 0.7 * len(letters) > 2 * len(runs)
+    )
+    if is_cyrillic:
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -25,6 +26,7 @@ _COUNTER = re.compile(
     r"(.* )?(packet|sample|frame|seq|sequence|row) ?(counter|count|number|num|no|nr|index|id)"
     r"|counter|packets?|samples?|frames?|seq|sequence|index|idx|row|n|no|nr|cnt"
 )
+_SENSOR_ID = re.compile(r"(sensor|device|imu|node) (id|name|type)|device|side|foot|sensor")
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,9 @@ def plan_time(layout: Layout, options: ReadOptions, has_rate: bool) -> TimePlan:
         if _starts_a_block(layout, main, bases[-1], column, found):
             bases.append(column)
     spare = tuple(c.index for c in others if c not in bases and c.index not in main.indices)
+    if 0 not in (*main.indices, *spare) and _is_row_number(layout):
+        spare = (0, *spare)
+    _refuse_interleaved_sensors(layout, main)
     return TimePlan(tuple(bases), spare, warnings)
 
 
@@ -99,6 +104,35 @@ def _runs_one_way(values: np.ndarray) -> bool:
     steps = np.diff(values)
     up, down = int((steps > 0).sum()), int((steps < 0).sum())
     return up != down and min(up, down) <= max(1, 0.1 * max(up, down))
+
+
+def _is_long_clock(values: np.ndarray) -> bool:
+    return _runs_one_way(values) and values[0] > 1e9
+
+
+def _is_row_number(layout: Layout) -> bool:
+    """Data frames are saved with their index in front, under an empty heading."""
+    if layout.headings[0].named or not any(heading.named for heading in layout.headings):
+        return False
+    return layout.types[0] == "number" and _runs_one_way(_values(layout, 0))
+
+
+def _refuse_interleaved_sensors(layout: Layout, time: TimeColumn) -> None:
+    """Rows that take turns between sensors would pass for one very noisy signal."""
+    for index, heading in enumerate(layout.headings):
+        names_sensors = _SENSOR_ID.fullmatch(" ".join(words(heading.name)))
+        if index in time.indices or not (names_sensors or layout.types[index] == "text"):
+            continue
+        pairs = [(a, b) for a, b in pairwise(layout.sample) if a[index] and b[index]]
+        turns = [a[time.index] == b[time.index] for a, b in pairs if a[index] != b[index]]
+        few = len(set(layout.cells(index))) <= min(16, len(pairs) / 3)
+        by_turns = len(turns) > 0.3 * len(layout.sample)
+        # A column of numbers called 'sensor' may be a measurement, unless the times repeat too.
+        is_id = names_sensors and layout.types[index] == "text"
+        if few and by_turns and (is_id or sum(turns) >= 0.4 * len(turns)):
+            cause = f"the rows take turns between several sensors, named in {heading.name!r}"
+            remedy = "Save each sensor in its own file, or side by side in columns"
+            raise problem(layout.file.path, cause, remedy)
 
 
 def _recognise(layout: Layout, index: int) -> TimeColumn | None:
@@ -175,14 +209,14 @@ def _unnamed_index(layout: Layout, options: ReadOptions) -> TimeColumn | None:
     numeric = [i for i, kind in enumerate(layout.types) if kind == "number"]
     if len(numeric) < 2 or len(options.channel_names) == len(numeric):
         return None
-    heading, values = layout.headings[numeric[0]], _values(layout, numeric[0])
+    # Only the size of a long clock gives it away in a later column.
+    index = next((i for i in numeric[:4] if _is_long_clock(_values(layout, i))), numeric[0])
+    heading, values = layout.headings[index], _values(layout, index)
     if heading.named and guess_channel(heading.name, heading.unit).kind != "other":
         return None
     has_header = any(other.named for other in layout.headings)
-    if heading.named and not heading.stacked:
-        fewest = 50
-    else:
-        fewest = 2 if has_header else 4
+    has_own_name = heading.named and not heading.stacked
+    fewest = 50 if has_own_name else 2 if has_header else 4
     if len(values) < fewest:
         return None
     steps = np.diff(values)
@@ -191,12 +225,12 @@ def _unnamed_index(layout: Layout, options: ReadOptions) -> TimeColumn | None:
     if step <= 0 or np.mean(steps > 0) < 0.95 or np.mean(abs(steps - step) <= 0.25 * step) < 0.7:
         return None
     is_counter = step == 1 and (values == values.round()).all() and values[0] < 1e8
-    if heading.named and not heading.stacked and not is_counter and options.rate_hz:
+    if has_own_name and not is_counter and options.rate_hz:
         # A ramp may be a real signal. It is the time only if it agrees with the rate.
         decades = np.log10(step * options.rate_hz) / 3
         if abs(decades - round(decades)) > 0.01:
             return None
-    return TimeColumn(numeric[0], "counter" if is_counter else "number")
+    return TimeColumn(index, "counter" if is_counter else "number")
 
 
 def _starts_a_block(

@@ -120,7 +120,10 @@ def _without_copies(
         return rows
     this, previous = values[rows[repeats]], values[rows[repeats - 1]]
     same = ((this == previous) | (np.isnan(this) & np.isnan(previous))).all(axis=1)
-    if same.mean() < 0.9:
+    # Beside a gap, the row stands for the sample that is missing there.
+    padded = np.concatenate([[0, 0], steps, [0]])
+    same &= np.maximum(padded[repeats], padded[repeats + 2]) < 1.5 * np.median(steps[steps > 0])
+    if same.mean() < 0.5:
         return rows
     warnings.append(_skipped(lines[rows[repeats[same]]], "repeating the row before"))
     return np.delete(rows, repeats[same])

@@ -83,7 +83,7 @@ def _usual_step(values: np.ndarray) -> float:
     if not len(changes):
         return 0.0
     sizes = abs(values[changes] - values[changes - 1])
-    return float(np.median(sizes / np.diff(changes, prepend=0)))
+    return float(np.quantile(sizes / np.diff(changes, prepend=0), 0.5, method="lower"))
 
 
 def _is_epoch(seconds: float) -> bool:
@@ -132,7 +132,7 @@ def _guess_scale(
 def _counter_period(values: np.ndarray) -> float:
     """Counters wrap at a power of two or ten, unless they always restart at the same count."""
     top, bottom = float(np.nanmax(values)), float(np.nanmin(values))
-    if top < 7:
+    if top < 7 or top - min(bottom, 0) > 2**53:
         return math.inf
     before_drop = values[:-1][np.diff(values) < -(top - bottom) / 2]
     if len(before_drop) > 1 and (before_drop == top).all() and bottom in (0, 1):
@@ -168,7 +168,10 @@ def _unwrapped(values: np.ndarray, period: float, name: str, warnings: list[str]
 def _from_stamps(
     layout: Layout, body: Body, column: TimeColumn, options: ReadOptions, warnings: list[str]
 ) -> RawTimes:
-    day_first, month_first = sum(map(body.column, column.indices), np.zeros(2)).T
+    readings = body.column(column.index)
+    if column.date_index is not None:
+        readings += body.column(column.date_index)
+    day_first, month_first = readings[:, 0], readings[:, 1]
     values = day_first
     if not np.array_equal(day_first, month_first, equal_nan=True):
         order = options.date_order or _date_order(layout, column, day_first, month_first, warnings)
