@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections import deque
 from collections.abc import Collection, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -25,8 +27,15 @@ from workbench.formats.text import counted, problem
 if TYPE_CHECKING:
     import polars as pl
 
+_BLOCKS_AHEAD = 2
 _SPARE = "spare"  # catches cells beyond the last column
 _MOST_DAMAGE = 0.2  # share of rows beyond which the table was misunderstood, not damaged
+
+
+class _Block(NamedTuple):
+    text: bytes
+    size: int  # in the file
+    frame: pl.DataFrame | None  # None where the cells need tidying
 
 
 @dataclass
@@ -73,8 +82,15 @@ def read_body(layout: Layout, stamp_columns: Collection[int]) -> Body:
     """Read the columns that may hold numbers, and the given columns of dates or clock times."""
     parser = _BlockParser(layout, stamp_columns)
     try:
-        for block in layout.file.blocks(layout.skip_lines):
-            parser.add(block)
+        # Parsing ahead keeps Polars busy while this thread reads and copies.
+        with ThreadPoolExecutor(_BLOCKS_AHEAD) as pool:
+            parsing: deque[Future[_Block]] = deque()
+            for block in layout.file.blocks(layout.skip_lines):
+                parsing.append(pool.submit(parser.parse, block))
+                if len(parsing) > _BLOCKS_AHEAD:
+                    parser.add(parsing.popleft().result())
+            for parsed in parsing:
+                parser.add(parsed.result())
     except MemoryError:
         remedy = "Split it, or export fewer channels"
         raise problem(layout.file.path, "the table does not fit in memory", remedy) from None
@@ -96,20 +112,25 @@ class _BlockParser:
         self.next_line = layout.skip_lines + 1
         self.text_rows, self.long_rows, self.bad_cells = Faults(), Faults(), Faults()
         self.notes = Faults()
+        self.is_cut_short = False
         self.warnings: list[str] = []
 
-    def add(self, block: bytes) -> None:
-        import polars as pl
-
-        block_bytes = len(block)
-        self.bytes_left -= block_bytes
+    def parse(self, block: bytes) -> _Block:
+        """The work that does not depend on earlier blocks, and may run on any thread."""
+        size = len(block)
         if self.layout.delimiter == " ":
             block = _single_spaced(block)
         if not block.endswith(b"\n"):
             block = self._without_cut_line(block)
+        return _Block(block, size, self._parse_clean(block) if block else None)
+
+    def add(self, parsed: _Block) -> None:
+        import polars as pl
+
+        block, block_bytes, frame = parsed
+        self.bytes_left -= block_bytes
         if not block:
             return
-        frame = self._parse_clean(block)
         if frame is None:
             frame, keep = self._parse_untidy(block)
         else:
@@ -158,6 +179,8 @@ class _BlockParser:
         if not len(lines):
             cause = "no complete row of numbers was found"
             raise problem(self.layout.file.path, cause, "Export or copy the file again")
+        if self.is_cut_short:
+            self.warnings.append(f"Skipped line {self.next_line}, the last, which is cut short.")
         for faults, noun, what in (
             (self.text_rows, "line", "Skipped {} of text among the data"),
             (self.long_rows, "row", "Skipped {} with too many cells"),
@@ -190,8 +213,7 @@ class _BlockParser:
             for line in (block[start:], before)
         )
         if any(last) and any(previous[len(last) :]):
-            line = self.next_line + block.count(b"\n")
-            self.warnings.append(f"Skipped line {line}, the last, which is cut short.")
+            self.is_cut_short = True
             return block[:start]
         return block + b"\n"
 

@@ -78,7 +78,8 @@ def _first(layout: Layout, column: TimeColumn, values: np.ndarray) -> float:
 
 def _usual_step(values: np.ndarray) -> float:
     """The change per row, also where a value repeats over many rows. Zero if there is none."""
-    values = values[np.isfinite(values)][:_SAMPLE]
+    values = values[np.isfinite(values).argmax() :][:_SAMPLE]
+    values = values[np.isfinite(values)]
     changes = np.flatnonzero(np.diff(values)) + 1
     if not len(changes):
         return 0.0
