@@ -74,11 +74,13 @@ def pooled(edges: Iterable[np.ndarray]) -> np.ndarray:
     return times[np.diff(times, prepend=-np.inf) > 1.5 * TICK_S]
 
 
-def without_ends(times: np.ndarray, start_s: float, end_s: float) -> np.ndarray:
-    """Drop the boundaries that are just the recording's own start and end."""
-    first = int(len(times) > 0 and abs(times[0] - start_s) <= END_MARGIN_S)
-    last = int(len(times) > 0 and abs(times[-1] - end_s) <= END_MARGIN_S)
-    return times[first : len(times) - last]
+def scored(edges: Iterable[np.ndarray], extent: tuple[float, float], unknown: Spans) -> np.ndarray:
+    """The pooled edges, without the recording's own ends and without unusable time."""
+    times = pooled(edges)
+    first = int(len(times) > 0 and abs(times[0] - extent[0]) <= END_MARGIN_S)
+    last = int(len(times) > 0 and abs(times[-1] - extent[1]) <= END_MARGIN_S)
+    times = times[first : len(times) - last]
+    return times[~spans.contains(unknown, times)]
 
 
 def unknown_time(tracks: Iterable[Track[Any]]) -> Spans:

@@ -48,13 +48,10 @@ def _compare_group(
     labelled = _labelled(theirs)
     end_s = _recording_end(_labelled(ours), labelled)
     unknown = boundaries.unknown_time(theirs)
-
-    def scored(tracks: list[Track[Any]]) -> np.ndarray:
-        times = boundaries.pooled(map(boundaries.edges_of, tracks))
-        times = boundaries.without_ends(times, 0.0, end_s)
-        return times[~spans.contains(unknown, times)]
-
-    suggested, final = scored(ours), scored(theirs)
+    suggested, final = (
+        boundaries.scored(map(boundaries.edges_of, tracks), (0.0, end_s), unknown)
+        for tracks in (ours, theirs)
+    )
     hit_suggested, hit_final = boundaries.match(suggested, final, tolerance_s)
     deleted = suggested[~hit_suggested]
     if within_reference:

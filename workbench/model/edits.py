@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from workbench.model.labels import Label, Review
 from workbench.model.recording import ModelRecord, Recording, Run, Stream
@@ -51,11 +51,9 @@ class Edit:
     end_s: float | None = None
     undoable: bool = True
 
-    def inverse(self, action: Literal["undo", "redo"], summary: str) -> Edit:
+    def inverse(self) -> Edit:
         return replace(
             self,
-            action=action,
-            summary=summary,
             labels=tuple(change.inverse() for change in reversed(self.labels)),
             records=tuple(RecordChange(after, before) for before, after in reversed(self.records)),
         )

@@ -29,13 +29,15 @@ class Stream:
     recording: str
     name: str
     kind: Literal["sensor", "video"]
-    source: str  # a sensor file's name, or the path to a video
+    source: str  # a sensor file's name, or a video's path from the project folder
     first_s: float
     last_s: float
     rate_hz: float
     clock: Clock = field(default_factory=Clock)
     channels: tuple[Channel, ...] = ()
-    dated: bool = False
+    dated: bool = False  # placed on the timeline by its own dates
+    marked: bool = False  # the clock's anchors are moments that someone marked
+    last_seen: str = ""  # a video's absolute path, for when the project moves without it
 
     @property
     def span(self) -> tuple[float, float]:

@@ -114,9 +114,9 @@ def gait_scheme() -> Scheme:
         LabelClass(gait.UNKNOWN, "#5C5C5C", "9"),
     )
     phases = (
-        LabelClass(gait.SWING, "#E9B949", "1"),
-        LabelClass(gait.STANCE, "#88B8DD", "2"),
-        LabelClass(gait.CYCLE, "#A99BE0", "3"),
+        LabelClass(gait.SWING, "#A07FDB", "1"),
+        LabelClass(gait.STANCE, "#C8C3B4", "2"),
+        LabelClass(gait.CYCLE, "#7FC4B5", "3"),
     )
     tiers = [Tier(gait.TASK)]
     for side in FEET:

@@ -87,6 +87,11 @@ class Sheet:
         labels = self.labels[tier].touching(start_s, end_s)
         return sorted([*labels, *self.pending[tier].touching(start_s, end_s)], key=by_time)
 
+    def shown_within(self, tier: str, start_s: float, end_s: float) -> list[Shown]:
+        """Like `shown`, without those that only meet the span at an end."""
+        labels = self.labels[tier].overlapping(start_s, end_s)
+        return sorted([*labels, *self.pending[tier].overlapping(start_s, end_s)], key=by_time)
+
     def shown_at(self, tier: str, time_s: float) -> Shown | None:
         return self.labels[tier].at(time_s) or self.pending[tier].at(time_s)
 

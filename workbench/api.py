@@ -1,0 +1,226 @@
+"""The public Python API. See docs/python.md."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from workbench.metrics.boundaries import TOLERANCE_S
+from workbench.model.clock import Clock
+from workbench.model.errors import WorkbenchError
+from workbench.model.files import ReadOptions
+from workbench.model.job import Job
+from workbench.model.labels import Label, Suggestion
+from workbench.model.recording import Recording
+from workbench.model.signal import Side
+from workbench.plugin.data import RecordingData
+from workbench.project import arranging, exporting, measuring, suggesting, training
+from workbench.project.importing import import_files
+from workbench.project.labeling import Labeler
+from workbench.project.reading import describe, read_file
+from workbench.project.selecting import find_recording, find_stream, select_recordings
+from workbench.project.staging import ImportRequest, study_requests
+from workbench.project.workspace import Workspace
+
+__all__ = ["Label", "Project", "Suggestion", "WorkbenchError", "compare", "inspect"]
+
+File = str | PathLike[str]
+Names = str | Sequence[str]
+
+
+class Project:
+    """A project folder. Every change is stored and logged at once; there is nothing to save."""
+
+    def __init__(self, path: File, *, create: bool = False, annotator: str | None = None) -> None:
+        self._workspace = Workspace(Path(path), create, annotator)
+
+    def __enter__(self) -> Project:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._workspace.close()
+
+    @property
+    def recordings(self) -> list[str]:
+        return [recording.name for recording in self._select()]
+
+    def import_files(
+        self,
+        files: File | Iterable[File],
+        recording: str = "",
+        *,
+        subject: str = "",
+        stream: str = "",
+        side: Side | None = None,
+        rate_hz: float | None = None,
+        offset_s: float | None = None,
+        channels: Sequence[str] = (),
+        time_column: str | None = None,
+        time_unit: str | None = None,
+        annotator: str = "",
+    ) -> list[str]:
+        """Import sensor files, label tables and videos, all or none. Returns the warnings."""
+        options = ReadOptions(rate_hz, time_column, time_unit, side, tuple(channels))
+        requests = [
+            ImportRequest(Path(file), recording, subject, stream, offset_s, annotator, options)
+            for file in ([files] if isinstance(files, str | PathLike) else files)
+        ]
+        return import_files(self._workspace, requests).warnings
+
+    def import_study(self, table: File) -> list[str]:
+        return import_files(self._workspace, study_requests(Path(table))).warnings
+
+    def align(self, recording: str, stream: str, anchors: Iterable[tuple[float, float]]) -> None:
+        """Set a stream's clock from pairs of (stream time, timeline time)."""
+        found = find_stream(self._workspace, self._find(recording), stream)
+        clock = Clock(tuple(sorted((float(own), float(shared)) for own, shared in anchors)))
+        arranging.set_clock(self._workspace, found, clock, marked=True)
+
+    def data(self, recording: str) -> RecordingData:
+        """The signals and confirmed labels, as a plugin gets them."""
+        return suggesting.Source.of(self._workspace, self._find(recording)).data()
+
+    def train(
+        self,
+        plugin: str,
+        recordings: Names = (),
+        *,
+        subjects: Names = (),
+        parameters: Mapping[str, Any] | None = None,
+    ) -> int:
+        """Train on confirmed labels. Returns the new model's number."""
+        chosen = self._select(recordings, subjects)
+        setup = suggesting.Setup.of(self._workspace, plugin, parameters or {})
+        sources = training.training_sources(self._workspace, setup, chosen)
+        return training.commit_model(self._workspace, training.fit(setup, sources, Job())).number
+
+    def suggest(
+        self,
+        plugin: str,
+        recordings: Names = (),
+        *,
+        subjects: Names = (),
+        parameters: Mapping[str, Any] | None = None,
+    ) -> list[str]:
+        """Run a plugin, by default where its tiers are empty. Returns those recordings."""
+        self._workspace.refresh()
+        setup = suggesting.Setup.of(self._workspace, plugin, parameters or {})
+        targets = suggesting.suggestion_targets(
+            self._workspace, setup, _listed(recordings), _listed(subjects)
+        )
+        suggesting.suggest(self._workspace, setup, targets)
+        return [recording.name for recording in targets]
+
+    def labels(self, recording: str, tier: str | None = None) -> list[Label]:
+        tracks = self._labeler(recording).sheet.labels
+        return [label for name in sorted(tracks) if tier in (None, name) for label in tracks[name]]
+
+    def suggestions(self, recording: str, tier: str | None = None) -> list[Suggestion]:
+        """The suggestions that still wait for a decision."""
+        tracks = self._labeler(recording).sheet.pending
+        return [item for name in sorted(tracks) if tier in (None, name) for item in tracks[name]]
+
+    def accept(self, recording: str, start_s: float = -math.inf, end_s: float = math.inf) -> int:
+        """Accept what overlaps a span, as looked at. Returns the number of suggestions."""
+        return self._labeler(recording).accept(start_s, end_s)
+
+    def accept_in_bulk(
+        self, recordings: Names = (), *, subjects: Names = (), min_confidence: float = 0.0
+    ) -> int:
+        """Accept without looking, as `workbench accept` does."""
+        labelers = (Labeler(self._workspace, r.id) for r in self._select(recordings, subjects))
+        return sum(labeler.accept_confident(min_confidence) for labeler in labelers)
+
+    def reject(self, recording: str, start_s: float = -math.inf, end_s: float = math.inf) -> int:
+        return self._labeler(recording).reject(start_s, end_s)
+
+    def draw(self, recording: str, tier: str, start_s: float, end_s: float, label: str) -> None:
+        self._labeler(recording).draw(tier, start_s, end_s, label)
+
+    def move_boundary(self, recording: str, tier: str, from_s: float, to_s: float) -> float:
+        """Returns where the boundary landed, since it stops short of the next one."""
+        return self._labeler(recording).move_boundary(tier, from_s, to_s)
+
+    def delete(self, recording: str, tier: str, at_s: float) -> None:
+        labeler = self._labeler(recording)
+        if (item := labeler.sheet.shown_at(tier, at_s)) is None:
+            raise WorkbenchError(f"'{recording}' has no label on '{tier}' at {at_s} s.")
+        labeler.delete(item)
+
+    def undo(self, recording: str | None = None) -> str | None:
+        """Returns what was undone, or None if there was nothing."""
+        entry = self._workspace.undo(recording and self._find(recording).id)
+        return entry.summary if entry else None
+
+    def redo(self, recording: str | None = None) -> str | None:
+        entry = self._workspace.redo(recording and self._find(recording).id)
+        return entry.summary if entry else None
+
+    def effort(
+        self, recordings: Names = (), *, subjects: Names = (), tolerance_s: float = TOLERANCE_S
+    ) -> dict[str, Any]:
+        """What `workbench effort --json` prints."""
+        chosen = self._select(recordings, subjects)
+        inputs = (measuring.EffortInput.of(self._workspace, recording) for recording in chosen)
+        return measuring.effort_report(inputs, tolerance_s).as_dict()
+
+    def export(
+        self,
+        path: File,
+        recordings: Names = (),
+        *,
+        subjects: Names = (),
+        suggestions: bool = False,
+        format: str | None = None,
+    ) -> int:
+        """Write labels, or with the format "log" the edit log. Returns how many."""
+        names = _listed(recordings), _listed(subjects)
+        self._workspace.refresh()
+        return exporting.export(self._workspace, Path(path), *names, suggestions, format)
+
+    def _select(self, names: Names = (), subjects: Names = ()) -> list[Recording]:
+        self._workspace.refresh()
+        return select_recordings(self._workspace, _listed(names), _listed(subjects))
+
+    def _find(self, name: str) -> Recording:
+        self._workspace.refresh()
+        return find_recording(self._workspace, name)
+
+    def _labeler(self, recording: str) -> Labeler:
+        return Labeler(self._workspace, self._find(recording).id)
+
+
+def compare(
+    predicted: File,
+    reference: File,
+    *,
+    tolerance_s: float = TOLERANCE_S,
+    within_reference: bool = False,
+    recordings: Names = (),
+) -> dict[str, Any]:
+    """What `workbench compare --json` prints."""
+    return measuring.compare_files(
+        Path(predicted), Path(reference), tolerance_s, within_reference, _listed(recordings)
+    ).as_dict()
+
+
+def inspect(file: File, *, rate_hz: float | None = None) -> dict[str, Any]:
+    """What `workbench inspect --json` prints."""
+    return describe(read_file(Path(file), ReadOptions(rate_hz)))
+
+
+def project_over(workspace: Workspace) -> Project:
+    """The public face of a project that is open already, for a plugin's panel."""
+    project = Project.__new__(Project)
+    project._workspace = workspace
+    return project
+
+
+def _listed(names: Names) -> Sequence[str]:
+    return [names] if isinstance(names, str) else names

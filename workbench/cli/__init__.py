@@ -1,0 +1,69 @@
+"""The command line. Commands import what they need when they run, so that help is instant."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+
+import click
+
+from workbench.cli import files, labels, window
+from workbench.model.errors import WorkbenchError
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of use
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except WorkbenchError as error:
+            message = str(error)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            message = f"{place}{error.strerror or error}. Check the path and your permissions."
+        click.echo(f"Error: {message}", err=True)
+        raise click.exceptions.Exit(2)
+
+
+@click.group(
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="annotation-workbench")
+@click.pass_context
+def workbench(context: click.Context) -> None:
+    """Label wearable-sensor recordings. Without a command, open the start page."""
+    if context.invoked_subcommand is None:
+        window.start_page()
+
+
+for command in (
+    window.demo,
+    window.open_project,
+    files.inspect,
+    files.import_files,
+    labels.plugins,
+    labels.train,
+    labels.suggest,
+    labels.accept,
+    labels.undo,
+    labels.redo,
+    labels.effort,
+    labels.compare,
+    files.export,
+):
+    workbench.add_command(command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy console must not choke on a unit
+            stream.reconfigure(errors="replace")
+    os.environ.setdefault("QT_API", "pyside6")
+    workbench(prog_name="workbench")

@@ -1,0 +1,76 @@
+"""Options and output that several commands share."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from workbench.model.job import Job
+
+if TYPE_CHECKING:
+    from workbench.project.workspace import Workspace
+
+PATH = click.Path(path_type=Path, readable=False)
+project_argument = click.argument("project", type=PATH)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON value.")
+recordings_option = click.option(
+    "--recording", "names", multiple=True, metavar="R", help="Only this recording. Repeatable."
+)
+subjects_option = click.option(
+    "--subject", "subjects", multiple=True, metavar="S", help="Only this subject. Repeatable."
+)
+tolerance_option = click.option(
+    "--tolerance",
+    default=0.05,
+    metavar="S",
+    show_default=True,
+    help="Seconds within which boundaries match.",
+)
+
+
+@contextmanager
+def opened(project: Path) -> Iterator[Workspace]:
+    from workbench.project.workspace import Workspace
+
+    with closing(Workspace(project)) as workspace:
+        yield workspace
+
+
+@contextmanager
+def progress(title: str) -> Iterator[Job]:
+    """A job that shows its progress on a terminal, and is silent in a pipe."""
+    if not sys.stderr.isatty():
+        yield Job()
+        return
+    with click.progressbar(length=1000, label=title, file=sys.stderr) as bar:
+        yield Job(lambda fraction, _: bar.update(round(1000 * fraction) - bar.pos))
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_warnings(warnings: Sequence[str], most: int = 12) -> None:
+    for warning in warnings[:most]:
+        click.echo(f"Note: {warning}", err=True)
+    if len(warnings) > most:
+        more = len(warnings) - most
+        click.echo(f"{more} more notes; 'workbench inspect FILE' shows a file's own.", err=True)
+
+
+def print_table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1
+) -> None:
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for row in (header, *rows):
+        cells = (
+            cell.ljust(width) if index < text_columns else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        click.echo("  ".join(cells).rstrip())

@@ -1,0 +1,130 @@
+"""Commands that read and write users' files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from workbench.cli import common
+from workbench.model.errors import WorkbenchError
+
+if TYPE_CHECKING:
+    from workbench.model.files import ReadOptions
+
+
+def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    options = (
+        click.option(
+            "--side", type=click.Choice(["left", "right"], False), help="Of all channels."
+        ),
+        click.option("--rate", type=float, metavar="HZ", help="For a file without times."),
+        click.option("--channels", metavar='"A B C"', help="Channel names, in column order."),
+        click.option("--time-column", metavar="NAME", help="The column of times, or 'none'."),
+        click.option("--time-unit", type=click.Choice(["s", "ms", "us", "ns", "samples"])),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def _read_options(given: dict[str, Any]) -> ReadOptions:
+    from workbench.model.files import ReadOptions
+
+    names = tuple((given["channels"] or "").split())
+    return ReadOptions(
+        given["rate"], given["time_column"], given["time_unit"], given["side"], names
+    )
+
+
+@click.command()
+@click.argument("file", type=common.PATH)
+@_reading_options
+@common.json_option
+def inspect(file: Path, as_json: bool, **reading: Any) -> None:
+    """Show how a file would be read."""
+    from workbench.project.reading import describe, read_file, summarize
+
+    found = describe(read_file(file, _read_options(reading)))
+    if as_json:
+        common.print_json(found)
+        return
+    click.echo(f"{file.name}: {summarize(found)}")
+    if channels := found.get("channels"):
+        rows = [
+            [f"{v:.6g}" if isinstance(v, float) else v or "" for v in channel.values()]
+            for channel in channels
+        ]
+        common.print_table([key.capitalize() for key in channels[0]], rows, text_columns=4)
+    common.print_warnings(found["warnings"], most=100)
+
+
+@click.command("import")
+@common.project_argument
+@click.argument("files", nargs=-1, type=common.PATH)
+@click.option("--study", type=common.PATH, metavar="TABLE.csv", help="Import all that it lists.")
+@click.option("--recording", default="", metavar="R", help="The recording to add the files to.")
+@click.option("--subject", default="", metavar="S")
+@click.option("--stream", default="", metavar="NAME", help="By default, the file's name.")
+@click.option("--offset", type=float, metavar="S", help="Seconds to add to the file's times.")
+@click.option("--annotator", default="", metavar="A", help="Who made the labels.")
+@_reading_options
+def import_files(
+    project: Path,
+    files: tuple[Path, ...],
+    study: Path | None,
+    recording: str,
+    subject: str,
+    stream: str,
+    offset: float | None,
+    annotator: str,
+    **reading: Any,
+) -> None:
+    """Import sensor files, label tables and videos, creating the project if needed."""
+    from workbench.project import importing
+    from workbench.project.staging import ImportRequest, study_requests
+    from workbench.project.workspace import opened_or_created
+
+    per_file = recording, subject, stream, offset, annotator
+    if study and (files or any(per_file) or any(reading.values())):
+        raise WorkbenchError(
+            f"{study}: --study stands alone. Put the other options in its columns."
+        )
+    if not study and not files:
+        raise WorkbenchError("There is nothing to import. Name files, or pass --study TABLE.csv.")
+    options = _read_options(reading)
+    requests = [ImportRequest(file, *per_file, options) for file in files]
+    requests += study_requests(study) if study else []
+    with opened_or_created(project) as workspace, common.progress("Importing") as job:
+        result = importing.import_files(workspace, requests, job)
+    common.print_warnings(result.warnings)
+    click.echo(result)
+
+
+@click.command()
+@common.project_argument
+@click.argument("out", type=common.PATH)
+@common.recordings_option
+@common.subjects_option
+@click.option("--suggestions", is_flag=True, help="Write the newest run instead of the labels.")
+@click.option("--format", metavar="F", help="csv, or log for the edit log. Default: by ending.")
+def export(
+    project: Path,
+    out: Path,
+    names: tuple[str, ...],
+    subjects: tuple[str, ...],
+    suggestions: bool,
+    format: str | None,
+) -> None:
+    """Write the labels, or the edit log, to a file."""
+    from workbench.project import exporting
+    from workbench.project.wording import counted
+
+    with common.opened(project) as workspace:
+        number = exporting.export(workspace, out, names, subjects, suggestions, format)
+    noun = "edit" if format == exporting.LOG_FORMAT else "suggestion" if suggestions else "label"
+    click.echo(f"Wrote {counted(number, noun)} to {out}.")
+    if noun == "label" and not number:
+        common.print_warnings(["Nothing is confirmed yet. Accept first, or pass --suggestions."])

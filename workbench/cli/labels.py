@@ -1,0 +1,197 @@
+"""Commands that make labels and measure them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from workbench.cli import common
+from workbench.model.errors import WorkbenchError
+
+if TYPE_CHECKING:
+    from workbench.project.measuring import EffortReport
+
+Names = tuple[str, ...]
+set_option = click.option(
+    "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter. Repeatable."
+)
+one_recording_option = click.option("--recording", metavar="R", help="Only in this recording.")
+
+
+def _parsed(settings: Names) -> dict[str, str]:
+    for setting in settings:
+        if "=" not in setting:
+            raise WorkbenchError(f"--set {setting} has no value. Write it as KEY=VALUE.")
+    return {key.strip(): value.strip() for key, value in (s.split("=", 1) for s in settings)}
+
+
+@click.command()
+def plugins() -> None:
+    """List the installed plugins and their parameters."""
+    from workbench.plugin.discovery import installed
+    from workbench.plugin.parameters import parameters_of
+
+    registry = installed()
+    for name, plugin in registry.suggesters.items():
+        click.echo(f"{name}: {plugin.title} (version {plugin.version})")
+        for spec in parameters_of(plugin):
+            click.echo(f"  {spec.name}={spec.default}  {spec.title}: {spec.expects} {spec.unit}")
+    for kind, names in (("reader", registry.readers), ("writer", registry.writers)):
+        for name in names:
+            click.echo(f"{name}: file {kind}")
+    common.print_warnings(list(registry.failures.values()))
+
+
+@click.command()
+@common.project_argument
+@click.argument("plugin")
+@common.recordings_option
+@common.subjects_option
+@set_option
+def train(project: Path, plugin: str, names: Names, subjects: Names, settings: Names) -> None:
+    """Train a plugin's model on confirmed labels."""
+    from workbench.project import training
+    from workbench.project.selecting import select_recordings
+    from workbench.project.suggesting import Setup
+    from workbench.project.wording import counted
+
+    with common.opened(project) as workspace, common.progress("Training") as job:
+        setup = Setup.of(workspace, plugin, _parsed(settings))
+        chosen = select_recordings(workspace, names, subjects)
+        sources = training.training_sources(workspace, setup, chosen)
+        model = training.commit_model(workspace, training.fit(setup, sources, job))
+    click.echo(f"Trained {plugin} model {model.number} on {counted(len(sources), 'recording')}.")
+
+
+@click.command()
+@common.project_argument
+@click.argument("plugin")
+@common.recordings_option
+@common.subjects_option
+@set_option
+def suggest(project: Path, plugin: str, names: Names, subjects: Names, settings: Names) -> None:
+    """Run a plugin, by default on the recordings with no labels on its tiers."""
+    from workbench.project import suggesting
+    from workbench.project.wording import counted
+
+    with common.opened(project) as workspace:
+        setup = suggesting.Setup.of(workspace, plugin, _parsed(settings))
+        targets = suggesting.suggestion_targets(workspace, setup, names, subjects)
+        with common.progress("Suggesting") as job:
+            runs = suggesting.suggest(workspace, setup, targets, job)
+        for recording, run in zip(targets, runs, strict=True):
+            found = counted(len(workspace.suggestions(run.id)), "suggestion")
+            click.echo(f"{recording.name}: {found} from {run.title}")
+    if not targets:
+        click.echo("Every recording has labels on these tiers. Name one with --recording.")
+
+
+@click.command()
+@common.project_argument
+@common.recordings_option
+@common.subjects_option
+@click.option("--min-confidence", default=0.0, metavar="C", help="From 0 to 1.")
+def accept(project: Path, names: Names, subjects: Names, min_confidence: float) -> None:
+    """Accept waiting suggestions in bulk."""
+    from workbench.project.labeling import Labeler
+    from workbench.project.selecting import select_recordings
+    from workbench.project.wording import counted
+
+    with common.opened(project) as workspace:
+        chosen = select_recordings(workspace, names, subjects)
+        number = sum(Labeler(workspace, r.id).accept_confident(min_confidence) for r in chosen)
+        progress = workspace.tables.progress()
+    waiting = sum(progress[r.id].pending for r in chosen if r.id in progress)
+    click.echo(f"Accepted {counted(number, 'suggestion')}; {waiting:,} still waiting.")
+
+
+@click.command()
+@common.project_argument
+@one_recording_option
+def undo(project: Path, recording: str | None) -> None:
+    """Take back the newest edit."""
+    _revert(project, recording, "undo")
+
+
+@click.command()
+@common.project_argument
+@one_recording_option
+def redo(project: Path, recording: str | None) -> None:
+    """Make the last undone edit again."""
+    _revert(project, recording, "redo")
+
+
+def _revert(project: Path, recording: str | None, action: str) -> None:
+    from workbench.project.selecting import find_recording
+
+    with common.opened(project) as workspace:
+        scope = find_recording(workspace, recording).id if recording else None
+        entry = workspace.undo(scope) if action == "undo" else workspace.redo(scope)
+    click.echo(f"{action.capitalize()}: {entry.summary}" if entry else f"Nothing to {action}.")
+
+
+@click.command()
+@common.project_argument
+@common.recordings_option
+@common.subjects_option
+@common.tolerance_option
+@common.json_option
+def effort(project: Path, names: Names, subjects: Names, tolerance: float, as_json: bool) -> None:
+    """Show what the labeling has cost."""
+    from workbench.project.measuring import EffortInput, effort_report
+    from workbench.project.selecting import select_recordings
+
+    with common.opened(project) as workspace:
+        chosen = select_recordings(workspace, names, subjects)
+        report = effort_report((EffortInput.of(workspace, r) for r in chosen), tolerance)
+    if as_json:
+        common.print_json(report.as_dict())
+    else:
+        print_effort(report, list(report.by))
+
+
+def print_effort(report: EffortReport, breakdowns: list[str]) -> None:
+    from workbench.project.measuring import COST_COLUMNS, cost_cells
+
+    click.echo(report.headline())
+    if not report.total.actions:
+        return
+    rows = [["Total", *cost_cells(report.total)]]
+    for name in breakdowns:
+        rows.append([f"By {name}", *[""] * len(COST_COLUMNS)])
+        rows += [[f"  {key}", *cost_cells(cost)] for key, cost in report.by[name].items()]
+    click.echo()
+    common.print_table(["", *COST_COLUMNS], rows)
+
+
+@click.command()
+@click.argument("predicted", type=common.PATH)
+@click.argument("reference", type=common.PATH)
+@common.tolerance_option
+@click.option("--within-reference", is_flag=True, help="Ignore time the reference leaves out.")
+@common.recordings_option
+@common.json_option
+def compare(
+    predicted: Path,
+    reference: Path,
+    tolerance: float,
+    within_reference: bool,
+    names: Names,
+    as_json: bool,
+) -> None:
+    """Score one label table against another."""
+    from workbench.project.measuring import compare_files
+    from workbench.project.wording import percent
+
+    score = compare_files(predicted, reference, tolerance, within_reference, names)
+    if as_json:
+        common.print_json(score.as_dict())
+        return
+    click.echo(
+        f"Effort {percent(score.effort)} at {1000 * tolerance:g} ms: {score.matched} boundaries "
+        f"matched, {score.added} to add, {score.deleted} to delete.\n"
+        f"F1 {percent(score.f1)}, miss rate {percent(score.miss_rate)}, "
+        f"false discovery rate {percent(score.false_discovery_rate)}."
+    )

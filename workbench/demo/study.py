@@ -1,0 +1,108 @@
+"""The simulated subjects as a project, with suggestions waiting."""
+
+from __future__ import annotations
+
+import shutil
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from workbench.formats.label_table import read_label_table, write_label_table
+from workbench.model import gait
+from workbench.model.edits import Edit, RecordChange
+from workbench.model.errors import WorkbenchError
+from workbench.model.files import LabelFile, LabelRow, SensorFile
+from workbench.model.job import Job
+from workbench.model.scheme import Scheme, Tier
+from workbench.project.home import home
+from workbench.project.importing import import_files
+from workbench.project.measuring import EffortInput, EffortReport, effort_report
+from workbench.project.replay import correct_to
+from workbench.project.selecting import find_recording
+from workbench.project.staging import ImportRequest
+from workbench.project.suggesting import Setup, Source, commit_run, propose
+from workbench.project.workspace import Workspace, is_project
+
+SUBJECTS = 4
+ANNOTATOR = "simulation"
+_TRUTH = "simulated-truth"
+_UNFINISHED = "demo-unfinished"
+
+
+def default_folder() -> Path:
+    return home() / "Simulated demo"
+
+
+def is_demo(folder: Path) -> bool:
+    whole = (folder / _TRUTH).is_dir() and not (folder / _UNFINISHED).exists()
+    return whole and is_project(folder)
+
+
+def generate(folder: Path, job: Job) -> None:
+    _prepare(folder)
+    with closing(Workspace(folder, create=True, annotator=ANNOTATOR)) as workspace:
+        records = (RecordChange(None, _with_protocol(workspace.scheme)),)
+        workspace.commit(Edit("scheme", "Add the protocol", records=records, undoable=False))
+        workspace.tables.set_setting("simulated", True)
+        batch = workspace.tables.next_number("batch")
+        for index in range(SUBJECTS):
+            _add_subject(workspace, index + 1, batch, job.part(index, SUBJECTS))
+    (folder / _UNFINISHED).unlink()
+
+
+def run_loop(folder: Path) -> tuple[str, EffortReport]:
+    """Correct the last recording by script. The others keep waiting for a person."""
+    with closing(Workspace(folder, annotator=ANNOTATOR)) as workspace:
+        truth = max((folder / _TRUTH).glob("*.labels.csv"))
+        recording = find_recording(workspace, truth.name.removesuffix(".labels.csv"))
+        if not workspace.tables.has_labels(recording.id, gait.PHASE_OF):
+            correct_to(workspace, recording.id, read_label_table(truth).rows)
+        return recording.name, effort_report([EffortInput.of(workspace, recording)])
+
+
+def _prepare(folder: Path) -> None:
+    """Start from an empty folder, clearing away only what an interrupted attempt left."""
+    if (folder / _UNFINISHED).exists():
+        for name in ("signals", "cache", "videos", _TRUTH):
+            shutil.rmtree(folder / name, ignore_errors=True)
+        for file in folder.glob("project.sqlite*"):
+            file.unlink()
+    elif folder.exists() and (folder.is_file() or any(folder.iterdir())):
+        raise WorkbenchError(
+            f"{folder} holds other things. Name a new or empty folder for the demo."
+        )
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / _UNFINISHED).touch()
+    for name in ("videos", _TRUTH):
+        (folder / name).mkdir()
+
+
+def _with_protocol(scheme: Scheme) -> Scheme:
+    from workbench.demo.protocol import PROTOCOL
+
+    tasks = Tier(gait.TASK).including(PROTOCOL).classes
+    classes = tuple(replace(task, activities=PROTOCOL[task.name]) for task in tasks)
+    return scheme.with_tier(Tier(gait.TASK, classes))
+
+
+def _add_subject(workspace: Workspace, number: int, batch: int, job: Job) -> None:
+    # Imported here, so that opening an existing demo does not load OpenCV.
+    from workbench.demo.film import render_video
+    from workbench.demo.simulation import simulate_subject
+
+    subject = simulate_subject(number)
+    name, who = subject.name, f"Simulated subject {number}"
+    video = workspace.path / "videos" / f"{name}.mp4"
+    render_video(subject, video, job)
+    truth = [LabelRow(*label[:4], name, who, ANNOTATOR) for label in subject.truth]
+    write_label_table(workspace.path / _TRUTH / f"{name}.labels.csv", truth)
+
+    tasks = LabelFile(tuple(LabelRow(*label[:4], annotator=ANNOTATOR) for label in subject.tasks))
+    requests = [ImportRequest(video, name, who, "camera")]
+    for signal in subject.signals:
+        content = SensorFile((replace(signal, name=""),), len(signal.times))
+        requests.append(ImportRequest(Path(signal.name), name, who, content=content))
+    import_files(workspace, [*requests, ImportRequest(Path("tasks"), name, who, content=tasks)])
+    source = Source.of(workspace, find_recording(workspace, name))
+    proposal = propose(Setup.of(workspace, "edges", {}), source, Job())
+    commit_run(workspace, proposal, batch, undoable=False)

@@ -1,0 +1,207 @@
+"""A label edit in the making: the few moves from which every correction is built."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Generic
+
+import numpy as np
+
+from workbench.model import gait, spans
+from workbench.model.edits import LabelChange
+from workbench.model.labels import Label, Review, Suggestion, label_ids
+from workbench.model.sheet import Sheet
+from workbench.model.spans import Spans
+from workbench.model.track import Item, Track, by_time, hull, inside, outside
+
+POINT_REACH_S = 0.0005  # a point has no length, so reviewing it takes this much on each side
+
+
+class Draft:
+    """Applies moves to a private copy of a sheet, and keeps their net effect.
+
+    Whatever a move touches is confirmed first and marked as reviewed, so correcting a
+    suggestion and correcting a label are the same act.
+    """
+
+    def __init__(self, sheet: Sheet, annotator: str, seen: bool = True) -> None:
+        self.sheet = sheet
+        self._annotator = annotator
+        self._seen = seen
+        self._ids = label_ids()
+        self._labels: _Net[Label] = _Net()
+        self._reviews: _Net[Review] = _Net()
+
+    def change(self, recording: str) -> LabelChange | None:
+        rows = (*self._labels.rows(), *self._reviews.rows())
+        return LabelChange(recording, *rows) if any(rows) else None
+
+    def confirm(self, tier: str, within: Spans) -> None:
+        """Turn the pending suggestions within these spans into labels."""
+        if not len(within):
+            return
+        pieces = inside(self.sheet.pending[tier].touching(within[0, 0], within[-1, 1]), within)
+        self.review(tier, within, take_over=False)
+        if not pieces:
+            return
+        offered_by = self.sheet.offered_by[tier]
+        runs = offered_by.index_at(np.array([piece.start_s for piece in pieces])).tolist()
+        labels = [
+            Label(
+                *piece[:4],
+                next(self._ids),
+                self._annotator,
+                "accepted",
+                min(piece.start_confidence, piece.end_confidence),
+                offered_by.items[run].run,
+                self._seen,
+            )
+            for piece, run in zip(pieces, runs, strict=True)
+        ]
+        if tier in gait.PHASE_OF:
+            self._add_to_bouts(tier, labels)
+        else:
+            self.swap([], labels)
+
+    def adopt(self, tier: str, pieces: Sequence[Suggestion]) -> None:
+        """Confirm these suggestions, and with phases the stretch of activity above them."""
+        within = reach(pieces)
+        self.confirm(tier, within)
+        if tier in gait.ACTIVITY_OF:
+            self.confirm(gait.ACTIVITY_OF[tier], within)
+
+    def adopt_at(self, tier: str, start_s: float, end_s: float) -> None:
+        """Confirm the whole of every suggestion that touches a span."""
+        self.adopt(tier, self.sheet.pending[tier].touching(start_s, end_s))
+
+    def review(self, tier: str, within: Spans, take_over: bool = True) -> None:
+        """Record that suggestions in these spans have been dealt with.
+
+        Time that held labels before any review, imported ones say, was never on offer.
+        """
+        if not len(within):
+            return
+        window = within[0, 0], within[-1, 1]
+        before = self.sheet.reviews[tier].touching(*window)
+        held = spans.merged(self.sheet.labels[tier].covered(*window), Track(before).covered())
+        ours = inside(self.sheet.offered_by[tier].touching(*window), spans.subtract(within, held))
+        kept = before
+        if take_over:
+            ours, kept = ours + inside(before, within), outside(before, within)
+        ours = [r._replace(annotator=self._annotator, seen=self._seen) for r in ours]
+        after = _coalesced([*kept, *ours])
+        if after != before:
+            self.sheet = self.sheet.changed(reviews_before=before, reviews_after=after)
+            self._reviews.note(before, after)
+
+    def swap(self, before: Sequence[Label], after: Sequence[Label]) -> None:
+        self.sheet = self.sheet.changed(before, after)
+        self._labels.note(before, after)
+
+    def correct(self, label: Label, **changes: float | str) -> Label:
+        """Replace a label by a changed one with the same id."""
+        corrected = self._corrected(label._replace(**changes))  # type: ignore[arg-type]
+        self.review(label.tier, reach([label, corrected]))
+        self.swap([label], [corrected])
+        return corrected
+
+    def put(self, tier: str, start_s: float, end_s: float, text: str | None) -> None:
+        """Make a span carry one label, or none, and cut back whatever was there."""
+        span = reach([Suggestion(tier, start_s, end_s, "")])
+        if tier in gait.PHASE_OF:
+            # A bout is confirmed only as far as its phases are, but rest is one piece.
+            touching = self.sheet.pending[tier].touching(start_s, end_s)
+            self.adopt(tier, [piece for piece in touching if self.sheet.is_still(piece)])
+            self.confirm(tier, span)
+        else:
+            self.adopt(tier, self.sheet.pending[tier].overlapping(*span[0]))
+        self.review(tier, span)
+        before = self.sheet.labels[tier].overlapping(*span[0])
+        after = [self._corrected(piece) for piece in outside(before, span)]
+        if len(after) == 2 and after[0].id == after[1].id:
+            after[1] = after[1]._replace(id=next(self._ids))
+        if text is not None:
+            same = [old for old in before if by_time(old) == (start_s, end_s)]
+            if not same:
+                after.append(Label(tier, start_s, end_s, text, next(self._ids), self._annotator))
+            else:
+                old = same[0]
+                after.append(
+                    old if old.label == text else self._corrected(old._replace(label=text))
+                )
+        self.swap(before, after)
+        if text is not None and gait.is_state(tier, text):
+            self.join_at(tier, start_s)
+            self.join_at(tier, end_s)
+
+    def split(self, label: Label, at_s: float) -> None:
+        first = self.correct(label, end_s=at_s)
+        self.swap([], [first._replace(start_s=at_s, end_s=label.end_s, id=next(self._ids))])
+
+    def join_at(self, tier: str, time_s: float) -> None:
+        left, right = self.sheet.around(tier, time_s)
+        if isinstance(left, Label) and isinstance(right, Label) and left.label == right.label:
+            survivor = right if left.origin == "drawn" else left  # keep the link to a suggestion
+            joined = survivor._replace(start_s=left.start_s, end_s=right.end_s)
+            self.swap([left, right], [self._corrected(joined)])
+
+    def _corrected(self, label: Label) -> Label:
+        origin = "drawn" if label.origin == "drawn" else "corrected"
+        return label._replace(origin=origin, annotator=self._annotator, seen=True)
+
+    def _add_to_bouts(self, tier: str, pieces: list[Label]) -> None:
+        """Activities are confirmed piece by piece, and each piece joins the bout it continues."""
+        before = self.sheet.labels[tier].touching(*hull(pieces))
+        new = {piece.id for piece in pieces}
+        after: list[Label] = []
+        ends_in_new = False
+        for label in sorted([*before, *pieces], key=by_time):
+            last = after[-1] if after else None
+            continues = last and last.end_s == label.start_s and last.label == label.label
+            if last and continues and (ends_in_new or label.id in new):
+                older = label if last.id in new and label.id not in new else last
+                seen = last.seen and label.seen
+                after[-1] = older._replace(start_s=last.start_s, end_s=label.end_s, seen=seen)
+            else:
+                after.append(label)
+            ends_in_new = label.id in new
+        self.swap(before, after)
+
+
+def reach(items: Sequence[Label | Suggestion]) -> Spans:
+    """The time that the items take up, counting a little around each point."""
+    rows = np.array([by_time(item) for item in items], float).reshape(-1, 2)
+    rows[rows[:, 0] == rows[:, 1]] += (-POINT_REACH_S, POINT_REACH_S)
+    return spans.merged(rows)
+
+
+def _coalesced(reviews: list[Review]) -> list[Review]:
+    joined: list[Review] = []
+    for review in sorted(reviews, key=by_time):
+        if joined and joined[-1].end_s == review.start_s and joined[-1][3:] == review[3:]:
+            joined[-1] = joined[-1]._replace(end_s=review.end_s)
+        else:
+            joined.append(review)
+    return joined
+
+
+class _Net(Generic[Item]):
+    """Rows removed and added so far, with those that cancel out dropped."""
+
+    def __init__(self) -> None:
+        self._removed: dict[Item, None] = {}
+        self._added: dict[Item, None] = {}
+
+    def note(self, before: Sequence[Item], after: Sequence[Item]) -> None:
+        for rows, cancels, joins in (
+            (before, self._added, self._removed),
+            (after, self._removed, self._added),
+        ):
+            for row in rows:
+                if cancels and row in cancels:
+                    del cancels[row]
+                else:
+                    joins[row] = None
+
+    def rows(self) -> tuple[tuple[Item, ...], tuple[Item, ...]]:
+        return tuple(self._removed), tuple(self._added)

@@ -1,0 +1,84 @@
+"""Changes to recordings and streams: names, channels, clocks, links to video."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from workbench.formats.video import read_video
+from workbench.model.clock import Clock
+from workbench.model.edits import Edit, RecordChange
+from workbench.model.errors import WorkbenchError
+from workbench.model.recording import Recording, Stream
+from workbench.model.signal import Channel
+from workbench.project.workspace import Workspace
+
+SAME_MARK_S = 2.0  # a mark this near to an earlier one corrects it, and measures no drift
+
+
+def describe_recording(workspace: Workspace, recording: Recording, name: str, subject: str) -> None:
+    changed = replace(recording, name=name.strip(), subject=subject.strip())
+    if changed != recording:
+        records = (RecordChange(recording, changed),)
+        workspace.commit(Edit("recording", f"Edit {recording.name}", recording.id, records=records))
+
+
+def remove_recording(workspace: Workspace, recording: Recording) -> None:
+    """Its streams and labels stay in the folder, so that undo brings all of it back."""
+    records = (RecordChange(recording, None),)
+    workspace.commit(Edit("recording", f"Remove {recording.name}", records=records))
+
+
+def describe_stream(
+    workspace: Workspace, stream: Stream, name: str, channels: tuple[Channel, ...]
+) -> None:
+    changed = replace(stream, name=name.strip(), channels=channels)
+    _change(workspace, "stream", f"Edit {stream.name}", stream, changed)
+
+
+def remove_stream(workspace: Workspace, stream: Stream) -> None:
+    _change(workspace, "stream", f"Remove {stream.name}", stream, None)
+
+
+def relink_video(workspace: Workspace, stream: Stream, path: Path) -> None:
+    ours, theirs = workspace.folder.times(stream), read_video(path).times
+    if len(ours) != len(theirs) or not np.allclose(ours, theirs, atol=0.002):
+        raise WorkbenchError(
+            f"{path} is not the video that '{stream.name}' was aligned with: its frames differ "
+            f"({len(theirs)} against {len(ours)}). Choose the same clip, or import this one anew."
+        )
+    changed = replace(stream, source=workspace.folder.link_to(path), last_seen=str(path.resolve()))
+    _change(workspace, "stream", f"Relink {stream.name}", stream, changed)
+
+
+def shift_stream(workspace: Workspace, stream: Stream, by_s: float) -> None:
+    changed = replace(stream, clock=stream.clock.shifted(by_s))
+    _change(workspace, "align", f"Shift {stream.name} by {by_s:+.3f} s", stream, changed)
+
+
+def set_clock(workspace: Workspace, stream: Stream, clock: Clock, marked: bool = False) -> None:
+    changed = replace(stream, clock=clock, marked=marked)
+    _change(workspace, "align", f"Align {stream.name}: {describe_clock(clock)}", stream, changed)
+
+
+def mark_moment(workspace: Workspace, stream: Stream, stream_s: float, timeline_s: float) -> None:
+    """Pin a moment of the stream to the timeline. One mark sets the offset, two the drift."""
+    earlier = stream.clock.anchors if stream.marked else ()
+    kept = [anchor for anchor in earlier if abs(anchor[0] - stream_s) > SAME_MARK_S]
+    anchors = tuple(sorted([*kept, (float(stream_s), float(timeline_s))]))
+    set_clock(workspace, stream, Clock(anchors), marked=True)
+
+
+def describe_clock(clock: Clock) -> str:
+    drift = f", drift {100 * (clock.scale - 1):+.3f}%" if len(clock.anchors) > 1 else ""
+    return f"offset {clock.offset_s:+.3f} s{drift}"
+
+
+def _change(
+    workspace: Workspace, action: str, summary: str, before: Stream, after: Stream | None
+) -> None:
+    if after != before:
+        records = (RecordChange(before, after),)
+        workspace.commit(Edit(action, summary, before.recording, records=records))

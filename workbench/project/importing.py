@@ -1,0 +1,231 @@
+"""The quick half of an import: entering staged files into the project, all or none."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+import numpy as np
+
+from workbench.model.clock import Clock
+from workbench.model.edits import Edit, LabelChange, RecordChange
+from workbench.model.errors import WorkbenchError
+from workbench.model.files import LabelRow
+from workbench.model.job import Job
+from workbench.model.labels import ORIGINS, Label, label_ids, tick
+from workbench.model.recording import Recording, Stream, new_id
+from workbench.model.sheet import Sheet
+from workbench.model.track import by_time
+from workbench.project.staging import ImportRequest, StagedFile, stage
+from workbench.project.wording import counted, listed
+from workbench.project.workspace import Workspace
+
+
+@dataclass
+class ImportResult:
+    recordings: list[str] = field(default_factory=list)  # by name
+    streams: int = 0
+    labels: int = 0
+    warnings: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        names = self.recordings
+        where = f"'{names[0]}'" if len(names) == 1 else counted(len(names), "recording")
+        what = f"{counted(self.streams, 'stream')} and {counted(self.labels, 'label')}"
+        return f"Imported {what} into {where}."
+
+
+def import_files(
+    workspace: Workspace, requests: Sequence[ImportRequest], job: Job | None = None
+) -> ImportResult:
+    return commit_import(workspace, stage(workspace.folder, requests, job or Job()))
+
+
+def commit_import(workspace: Workspace, staged: Sequence[StagedFile]) -> ImportResult:
+    result = ImportResult()
+    unused = {stream.id for file in staged for stream in file.streams}
+    try:
+        by_recording: dict[str, list[StagedFile]] = {}
+        for file in staged:
+            result.warnings += [f"{file.request.path.name}: {text}" for text in file.warnings]
+            for part in _by_recording(file, result):
+                by_recording.setdefault(part.request.recording, []).append(part)
+        entered: set[str] = set()
+        with workspace.transaction():
+            for name, files in by_recording.items():
+                entered |= _RecordingImport(workspace, name, files, result).commit()
+        unused -= entered
+    finally:
+        for stream in unused:
+            workspace.folder.discard_samples(stream)
+    return result
+
+
+def _by_recording(file: StagedFile, result: ImportResult) -> Iterator[StagedFile]:
+    """An exported label table may hold several recordings."""
+    request = replace(file.request, recording=file.request.recording.strip())
+    rows: dict[str, list[LabelRow]] = {}
+    for row in file.labels:
+        rows.setdefault(row.recording, []).append(row)
+    if not request.recording and (not rows or "" in rows):
+        raise WorkbenchError(f"{request.path} needs a recording to go into. Pass --recording NAME.")
+    if request.recording and len(rows) <= 1:
+        yield replace(file, request=request)
+        return
+    if request.recording and request.recording not in rows:
+        raise WorkbenchError(
+            f"{request.path} holds labels of several recordings ({listed(rows)}), but none of "
+            f"'{request.recording}'. Name one of those, or leave out --recording to import all."
+        )
+    if request.recording:
+        result.warnings.append(
+            f"{request.path.name}: only the labels of '{request.recording}' were imported."
+        )
+    for name in [request.recording] if request.recording else rows:
+        yield replace(file, request=replace(request, recording=name), labels=tuple(rows[name]))
+
+
+class _RecordingImport:
+    """Gathers the files for one recording into one edit."""
+
+    def __init__(
+        self, workspace: Workspace, name: str, files: list[StagedFile], result: ImportResult
+    ) -> None:
+        self._workspace, self._files, self._result = workspace, files, result
+        self._before = next((r for r in workspace.recordings.values() if r.name == name), None)
+        self._recording = self._before or Recording(new_id(), name)
+        self._streams = {stream.name: stream for stream in workspace.streams(self._recording.id)}
+        self._records: list[RecordChange] = []
+
+    def commit(self) -> set[str]:
+        """Returns the ids of the streams that the recording now has."""
+        self._settle_subject()
+        self._settle_zero()
+        sheet = self._workspace.sheet(self._recording.id)
+        labels: list[Label] = []
+        for file in self._files:
+            for stream in file.streams:
+                self._add_stream(file, stream)
+            placed = self._place_labels(file, sheet)
+            sheet = sheet.changed(labels_after=placed)
+            labels += placed
+        recording = self._recording
+        if recording != self._before:
+            self._records.insert(0, RecordChange(self._before, recording))
+        if self._records or labels:
+            summary = "Import " + listed((file.request.path.name for file in self._files), 3)
+            changes = (LabelChange(recording.id, labels_after=tuple(labels)),) if labels else ()
+            # A recording's first import is its starting point: no run of undos takes that away.
+            undoable = self._before is not None
+            edit = Edit("import", summary, recording.id, changes, tuple(self._records))
+            self._workspace.commit(replace(edit, undoable=undoable))
+        self._result.recordings.append(recording.name)
+        self._result.labels += len(labels)
+        return {stream.id for stream in self._streams.values()}
+
+    def _settle_subject(self) -> None:
+        for file in self._files:
+            subject, known = file.request.subject.strip(), self._recording.subject
+            if subject and known and subject != known:
+                raise WorkbenchError(
+                    f"{file.request.path}: '{self._recording.name}' belongs to subject '{known}', "
+                    f"not '{subject}'. Give each subject's recordings names of their own."
+                )
+            self._recording = replace(self._recording, subject=known or subject)
+        named = (row.subject for file in self._files for row in file.labels if row.subject)
+        self._recording = replace(
+            self._recording, subject=self._recording.subject or next(named, "")
+        )
+
+    def _settle_zero(self) -> None:
+        """Dated streams share the earliest as zero, unless that would pull labels out of place."""
+        dates = [file.epoch_s for file in self._files if file.epoch_s is not None]
+        zero, workspace = self._recording.epoch_s, self._workspace
+        if not dates or (zero is not None and min(dates) >= zero):
+            return
+        if zero is not None:
+            labels = workspace.sheet(self._recording.id).labels.values()
+            undated = any(not stream.dated for stream in self._streams.values())
+            if any(map(len, labels)) or workspace.runs(self._recording.id) or undated:
+                return
+            for name, stream in self._streams.items():
+                self._streams[name] = replace(stream, clock=stream.clock.shifted(zero - min(dates)))
+                self._records.append(RecordChange(stream, self._streams[name]))
+        self._recording = replace(self._recording, epoch_s=min(dates))
+
+    def _add_stream(self, file: StagedFile, stream: Stream) -> None:
+        name = stream.name
+        for number in count(2):
+            if name not in self._streams:
+                break
+            if self._is_same(stream, self._streams[name]):
+                self._warn(file, f"already imported as '{name}', so it was skipped.")
+                return
+            if file.request.stream:
+                raise WorkbenchError(
+                    f"{file.request.path}: '{self._recording.name}' has a stream '{name}' "
+                    "already. Give this one another name."
+                )
+            name = f"{stream.name} ({number})"
+        offset_s = _offset(file)
+        if file.epoch_s is not None and self._recording.epoch_s is not None:
+            offset_s += file.epoch_s - self._recording.epoch_s
+        stream = replace(
+            stream, name=name, recording=self._recording.id, clock=Clock.offset(offset_s)
+        )
+        self._streams[name] = stream
+        self._records.append(RecordChange(None, stream))
+        self._result.streams += 1
+
+    def _is_same(self, new: Stream, old: Stream) -> bool:
+        folder = self._workspace.folder
+        if (new.source, new.channels) != (old.source, old.channels):
+            return False
+        return np.array_equal(folder.times(new), folder.times(old)) and (
+            new.kind == "video" or np.array_equal(folder.values(new), folder.values(old), True)
+        )
+
+    def _place_labels(self, file: StagedFile, sheet: Sheet) -> list[Label]:
+        """A label that overlaps another goes to an extra tier, so that none is lost."""
+        ids, offset_s = label_ids(), _offset(file)
+        placed: list[Label] = []
+        filled_to: dict[str, float] = {}
+        moved: dict[str, int] = {}
+        for row in sorted(file.labels, key=by_time):
+            start_s, end_s = tick(row.start_s + offset_s), tick(row.end_s + offset_s)
+            annotator = file.request.annotator or row.annotator or self._recording.subject
+            for number in count(1):
+                tier = row.tier if number == 1 else f"{row.tier} ({number})"
+                existing = sheet.labels.get(tier)
+                near = existing.touching(start_s, end_s) if existing else []
+                if any(
+                    old[1:4] == (start_s, end_s, row.label) and old.annotator == annotator
+                    for old in near
+                ):
+                    break
+                clashes = any(old.start_s < end_s and old.end_s > start_s for old in near)
+                if not clashes and filled_to.get(tier, -math.inf) <= start_s:
+                    origin = row.origin if row.origin in ORIGINS else "imported"
+                    provenance = annotator, origin, row.confidence, None, row.seen
+                    placed.append(Label(tier, start_s, end_s, row.label, next(ids), *provenance))
+                    filled_to[tier] = end_s
+                    if number > 1:
+                        moved[tier] = moved.get(tier, 0) + 1
+                    break
+        for tier, number in moved.items():
+            self._warn(file, f"{counted(number, 'label')} overlapped others and went to '{tier}'.")
+        if skipped := len(file.labels) - len(placed):
+            self._warn(file, f"skipped {counted(skipped, 'label')} that the recording has already.")
+        return placed
+
+    def _warn(self, file: StagedFile, text: str) -> None:
+        self._result.warnings.append(f"{file.request.path.name}: {text}")
+
+
+def _offset(file: StagedFile) -> float:
+    offset_s = file.request.offset_s or 0.0
+    if not math.isfinite(offset_s):
+        raise WorkbenchError(f"{file.request.path}: the offset is {offset_s}. Give it in seconds.")
+    return offset_s

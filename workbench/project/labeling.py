@@ -1,0 +1,137 @@
+"""An annotator's actions on one recording. Each is one logged, undoable edit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from workbench.model import accepting, correcting, gait
+from workbench.model.draft import Draft
+from workbench.model.edits import Edit
+from workbench.model.errors import WorkbenchError
+from workbench.model.labels import tick
+from workbench.model.sheet import Sheet, Shown
+from workbench.model.track import hull
+from workbench.project.wording import counted
+from workbench.project.workspace import Workspace
+
+
+class Labeler:
+    def __init__(self, workspace: Workspace, recording: str) -> None:
+        self._workspace = workspace
+        self._recording = recording
+
+    @property
+    def sheet(self) -> Sheet:
+        return self._workspace.sheet(self._recording)
+
+    def accept(
+        self,
+        start_s: float = -math.inf,
+        end_s: float = math.inf,
+        tiers: Iterable[str] | None = None,
+        choice: accepting.Choice | None = None,
+        seen: bool = True,
+    ) -> int:
+        """Confirm the suggestions that overlap a span and pass the choice. Returns their number."""
+        return self._decide("accept", start_s, end_s, tiers, choice, seen)
+
+    def accept_confident(self, min_confidence: float = 0.0) -> int:
+        """Accept in bulk. The labels remember that nobody looked at them."""
+        if not 0 <= min_confidence <= 1:
+            raise WorkbenchError(f"The confidence is {min_confidence}. Give one from 0 to 1.")
+        return self.accept(choice=lambda unit: unit.confidence >= min_confidence, seen=False)
+
+    def reject(self, start_s: float, end_s: float, tiers: Iterable[str] | None = None) -> int:
+        return self._decide("reject", start_s, end_s, tiers, None, True)
+
+    def draw(self, tier: str, start_s: float, end_s: float, label: str) -> None:
+        start_s, end_s = _checked(tier, start_s, end_s)
+        if start_s == end_s and gait.group_of(tier) in gait.PHASE_OF:
+            raise WorkbenchError(f"'{tier}' holds intervals. Give the label some length.")
+        with self._editing("draw", f"Draw {label}", tier, start_s, end_s) as draft:
+            correcting.draw(draft, tier, start_s, end_s, label)
+
+    def erase(self, tier: str, start_s: float, end_s: float) -> None:
+        start_s, end_s = _checked(tier, start_s, end_s)
+        with self._editing("delete", "Clear labels", tier, start_s, end_s) as draft:
+            correcting.erase(draft, tier, start_s, end_s)
+
+    def delete(self, item: Shown) -> None:
+        with self._editing("delete", f"Delete {item.label}", *item[:3]) as draft:
+            correcting.delete(draft, item)
+
+    def relabel(self, item: Shown, label: str) -> None:
+        with self._editing("relabel", f"Relabel {item.label} as {label}", *item[:3]) as draft:
+            correcting.relabel(draft, item, label)
+
+    def move_boundary(self, tier: str, from_s: float, to_s: float) -> float:
+        """Returns where the boundary landed, since it stops short of the next one."""
+        from_s, _ = _checked(tier, from_s, from_s)
+        low, high = correcting.boundary_limits(self.sheet, tier, from_s)
+        to_s = min(max(_checked(tier, to_s, to_s)[0], low), high)
+        summary = f"Move boundary {1000 * (to_s - from_s):+.0f} ms"
+        with self._editing("move", summary, tier, to_s, to_s) as draft:
+            return correcting.move_boundary(draft, tier, from_s, to_s)
+
+    def split(self, tier: str, at_s: float) -> None:
+        at_s, _ = _checked(tier, at_s, at_s)
+        with self._editing("split", "Split", tier, at_s, at_s) as draft:
+            correcting.split(draft, tier, at_s)
+
+    def merge(self, tier: str, start_s: float, end_s: float) -> None:
+        start_s, end_s = _checked(tier, start_s, end_s)
+        with self._editing("merge", "Merge", tier, start_s, end_s) as draft:
+            correcting.merge(draft, tier, start_s, end_s)
+
+    def _decide(
+        self,
+        action: str,
+        start_s: float,
+        end_s: float,
+        tiers: Iterable[str] | None,
+        choice: accepting.Choice | None,
+        seen: bool,
+    ) -> int:
+        decide = accepting.accept if action == "accept" else accepting.reject
+        overlaps = accepting.overlaps(start_s, end_s)
+        both: accepting.Choice = (lambda u: overlaps(u) and choice(u)) if choice else overlaps
+        with self._workspace.transaction():
+            draft = Draft(self.sheet, self._workspace.annotator, seen)
+            chosen = {
+                group: decide(draft, group, start_s, end_s, both)
+                for group in sorted(set(map(gait.group_of, tiers or draft.sheet.pending)))
+            }
+            units = [unit for group in chosen.values() for unit in group]
+            if units:
+                what = units[0].label if len(units) == 1 else counted(len(units), "suggestion")
+                summary = f"{action.capitalize()} {what}" + ("" if seen else " in bulk")
+                self._commit(draft, action, summary, units[0].tier, *hull(units))
+        return len(units)
+
+    @contextmanager
+    def _editing(
+        self, action: str, summary: str, tier: str, start_s: float, end_s: float
+    ) -> Iterator[Draft]:
+        with self._workspace.transaction():
+            draft = Draft(self.sheet, self._workspace.annotator)
+            yield draft
+            self._commit(draft, action, summary, tier, start_s, end_s)
+
+    def _commit(
+        self, draft: Draft, action: str, summary: str, tier: str, start_s: float, end_s: float
+    ) -> None:
+        if change := draft.change(self._recording):
+            edit = Edit(action, summary, self._recording, (change,), (), tier, start_s, end_s)
+            self._workspace.commit(edit)
+
+
+def _checked(tier: str, start_s: float, end_s: float) -> tuple[float, float]:
+    if not tier.strip():
+        raise WorkbenchError("A tier needs a name. Give it one.")
+    if not (math.isfinite(start_s) and math.isfinite(end_s) and start_s <= end_s):
+        raise WorkbenchError(
+            f"{start_s} s to {end_s} s is not a span of time. Give seconds, the earlier first."
+        )
+    return tick(start_s), tick(end_s)

@@ -1,0 +1,85 @@
+"""Reading any supported file, and saying what was found."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workbench.formats.reading import check_exists, read_builtin
+from workbench.model.files import FileContent, LabelFile, ReadOptions, VideoFile
+from workbench.plugin.discovery import blamed_on, installed
+from workbench.project.wording import counted, listed
+
+
+def read_file(path: Path, options: ReadOptions | None = None) -> FileContent:
+    check_exists(path)
+    options = options or ReadOptions()
+    for name, plugin in installed().readers.items():
+        if _accepts(plugin, path):
+            with blamed_on(name):
+                content = plugin().read(path, options)
+                if not isinstance(content, FileContent):
+                    raise TypeError("it returned neither a SensorFile nor a LabelFile")
+                return content
+    return read_builtin(path, options)
+
+
+def describe(content: FileContent) -> dict[str, Any]:
+    """What `workbench inspect --json` prints."""
+    warnings = list(content.warnings)
+    if isinstance(content, LabelFile):
+        tiers = list(dict.fromkeys(row.tier for row in content.rows))
+        return {"kind": "labels", "warnings": warnings, "count": len(content.rows), "tiers": tiers}
+    if isinstance(content, VideoFile):
+        return {
+            "kind": "video",
+            "warnings": warnings,
+            "frames": len(content.times),
+            "duration_s": content.duration_s,
+            "width": content.width,
+            "height": content.height,
+        }
+    main = content.signals[0]
+    return {
+        "kind": "sensor",
+        "warnings": warnings,
+        "rows": content.rows,
+        "duration_s": float(main.times[-1] - main.times[0]),
+        "rate_hz": float(main.rate_hz),
+        "time_column": content.time_column,
+        "channels": [
+            asdict(channel) | _statistics(signal.values[:, column])
+            for signal in content.signals
+            for column, channel in enumerate(signal.channels)
+        ],
+    }
+
+
+def summarize(found: dict[str, Any]) -> str:
+    """A description in one line."""
+    if found["kind"] == "labels":
+        return f"{counted(found['count'], 'label')} on {listed(found['tiers'])}"
+    if found["kind"] == "video":
+        size = f"{found['width']} × {found['height']}"
+        return f"video, {size}, {counted(found['frames'], 'frame')}, {found['duration_s']:.2f} s"
+    return (
+        f"{counted(len(found['channels']), 'channel')}, {counted(found['rows'], 'row')}, "
+        f"{found['duration_s']:.2f} s at {found['rate_hz']:.5g} Hz"
+    )
+
+
+def _accepts(plugin: Any, path: Path) -> bool:
+    try:
+        return bool(plugin().accepts(path))
+    except Exception:  # a broken reader must not stand between users and files it knows nothing of
+        return False
+
+
+def _statistics(values: np.ndarray) -> dict[str, float | None]:
+    known = values[np.isfinite(values)]
+    if not len(known):
+        return {"first": None, "min": None, "max": None}
+    return {"first": float(known[0]), "min": float(known.min()), "max": float(known.max())}

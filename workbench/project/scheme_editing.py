@@ -1,0 +1,70 @@
+"""Changing the label scheme, and with it the labels that were renamed."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from workbench.model import gait
+from workbench.model.edits import Edit, LabelChange, RecordChange
+from workbench.model.errors import WorkbenchError
+from workbench.model.scheme import Scheme
+from workbench.project.workspace import Workspace
+
+Name = tuple[str, str]  # a tier and a label on it
+
+
+def change_scheme(
+    workspace: Workspace, scheme: Scheme, renamed: Mapping[Name, Name] | None = None
+) -> None:
+    """One undoable edit. `renamed` leads from old names to new ones."""
+    renamed = {old: new for old, new in (renamed or {}).items() if old != new}
+    _check_names(scheme)
+    with workspace.transaction():
+        affected: dict[str, None] = {}
+        for recording, tier, label, _ in workspace.tables.usage():
+            new_tier, new_label = renamed.get((tier, label), (tier, label))
+            found = scheme.find(new_tier)
+            where = workspace.recordings[recording].name
+            if found is None or found.find(new_label) is None:
+                raise WorkbenchError(
+                    f"'{label}' on '{tier}' is still used in '{where}', so it cannot be removed. "
+                    "Delete or relabel those labels first."
+                )
+            if new_tier != tier and any(tier in run.tiers for run in workspace.runs(recording)):
+                raise WorkbenchError(
+                    f"A plugin fills '{tier}' in '{where}', so the tier has to keep its name."
+                )
+            if (tier, label) in renamed:
+                affected[recording] = None
+        if scheme != workspace.scheme or affected:
+            changes = tuple(_renaming(workspace, recording, renamed) for recording in affected)
+            records = (RecordChange(workspace.scheme, scheme),)
+            workspace.commit(
+                Edit("scheme", "Edit the label scheme", labels=changes, records=records)
+            )
+
+
+def _renaming(workspace: Workspace, recording: str, renamed: Mapping[Name, Name]) -> LabelChange:
+    before = [row for row in workspace.tables.labels(recording) if (row.tier, row.label) in renamed]
+    names = (renamed[row.tier, row.label] for row in before)
+    after = [row._replace(tier=t, label=text) for row, (t, text) in zip(before, names, strict=True)]
+    return LabelChange(recording, tuple(before), tuple(after))
+
+
+def _check_names(scheme: Scheme) -> None:
+    if any(not tier.name.strip() for tier in scheme.tiers):
+        raise WorkbenchError("A tier has no name. Name it, or remove it.")
+    if twice := _repeated(tier.name for tier in scheme.tiers):
+        raise WorkbenchError(f"Two tiers are called '{twice}'. Rename one of them.")
+    for tier in scheme.tiers:
+        if twice := _repeated(c.name for c in tier.classes):
+            raise WorkbenchError(f"'{tier.name}' has two labels '{twice}'. Rename one of them.")
+        if twice := _repeated(c.key for c in tier.classes if c.key):
+            raise WorkbenchError(f"Two labels on '{tier.name}' have the key {twice}. Change one.")
+        if tier.points and gait.group_of(tier.name) in gait.PHASE_OF:
+            raise WorkbenchError(f"'{tier.name}' holds intervals. Use a new tier for points.")
+
+
+def _repeated(names: Iterable[str]) -> str | None:
+    return next((name for name, times in Counter(names).items() if times > 1), None)

@@ -1,0 +1,217 @@
+"""Running a plugin: gather its input, let it work (on any thread), and store what it proposes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from workbench.model import gait, spans
+from workbench.model.conventions import apply_gait_conventions
+from workbench.model.edits import Edit, RecordChange
+from workbench.model.errors import WorkbenchError
+from workbench.model.job import Job
+from workbench.model.labels import Suggestion, tick
+from workbench.model.recording import ModelRecord, Recording, Run, Stream, new_id
+from workbench.model.sheet import Sheet
+from workbench.model.signal import Signal
+from workbench.model.track import inside, tracks_of
+from workbench.plugin.contract import Suggester
+from workbench.plugin.data import Model, RecordingData
+from workbench.plugin.discovery import blamed_on, installed
+from workbench.plugin.parameters import parse_settings
+from workbench.project.selecting import select_recordings
+from workbench.project.wording import counted
+from workbench.project.workspace import Workspace
+from workbench.store.folder import Folder
+
+Span = tuple[float, float]
+SEAM_S = 0.05  # a boundary this near to the end of reviewed time is that end
+_ALL_TIME = (-1e12, 1e12)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A recording as it stood at one moment. Its samples are mapped only when asked for."""
+
+    recording: Recording
+    streams: tuple[Stream, ...]
+    sheet: Sheet
+    folder: Folder
+
+    @classmethod
+    def of(cls, workspace: Workspace, recording: Recording) -> Source:
+        streams = tuple(s for s in workspace.streams(recording.id) if s.kind == "sensor")
+        return cls(recording, streams, workspace.sheet(recording.id), workspace.folder)
+
+    def data(self) -> RecordingData:
+        signals = []
+        for stream in self.streams:
+            times = stream.clock.to_timeline(self.folder.times(stream))
+            times.flags.writeable = False
+            rate_hz = stream.rate_hz / stream.clock.scale
+            values = self.folder.values(stream)
+            signals.append(Signal(stream.name, times, values, stream.channels, rate_hz))
+        labels = {tier: tuple(track) for tier, track in self.sheet.labels.items() if len(track)}
+        name, subject = self.recording.name, self.recording.subject
+        return RecordingData(
+            name, tuple(signals), MappingProxyType(labels), self.sheet.scheme, subject
+        )
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A plugin with its parameters and its model."""
+
+    name: str
+    plugin: type[Suggester]
+    parameters: dict[str, Any]
+    model: ModelRecord | None
+
+    @classmethod
+    def of(cls, workspace: Workspace, name: str, settings: Mapping[str, Any]) -> Setup:
+        plugin = installed().suggester(name)
+        models = [m for m in workspace.tables.records(ModelRecord) if m.plugin == name]
+        newest = max(models, key=lambda model: model.number, default=None)
+        return cls(name, plugin, parse_settings(plugin, settings), newest)
+
+    def load_model(self, folder: Folder) -> Model | None:
+        return Model(*folder.model(self.model.id)) if self.model else None
+
+    def lacks(self, streams: Iterable[Stream]) -> list[str]:
+        """The kinds of channel that the plugin needs and the streams do not have."""
+        kinds = {channel.kind for stream in streams for channel in stream.channels}
+        return [kind.replace("_", " ") for kind in self.plugin.needs if kind not in kinds]
+
+    def check_channels(self, source: Source) -> None:
+        if missing := self.lacks(source.streams):
+            raise WorkbenchError(
+                f"'{source.recording.name}' has no {' or '.join(missing)} channel, which "
+                f"'{self.name}' needs. Import one, or correct the channel kinds of a stream."
+            )
+
+
+@dataclass(frozen=True)
+class Proposal:
+    setup: Setup
+    recording: Recording
+    suggestions: list[Suggestion]
+    span: Span = _ALL_TIME
+
+
+def suggestion_targets(
+    workspace: Workspace, setup: Setup, names: Sequence[str] = (), subjects: Sequence[str] = ()
+) -> list[Recording]:
+    """Those chosen; by default, those that the plugin can read and that lack its labels."""
+    recordings = select_recordings(workspace, names, subjects)
+    if not recordings:
+        raise WorkbenchError(f"{workspace.path} has no recordings. Import one first.")
+    if not names and not subjects:
+        tiers = setup.plugin.tiers
+        recordings = [r for r in recordings if not workspace.tables.has_labels(r.id, tiers)]
+    unfit = [r for r in recordings if setup.lacks(workspace.streams(r.id))]
+    for recording in unfit:
+        if recording.name in names or len(unfit) == len(recordings):
+            setup.check_channels(Source.of(workspace, recording))
+    return [recording for recording in recordings if recording not in unfit]
+
+
+def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) -> Proposal:
+    """Let the plugin work on a whole recording, or on a span with some context around it."""
+    setup.check_channels(source)
+    data, model = source.data(), setup.load_model(source.folder)
+    with blamed_on(setup.name):
+        if span:
+            data = data.between(span[0] - setup.plugin.context_s, span[1] + setup.plugin.context_s)
+        raw = setup.plugin(**setup.parameters).suggest(data, model, job)
+        suggestions = checked(raw, setup.plugin.tiers)
+    job.progress(1.0)
+    suggestions = apply_gait_conventions(suggestions, source.sheet.scheme)
+    if span is None:
+        return Proposal(setup, source.recording, suggestions)
+    span = tick(span[0]), tick(span[1])
+    return Proposal(setup, source.recording, inside(suggestions, spans.merged(span)), span)
+
+
+def checked(raw: Iterable[Suggestion], tiers: Sequence[str]) -> list[Suggestion]:
+    """A plugin's output as plain, rounded values. Raises if it breaks the contract."""
+    suggestions = []
+    for tier, start_s, end_s, label, at_start, at_end, reason in raw:
+        if tier not in tiers:
+            raise ValueError(f"it suggested on '{tier}', which is not among its tiers")
+        if not (math.isfinite(start_s) and math.isfinite(end_s) and start_s <= end_s):
+            raise ValueError(f"it suggested a label from {start_s} s to {end_s} s")
+        if not (0 <= at_start <= 1 and 0 <= at_end <= 1):
+            raise ValueError("it gave a confidence outside 0 to 1")
+        confidences = round(float(at_start), 4), round(float(at_end), 4)
+        times = tick(start_s), tick(end_s)
+        suggestions.append(Suggestion(str(tier), *times, str(label), *confidences, str(reason)))
+    for track in tracks_of(suggestions).values():
+        if clash := track.first_overlap():
+            raise ValueError(f"its suggestions on '{clash.tier}' overlap at {clash.start_s} s")
+    return list({suggestion[:4]: suggestion for suggestion in suggestions}.values())
+
+
+def commit_run(
+    workspace: Workspace, proposal: Proposal, batch: int | None = None, undoable: bool = True
+) -> Run:
+    """Store a proposal as a run. Runs made by one command share a batch number."""
+    setup, recording = proposal.setup, proposal.recording.id
+    with workspace.transaction():
+        run = Run(
+            new_id(),
+            recording,
+            workspace.tables.next_number("run"),
+            batch or workspace.tables.next_number("batch"),
+            setup.name,
+            setup.plugin.version,
+            setup.parameters,
+            setup.model.id if setup.model else None,
+            tuple(setup.plugin.tiers),
+            (proposal.span,),
+        )
+        suggestions = _fitted(proposal.suggestions, workspace.sheet(recording))
+        workspace.tables.add_suggestions(run.id, suggestions)
+        summary = f"Run {run.title}: {counted(len(suggestions), 'suggestion')}"
+        edit = Edit("suggest", summary, recording, records=(RecordChange(None, run),))
+        workspace.commit(replace(edit, undoable=undoable))
+    return run
+
+
+def suggest(
+    workspace: Workspace, setup: Setup, recordings: Sequence[Recording], job: Job | None = None
+) -> list[Run]:
+    """One run per recording, each stored as soon as it is done."""
+    job, runs = job or Job(), list[Run]()
+    for index, recording in enumerate(recordings):
+        part = job.part(index, len(recordings), recording.name)
+        proposal = propose(setup, Source.of(workspace, recording), part)
+        runs.append(commit_run(workspace, proposal, runs[0].batch if runs else None))
+    return runs
+
+
+def _fitted(suggestions: list[Suggestion], sheet: Sheet) -> list[Suggestion]:
+    """Make a new run meet the work done so far exactly, so that it leaves no slivers."""
+    tracks = tracks_of(suggestions)
+    fitted: list[Suggestion] = []
+    for group in dict.fromkeys(map(gait.group_of, tracks)):
+        members = [tracks[tier] for tier in gait.tiers_with(group) if tier in tracks]
+        edges = np.unique(np.concatenate([np.r_[t.starts, t.ends] for t in members]))
+        reviewed = spans.merged(*(sheet.reviews[t].covered() for t in gait.tiers_with(group)))
+        seams = reviewed.ravel()
+        # Each edge moves only towards a seam that it is nearest to, so their order holds.
+        nearest = edges[np.searchsorted((edges[:-1] + edges[1:]) / 2, seams)]
+        close = np.abs(nearest - seams) <= SEAM_S
+        moves = dict(zip(nearest[close].tolist(), seams[close].tolist(), strict=True))
+        fitted += [
+            s._replace(start_s=moves.get(s.start_s, s.start_s), end_s=moves.get(s.end_s, s.end_s))
+            if moves
+            else s
+            for track in members
+            for s in track
+        ]
+    return fitted

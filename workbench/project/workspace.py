@@ -1,0 +1,280 @@
+"""An open project, and the single path by which it changes."""
+
+from __future__ import annotations
+
+import getpass
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Literal
+
+from workbench.model.accepting import pending_count
+from workbench.model.edits import WHOLE_PROJECT, Edit, LogEntry, RecordChange
+from workbench.model.errors import WorkbenchError
+from workbench.model.labels import Suggestion
+from workbench.model.recording import Recording, Run, Stream
+from workbench.model.scheme import Scheme, gait_scheme
+from workbench.model.sheet import Sheet
+from workbench.store.connection import DATABASE_NAME, Connection
+from workbench.store.folder import Folder
+from workbench.store.log import Log
+from workbench.store.tables import Progress, Tables
+
+Listener = Callable[[Sequence[Edit]], None]
+_SHEETS_KEPT = 4
+
+
+def default_annotator() -> str:
+    try:
+        return os.environ.get("WORKBENCH_ANNOTATOR") or getpass.getuser()
+    except (KeyError, OSError):
+        return "annotator"
+
+
+def is_project(path: Path) -> bool:
+    return (path / DATABASE_NAME).is_file()
+
+
+class Workspace:
+    """Belongs to the thread that opened it. Workers get snapshots, and hand back results.
+
+    Recordings are named by id throughout.
+    """
+
+    def __init__(self, path: Path, create: bool = False, annotator: str | None = None) -> None:
+        path = path.parent if path.name == DATABASE_NAME else path
+        if not is_project(path):
+            _make_folder(path, create)
+        self.path = path.resolve()
+        self.annotator = annotator or default_annotator()
+        self.folder = Folder(self.path)
+        self._connection = Connection(self.path / DATABASE_NAME)
+        self.tables = Tables(self._connection)
+        self.log = Log(self._connection)
+        self.suggestions: Callable[[str], list[Suggestion]] = lru_cache(8)(self.tables.suggestions)
+        # Told after each commit. An empty list means that anything may have changed.
+        self.listeners: list[Listener] = []
+        self._uncommitted: list[Edit] | None = None
+        self._scheme: Scheme | None = None
+        self._recordings: dict[str, Recording] | None = None
+        self._sheets: dict[str, Sheet] = {}
+        self._newest_id = self.log.newest_id()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    @property
+    def scheme(self) -> Scheme:
+        if self._scheme is None:
+            self._scheme = next(iter(self.tables.records(Scheme)), None) or gait_scheme()
+        return self._scheme
+
+    @property
+    def recordings(self) -> dict[str, Recording]:
+        if self._recordings is None:
+            self._recordings = {r.id: r for r in self.tables.records(Recording)}
+        return self._recordings
+
+    def streams(self, recording: str) -> list[Stream]:
+        return self.tables.records(Stream, recording)
+
+    def runs(self, recording: str) -> list[Run]:
+        """Newest first."""
+        return sorted(self.tables.records(Run, recording), key=lambda run: -run.number)
+
+    def sheet(self, recording: str) -> Sheet:
+        sheet = self._sheets.pop(recording, None)
+        if sheet is None:
+            sheet = Sheet.build(
+                self.scheme,
+                self.tables.labels(recording),
+                self.tables.reviews(recording),
+                ((run, self.suggestions(run.id)) for run in self.runs(recording)),
+            )
+        self._keep(recording, sheet)
+        return sheet
+
+    def extent(self, recording: str) -> tuple[float, float]:
+        """From the first sample of any stream to the last; without streams, what is labelled."""
+        if spans := [stream.span for stream in self.streams(recording)]:
+            return min(start for start, _ in spans), max(end for _, end in spans)
+        ends = [track.ends[-1] for track in self.sheet(recording).labels.values() if len(track)]
+        return 0.0, float(max(ends, default=0.0))
+
+    def refresh(self) -> None:
+        """Catch up with whatever another window or command has written."""
+        if self._uncommitted is None and self.log.newest_id() != self._newest_id:
+            self._forget()
+            self._tell([])
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """The edits committed inside are stored together, or not at all."""
+        if self._uncommitted is not None:
+            yield
+            return
+        edits = self._uncommitted = []
+        stale = False
+        try:
+            with self._connection.transaction():
+                if stale := self.log.newest_id() != self._newest_id:
+                    self._forget()
+                yield
+                self._newest_id = self.log.newest_id()
+        except BaseException:
+            if edits or stale:
+                self._forget()
+                self._newest_id -= stale  # listeners have yet to hear of it
+            raise
+        finally:
+            self._uncommitted = None
+        if edits or stale:
+            self._tell([] if stale else edits)
+
+    def commit(self, edit: Edit, reverts: int | None = None) -> LogEntry:
+        """Check an edit, apply it and log it. Nothing else writes labels or records."""
+        with self.transaction():
+            assert self._uncommitted is not None
+            edit = replace(edit, records=tuple(map(self._rebased, edit.records)))
+            self._uncommitted.append(edit)
+            for record in edit.records:
+                self._apply_record(record)
+            for change in edit.labels:
+                self._keep(change.recording, self.sheet(change.recording).changed(*change[1:]))
+                self.tables.apply_labels(change)
+            entry = self.log.append(edit, self.annotator, reverts)
+            self._complete_scheme(edit)
+            for recording in {edit.recording, *(change.recording for change in edit.labels)}:
+                if recording != WHOLE_PROJECT:
+                    sheet = self.sheet(recording)
+                    labels = sum(map(len, sheet.labels.values()))
+                    self.tables.set_progress(recording, Progress(labels, pending_count(sheet)))
+        return entry
+
+    def undo(self, recording: str | None = None) -> LogEntry | None:
+        """Take back the newest edit, in one recording or anywhere. Returns that edit."""
+        return self._revert("undo", recording)
+
+    def redo(self, recording: str | None = None) -> LogEntry | None:
+        return self._revert("redo", recording)
+
+    def _revert(self, action: Literal["undo", "redo"], recording: str | None) -> LogEntry | None:
+        with self.transaction():
+            entry = (self.log.to_undo if action == "undo" else self.log.to_redo)(recording)
+            if entry is not None:
+                edit = self.log.edit(entry)
+                edit = edit.inverse() if action == "undo" else edit
+                summary = f"{action.capitalize()}: {entry.summary}"
+                self.commit(replace(edit, action=action, summary=summary), reverts=entry.id)
+        return entry
+
+    def _rebased(self, change: RecordChange) -> RecordChange:
+        """The log tells what was really there, even if the edit was made from an older view."""
+        record = change.after or change.before
+        assert record is not None
+        before = self.scheme if isinstance(record, Scheme) else self.tables.stored(record)
+        if before is None and change.after is None:
+            raise WorkbenchError("That has been removed already. Nothing was changed.")
+        return RecordChange(before, change.after)
+
+    def _apply_record(self, change: RecordChange) -> None:
+        record = change.after or change.before
+        if isinstance(change.after, Recording):
+            _check_name(change.after, list(self.recordings.values()))
+        elif isinstance(change.after, Stream):
+            _check_name(change.after, self.streams(change.after.recording))
+        if isinstance(record, Scheme):
+            self._set_scheme(record)
+        elif isinstance(record, Run):
+            self._sheets.pop(record.recording, None)
+        elif isinstance(record, Recording) and change.after:
+            self.recordings[record.id] = record
+        elif isinstance(record, Recording):
+            self.recordings.pop(record.id, None)
+        self.tables.apply_record(change)
+
+    def _complete_scheme(self, edit: Edit) -> None:
+        """Whatever an edit brought in or brought back gets its place in the scheme."""
+        used = {
+            (label.tier, label.label, label.start_s == label.end_s): None
+            for change in edit.labels
+            for label in change.labels_after
+        }
+        for before, after in edit.records:
+            restored = isinstance(after, Recording) and not before and edit.action == "undo"
+            if restored or (isinstance(after, Scheme) and edit.undoable):
+                used.update(dict.fromkeys(row[1:] for row in self.tables.usage()))
+            elif isinstance(after, Run):
+                proposed = self.suggestions(after.id)
+                used.update({(s.tier, s.label, s.start_s == s.end_s): None for s in proposed})
+        scheme = self.scheme.including(used)
+        if scheme != self.scheme:
+            records = (RecordChange(self.scheme, scheme),)
+            self.commit(Edit("scheme", "Add new labels", records=records, undoable=False))
+
+    def _set_scheme(self, scheme: Scheme) -> None:
+        old, self._scheme = self.scheme, scheme
+        contents = {(t.name, c.name, c.content) for t in scheme.tiers for c in t.classes}
+        if all((t.name, c.name, c.content) in contents for t in old.tiers for c in t.classes):
+            # What is pending cannot have changed, so the sheets need not be read again.
+            self._sheets = {key: replace(s, scheme=scheme) for key, s in self._sheets.items()}
+        else:
+            self._sheets = {}
+
+    def _keep(self, recording: str, sheet: Sheet) -> None:
+        self._sheets[recording] = sheet
+        if len(self._sheets) > _SHEETS_KEPT:
+            del self._sheets[next(iter(self._sheets))]
+
+    def _forget(self) -> None:
+        self._scheme, self._recordings, self._sheets = None, None, {}
+        self._newest_id = self.log.newest_id()
+
+    def _tell(self, edits: Sequence[Edit]) -> None:
+        for listener in list(self.listeners):
+            listener(edits)
+
+
+@contextmanager
+def opened_or_created(path: Path, annotator: str | None = None) -> Iterator[Workspace]:
+    """A project that is made if need be, and unmade again if its first use fails."""
+    is_new = not is_project(path) and path.name != DATABASE_NAME
+    made = [f for f in (path / "cache", path / "signals", path, *path.parents) if not f.exists()]
+    workspace = Workspace(path, create=True, annotator=annotator)
+    try:
+        with closing(workspace):
+            yield workspace
+    except BaseException:
+        if is_new:
+            (path / DATABASE_NAME).unlink(missing_ok=True)
+            for folder in made:
+                with suppress(OSError):
+                    folder.rmdir()
+        raise
+
+
+def _check_name(record: Recording | Stream, peers: Sequence[Recording | Stream]) -> None:
+    what = type(record).__name__.lower()
+    if not record.name.strip():
+        raise WorkbenchError(f"A {what} needs a name. Give it one.")
+    if any(peer.name == record.name and peer.id != record.id for peer in peers):
+        raise WorkbenchError(f"There is a {what} '{record.name}' already. Choose another name.")
+
+
+def _make_folder(path: Path, create: bool) -> None:
+    if not create:
+        raise WorkbenchError(
+            f"{path} is not a project: it has no {DATABASE_NAME}. "
+            "Check the path, or start a project there with 'workbench import'."
+        )
+    if path.is_file():
+        raise WorkbenchError(f"{path} is a file, and a project is a folder. Name a new folder.")
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WorkbenchError(
+            f"{path} could not be created ({error.strerror}). Choose another folder."
+        ) from error

@@ -1,0 +1,47 @@
+"""The database's tables, and the steps from each format version to the next."""
+
+APPLICATION_ID = 0x41574231  # "AWB1"
+
+# Step N takes a database from format version N to N + 1. A released step never changes.
+MIGRATIONS: tuple[tuple[str, ...], ...] = (
+    (
+        f"PRAGMA application_id = {APPLICATION_ID}",
+        """CREATE TABLE records (
+            kind TEXT NOT NULL, id TEXT NOT NULL, recording TEXT NOT NULL, body TEXT NOT NULL,
+            PRIMARY KEY (kind, id))""",
+        "CREATE INDEX records_by_recording ON records (kind, recording)",
+        """CREATE TABLE labels (
+            recording TEXT NOT NULL, tier TEXT NOT NULL, start_s REAL NOT NULL,
+            end_s REAL NOT NULL, label TEXT NOT NULL, id INTEGER NOT NULL,
+            annotator TEXT NOT NULL, origin TEXT NOT NULL, confidence REAL, run TEXT,
+            seen INTEGER NOT NULL,
+            PRIMARY KEY (recording, tier, start_s, id)) WITHOUT ROWID""",
+        """CREATE TABLE reviews (
+            recording TEXT NOT NULL, tier TEXT NOT NULL, start_s REAL NOT NULL,
+            end_s REAL NOT NULL, run TEXT NOT NULL, annotator TEXT NOT NULL, seen INTEGER NOT NULL,
+            PRIMARY KEY (recording, tier, start_s)) WITHOUT ROWID""",
+        """CREATE TABLE suggestions (
+            run TEXT NOT NULL, tier TEXT NOT NULL, start_s REAL NOT NULL, end_s REAL NOT NULL,
+            label TEXT NOT NULL, start_confidence REAL NOT NULL, end_confidence REAL NOT NULL,
+            reason TEXT NOT NULL,
+            PRIMARY KEY (run, tier, start_s, end_s, label)) WITHOUT ROWID""",
+        """CREATE TABLE log (
+            id INTEGER PRIMARY KEY, time REAL NOT NULL, annotator TEXT NOT NULL,
+            action TEXT NOT NULL, summary TEXT NOT NULL, recording TEXT NOT NULL,
+            tier TEXT NOT NULL, start_s REAL, end_s REAL, reverts INTEGER,
+            changes TEXT NOT NULL)""",
+        "CREATE INDEX log_by_recording ON log (recording)",
+        """CREATE TRIGGER log_keeps_rows BEFORE DELETE ON log
+            BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END""",
+        """CREATE TRIGGER log_keeps_values BEFORE UPDATE ON log
+            BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END""",
+        """CREATE TABLE history (
+            edit INTEGER PRIMARY KEY, recording TEXT NOT NULL, undone_by INTEGER)""",
+        "CREATE INDEX history_by_recording ON history (recording, undone_by)",
+        "CREATE INDEX history_undone ON history (undone_by)",
+        """CREATE TABLE progress (
+            recording TEXT PRIMARY KEY, labels INTEGER NOT NULL, pending INTEGER NOT NULL)""",
+        "CREATE TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    ),
+)
+FORMAT_VERSION = len(MIGRATIONS)

@@ -1,0 +1,123 @@
+"""The project's present state: records, labels, reviews and suggestions."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, TypeVar, cast
+
+from workbench.model.edits import LabelChange, Record, RecordChange
+from workbench.model.labels import Label, Review, Suggestion
+from workbench.store import codec
+from workbench.store.connection import Connection
+
+AnyRecord = TypeVar("AnyRecord", bound=Record)
+
+
+class Progress(NamedTuple):
+    labels: int = 0
+    pending: int = 0
+
+    @property
+    def fraction(self) -> float:
+        return self.labels / (self.labels + self.pending) if self.labels else 0.0
+
+
+class Tables:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._sql = connection.sql
+        self._read = connection.read
+
+    def records(self, kind: type[AnyRecord], recording: str = "") -> list[AnyRecord]:
+        name = codec.KINDS[kind]
+        query = "SELECT body FROM records WHERE kind = ? AND recording = ? ORDER BY rowid"
+        rows = self._read(query, name, recording)
+        return [cast(AnyRecord, codec.record_from(name, json.loads(body))) for (body,) in rows]
+
+    def stored(self, like: Record) -> Record | None:
+        """The stored record with this one's id."""
+        kind, key, _ = codec.key_of(like)
+        rows = self._read("SELECT body FROM records WHERE kind = ? AND id = ?", kind, key)
+        return codec.record_from(kind, json.loads(rows[0][0])) if rows else None
+
+    def labels(self, recording: str) -> list[Label]:
+        rows = self._read(f"SELECT {_columns(Label)} FROM labels WHERE recording = ?", recording)
+        return [Label._make((*row[:-1], bool(row[-1]))) for row in rows]
+
+    def reviews(self, recording: str) -> list[Review]:
+        rows = self._read(f"SELECT {_columns(Review)} FROM reviews WHERE recording = ?", recording)
+        return [Review._make((*row[:-1], bool(row[-1]))) for row in rows]
+
+    def suggestions(self, run: str) -> list[Suggestion]:
+        rows = self._read(f"SELECT {_columns(Suggestion)} FROM suggestions WHERE run = ?", run)
+        return list(map(Suggestion._make, rows))
+
+    def usage(self) -> list[tuple[str, str, str, bool]]:
+        """Each (recording, tier, label, is a point) that occurs in a present recording."""
+        return self._read(
+            "SELECT DISTINCT recording, tier, label, start_s = end_s FROM labels "
+            "WHERE recording IN (SELECT id FROM records WHERE kind = 'recording')"
+        )
+
+    def has_labels(self, recording: str, tiers: Iterable[str]) -> bool:
+        query = "SELECT 1 FROM labels WHERE recording = ? AND tier = ? LIMIT 1"
+        return any(self._read(query, recording, tier) for tier in tiers)
+
+    def progress(self) -> dict[str, Progress]:
+        rows = self._read("SELECT recording, labels, pending FROM progress")
+        return {recording: Progress(labels, pending) for recording, labels, pending in rows}
+
+    def setting(self, key: str, default: Any = None) -> Any:
+        rows = self._read("SELECT value FROM settings WHERE key = ?", key)
+        return json.loads(rows[0][0]) if rows else default
+
+    def set_setting(self, key: str, value: Any) -> None:
+        with self._connection.transaction():
+            self._sql.execute("REPLACE INTO settings VALUES (?, ?)", (key, json.dumps(value)))
+
+    def next_number(self, counter: str) -> int:
+        """Counts up for good: a number is not given out again after an undo."""
+        with self._connection.transaction():
+            number = int(self.setting(f"counter/{counter}", 0)) + 1
+            self.set_setting(f"counter/{counter}", number)
+        return number
+
+    def set_progress(self, recording: str, progress: Progress) -> None:
+        self._sql.execute("REPLACE INTO progress VALUES (?, ?, ?)", (recording, *progress))
+
+    def add_suggestions(self, run: str, suggestions: Sequence[Suggestion]) -> None:
+        self._insert("suggestions", run, suggestions)
+
+    def apply_record(self, change: RecordChange) -> None:
+        if change.after is not None:
+            self._sql.execute(
+                "INSERT INTO records VALUES (?, ?, ?, ?) "
+                "ON CONFLICT (kind, id) DO UPDATE SET body = excluded.body",
+                (*codec.key_of(change.after), codec.to_json(change.after)),
+            )
+        elif change.before is not None:
+            query = "DELETE FROM records WHERE kind = ? AND id = ?"
+            self._sql.execute(query, codec.key_of(change.before)[:2])
+
+    def apply_labels(self, change: LabelChange) -> None:
+        recording = change.recording
+        self._sql.executemany(
+            "DELETE FROM labels WHERE recording = ? AND tier = ? AND start_s = ? AND id = ?",
+            [(recording, row.tier, row.start_s, row.id) for row in change.labels_before],
+        )
+        self._sql.executemany(
+            "DELETE FROM reviews WHERE recording = ? AND tier = ? AND start_s = ?",
+            [(recording, row.tier, row.start_s) for row in change.reviews_before],
+        )
+        self._insert("labels", recording, change.labels_after)
+        self._insert("reviews", recording, change.reviews_after)
+
+    def _insert(self, table: str, owner: str, rows: Sequence[tuple[Any, ...]]) -> None:
+        if rows:
+            query = f"INSERT INTO {table} VALUES (?{', ?' * len(rows[0])})"
+            self._sql.executemany(query, ((owner, *row) for row in rows))
+
+
+def _columns(row: type[Label | Review | Suggestion]) -> str:
+    return ", ".join(row._fields)
