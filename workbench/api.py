@@ -63,10 +63,11 @@ class Project:
         channels: Sequence[str] = (),
         time_column: str | None = None,
         time_unit: str | None = None,
+        date_order: str | None = None,
         annotator: str = "",
     ) -> list[str]:
         """Import sensor files, label tables and videos, all or none. Returns the warnings."""
-        options = ReadOptions(rate_hz, time_column, time_unit, side, tuple(channels))
+        options = ReadOptions(rate_hz, time_column, time_unit, side, tuple(channels), date_order)
         requests = [
             ImportRequest(Path(file), recording, subject, stream, offset_s, annotator, options)
             for file in ([files] if isinstance(files, str | PathLike) else files)

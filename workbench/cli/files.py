@@ -24,6 +24,7 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option("--channels", metavar='"A B C"', help="Channel names, in column order."),
         click.option("--time-column", metavar="NAME", help="The column of times, or 'none'."),
         click.option("--time-unit", type=click.Choice(["s", "ms", "us", "ns", "samples"])),
+        click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Day or month first."),
     )
     for option in reversed(options):
         command = option(command)
@@ -33,9 +34,13 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
 def _read_options(given: dict[str, Any]) -> ReadOptions:
     from workbench.model.files import ReadOptions
 
-    names = tuple((given["channels"] or "").split())
     return ReadOptions(
-        given["rate"], given["time_column"], given["time_unit"], given["side"], names
+        rate_hz=given["rate"],
+        time_column=given["time_column"],
+        time_unit=given["time_unit"],
+        date_order=given["date_order"],
+        side=given["side"],
+        channel_names=tuple((given["channels"] or "").split()),
     )
 
 

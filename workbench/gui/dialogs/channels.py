@@ -1,0 +1,79 @@
+"""A table in which channels' names, units, kinds and sides can be corrected."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import astuple
+
+from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPersistentModelIndex, Signal
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QComboBox,
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableWidget,
+    QWidget,
+)
+
+from workbench.gui.widgets import choice, fill_table
+from workbench.model.signal import KINDS, SIDES, Channel
+
+Index = QModelIndex | QPersistentModelIndex
+_CHOICES = {2: KINDS, 3: SIDES}
+
+
+class _ChoiceDelegate(QStyledItemDelegate):
+    """Sets the kind or the side of all selected rows at once."""
+
+    def __init__(self, table: QTableWidget) -> None:
+        super().__init__(table)
+        self._table = table
+
+    def displayText(self, value: object, locale: object) -> str:
+        return f"{str(value).replace('_', ' ')}  ▾"
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        box = choice(_CHOICES[index.column()], index.data())
+        box.setParent(parent)
+        box.activated.connect(lambda: self.commitData.emit(box))
+        return box
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        pass
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        assert isinstance(editor, QComboBox)
+        if editor.currentData() != index.data():
+            for row in {index.row(), *(cell.row() for cell in self._table.selectedIndexes())}:
+                model.setData(model.index(row, index.column()), editor.currentData())
+
+
+class ChannelTable(QTableWidget):
+    edited = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        trigger = QAbstractItemView.EditTrigger
+        self.setEditTriggers(
+            trigger.DoubleClicked | trigger.SelectedClicked | trigger.EditKeyPressed
+        )
+        self.setToolTip("Click a cell twice to change it. Select several rows to change them all.")
+        self.verticalHeader().setDefaultSectionSize(22)
+        for column in _CHOICES:
+            self.setItemDelegateForColumn(column, _ChoiceDelegate(self))
+        self.itemChanged.connect(self.edited)
+
+    def set_channels(self, channels: Sequence[Channel]) -> None:
+        self.blockSignals(True)
+        fill_table(self, ["Channel", "Unit", "Kind", "Side"], [astuple(c) for c in channels])
+        self.blockSignals(False)
+        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for column, width in ((1, 90), (2, 125), (3, 80)):
+            self.setColumnWidth(column, width)
+
+    def channels(self) -> tuple[Channel, ...]:
+        model = self.model()
+        rows = ([model.index(r, c).data() for c in range(4)] for r in range(self.rowCount()))
+        return tuple(Channel(*row) for row in rows)

@@ -1,0 +1,50 @@
+"""Small dialogs for names and channels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
+
+from workbench.gui.dialogs.channels import ChannelTable
+from workbench.gui.session import Session
+from workbench.gui.widgets import Dialog
+from workbench.model.recording import Stream
+from workbench.project import arranging
+
+
+class TextDialog(Dialog):
+    def __init__(
+        self, parent: QWidget, title: str, fields: Mapping[str, str], then: Callable[..., object]
+    ) -> None:
+        super().__init__(parent, title, "OK")
+        self.fields = [QLineEdit(text) for text in fields.values()]
+        self._then = then
+        form = QFormLayout(self)
+        for name, field in zip(fields, self.fields, strict=True):
+            form.addRow(name, field)
+        form.addRow(self.problem)
+        form.addRow(self.buttons)
+        self.setMinimumWidth(380)
+
+    def apply(self) -> None:
+        self._then(*(field.text() for field in self.fields))
+
+
+class StreamDialog(Dialog):
+    def __init__(self, parent: QWidget, session: Session, stream: Stream) -> None:
+        super().__init__(parent, "Stream", "OK")
+        self._workspace, self._stream = session.workspace, stream
+        self.name = QLineEdit(stream.name)
+        self.table = ChannelTable()
+        self.table.set_channels(stream.channels)
+        form = QFormLayout(self)
+        form.addRow("Name", self.name)
+        for widget in (self.table, self.problem, self.buttons):
+            form.addRow(widget)
+        self.table.setVisible(bool(stream.channels))
+        self.resize(600, 440 if stream.channels else 100)
+
+    def apply(self) -> None:
+        channels = self.table.channels()
+        arranging.describe_stream(self._workspace, self._stream, self.name.text(), channels)

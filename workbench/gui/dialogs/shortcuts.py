@@ -1,0 +1,54 @@
+"""The sheet of keys and mouse gestures."""
+
+from __future__ import annotations
+
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
+
+from workbench.gui.actions import MENUS, spelled_keys
+from workbench.gui.widgets import Dialog, text_label
+
+_MOUSE = (
+    ("Select a label, move the playhead", "click"),
+    ("Draw a label", "drag"),
+    ("Move a boundary", "drag it"),
+    ("Drag without snapping", "Alt+drag"),
+    ("Select a span", "Shift+drag"),
+    ("Zoom at the pointer", "wheel"),
+    ("Pan", "Shift+wheel"),
+    ("Scrub", "drag on the ruler"),
+    ("Give the selection a label", "1 to 9"),
+)
+_COLUMNS = (("Mouse", "Review", "File"), ("Edit", "View"), ("Go",))
+
+
+class ShortcutsDialog(Dialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, "Keys and mouse")
+        sections = {
+            title.replace("&", ""): [(a.text, spelled_keys(a)) for a in actions if a and a.keys]
+            for title, actions in MENUS.items()
+        } | {"Mouse": list(_MOUSE)}
+        sheet = QWidget()
+        columns = QHBoxLayout(sheet)
+        columns.setSpacing(28)
+        for titles in _COLUMNS:
+            grid = QGridLayout()
+            grid.setVerticalSpacing(2)
+            grid.setHorizontalSpacing(12)
+            for title in titles:
+                grid.addWidget(text_label(title, scale=1.1), grid.rowCount(), 0)
+                for text, keys in sections[title]:
+                    row = grid.rowCount()
+                    grid.addWidget(text_label(text, wrap=False), row, 0)
+                    grid.addWidget(text_label(keys, faint=True, wrap=False), row, 1)
+                grid.setRowMinimumHeight(grid.rowCount(), 10)
+            grid.setRowStretch(grid.rowCount(), 1)
+            columns.addLayout(grid)
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFrameShape(QScrollArea.Shape.NoFrame)
+        scroll.setWidget(sheet)
+        layout = QVBoxLayout(self)
+        layout.addWidget(scroll)
+        layout.addWidget(self.buttons)
+        wanted = sheet.sizeHint()
+        self.resize(min(wanted.width() + 50, 1320), min(wanted.height() + 70, 700))

@@ -1,0 +1,106 @@
+"""Commands that bring files in, take labels out, and tidy up recordings and streams."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from workbench.gui.dialogs.exporting import ExportDialog
+from workbench.gui.dialogs.importing import ImportDialog
+from workbench.gui.dialogs.properties import StreamDialog, TextDialog
+from workbench.gui.preferences import preference, set_preference
+from workbench.gui.session import Session
+from workbench.model.recording import Stream
+from workbench.project import arranging
+from workbench.project.importing import commit_import
+from workbench.project.staging import ImportRequest, StagedFile, stage
+
+
+def file_dialog(parent: QWidget, title: str, mode: QFileDialog.FileMode) -> QFileDialog:
+    dialog = QFileDialog(parent, title, preference("folder", str(Path.home())))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(mode)
+    dialog.accepted.connect(lambda: set_preference("folder", dialog.directory().absolutePath()))
+    return dialog
+
+
+class FileCommands:
+    def __init__(self, session: Session, window: QWidget) -> None:
+        self._session, self._window = session, window
+
+    @property
+    def for_streams(self) -> dict[str, Callable[[Stream], None]]:
+        session = self._session
+        return {
+            "Name and channels…": lambda stream: StreamDialog(self._window, session, stream).open(),
+            "Align": lambda stream: session.set_aligning(stream.id),
+            "Find the video…": self.relink,
+            "Remove": lambda stream: arranging.remove_stream(session.workspace, stream),
+        }
+
+    def choose_import(self) -> None:
+        dialog = file_dialog(self._window, "Import", QFileDialog.FileMode.ExistingFiles)
+        dialog.filesSelected.connect(lambda files: self.preview_import([Path(f) for f in files]))
+        dialog.open()
+
+    def preview_import(self, paths: Sequence[Path]) -> None:
+        ImportDialog(self._window, self._session, paths, self._import).open()
+
+    def choose_export(self) -> None:
+        self._session.require_recording()
+        ExportDialog(self._window, self._session).open()
+
+    def relink(self, stream: Stream) -> None:
+        dialog = file_dialog(self._window, f"Find {stream.name}", QFileDialog.FileMode.ExistingFile)
+
+        def link(file: str) -> None:
+            with self._session.guarded():
+                arranging.relink_video(self._session.workspace, stream, Path(file))
+
+        dialog.fileSelected.connect(link)
+        dialog.open()
+
+    def describe_recording(self) -> None:
+        workspace, recording = self._session.workspace, self._session.require_recording()
+        fields = {"Recording": recording.name, "Subject": recording.subject}
+        TextDialog(
+            self._window,
+            "Recording",
+            fields,
+            lambda name, subject: arranging.describe_recording(workspace, recording, name, subject),
+        ).open()
+
+    def remove_recording(self) -> None:
+        recording = self._session.require_recording()
+        arranging.remove_recording(self._session.workspace, recording)
+        self._session.warned.emit(f"Removed {recording.name}. Undo brings it back.")
+
+    def name_annotator(self) -> None:
+        workspace = self._session.workspace
+
+        def rename(name: str) -> None:
+            workspace.annotator = name.strip() or workspace.annotator
+            set_preference("annotator", workspace.annotator)
+            self._session.said.emit(f"Edits are now logged as {workspace.annotator}.")
+
+        TextDialog(self._window, "Annotator", {"Log edits as": workspace.annotator}, rename).open()
+
+    def _import(self, requests: Sequence[ImportRequest]) -> None:
+        session, workspace = self._session, self._session.workspace
+        session.require_idle()
+
+        def enter(staged: list[StagedFile]) -> None:
+            result = commit_import(workspace, staged)
+            first = next(r for r in workspace.recordings.values() if r.name == result.recordings[0])
+            if first != session.recording:
+                session.open_recording(first.id)
+            session.said.emit(str(result))
+            # The preview has shown what reading found; only what came after is news.
+            shown = {text for file in staged for text in file.warnings}
+            if news := [w for w in result.warnings if w.partition(": ")[2] not in shown]:
+                session.warned.emit(" ".join(news[:3]))
+
+        session.worker.start(lambda job: stage(workspace.folder, requests, job), enter)

@@ -1,0 +1,181 @@
+"""Which lanes and plots a recording shows, and in what order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from workbench.model import gait
+from workbench.model.errors import WorkbenchError
+from workbench.model.recording import Stream
+from workbench.model.scheme import Tier
+from workbench.model.sheet import Sheet
+from workbench.model.signal import FEET, Kind, Side, find_channels, insole_cells
+from workbench.project.viewing import pyramid_of, total_pyramid
+from workbench.signals.pyramid import Pyramid
+from workbench.store.folder import Folder
+
+_MOST_PLOTS = 6
+_MOST_OTHER_CHANNELS = 4
+_TITLES = {"pressure": "load", "acceleration": "acceleration", "angular_rate": "angular rate"}
+
+
+@dataclass(eq=False)
+class Plot:
+    """Channels of one stream that share an axis. An insole is its total and a heat strip."""
+
+    stream: Stream
+    kind: Kind
+    side: Side
+    channels: list[int]
+    folder: Folder
+
+    @cached_property
+    def samples(self) -> Pyramid:
+        return pyramid_of(self.folder, self.stream)
+
+    @cached_property
+    def cells(self) -> list[int]:
+        cells = insole_cells(self.stream.channels, self.side) if self.kind == "pressure" else []
+        return cells if len(cells) > 1 else []
+
+    @cached_property
+    def curves(self) -> tuple[Pyramid, list[int], str]:
+        """Where the curves' samples are, their columns with the liveliest first, and their unit."""
+        channels = self.stream.channels
+        if self.cells:
+            if totals := [index for index in self.channels if index not in self.cells]:
+                return self.samples, totals[:1], channels[totals[0]].unit
+            unit = f"Σ {channels[self.cells[0]].unit}".strip()
+            return total_pyramid(self.folder, self.stream, self.cells), [0], unit
+        low, high = self.samples.extremes(self.channels)
+        order = [self.channels[index] for index in np.argsort(low - high, kind="stable")]
+        return self.samples, order, channels[order[0]].unit
+
+    @cached_property
+    def typical_range(self) -> tuple[float, float]:
+        low, high = self.curves[0].extremes(self.curves[1])
+        return float(low.min()), float(high.max())
+
+    @property
+    def title(self) -> str:
+        if self.kind == "other" and len(self.channels) == 1:
+            return self.stream.channels[self.channels[0]].name
+        side = "" if self.side == "none" else self.side
+        return f"{side} {_TITLES.get(self.kind, 'channels')}".strip().capitalize()
+
+    def key(self, channel: int) -> str:
+        """The name under which it is remembered whether a channel is shown."""
+        if self.cells:
+            return f"insole/{self.side}"
+        return f"channel/{self.stream.name}/{self.stream.channels[channel].name}"
+
+
+@dataclass
+class Layout:
+    rows: list[Tier | Plot] = field(default_factory=list)
+    available: list[Plot] = field(default_factory=list)  # with all channels, shown or not
+    shown_keys: set[str] = field(default_factory=set)
+    problems: list[str] = field(default_factory=list)
+
+    @property
+    def tiers(self) -> list[str]:
+        return [row.name for row in self.rows if isinstance(row, Tier)]
+
+    @property
+    def plots(self) -> list[Plot]:
+        return [row for row in self.rows if isinstance(row, Plot)]
+
+    def main_tier(self, sheet: Sheet, among: Sequence[str] | None = None) -> str | None:
+        """The tier that most work is likely to be on."""
+
+        def weight(tier: str) -> tuple[bool, bool, bool]:
+            in_use = bool(len(sheet.labels[tier]) or len(sheet.pending[tier]))
+            return tier != gait.TASK, in_use, tier in gait.ACTIVITY_OF
+
+        return max(self.tiers if among is None else among, key=weight, default=None)
+
+    def tier_behind(self, plot: Plot, sheet: Sheet, active: str | None) -> str | None:
+        """The tier that shades a plot, and that is edited by dragging on it."""
+        own = [r.name for r in self.rows if isinstance(r, Tier) and r.side == plot.side]
+        if active in own and active not in gait.PHASE_OF:
+            return active
+        return self.main_tier(sheet, own)
+
+
+def lay_out(
+    streams: Sequence[Stream], sheet: Sheet, folder: Folder, choices: Mapping[str, bool]
+) -> Layout:
+    """`choices` holds what the user has shown or hidden; the rest follows the defaults."""
+    layout = Layout(available=[plot for s in streams for plot in _plots_of(s, folder)])
+    defaults = _telling(layout.available)
+    plots = []
+    for plot in layout.available:
+        channels = [i for i in plot.channels if choices.get(plot.key(i), plot in defaults)]
+        layout.shown_keys.update(map(plot.key, channels))
+        if channels:
+            shown = Plot(plot.stream, plot.kind, plot.side, channels, folder)
+            try:
+                _ = shown.typical_range  # so that a missing file is found here, not while painting
+            except WorkbenchError as error:
+                layout.problems.append(str(error))
+            else:
+                plots.append(shown)
+    is_useful = _useful_tiers(sheet, {plot.side for plot in layout.available})
+    tiers = [t for t in sheet.scheme.tiers if choices.get(tier_key(t.name), is_useful(t))]
+    layout.shown_keys.update(tier_key(tier.name) for tier in tiers)
+    layout.rows += [tier for tier in tiers if tier.side == "none"]
+    for side in FEET:
+        layout.rows += [tier for tier in tiers if tier.side == side]
+        layout.rows += sorted(
+            (p for p in plots if p.side == side), key=lambda p: p.kind != "pressure"
+        )
+    layout.rows += [plot for plot in plots if plot.side == "none"]
+    return layout
+
+
+def tier_key(name: str) -> str:
+    return f"tier/{name}"
+
+
+def _plots_of(stream: Stream, folder: Folder) -> Iterator[Plot]:
+    channels = stream.channels
+    for kind, side in dict.fromkeys((channel.kind, channel.side) for channel in channels):
+        indices = find_channels(channels, kind, side)
+        if kind == "pressure":
+            groups = [indices]
+        elif kind == "other":  # nothing says that they share a scale
+            groups = [[index] for index in indices]
+        else:
+            units = dict.fromkeys(channels[index].unit for index in indices)
+            groups = [[i for i in indices if channels[i].unit == unit] for unit in units]
+        yield from (Plot(stream, kind, side, group, folder) for group in groups)
+
+
+def _telling(plots: Sequence[Plot]) -> list[Plot]:
+    """Two plots a foot if there are feet; otherwise the first few."""
+    chosen: list[Plot] = []
+    for side in FEET:
+        kinds = ("pressure", "angular_rate", "acceleration")
+        best = (next((p for p in plots if (p.kind, p.side) == (k, side)), None) for k in kinds)
+        chosen += [plot for plot in best if plot][:2]
+    known = [plot for plot in plots if plot.kind != "other"]
+    return chosen or known[:_MOST_PLOTS] or list(plots[:_MOST_OTHER_CHANNELS])
+
+
+def _useful_tiers(sheet: Sheet, sides: set[Side]) -> Callable[[Tier], bool]:
+    has_own_tiers = any(tier.name not in gait.GAIT_TIERS for tier in sheet.scheme.tiers)
+
+    def is_useful(tier: Tier) -> bool:
+        if tier.name not in gait.GAIT_TIERS:
+            return True
+        if any(len(sheet.labels[t]) or len(sheet.offered[t]) for t in gait.tiers_with(tier.name)):
+            return True
+        if tier.name == gait.TASK:
+            return bool(sides - {"none"}) or not has_own_tiers
+        return tier.side in sides
+
+    return is_useful

@@ -1,0 +1,119 @@
+"""The project's recordings by subject, with their progress."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPoint, Qt
+from PySide6.QtGui import QAction, QColor, QPainter
+from PySide6.QtWidgets import (
+    QMenu,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from workbench.gui.session import Session
+from workbench.gui.theme import theme
+from workbench.gui.widgets import DATA, side_list, stretch_column, text_label, tooltip
+from workbench.model.recording import Recording
+from workbench.project.wording import counted
+from workbench.store.tables import Progress
+
+
+class _ProgressBar(QStyledItemDelegate):
+    def paint(
+        self,
+        painter: QPainter,
+        option: QStyleOptionViewItem,
+        index: QModelIndex | QPersistentModelIndex,
+    ) -> None:
+        super().paint(painter, option, index)
+        if (fraction := index.data(DATA)) is not None:
+            bar = option.rect.adjusted(3, option.rect.height() - 3, -3, -1)
+            painter.fillRect(bar, QColor(theme().grid))
+            bar.setWidth(round(bar.width() * fraction))
+            painter.fillRect(bar, QColor("#2E9E7B"))
+
+
+class RecordingsPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.context_actions: Sequence[QAction] = ()
+        self.tree = side_list(2)
+        self.items: dict[str, QTreeWidgetItem] = {}
+        self._session = session
+        self._listed: list[Recording] = []
+        self._progress: dict[str, Progress] = {}
+        self._empty = text_label("No recordings yet. Drop files on the window.", faint=True)
+        self._empty.setMargin(8)
+        stretch_column(self.tree, 0)
+        self.tree.setItemDelegateForColumn(1, _ProgressBar(self))
+        self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.tree.customContextMenuRequested.connect(self._show_menu)
+        self.tree.itemPressed.connect(self._open)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self._empty)
+        layout.addWidget(self.tree)
+        session.project_changed.connect(self._refresh)
+        session.recording_changed.connect(self._refresh)
+        session.recording_changed.connect(self._mark_current)
+
+    def _refresh(self) -> None:
+        recordings = list(self._session.workspace.recordings.values())
+        if recordings != self._listed:
+            self._rebuild(recordings)
+        self._empty.setVisible(not recordings)
+        progress = self._session.workspace.tables.progress()
+        for key, item in self.items.items():
+            if (now := progress.get(key, Progress())) != self._progress.get(key):
+                self._progress[key] = now
+                self._show_progress(item, now)
+
+    def _rebuild(self, recordings: list[Recording]) -> None:
+        self._listed, self._progress, self.items = recordings, {}, {}
+        self.tree.clear()
+        subjects: dict[str, QTreeWidgetItem] = {"": self.tree.invisibleRootItem()}
+        for recording in recordings:
+            if recording.subject not in subjects:
+                subjects[recording.subject] = QTreeWidgetItem(self.tree, [recording.subject])
+                subjects[recording.subject].setFlags(Qt.ItemFlag.ItemIsEnabled)
+                subjects[recording.subject].setFirstColumnSpanned(True)
+            item = QTreeWidgetItem(subjects[recording.subject], [recording.name])
+            item.setData(0, DATA, recording.id)
+            item.setToolTip(0, tooltip(recording.name))
+            item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            self.items[recording.id] = item
+        self.tree.expandAll()
+        self._mark_current()
+
+    def _show_progress(self, item: QTreeWidgetItem, progress: Progress) -> None:
+        if progress.pending:
+            text = f"{int(100 * progress.fraction)}%"
+        else:
+            text = "✓ done" if progress.labels else "new"
+        item.setText(1, text.rjust(7))
+        item.setData(1, DATA, progress.fraction if any(progress) else None)
+        waiting = counted(progress.pending, "suggestion")
+        item.setToolTip(1, f"{counted(progress.labels, 'label')}; {waiting} waiting")
+
+    def _mark_current(self) -> None:
+        if self._session.recording and (item := self.items.get(self._session.recording.id)):
+            self.tree.setCurrentItem(item)
+
+    def _open(self, item: QTreeWidgetItem) -> None:
+        recording, current = item.data(0, DATA), self._session.recording
+        if recording and (current is None or recording != current.id):
+            with self._session.guarded():
+                self._session.open_recording(recording)
+
+    def _show_menu(self, position: QPoint) -> None:
+        if (item := self.tree.itemAt(position)) and item.data(0, DATA):
+            self._open(item)
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu.addActions(list(self.context_actions))
+            menu.popup(self.tree.viewport().mapToGlobal(position))

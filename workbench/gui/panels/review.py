@@ -1,0 +1,103 @@
+"""What to check next, and why."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Mapping
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QTreeWidgetItem, QVBoxLayout, QWidget
+
+from workbench.gui.navigation import Navigator
+from workbench.gui.session import Session
+from workbench.gui.timecode import timecode
+from workbench.gui.widgets import action_button, side_list, stretch_column, text_label, tooltip
+from workbench.model.accepting import pending_count
+from workbench.model.doubts import Doubt
+from workbench.project.wording import counted
+
+_MOST_LISTED = 200
+_SIDE_LETTERS = {"left": "L", "right": "R"}
+
+
+class ReviewPanel(QWidget):
+    def __init__(
+        self, session: Session, navigator: Navigator, actions: Mapping[str, QAction]
+    ) -> None:
+        super().__init__()
+        self._session, self._navigator = session, navigator
+        self._listed: list[Doubt] = []
+        self.headline = text_label(scale=1.05)
+        self.advice = text_label(faint=True)
+        self.tree = side_list(3)
+        self.tree.setRootIsDecorated(False)
+        stretch_column(self.tree, 2)
+        self.tree.itemClicked.connect(self._go_to)
+        self._while_waiting = [
+            action_button(actions["next_doubt"], "Next doubt"),
+            action_button(actions["accept_view"], "Accept view"),
+        ]
+        self.run_button = action_button(actions["run"], "Suggest labels")
+        self._next_recording = action_button(actions["next_recording"], "Next recording")
+        buttons = QHBoxLayout()
+        for widget in (*self._while_waiting, self.run_button, self._next_recording):
+            buttons.addWidget(widget)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(8, 6, 8, 6)
+        layout.addWidget(self.headline)
+        layout.addWidget(self.advice)
+        layout.addLayout(buttons)
+        layout.addWidget(self.tree, 1)
+        layout.addStretch()
+        # After the edit has been drawn, since a long recording has many doubts to list.
+        self._refresh_soon = QTimer(self, singleShot=True, interval=30)
+        self._refresh_soon.timeout.connect(self.refresh)
+        session.sheet_changed.connect(self._refresh_soon.start)
+        session.layout_changed.connect(self._refresh_soon.start)
+        session.recording_changed.connect(self.refresh)
+        session.selection_changed.connect(self._mark_current)
+
+    def refresh(self) -> None:
+        session, doubts = self._session, self._navigator.doubts
+        waiting, done = pending_count(session.sheet), any(map(len, session.sheet.reviews.values()))
+        if session.recording is None:
+            headline, advice = "Nothing to review", "Import a recording to begin."
+        elif waiting:
+            headline = f"{counted(waiting, 'suggestion')} to review"
+            advice = f"{counted(len(doubts), 'doubtful place')}" + (":" if doubts else ".")
+        elif done:
+            headline, advice = "All reviewed", "It is all stored. Export from the File menu."
+        else:
+            headline, advice = "No suggestions yet", "Let a plugin suggest labels, or drag to draw."
+        self.headline.setText(headline)
+        self.advice.setText(advice)
+        for widget in self._while_waiting:
+            widget.setVisible(bool(waiting))
+        self.run_button.setVisible(bool(session.recording) and not waiting and not done)
+        self._next_recording.setVisible(done and not waiting)
+        self.tree.setVisible(bool(doubts))
+        self._list(doubts)
+
+    def _list(self, doubts: list[Doubt]) -> None:
+        here = bisect_left(doubts, self._session.playhead_s, key=lambda doubt: doubt.time_s)
+        first = max(0, min(here - _MOST_LISTED // 4, len(doubts) - _MOST_LISTED))
+        if (listed := doubts[first : first + _MOST_LISTED]) != self._listed:
+            self._listed = listed
+            self.tree.clear()
+            for doubt in listed:
+                side = _SIDE_LETTERS.get(doubt.tier.rpartition("_")[2], "")
+                item = QTreeWidgetItem(self.tree, [timecode(doubt.time_s, 1), side, doubt.reason])
+                item.setToolTip(2, tooltip(f"{doubt.reason}\nconfidence {doubt.confidence:.0%}"))
+        self._mark_current()
+
+    def _mark_current(self) -> None:
+        selection = self._session.selection
+        place = (selection.start_s, selection.tier) if selection else None
+        self.tree.clearSelection()
+        for index, doubt in enumerate(self._listed):
+            if doubt[:2] == place and (item := self.tree.topLevelItem(index)):
+                self.tree.setCurrentItem(item)
+
+    def _go_to(self, item: QTreeWidgetItem) -> None:
+        self._navigator.show_doubt(self._listed[self.tree.indexOfTopLevelItem(item)])

@@ -1,0 +1,104 @@
+"""The open recording's streams, channels and tiers, each with a tick to show it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtWidgets import QMenu, QTreeWidgetItem, QVBoxLayout, QWidget
+
+from workbench.gui.layout import tier_key
+from workbench.gui.session import Session
+from workbench.gui.widgets import DATA, side_list, tooltip
+from workbench.model.recording import Stream
+from workbench.project.arranging import describe_clock
+
+StreamCommand = Callable[[Stream], None]
+_STREAM = DATA + 1
+
+
+class StreamsPanel(QWidget):
+    def __init__(self, session: Session, commands: dict[str, StreamCommand]) -> None:
+        super().__init__()
+        self.tree = side_list()
+        self._session, self._commands = session, commands
+        self._leaves: list[QTreeWidgetItem] = []
+        self._built_for: object = None
+        # Ticking a group changes each of its channels; they are applied together.
+        self._apply_soon = QTimer(self, singleShot=True, interval=0)
+        self._apply_soon.timeout.connect(self._apply)
+        self.tree.itemChanged.connect(lambda: self._apply_soon.start())
+        self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.tree.customContextMenuRequested.connect(self._show_menu)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.tree)
+        session.layout_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        session = self._session
+        wanted = session.streams, [tier.name for tier in session.workspace.scheme.tiers]
+        if wanted != self._built_for:
+            self._built_for = wanted
+            self._rebuild()
+        for leaf in self._leaves:
+            shown = leaf.data(0, DATA) in session.layout.shown_keys
+            leaf.setCheckState(0, Qt.CheckState.Checked if shown else Qt.CheckState.Unchecked)
+        self._apply_soon.stop()
+
+    def _rebuild(self) -> None:
+        self.tree.clear()
+        self._leaves = []
+        if self._session.recording is None:
+            return
+        for stream in self._session.streams:
+            top = QTreeWidgetItem(self.tree, [f"{stream.name} · {stream.rate_hz:.4g} Hz"])
+            top.setFlags(Qt.ItemFlag.ItemIsEnabled)
+            top.setData(0, _STREAM, stream.id)
+            about = (
+                f"{stream.source}\n{describe_clock(stream.clock)}\nRight-click to edit or align."
+            )
+            top.setToolTip(0, tooltip(about))
+            for plot in (p for p in self._session.layout.available if p.stream.id == stream.id):
+                if plot.cells or len(plot.channels) == 1:
+                    self._add(top, plot.title, plot.key(plot.channels[0]))
+                    continue
+                group = self._add(top, plot.title, None)
+                for index in plot.channels:
+                    self._add(group, stream.channels[index].name, plot.key(index))
+            top.setExpanded(True)
+        tiers = QTreeWidgetItem(self.tree, ["Tiers"])
+        tiers.setFlags(Qt.ItemFlag.ItemIsEnabled)
+        for tier in self._session.workspace.scheme.tiers:
+            self._add(tiers, tier.name, tier_key(tier.name))
+        tiers.setExpanded(True)
+
+    def _add(self, parent: QTreeWidgetItem, text: str, key: str | None) -> QTreeWidgetItem:
+        item = QTreeWidgetItem(parent, [text])
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsUserCheckable
+        item.setFlags(flags if key else flags | Qt.ItemFlag.ItemIsAutoTristate)
+        item.setCheckState(0, Qt.CheckState.Unchecked)
+        item.setData(0, DATA, key)
+        if key:
+            self._leaves.append(item)
+        return item
+
+    def _apply(self) -> None:
+        ticks = ((i.data(0, DATA), i.checkState(0) == Qt.CheckState.Checked) for i in self._leaves)
+        shown = self._session.layout.shown_keys
+        if changes := {key: ticked for key, ticked in ticks if ticked != (key in shown)}:
+            with self._session.guarded():
+                self._session.set_shown(changes)
+
+    def _show_menu(self, position: QPoint) -> None:
+        item = self.tree.itemAt(position)
+        while item and item.parent():
+            item = item.parent()
+        if not item or not (stream := self._session.stream(item.data(0, _STREAM))):
+            return
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for text, command in self._commands.items():
+            if stream.kind == "video" or "video" not in text:
+                menu.addAction(text, self._session.safely(command, stream))
+        menu.popup(self.tree.viewport().mapToGlobal(position))

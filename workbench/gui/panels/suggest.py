@@ -1,0 +1,140 @@
+"""Choosing a plugin, trying its parameters, and running it."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QHBoxLayout,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from workbench.gui.panels.parameter_form import ParameterForm
+from workbench.gui.running import Runner
+from workbench.gui.session import Session
+from workbench.gui.widgets import button, text_label
+from workbench.model.errors import WorkbenchError
+from workbench.plugin.discovery import installed
+from workbench.plugin.parameters import parameters_of
+from workbench.project.suggesting import Setup, suggestion_targets
+
+SCOPES = ("this recording", "the selection", "all unlabelled")
+
+
+class SuggestPanel(QWidget):
+    def __init__(self, session: Session, runner: Runner) -> None:
+        super().__init__()
+        self._session, self._runner = session, runner
+        self.plugin = QComboBox()
+        for name, plugin in installed().suggesters.items():
+            self.plugin.addItem(plugin.title, name)
+        self.plugin.setMinimumContentsLength(10)
+        self.plugin.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.form = ParameterForm([], {})
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFrameShape(QScrollArea.Shape.NoFrame)
+        self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.preview = QCheckBox("Preview in view")
+        self.preview.setToolTip("Show what these parameters give on screen. Nothing is stored.")
+        self.scope = QComboBox()
+        self.scope.addItems([f"on {scope}" for scope in SCOPES])
+        self.run_button = button("Run", session.safely(self.run))
+        self.train_button = button("Train", session.safely(self.train))
+        self.train_button.setToolTip("Learn from all confirmed labels in the project.")
+        defaults = button("Defaults", lambda: self._build_form({}))
+        for widget in (self.preview, self.run_button, self.train_button, defaults):
+            widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(8, 6, 8, 6)
+        layout.addWidget(self.plugin)
+        layout.addWidget(self._scroll, 1)
+        for widgets in ((self.preview, defaults), (self.train_button, self.run_button, self.scope)):
+            row = QHBoxLayout()
+            for each in widgets:
+                row.addWidget(each)
+            layout.addLayout(row)
+        for failure in installed().failures.values():
+            layout.addWidget(text_label(failure, faint=True))
+
+        self._preview_soon = QTimer(self, singleShot=True, interval=120)
+        self._preview_soon.timeout.connect(self._update_preview)
+        self.preview.toggled.connect(self._update_preview)
+        session.view_changed.connect(self._preview_soon.start)
+        session.project_changed.connect(self._preview_soon.start)
+        session.recording_changed.connect(self._suit_recording)
+        self.plugin.currentIndexChanged.connect(self._load_plugin)
+        self._load_plugin()
+
+    def setup(self) -> Setup:
+        name = self.plugin.currentData()
+        if name is None:
+            raise WorkbenchError("No plugin is installed. Install the workbench again.")
+        return Setup.of(self._session.workspace, name, self.form.values())
+
+    def run(self) -> None:
+        session, setup = self._session, self.setup()
+        recordings, span = [session.require_recording()], None
+        scope = SCOPES[self.scope.currentIndex()]
+        if scope == "the selection":
+            if session.selection is None or session.selection.start_s == session.selection.end_s:
+                raise WorkbenchError("Nothing is selected. Shift-drag over a span first.")
+            span = session.selection.start_s, session.selection.end_s
+        elif scope == "all unlabelled":
+            recordings = suggestion_targets(session.workspace, setup)
+            if not recordings:
+                raise WorkbenchError("Every recording has labels on this plugin's tiers already.")
+        self.preview.setChecked(False)
+        self._runner.suggest(setup, recordings, span)
+        self._remember(setup)
+
+    def train(self) -> None:
+        setup = self.setup()
+        self._runner.train(setup)
+        self._remember(setup)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.preview.setChecked(False)
+
+    def _remember(self, setup: Setup) -> None:
+        tables = self._session.workspace.tables
+        tables.set_setting(f"window/parameters/{setup.name}", setup.parameters)
+        tables.set_setting("window/plugin", setup.name)
+
+    def _suit_recording(self) -> None:
+        """Offer the plugin used last or, if the recording lacks its channels, one that fits."""
+        self.preview.setChecked(False)
+        workspace = self._session.workspace
+        names = [workspace.tables.setting("window/plugin"), *installed().suggesters]
+        for name in (name for name in names if name in installed().suggesters):
+            with suppress(WorkbenchError):
+                if not Setup.of(workspace, name, {}).lacks(self._session.streams):
+                    self.plugin.setCurrentIndex(self.plugin.findData(name))
+                    return
+
+    def _load_plugin(self) -> None:
+        name = self.plugin.currentData()
+        self._build_form(self._session.workspace.tables.setting(f"window/parameters/{name}", {}))
+
+    def _build_form(self, values: dict[str, object]) -> None:
+        plugin = installed().suggesters.get(self.plugin.currentData())
+        self.form = ParameterForm(parameters_of(plugin) if plugin else [], values)
+        self.form.changed.connect(self._preview_soon.start)
+        self._scroll.setWidget(self.form)
+        self.train_button.setVisible(bool(plugin and plugin.trains()))
+        self._preview_soon.start()
+
+    def _update_preview(self) -> None:
+        if not self.preview.isChecked():
+            self._runner.end_preview()
+            return
+        with self._session.guarded():
+            self._runner.preview(self.setup())

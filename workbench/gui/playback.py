@@ -1,0 +1,93 @@
+"""Playing: the playhead follows the wall clock, and all else follows the playhead."""
+
+from __future__ import annotations
+
+import time
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from workbench.gui.session import Session
+
+SPEEDS = (0.1, 0.25, 0.5, 1.0, 1.5, 2.0, 4.0)
+_TICK_MS = 16
+_AROUND_BOUNDARY_S = 0.4
+
+
+class Player(QObject):
+    """A slow decoder drops frames, and never holds the playhead back."""
+
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.speed = 1.0
+        self.clock = time.monotonic
+        self._session = session
+        self._loop: tuple[float, float] | None = None
+        self._last_tick = 0.0
+        self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        session.recording_changed.connect(self.pause)
+        session.selection_changed.connect(self._follow_selection)
+
+    @property
+    def playing(self) -> bool:
+        return self._timer.isActive()
+
+    def toggle(self) -> None:
+        if self.playing:
+            self.pause()
+            return
+        if self._session.playhead_s >= self._session.extent[1]:
+            self._session.seek(self._session.extent[0])
+        self._play()
+
+    def pause(self) -> None:
+        self._loop = None
+        self._timer.stop()
+        self.changed.emit()
+
+    def toggle_loop(self) -> None:
+        """Loop the selection, or the view if nothing is selected."""
+        if self._loop:
+            self.pause()
+            return
+        self._loop = self._span_to_loop()
+        self._session.seek(self._loop[0])
+        self._play()
+
+    def set_speed(self, speed: float) -> None:
+        self.speed = speed
+        self.changed.emit()
+
+    def change_speed(self, steps: int) -> None:
+        self.set_speed(SPEEDS[min(max(SPEEDS.index(self.speed) + steps, 0), len(SPEEDS) - 1)])
+
+    def _play(self) -> None:
+        self._session.require_recording()
+        self._last_tick = self.clock()
+        self._timer.start()
+        self.changed.emit()
+
+    def _span_to_loop(self) -> tuple[float, float]:
+        selection = self._session.selection
+        start_s, end_s = selection[2:] if selection else self._session.view
+        margin_s = _AROUND_BOUNDARY_S * (start_s == end_s)
+        return max(start_s - margin_s, self._session.extent[0]), end_s + margin_s
+
+    def _follow_selection(self) -> None:
+        if self._loop:
+            self._loop = self._span_to_loop()
+
+    def _tick(self) -> None:
+        session, now = self._session, self.clock()
+        time_s = session.playhead_s + (now - self._last_tick) * self.speed
+        self._last_tick = now
+        if self._loop:
+            start_s, end_s = self._loop[0], min(self._loop[1], session.extent[1])
+            session.seek(time_s if start_s <= time_s < end_s else start_s)
+            return
+        session.seek(time_s)
+        session.reveal(session.playhead_s, at=0.03, margin=0)
+        if time_s >= session.extent[1]:
+            self.pause()

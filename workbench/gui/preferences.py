@@ -1,0 +1,38 @@
+"""What the window remembers between starts, for all projects."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSettings
+
+from workbench.project.home import home
+from workbench.project.workspace import is_project
+
+_RECENT_KEPT = 8
+
+
+def _settings() -> QSettings:
+    return QSettings(str(home() / "preferences.ini"), QSettings.Format.IniFormat)
+
+
+def preference(key: str, default: Any = None) -> Any:
+    try:
+        return json.loads(str(_settings().value(key, "")))
+    except ValueError:
+        return default
+
+
+def set_preference(key: str, value: Any) -> None:
+    _settings().setValue(key, json.dumps(value))
+
+
+def recent_projects() -> list[Path]:
+    return [Path(path) for path in preference("recent", []) if is_project(Path(path))]
+
+
+def remember_project(path: Path) -> None:
+    recent = dict.fromkeys([path, *recent_projects()])
+    set_preference("recent", [str(each) for each in recent][:_RECENT_KEPT])

@@ -1,0 +1,100 @@
+"""Running plugins from the window: in the background, one recording after another."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from workbench.gui.background import Worker
+from workbench.gui.session import Session
+from workbench.model.errors import WorkbenchError
+from workbench.model.job import Job
+from workbench.model.recording import ModelRecord, Recording
+from workbench.model.sheet import Sheet, Tracks
+from workbench.model.track import tracks_of
+from workbench.project import training
+from workbench.project.suggesting import Proposal, Setup, Source, Span, commit_run, propose
+from workbench.project.wording import counted
+
+
+class Runner:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self.previewer = Worker(session)
+        self.previewer.failed.connect(session.warned)
+
+    def suggest(
+        self, setup: Setup, recordings: Sequence[Recording], span: Span | None = None
+    ) -> None:
+        self._session.require_idle()
+        self.end_preview()
+        self._suggest_next(setup, recordings, span, 0, None)
+
+    def train(self, setup: Setup, then: Callable[[ModelRecord], object] | None = None) -> None:
+        session, workspace = self._session, self._session.workspace
+        session.require_idle()
+        sources = training.training_sources(workspace, setup, list(workspace.recordings.values()))
+
+        def store(model: ModelRecord) -> None:
+            model = training.commit_model(workspace, model)
+            if then:
+                then(model)
+
+        title = f"Training {setup.name}"
+        session.worker.start(lambda job: training.fit(setup, sources, job.part(0, 1, title)), store)
+
+    def preview(self, setup: Setup) -> None:
+        """Show what the plugin would suggest in view. Nothing is stored."""
+        session, view = self._session, self._session.view
+        source = Source.of(session.workspace, session.require_recording())
+
+        def show(proposal: Proposal) -> None:
+            if session.recording == proposal.recording:
+                session.set_preview(_previewed(session.sheet, proposal))
+
+        self.previewer.start(lambda job: propose(setup, source, job, view), show)
+
+    def end_preview(self) -> None:
+        self.previewer.cancel()
+        self._session.set_preview(None)
+
+    def _suggest_next(
+        self,
+        setup: Setup,
+        recordings: Sequence[Recording],
+        span: Span | None,
+        index: int,
+        batch: int | None,
+    ) -> None:
+        session = self._session
+        source = Source.of(session.workspace, recordings[index])
+
+        def work(job: Job) -> Proposal:
+            title = f"{setup.name}: {source.recording.name}"
+            return propose(setup, source, job.part(index, len(recordings), title), span)
+
+        def store(proposal: Proposal) -> None:
+            run = commit_run(session.workspace, proposal, batch)
+            if index + 1 < len(recordings):
+                self._suggest_next(setup, recordings, span, index + 1, run.batch)
+            elif index:
+                session.said.emit(f"Suggested labels for {counted(index + 1, 'recording')}.")
+            elif not proposal.suggestions:
+                raise WorkbenchError(
+                    f"'{setup.name}' found nothing to suggest. Try other parameters."
+                )
+
+        session.worker.start(work, store)
+
+
+def _previewed(sheet: Sheet, proposal: Proposal) -> Sheet:
+    """The proposal alone on the plugin's tiers, so that it can be judged on labelled time too."""
+
+    def others(tracks: Tracks[Any]) -> Tracks[Any]:
+        return Tracks({t: k for t, k in tracks.items() if t not in proposal.setup.plugin.tiers})
+
+    proposed = tracks_of(proposal.suggestions)
+    return replace(
+        sheet, labels=others(sheet.labels), pending=Tracks(others(sheet.pending) | proposed)
+    )

@@ -1,0 +1,268 @@
+"""What one window is looking at. The widgets share this and know nothing of each other."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Literal, NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from workbench.gui.background import Worker, message_for
+from workbench.gui.layout import Layout, lay_out
+from workbench.model.edits import Edit
+from workbench.model.errors import WorkbenchError
+from workbench.model.recording import Recording, Stream
+from workbench.model.scheme import Scheme, Tier
+from workbench.model.sheet import Sheet, Shown
+from workbench.project.labeling import Labeler
+from workbench.project.workspace import Workspace
+
+FIRST_VIEW_S = 10.0
+NARROWEST_VIEW_S = 0.02
+
+
+class Selection(NamedTuple):
+    kind: Literal["label", "boundary", "span"]
+    tier: str | None  # a span may cover all tiers
+    start_s: float
+    end_s: float
+
+
+class Session(QObject):
+    project_changed = Signal()  # any edit, in any recording
+    recording_changed = Signal()
+    layout_changed = Signal()  # streams, clocks, tiers, or which of them are shown
+    sheet_changed = Signal()
+    view_changed = Signal()
+    playhead_changed = Signal()
+    selection_changed = Signal()
+    aligning_changed = Signal()
+    name_wanted = Signal()  # asks the timeline to let the user type the selection's label
+    said = Signal(str)
+    warned = Signal(str)
+
+    def __init__(self, workspace: Workspace, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.workspace = workspace
+        self.recording: Recording | None = None
+        self.streams: list[Stream] = []
+        self.layout = Layout()
+        self.extent = (0.0, FIRST_VIEW_S)
+        self.view = self.extent
+        self.playhead_s = 0.0
+        self.selection: Selection | None = None
+        self.tier: str | None = None  # where the keyboard works
+        self.aligning: str | None = None  # the id of the stream being aligned
+        self.camera: str | None = None  # the id of the video that steps go by
+        self.dragged: tuple[str, float] | None = None  # a stream's id, and by how many seconds
+        self.snap = "samples"
+        self.last_label: dict[str, str] = {}  # by tier
+        self.worker = Worker(self)  # for the long jobs that the status bar shows
+        self.worker.failed.connect(self.warned)
+        self._preview: Sheet | None = None
+        workspace.listeners.append(self._on_edits)
+
+    def close(self) -> None:
+        self._remember_place()
+        self.workspace.listeners.clear()
+        self.workspace.close()
+
+    @property
+    def sheet(self) -> Sheet:
+        if self.recording is None:
+            return Sheet(self.workspace.scheme)
+        return self.workspace.sheet(self.recording.id)
+
+    @property
+    def shown_sheet(self) -> Sheet:
+        """The sheet, or what it would be with the parameters being previewed."""
+        return self._preview or self.sheet
+
+    @property
+    def previewing(self) -> bool:
+        return self._preview is not None
+
+    @property
+    def labeler(self) -> Labeler:
+        if self.previewing:
+            raise WorkbenchError("This is only a preview. Run the plugin, or turn the preview off.")
+        return Labeler(self.workspace, self.require_recording().id)
+
+    @property
+    def selected_item(self) -> Shown | None:
+        if self.selection is None or self.selection.kind != "label":
+            return None
+        _, tier, start_s, end_s = self.selection
+        return self.sheet.shown_at(tier or "", (start_s + end_s) / 2)
+
+    @property
+    def active_tier(self) -> Tier | None:
+        return self.workspace.scheme.find(self.tier or "")
+
+    def require_recording(self) -> Recording:
+        if self.recording is None:
+            raise WorkbenchError("There is no recording yet. Drop sensor files on the window.")
+        return self.recording
+
+    def require_idle(self) -> None:
+        if self.worker.busy:
+            raise WorkbenchError("Another job is still running. Wait for it, or cancel it below.")
+
+    def stream(self, stream_id: str | None) -> Stream | None:
+        return next((stream for stream in self.streams if stream.id == stream_id), None)
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """A refused action costs a message, and nothing else."""
+        try:
+            yield
+        except (WorkbenchError, OSError) as error:
+            self.warned.emit(message_for(error))
+
+    def safely(self, command: Callable[..., object], *arguments: object) -> Callable[[], None]:
+        """A guarded command, for a signal to call."""
+
+        def run() -> None:
+            with self.guarded():
+                command(*arguments)
+
+        return run
+
+    def open_recording(self, recording_id: str | None = None) -> None:
+        """By default the one that was open last, where it was left."""
+        self._remember_place()
+        recordings = self.workspace.recordings
+        wanted = recording_id or self.workspace.tables.setting("window/recording")
+        self.recording = recordings.get(wanted) or next(iter(recordings.values()), None)
+        self.selection = self.aligning = self.camera = self._preview = None
+        self._load_streams()
+        start_s = self.extent[0]
+        place = [start_s, start_s + FIRST_VIEW_S, start_s]
+        if self.recording:
+            place = self.workspace.tables.setting(f"window/place/{self.recording.id}", place)
+        self.set_view(place[0], place[1])
+        self.seek(place[2])
+        self.recording_changed.emit()
+        self.aligning_changed.emit()
+        self.layout_changed.emit()
+        self.sheet_changed.emit()
+        self.selection_changed.emit()
+
+    def set_view(self, start_s: float, end_s: float) -> None:
+        first_s, last_s = self.extent
+        length_s = min(max(end_s - start_s, NARROWEST_VIEW_S), last_s - first_s)
+        start_s = min(max(start_s, first_s), last_s - length_s)
+        if (start_s, start_s + length_s) != self.view:
+            self.view = start_s, start_s + length_s
+            self.view_changed.emit()
+
+    def pan(self, by_s: float) -> None:
+        self.set_view(self.view[0] + by_s, self.view[1] + by_s)
+
+    def zoom(self, factor: float, about_s: float) -> None:
+        factor = max(factor, NARROWEST_VIEW_S / self.view_length_s)
+        self.set_view(*(about_s + (edge_s - about_s) * factor for edge_s in self.view))
+
+    @property
+    def view_length_s(self) -> float:
+        return self.view[1] - self.view[0]
+
+    def reveal(self, time_s: float, at: float = 0.3, margin: float = 0.03) -> None:
+        """Turn the page if a time is out of sight, so that it lands at a fraction of the view."""
+        if not margin <= (time_s - self.view[0]) / self.view_length_s <= 1 - margin:
+            self.pan(time_s - at * self.view_length_s - self.view[0])
+
+    def seek(self, time_s: float) -> None:
+        self.playhead_s = float(min(max(time_s, self.extent[0]), self.extent[1]))
+        self.playhead_changed.emit()
+
+    def select(self, selection: Selection | None) -> None:
+        self.selection = selection
+        if selection and selection.tier:
+            self.tier = selection.tier
+        self.selection_changed.emit()
+
+    def select_item(self, item: Shown | None) -> None:
+        self.select(Selection("label", *item[:3]) if item else None)
+
+    def select_boundary(self, tier: str, time_s: float) -> None:
+        self.select(Selection("boundary", tier, time_s, time_s))
+        self.seek(time_s)
+
+    def set_aligning(self, stream_id: str | None) -> None:
+        self.aligning = stream_id
+        self.aligning_changed.emit()
+
+    def set_dragged(self, dragged: tuple[str, float] | None) -> None:
+        if dragged != self.dragged:
+            self.dragged = dragged
+            self.playhead_changed.emit()  # another frame now lies under it
+
+    def drag_s(self, stream: Stream) -> float:
+        return self.dragged[1] if self.dragged and self.dragged[0] == stream.id else 0.0
+
+    def set_preview(self, sheet: Sheet | None) -> None:
+        if sheet is not self._preview:
+            self._preview = sheet
+            self.sheet_changed.emit()
+
+    def set_shown(self, choices: dict[str, bool]) -> None:
+        """Show or hide channels and tiers. The choice holds for like-named ones everywhere."""
+        tables = self.workspace.tables
+        tables.set_setting("window/shown", tables.setting("window/shown", {}) | choices)
+        self._load_streams()
+        self.layout_changed.emit()
+
+    def _load_streams(self) -> None:
+        self.streams, self.layout, self.extent = [], Layout(), (0.0, FIRST_VIEW_S)
+        if self.recording is None:
+            return
+        self.streams = self.workspace.streams(self.recording.id)
+        sheet, shown = self.sheet, self.workspace.tables.setting("window/shown", {})
+        self.layout = lay_out(self.streams, sheet, self.workspace.folder, shown)
+        # Labels that outlast the streams have to stay within reach.
+        times = list(self.workspace.extent(self.recording.id))
+        times += [t for k in sheet.labels.values() if len(k) for t in (k.starts[0], k.ends[-1])]
+        self.extent = float(min(times)), float(max(*times, min(times) + NARROWEST_VIEW_S))
+        if self.tier not in self.layout.tiers:
+            self.tier = self.layout.main_tier(sheet)
+        if self.layout.problems:
+            self.warned.emit(self.layout.problems[0])
+
+    def _on_edits(self, edits: Sequence[Edit]) -> None:
+        was = self.recording
+        if was is None or was.id not in self.workspace.recordings:
+            self.recording = None
+            self.open_recording()
+        else:
+            self.recording = self.workspace.recordings[was.id]
+            ours = [edit for edit in edits if edit.recording in (was.id, "")]
+            schemes = (isinstance(c.after, Scheme) for edit in edits for c in edit.records)
+            if not edits or any(e.records or not e.tier for e in ours) or any(schemes):
+                self._load_streams()
+                self.set_view(*self.view)
+                if self.aligning and not self.stream(self.aligning):
+                    self.set_aligning(None)
+                self.layout_changed.emit()
+            if ours or not edits:
+                self._preview = None
+                self._follow_selection()
+                self.sheet_changed.emit()
+        self.project_changed.emit()
+
+    def _follow_selection(self) -> None:
+        """What was selected may have grown, moved or gone."""
+        if self.selection and self.selection.kind == "label":
+            self.select_item(self.selected_item)
+        elif self.selection and self.selection.kind == "boundary":
+            _, tier, time_s, _ = self.selection
+            if not any(time_s in i[1:3] for i in self.sheet.shown(tier or "", time_s, time_s)):
+                self.select(None)
+
+    def _remember_place(self) -> None:
+        if self.recording:
+            with suppress(WorkbenchError), self.workspace.transaction():  # it may be read-only
+                place = [*self.view, self.playhead_s]
+                self.workspace.tables.set_setting(f"window/place/{self.recording.id}", place)
+                self.workspace.tables.set_setting("window/recording", self.recording.id)

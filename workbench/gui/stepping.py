@@ -1,0 +1,53 @@
+"""Frames and samples as places on the timeline."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from workbench.gui.session import Session
+from workbench.model.labels import TICK_S
+from workbench.model.recording import Stream
+from workbench.store.folder import Folder
+
+_SLACK_S = 2 * TICK_S  # a boundary rounded to the microsecond still lies on its frame
+
+
+@lru_cache(16)
+def instants(folder: Folder, stream: Stream) -> np.ndarray:
+    return folder.times(stream)
+
+
+def frame_at(session: Session, stream: Stream, time_s: float) -> int | None:
+    """The number of the frame or sample on show at a time, or None outside the stream."""
+    own_s = stream.clock.to_stream(time_s) + _SLACK_S
+    number = int(instants(session.workspace.folder, stream).searchsorted(own_s, "right")) - 1
+    return number if number >= 0 and own_s <= stream.last_s + 1 / stream.rate_hz else None
+
+
+def nearest_instant(session: Session, stream: Stream, time_s: float) -> float:
+    """In a gap, or outside the stream, the time stays as it is."""
+    times, own_s = instants(session.workspace.folder, stream), stream.clock.to_stream(time_s)
+    index = int(times.searchsorted(own_s))
+    nearest_s = min(times[max(index - 1, 0) : index + 1].tolist(), key=lambda t: abs(t - own_s))
+    reach_s = np.inf if stream.kind == "video" and 0 < index < len(times) else 1 / stream.rate_hz
+    return stream.clock.to_timeline(nearest_s) if abs(nearest_s - own_s) <= reach_s else time_s
+
+
+def stepping_stream(session: Session) -> Stream | None:
+    """The chosen camera, or another that sees the playhead, or else a sensor."""
+
+    def rank(stream: Stream) -> tuple[bool, bool, bool]:
+        covers = frame_at(session, stream, session.playhead_s) is not None
+        return covers, stream.kind == "video", stream.id == session.camera
+
+    return max(session.streams, key=rank, default=None)
+
+
+def stepped(session: Session, stream: Stream, time_s: float, steps: int) -> float:
+    """The start of the frame or sample that lies some steps from the one on show."""
+    times, number = instants(session.workspace.folder, stream), frame_at(session, stream, time_s)
+    if number is None or not 0 <= number + steps < len(times):
+        return time_s + steps / stream.rate_hz
+    return stream.clock.to_timeline(float(times[number + steps]))

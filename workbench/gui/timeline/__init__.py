@@ -1,0 +1,1 @@
+"""The timeline: label lanes and signal plots on one time axis."""

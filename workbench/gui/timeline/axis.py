@@ -1,0 +1,60 @@
+"""Between time and pixels, and the ruler."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRect
+from PySide6.QtGui import QColor, QPainter
+
+from workbench.gui.theme import theme
+from workbench.gui.timecode import timecode
+from workbench.model.clock import Times
+
+GUTTER = 112  # the width of the rows' captions
+_TICK_SPACING = 90
+_LONG_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200)
+
+
+@dataclass(frozen=True)
+class Axis:
+    start_s: float
+    end_s: float
+    left: int
+    width: int
+
+    @property
+    def pixel_s(self) -> float:
+        return (self.end_s - self.start_s) / self.width
+
+    def x(self, time_s: Times) -> Times:
+        return self.left + (time_s - self.start_s) / self.pixel_s
+
+    def clipped_x(self, time_s: float) -> float:
+        """Kept just outside the view, because Qt is slow to clip huge shapes."""
+        return min(max(self.x(time_s), self.left - 4), self.left + self.width + 4)
+
+    def time(self, x: float) -> float:
+        return self.start_s + (x - self.left) * self.pixel_s
+
+    def edges(self) -> np.ndarray:
+        return np.linspace(self.start_s, self.end_s, self.width + 1)
+
+    def centres(self) -> np.ndarray:
+        return self.edges()[:-1] + self.pixel_s / 2
+
+
+def paint_ruler(painter: QPainter, axis: Axis, rect: QRect) -> None:
+    wanted_s = _TICK_SPACING * axis.pixel_s
+    short = (m * 10.0**e for e in (-3, -2, -1) for m in (1, 2, 5))
+    days = 86400 * math.ceil(wanted_s / 86400)
+    step_s = next(step for step in (*short, *_LONG_STEPS_S, days) if step >= wanted_s)
+    digits = max(0, -math.floor(math.log10(step_s) + 1e-9))
+    for number in range(math.ceil(axis.start_s / step_s), math.floor(axis.end_s / step_s) + 1):
+        x, text = round(axis.x(number * step_s)), timecode(number * step_s, digits)
+        painter.setPen(QColor(theme().faint))
+        painter.drawLine(QLineF(x, rect.bottom() - 5, x, rect.bottom()))
+        if x + 4 + painter.fontMetrics().horizontalAdvance(text) <= axis.left + axis.width:
+            painter.drawText(QPointF(x + 4, rect.bottom() - 5), text)

@@ -1,0 +1,207 @@
+"""The timeline's picture, in layers, so that each change redraws only what it must."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QPixmap,
+    QPolygonF,
+    QResizeEvent,
+)
+from PySide6.QtWidgets import QAbstractScrollArea
+
+from workbench.gui.layout import Plot
+from workbench.gui.session import Session
+from workbench.gui.theme import theme, tinted
+from workbench.gui.timeline import lanes, plots, rows
+from workbench.gui.timeline.axis import GUTTER, Axis, paint_ruler
+from workbench.gui.timeline.gestures import Gesture
+from workbench.gui.timeline.rows import RULER_HEIGHT, Row
+from workbench.model.recording import Stream
+from workbench.model.scheme import Tier
+from workbench.model.sheet import Sheet
+
+_EMPTY = "Drop sensor files, videos, label tables or a study table here,\nor choose File ▸ Import."
+
+
+class Canvas(QAbstractScrollArea):
+    """Curves are redrawn when the view moves, labels when they change, the playhead always."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.gesture: Gesture | None = None
+        self._placed: list[Row] = []
+        self._curves, self._scene = QPixmap(), QPixmap()
+        self._curves_key: tuple[object, ...] = ()
+        self._scene_key: tuple[object, ...] = ()
+        self._scene_sheet: Sheet | None = None
+        self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
+        self.setMinimumSize(360, 200)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.verticalScrollBar().setSingleStep(20)
+        session.layout_changed.connect(self._place_rows)
+        session.aligning_changed.connect(self._place_rows)
+        for changed in (
+            session.sheet_changed,
+            session.view_changed,
+            session.playhead_changed,
+            session.selection_changed,
+        ):
+            changed.connect(self.viewport().update)
+
+    @property
+    def axis(self) -> Axis:
+        return Axis(*self.session.view, GUTTER, max(1, self.viewport().width() - GUTTER))
+
+    @property
+    def rows(self) -> list[Row]:
+        offset = self.verticalScrollBar().value()
+        return [Row(row.content, row.rect.translated(0, -offset)) for row in self._placed]
+
+    def lane(self, tier: str | None) -> QRect | None:
+        found = (r for r in self.rows if isinstance(r.content, Tier) and r.content.name == tier)
+        return next((row.rect for row in found), None)
+
+    def tier_of(self, row: Row) -> str | None:
+        if isinstance(row.content, Plot):
+            return self.session.layout.tier_behind(
+                row.content, self.session.sheet, self.session.tier
+            )
+        return row.content.name if isinstance(row.content, Tier) else None
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place_rows()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        sheet = (self.gesture and self.gesture.preview) or self.session.shown_sheet
+        view = self.axis, self.viewport().size(), self.verticalScrollBar().value()
+        key = (*view, self.devicePixelRatioF(), theme(), self.session.dragged)
+        if key != self._curves_key:
+            self._curves_key, self._curves = key, self._paint_curves()
+        if (key, self.session.tier) != self._scene_key or sheet is not self._scene_sheet:
+            self._scene_key, self._scene_sheet = (key, self.session.tier), sheet
+            self._scene = self._paint_scene(sheet)
+        with QPainter(self.viewport()) as painter:
+            painter.drawPixmap(0, 0, self._scene)
+            if self.session.recording:
+                painter.setClipRect(self.viewport().rect().adjusted(GUTTER, 0, 0, 0))
+                self._paint_selection(painter)
+                self._paint_playhead(painter)
+
+    def _place_rows(self) -> None:
+        contents: list[rows.Content] = [*self.session.layout.rows]
+        if self.session.aligning:
+            contents[:0] = [stream for stream in self.session.streams if stream.kind == "video"]
+        size = self.viewport().size()
+        self._placed = rows.place_rows(contents, size.width(), size.height())
+        bottom = self._placed[-1].rect.bottom() if self._placed else 0
+        self.verticalScrollBar().setRange(0, max(0, bottom - size.height()))
+        self.verticalScrollBar().setPageStep(size.height())
+        self._curves_key = self._scene_key = ()
+        self.viewport().update()
+
+    def _visible_rows(self) -> list[Row]:
+        return [row for row in self.rows if row.rect.intersects(self.viewport().rect())]
+
+    def _layer(self, background: QColor) -> QPixmap:
+        layer = QPixmap(self.viewport().size() * self.devicePixelRatioF())
+        layer.setDevicePixelRatio(self.devicePixelRatioF())
+        layer.fill(background)
+        return layer
+
+    def _small_font(self) -> QFont:
+        font = QFont(self.font())
+        font.setPixelSize(11)
+        return font
+
+    def _paint_curves(self) -> QPixmap:
+        layer, axis = self._layer(QColor(0, 0, 0, 0)), self.axis
+        with QPainter(layer) as painter:
+            painter.setFont(self._small_font())
+            for row in self._visible_rows():
+                if isinstance(plot := row.content, Plot):
+                    clock = plot.stream.clock.shifted(self.session.drag_s(plot.stream))
+                    limits = plots.paint_plot(painter, axis, row.rect, plot, clock)
+                    rows.paint_caption(painter, row, limits)
+        return layer
+
+    def _paint_scene(self, sheet: Sheet) -> QPixmap:
+        layer, axis = self._layer(QColor(theme().window)), self.axis
+        with QPainter(layer) as painter:
+            if self.session.recording is None:
+                painter.setFont(self.font())
+                painter.setPen(QColor(theme().faint))
+                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, _EMPTY)
+                return layer
+            painter.setFont(self._small_font())
+            for row in self._visible_rows():
+                if not isinstance(row.content, Plot):
+                    active = self.session.aligning or self.session.tier
+                    rows.paint_name(
+                        painter, row, active == getattr(row.content, "id", row.content.name)
+                    )
+                painter.save()
+                painter.setClipRect(row.rect)
+                painter.fillRect(row.rect, QColor(theme().canvas))
+                self._paint_row(painter, axis, row, sheet)
+                painter.restore()
+            painter.drawPixmap(0, 0, self._curves)
+            ruler = QRect(0, 0, self.viewport().width(), RULER_HEIGHT)
+            painter.fillRect(ruler, QColor(theme().window))
+            paint_ruler(painter, axis, ruler)
+        return layer
+
+    def _paint_row(self, painter: QPainter, axis: Axis, row: Row, sheet: Sheet) -> None:
+        if isinstance(video := row.content, Stream):
+            left, right = (axis.clipped_x(t + self.session.drag_s(video)) for t in video.span)
+            bar = QRectF(left, row.rect.top(), right - left, row.rect.height())
+            painter.fillRect(bar, tinted(theme().accent, 0.3))
+            painter.setPen(QColor(theme().text))
+            painter.drawText(bar, Qt.AlignmentFlag.AlignCenter, "◂ drag to shift the video ▸")
+        elif tier := sheet.scheme.find(self.tier_of(row) or ""):
+            paint = lanes.paint_lane if isinstance(row.content, Tier) else lanes.paint_shading
+            paint(painter, axis, row.rect, sheet, tier)
+
+    def _paint_selection(self, painter: QPainter) -> None:
+        selection, gesture = self.session.selection, self.gesture
+        if gesture and gesture.span:
+            tier, span = gesture.tier, gesture.span
+        elif selection:
+            tier, span = selection.tier, selection[2:]
+        else:
+            return
+        left, right = (round(self.axis.clipped_x(time_s)) for time_s in span)
+        painter.save()
+        painter.setClipRect(self.viewport().rect().adjusted(GUTTER, RULER_HEIGHT, 0, 0))
+        for row in self._visible_rows():
+            if tier is not None and self.tier_of(row) != tier:
+                continue
+            box = QRectF(left, row.rect.top(), right - left, row.rect.height())
+            painter.fillRect(box, tinted(theme().accent, 0.13))
+            if isinstance(row.content, Tier) and tier is not None:
+                painter.setPen(QPen(QColor(theme().accent), 2))
+                painter.drawRect(
+                    box.adjusted(-3, 1, 3, -1) if left == right else box.adjusted(0, 1, 0, -1)
+                )
+        painter.restore()
+
+    def _paint_playhead(self, painter: QPainter) -> None:
+        x, colour = round(self.axis.clipped_x(self.session.playhead_s)), QColor(theme().playhead)
+        painter.setPen(colour)
+        painter.drawLine(QLineF(x, RULER_HEIGHT - 8, x, self.viewport().height()))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setBrush(colour)
+        corners = ((-4, -9), (5, -9), (0.5, -2))
+        painter.drawPolygon(QPolygonF([QPointF(x + dx, RULER_HEIGHT + dy) for dx, dy in corners]))
+        if self.gesture and self.gesture.caption:
+            box = QRectF(x + 8, 2, 76, RULER_HEIGHT - 4)
+            box.moveRight(min(box.right(), self.viewport().width()))
+            painter.drawRoundedRect(box, 3, 3)
+            painter.setPen(QColor(theme().canvas))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self.gesture.caption)

@@ -1,0 +1,148 @@
+"""Painting labels. The cost depends on the pixels, not on how many labels there are."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPolygonF
+
+from workbench.gui.theme import theme, tinted
+from workbench.gui.timeline.axis import Axis
+from workbench.gui.timeline.images import paint_indexed
+from workbench.model import gait
+from workbench.model.doubts import DOUBTFUL_BELOW
+from workbench.model.labels import Label, Suggestion
+from workbench.model.scheme import Tier
+from workbench.model.sheet import Sheet, Shown
+from workbench.model.spans import runs_of
+from workbench.model.track import Track
+
+_ROOM_FOR_OUTLINES = 7  # mean pixels a label
+
+
+def colours_of(tier: Tier) -> Callable[[str], str]:
+    known = {c.name: c.colour for c in tier.classes}
+    return lambda label: known.get(label, theme().faint)
+
+
+def paint_lane(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:
+    """Confirmed labels are solid. Suggestions are pale and hatched."""
+    paint_fills(painter, axis, rect, sheet, tier)
+    if not _is_sparse(axis, sheet, tier.name):
+        if tier.points:
+            for track in (sheet.labels[tier.name], sheet.pending[tier.name]):
+                _paint_strip(painter, axis, rect, track, tier, 1.0)
+        return
+    items, colour = sheet.shown(tier.name, axis.start_s, axis.end_s), colours_of(tier)
+    for item in items:
+        if item.start_s == item.end_s:
+            _paint_point(painter, axis.x(item.start_s), rect, item, colour(item.label))
+    _paint_edges(painter, axis, rect, items, 0.6)
+    metrics = painter.fontMetrics()
+    for item, following in zip(items, [*items[1:], None], strict=False):
+        left, right = max(axis.x(item.start_s), axis.left), axis.clipped_x(item.end_s)
+        is_point = item.start_s == item.end_s
+        if is_point:
+            left, right = left + 4, axis.clipped_x(following.start_s if following else axis.end_s)
+        if right - left < 26:
+            continue
+        text = metrics.elidedText(item.label, Qt.TextElideMode.ElideRight, int(right - left) - 6)
+        if text == item.label or len(text) > 5:
+            solid = isinstance(item, Label) and not is_point
+            ink = "#15181C" if QColor(colour(item.label)).lightnessF() > 0.42 else "#FFFFFF"
+            painter.setPen(QColor(ink if solid else theme().text))
+            box = QRectF(left + 4, rect.top(), right - left - 4, rect.height())
+            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
+    if tier.name not in gait.PHASE_OF or not len(sheet.offered[gait.PHASE_OF[tier.name]]):
+        _paint_doubts(painter, axis, rect.top(), items)
+
+
+def paint_fills(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:
+    labels = _paint_strip(painter, axis, rect, sheet.labels[tier.name], tier, 0.92)
+    pending = _paint_strip(painter, axis, rect, sheet.pending[tier.name], tier, 0.42)
+    for mask, style, opacity in (
+        ([item is not None for item in pending], Qt.BrushStyle.BDiagPattern, 0.22),
+        ([item is not None and not item.seen for item in labels], Qt.BrushStyle.Dense7Pattern, 0.6),
+    ):
+        brush = QBrush(tinted(theme().text, opacity), style)
+        for first, stop in runs_of(np.array(mask)).tolist():
+            painter.fillRect(axis.left + first, rect.top(), stop - first, rect.height(), brush)
+
+
+def paint_shading(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:
+    """Labels behind the signal they describe. Where phases blur, their activity stands in."""
+    if not _is_sparse(axis, sheet, tier.name):
+        tier = sheet.scheme.find(gait.group_of(tier.name)) or tier
+    _paint_strip(painter, axis, rect, sheet.labels[tier.name], tier, 0.26)
+    _paint_strip(painter, axis, rect, sheet.pending[tier.name], tier, 0.14)
+    if _is_sparse(axis, sheet, tier.name):
+        _paint_edges(painter, axis, rect, sheet.shown(tier.name, axis.start_s, axis.end_s), 0.35)
+
+
+def _paint_doubts(painter: QPainter, axis: Axis, top: int, items: list[Shown]) -> None:
+    pending = [item for item in items if isinstance(item, Suggestion)]
+    times = {i.start_s for i in pending if i.start_confidence < DOUBTFUL_BELOW}
+    times |= {i.end_s for i in pending if i.end_confidence < DOUBTFUL_BELOW}
+    times -= {time_s for item in items if isinstance(item, Label) for time_s in item[1:3]}
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QColor(theme().canvas))
+    painter.setBrush(QColor(theme().doubt))
+    for x in {
+        round(axis.x(time_s)) + 0.5 for time_s in times if axis.start_s <= time_s <= axis.end_s
+    }:
+        painter.drawPolygon(
+            QPolygonF([QPointF(x - 6, top), QPointF(x + 6, top), QPointF(x, top + 9)])
+        )
+    painter.restore()
+
+
+def _is_sparse(axis: Axis, sheet: Sheet, tier: str) -> bool:
+    visible = (
+        t[tier].touching_slice(axis.start_s, axis.end_s) for t in (sheet.labels, sheet.pending)
+    )
+    return sum(rows.stop - rows.start for rows in visible) * _ROOM_FOR_OUTLINES <= axis.width
+
+
+def _paint_strip(
+    painter: QPainter, axis: Axis, rect: QRect, track: Track[Any], tier: Tier, opacity: float
+) -> list[Any]:
+    """Fill each pixel column with the colour of its label. Returns the label of each column."""
+    index = track.index_at(axis.centres())
+    if tier.points and len(track):
+        within = track.starts.searchsorted(axis.edges())
+        index = np.where(np.diff(within) > 0, within[:-1], index)
+    if index.max() < 0:
+        return []
+    items = [track.items[i] if i >= 0 else None for i in index.tolist()]
+    colour, table = colours_of(tier), dict[str | None, int]({None: 0})
+    codes = [table.setdefault(item and colour(item.label), len(table) % 256) for item in items]
+    colours = [tinted(name, opacity).rgba() if name else 0 for name in table][:256]
+    target = QRect(axis.left, rect.top(), axis.width, rect.height())
+    paint_indexed(painter, target, np.array([codes]), colours)
+    return items
+
+
+def _paint_edges(
+    painter: QPainter, axis: Axis, rect: QRect, items: list[Shown], opacity: float
+) -> None:
+    confirmed = {time_s for item in items if isinstance(item, Label) for time_s in item[1:3]}
+    pending = {time_s for item in items for time_s in item[1:3]} - confirmed
+    for times, style in ((confirmed, Qt.PenStyle.SolidLine), (pending, Qt.PenStyle.DashLine)):
+        painter.setPen(QPen(tinted(theme().text, opacity), 0, style))
+        columns = {round(axis.x(t)) for t in times if axis.start_s <= t <= axis.end_s}
+        painter.drawLines([QLineF(x, rect.top(), x, rect.bottom()) for x in columns])
+
+
+def _paint_point(painter: QPainter, x: float, rect: QRect, item: Shown, colour: str) -> None:
+    y = rect.top() + rect.height() / 2
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QColor(theme().text))
+    painter.setBrush(QColor(colour if isinstance(item, Label) else theme().canvas))
+    corners = ((-5, 0), (0, -6), (5, 0), (0, 6))
+    painter.drawPolygon(QPolygonF([QPointF(x + dx, y + dy) for dx, dy in corners]))
+    painter.restore()

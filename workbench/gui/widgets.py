@@ -1,0 +1,162 @@
+"""Small widgets that several panels share. All of them show users' text as text."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QDropEvent, QPalette
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QHeaderView,
+    QLabel,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+    QTreeWidget,
+    QWidget,
+)
+
+from workbench.gui.background import message_for
+from workbench.model.errors import WorkbenchError
+
+DATA = Qt.ItemDataRole.UserRole
+
+
+def text_label(
+    text: str = "", faint: bool = False, scale: float = 1.0, wrap: bool = True
+) -> QLabel:
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(wrap)
+    if faint:
+        label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    if scale != 1.0:
+        font = label.font()
+        font.setPointSizeF(font.pointSizeF() * scale)
+        font.setBold(True)
+        label.setFont(font)
+    return label
+
+
+def tooltip(text: str) -> str:
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>"
+
+
+def menu_text(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def button(text: str, on_click: Callable[[], object]) -> QPushButton:
+    widget = QPushButton(menu_text(text))
+    widget.setAutoDefault(False)
+    widget.clicked.connect(lambda: on_click())
+    return widget
+
+
+def action_button(action: QAction, text: str) -> QPushButton:
+    """A button that leaves the keyboard with the timeline, and teaches its key."""
+    key = action.shortcut().toString()
+    widget = button(f"{text}  ({key})" if key else text, action.trigger)
+    widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    widget.setToolTip(action.toolTip())
+    return widget
+
+
+def choice(options: Iterable[str], current: str = "") -> QComboBox:
+    """Options are held as item data, and shown with spaces for underscores."""
+    box = QComboBox()
+    for option in options:
+        box.addItem(option.replace("_", " "), option)
+    box.setCurrentIndex(max(0, box.findData(current)))
+    return box
+
+
+def bar_choice(options: Iterable[str] = (), tip: str = "") -> QComboBox:
+    """A drop-down that leaves the keyboard with the timeline."""
+    box = choice(options)
+    box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    box.setToolTip(tip)
+    return box
+
+
+def side_list(columns: int = 1) -> QTreeWidget:
+    """A list for a dock. Clicking it leaves the keyboard with the timeline."""
+    tree = QTreeWidget()
+    tree.setColumnCount(columns)
+    tree.setHeaderHidden(True)
+    tree.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    tree.setUniformRowHeights(True)
+    tree.setIndentation(12)
+    tree.setFrameShape(QTreeWidget.Shape.NoFrame)
+    tree.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    return tree
+
+
+def stretch_column(tree: QTreeWidget, stretched: int) -> None:
+    tree.header().setStretchLastSection(False)
+    tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    tree.header().setSectionResizeMode(stretched, QHeaderView.ResizeMode.Stretch)
+
+
+def read_only_table() -> QTableWidget:
+    table = QTableWidget()
+    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.verticalHeader().hide()
+    table.setWordWrap(False)
+    return table
+
+
+def fill_table(table: QTableWidget, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    table.clear()
+    table.setColumnCount(len(header))
+    table.setHorizontalHeaderLabels(list(header))
+    table.setRowCount(len(rows))
+    for row, cells in enumerate(rows):
+        for column, text in enumerate(cells[: len(header)]):
+            table.setItem(row, column, QTableWidgetItem(text))
+    table.resizeColumnsToContents()
+
+
+def dropped_paths(event: QDropEvent) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+
+
+class Dialog(QDialog):
+    """A dialog that frees itself when closed, with its buttons ready to be laid out."""
+
+    def __init__(self, parent: QWidget, title: str, confirm: str | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        standard = QDialogButtonBox.StandardButton
+        self.buttons = QDialogButtonBox(standard.Cancel if confirm else standard.Close)
+        if confirm:
+            self.confirm = self.buttons.addButton(confirm, QDialogButtonBox.ButtonRole.AcceptRole)
+            self.confirm.setDefault(True)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.problem = text_label()
+        self.problem.setFrameShape(QLabel.Shape.StyledPanel)
+        self.problem.setMargin(6)
+        self.problem.hide()
+
+    def show_problem(self, text: str) -> None:
+        self.problem.setText(f"⚠ {text}")
+        self.problem.setVisible(bool(text))
+
+    def apply(self) -> None:
+        """What confirming does. If it is refused, the dialog stays open and says why."""
+
+    def accept(self) -> None:
+        try:
+            self.apply()
+        except (WorkbenchError, OSError) as error:
+            self.show_problem(message_for(error))
+        else:
+            super().accept()

@@ -1,0 +1,209 @@
+"""The main window. It only wires the parts together."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QVBoxLayout, QWidget
+
+from workbench.api import project_over
+from workbench.gui.actions import ACTIONS, MENUS, shortcuts_of, spelled_keys
+from workbench.gui.aligning import AlignBar
+from workbench.gui.background import Worker
+from workbench.gui.bars import HintBar, StatusBar, Toolbar
+from workbench.gui.dialogs.effort import EffortDialog
+from workbench.gui.dialogs.scheme import SchemeDialog
+from workbench.gui.dialogs.shortcuts import ShortcutsDialog
+from workbench.gui.docks import Docks
+from workbench.gui.editing import Editor
+from workbench.gui.file_commands import FileCommands
+from workbench.gui.navigation import Navigator
+from workbench.gui.panels.cameras import CamerasPanel
+from workbench.gui.panels.effort import EffortPanel
+from workbench.gui.panels.history import HistoryPanel
+from workbench.gui.panels.recordings import RecordingsPanel
+from workbench.gui.panels.review import ReviewPanel
+from workbench.gui.panels.streams import StreamsPanel
+from workbench.gui.panels.suggest import SuggestPanel
+from workbench.gui.playback import Player
+from workbench.gui.preferences import set_preference
+from workbench.gui.running import Runner
+from workbench.gui.session import Session
+from workbench.gui.theme import DARK, apply_theme, icon, theme
+from workbench.gui.timeline.overview import Overview
+from workbench.gui.timeline.view import Timeline
+from workbench.gui.typing_guard import TypingGuard
+from workbench.gui.widgets import dropped_paths
+from workbench.plugin.discovery import blamed_on, installed
+from workbench.project.workspace import Workspace
+
+_LOOK_FOR_CHANGES_MS = 1500
+
+
+class MainWindow(QMainWindow):
+    start_page_wanted: ClassVar[Signal] = Signal()
+    closed = Signal()
+
+    # What the table of actions calls on.
+    session: Session
+    editor: Editor
+    navigator: Navigator
+    player: Player
+    files: FileCommands
+    align_bar: AlignBar
+    suggest: SuggestPanel
+    toolbar: Toolbar
+    docks: Docks
+
+    def __init__(self, workspace: Workspace, recording: str | None = None) -> None:
+        super().__init__()
+        self.session = session = Session(workspace, self)
+        self.editor, self.navigator = Editor(session), Navigator(session)
+        self.player, self.files = Player(session), FileCommands(session, self)
+        self.runner = Runner(session)
+        self.commands: dict[str, QAction] = {}
+        menus = {title: self._add_menu(title) for title in MENUS}
+        self._build_centre()
+        self._build_docks(menus["&View"])
+        self.toolbar = Toolbar(session, self.player, self.commands)
+        self.addToolBar(self.toolbar)
+        self.status = StatusBar(session)
+        self.setStatusBar(self.status)
+        self._show_icons()
+        self.setAcceptDrops(True)
+        self.resize(1366, 730)
+        self.docks.restore()
+
+        TypingGuard(self, self.timeline)
+        session.layout_changed.connect(self._follow_recording)
+        session.project_changed.connect(self.timeline.setFocus)
+        watcher = QTimer(self, interval=_LOOK_FOR_CHANGES_MS)
+        watcher.timeout.connect(session.safely(workspace.refresh))
+        watcher.start()
+        session.open_recording(recording)
+        self.timeline.setFocus()
+
+    @property
+    def settled(self) -> bool:
+        """Whether all that loads in the background is on show."""
+        cameras = all(camera.settled for camera in self.cameras.cameras)
+        return cameras and self.effort.settled and not self.session.worker.busy
+
+    def step(self, frames: int) -> None:
+        self.player.pause()
+        self.navigator.step(frames)
+
+    def escape(self) -> None:
+        """Back out of whatever is going on."""
+        if self.timeline.hasFocus() and not self.timeline.gesture:
+            self.suggest.preview.setChecked(False)
+            self.session.set_aligning(None)
+        self.timeline.cancel_gesture()
+        self.session.select(None)
+        self.hints.dismiss()
+        self.activateWindow()
+        self.timeline.setFocus()
+
+    def show_parameters(self) -> None:
+        self.docks.bring_up("Suggest")
+        self.suggest.plugin.setFocus()
+
+    def edit_scheme(self) -> None:
+        SchemeDialog(self, self.session).open()
+
+    def show_effort(self) -> None:
+        EffortDialog(self, self.session).show()
+
+    def show_shortcuts(self) -> None:
+        ShortcutsDialog(self).show()
+
+    def switch_theme(self) -> None:
+        name = "light" if theme() is DARK else "dark"
+        set_preference("theme", name)
+        apply_theme(name)
+        self._show_icons()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(bool(dropped_paths(event)))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.files.preview_import(dropped_paths(event))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.isEnabled():
+            self.docks.remember()
+            self.shut_down()
+            self.closed.emit()
+
+    def shut_down(self) -> None:
+        """Stop all that could still touch the project, and close it."""
+        for dialog in self.findChildren(QDialog):
+            dialog.reject()
+        self.hide()
+        self.setEnabled(False)
+        self.cameras.stop()
+        for worker in self.findChildren(Worker):
+            worker.cancel()
+        self.session.close()
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+
+    def _add_menu(self, title: str) -> QMenu:
+        menu = self.menuBar().addMenu(title)
+        for spec in MENUS[title]:
+            if spec is None:
+                menu.addSeparator()
+                continue
+            action = self.commands[spec.name] = menu.addAction(spec.text)
+            action.setShortcuts(shortcuts_of(spec))
+            action.setIconText(spec.short or spec.text)
+            action.setToolTip(f"{spec.text} ({spelled_keys(spec)})" if spec.keys else spec.text)
+            action.triggered.connect(self.session.safely(spec.run, self))
+            self.addAction(action)
+        return menu
+
+    def _build_centre(self) -> None:
+        self.hints, self.align_bar = HintBar(self.session), AlignBar(self.session)
+        self.timeline, self.overview = Timeline(self.session, self.editor), Overview(self.session)
+        names = ("accept", "reject", "type_label", "delete", "split", "merge", "loop")
+        self.timeline.context_actions = [self.commands[name] for name in names]
+        centre = QWidget()
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for part in (self.hints, self.align_bar, self.timeline, self.overview):
+            column.addWidget(part, stretch=int(part is self.timeline))
+        self.setCentralWidget(centre)
+
+    def _build_docks(self, menu: QMenu) -> None:
+        session = self.session
+        self.recordings = RecordingsPanel(session)
+        self.recordings.context_actions = [self.commands["describe"], self.commands["remove"]]
+        self.streams = StreamsPanel(session, self.files.for_streams)
+        self.cameras = CamerasPanel(session, self.files.relink)
+        self.review = ReviewPanel(session, self.navigator, self.commands)
+        self.suggest = SuggestPanel(session, self.runner)
+        self.effort = EffortPanel(session, self.commands["effort"])
+        self.history = HistoryPanel(session, self.navigator)
+        titles = ("Recordings", "Streams", "Cameras", "Review", "Suggest", "Effort", "History")
+        self.docks = Docks(self, menu, {title: getattr(self, title.lower()) for title in titles})
+        for name, plugin in installed().suggesters.items():
+            with session.guarded(), blamed_on(name):
+                if (panel := plugin.panel(project_over(session.workspace))) is not None:
+                    self.docks.add(plugin.title, panel)
+
+    def _show_icons(self) -> None:
+        for name, action in self.commands.items():
+            if ACTIONS[name].icon:
+                action.setIcon(icon(ACTIONS[name].icon))
+        self.toolbar.show_player()
+
+    def _follow_recording(self) -> None:
+        workspace, recording = self.session.workspace, self.session.recording
+        project = workspace.path.name + " (simulated data)" * workspace.tables.setting(
+            "simulated", 0
+        )
+        self.setWindowTitle(f"{recording.name} – {project}" if recording else project)
+        self.docks.show_cameras(any(stream.kind == "video" for stream in self.session.streams))

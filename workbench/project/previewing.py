@@ -1,0 +1,68 @@
+"""Reading a file for the import preview, where a failure is something to show, not to raise."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from workbench.formats.reading import check_exists
+from workbench.formats.sensor_table import preview_sensor_table
+from workbench.formats.study_table import is_study_table
+from workbench.formats.video import VIDEO_SUFFIXES
+from workbench.model.errors import WorkbenchError
+from workbench.model.files import FileContent, LabelFile
+from workbench.project.reading import describe, read_file, summarize
+from workbench.project.staging import ImportRequest, study_requests
+from workbench.project.wording import counted
+
+_ROWS_SHOWN = 20
+
+
+@dataclass
+class FilePreview:
+    content: FileContent | None = None
+    study: list[ImportRequest] = field(default_factory=list)
+    summary: str = ""
+    problem: str = ""
+    is_sensor_table: bool = False
+    columns: tuple[str, ...] = ()
+    rows: list[list[str]] = field(default_factory=list)
+
+
+def preview_file(request: ImportRequest) -> FilePreview:
+    preview, path = FilePreview(), request.path
+    is_video = path.suffix.lower() in VIDEO_SUFFIXES
+    try:
+        check_exists(path)
+        if not is_video and _is_study(request):
+            return _preview_study(request)
+        preview.content = read_file(path, request.options)
+        preview.summary = summarize(describe(preview.content))
+    except WorkbenchError as error:
+        preview.problem = str(error)
+    if isinstance(preview.content, LabelFile):
+        preview.columns = ("tier", "start_s", "end_s", "label")
+        preview.rows = [list(map(str, row[:4])) for row in preview.content.rows[:_ROWS_SHOWN]]
+    elif not is_video:
+        with suppress(WorkbenchError):
+            head = preview_sensor_table(path, request.options)
+            preview.is_sensor_table, preview.columns, preview.rows = True, head.columns, head.rows
+    return preview
+
+
+def _is_study(request: ImportRequest) -> bool:
+    try:
+        return is_study_table(request.path)
+    except WorkbenchError:  # a plugin may still read it
+        return False
+
+
+def _preview_study(request: ImportRequest) -> FilePreview:
+    study = study_requests(request.path)
+    recordings = counted(len({row.recording for row in study}), "recording")
+    return FilePreview(
+        study=study,
+        summary=f"study table: {counted(len(study), 'file')} in {recordings}",
+        columns=("recording", "subject", "file"),
+        rows=[[row.recording, row.subject, row.path.name] for row in study[:500]],
+    )
