@@ -4,6 +4,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from builders import add_recording, add_run, bout
+from workbench.plugin.discovery import installed
+from workbench.project.labeling import Labeler
+from workbench.project.workspace import Workspace
+
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 settings.register_profile(
@@ -31,3 +36,31 @@ def real_data():
 def private_home(tmp_path, monkeypatch):
     """Keep settings and the demo out of the user's own folders."""
     monkeypatch.setenv("WORKBENCH_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    opened = Workspace(tmp_path / "project", create=True, annotator="first")
+    yield opened
+    opened.close()
+
+
+@pytest.fixture
+def recording(workspace):
+    """Ten seconds, with a left bout of four swings suggested."""
+    recording = add_recording(workspace)
+    add_run(workspace, recording, bout())
+    return recording
+
+
+@pytest.fixture
+def labeler(workspace, recording):
+    return Labeler(workspace, recording.id)
+
+
+@pytest.fixture
+def registry():
+    """The installed plugins. What a test adds is gone afterwards."""
+    installed.cache_clear()
+    yield installed()
+    installed.cache_clear()

@@ -38,6 +38,12 @@ def test_a_long_pause_ends_a_bout(pause_s, bouts):
     assert names(suggest(foot.insole())).count("walk") == bouts
 
 
+def test_standing_between_weight_shifts_is_no_swing():
+    foot = Foot().stand(3).walk(6).to(0.3, 0.9).stand(1.3).stand(0.8, 0.9).stand(1.3).to(0.3, 0.9)
+    foot.walk(6).stand(3)
+    assert len(swings_of(suggest(foot.insole()))) == len(foot.swings)
+
+
 def test_the_default_activity_names_steps_outside_any_task():
     assert names(suggest(short_walk().insole(), activity="hike")) == ["rest", "hike", "rest"]
 

@@ -81,9 +81,10 @@ def suggest(project: Path, plugin: str, names: Names, subjects: Names, settings:
         targets = suggesting.suggestion_targets(workspace, setup, names, subjects)
         with common.progress("Suggesting") as job:
             runs = suggesting.suggest(workspace, setup, targets, job)
-        for recording, run in zip(targets, runs, strict=True):
-            found = counted(len(workspace.suggestions(run.id)), "suggestion")
-            click.echo(f"{recording.name}: {found} from {run.title}")
+        progress = workspace.tables.progress()
+    for recording, run in zip(targets, runs, strict=True):
+        waiting = counted(progress[recording.id].pending, "suggestion")
+        click.echo(f"{recording.name}: {run.title} is stored; {waiting} to review.")
     if not targets:
         click.echo("Every recording has labels on these tiers. Name one with --recording.")
 

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from workbench.formats.label_table import read_label_table, write_label_table
 from workbench.model import gait
@@ -22,6 +26,9 @@ from workbench.project.selecting import find_recording
 from workbench.project.staging import ImportRequest
 from workbench.project.suggesting import Setup, Source, commit_run, propose
 from workbench.project.workspace import Workspace, is_project
+
+if TYPE_CHECKING:
+    from workbench.demo.simulation import SimulatedSubject
 
 SUBJECTS = 4
 ANNOTATOR = "simulation"
@@ -45,8 +52,12 @@ def generate(folder: Path, job: Job) -> None:
         workspace.commit(Edit("scheme", "Add the protocol", records=records, undoable=False))
         workspace.tables.set_setting("simulated", True)
         batch = workspace.tables.next_number("batch")
-        for index in range(SUBJECTS):
-            _add_subject(workspace, index + 1, batch, job.part(index, SUBJECTS))
+        # Drawing and encoding leave the interpreter free, so the videos render side by side.
+        with ThreadPoolExecutor(min(SUBJECTS, os.cpu_count() or 1)) as pool:
+            filmed = pool.map(partial(_filmed_subject, folder, job), range(1, SUBJECTS + 1))
+            for number, (subject, video) in enumerate(filmed, 1):
+                _add_subject(workspace, subject, f"Simulated subject {number}", video, batch)
+                job.progress(number / SUBJECTS)
     (folder / _UNFINISHED).unlink()
 
 
@@ -85,15 +96,21 @@ def _with_protocol(scheme: Scheme) -> Scheme:
     return scheme.with_tier(Tier(gait.TASK, classes))
 
 
-def _add_subject(workspace: Workspace, number: int, batch: int, job: Job) -> None:
+def _filmed_subject(folder: Path, job: Job, number: int) -> tuple[SimulatedSubject, Path]:
     # Imported here, so that opening an existing demo does not load OpenCV.
     from workbench.demo.film import render_video
     from workbench.demo.simulation import simulate_subject
 
     subject = simulate_subject(number)
-    name, who = subject.name, f"Simulated subject {number}"
-    video = workspace.path / "videos" / f"{name}.mp4"
-    render_video(subject, video, job)
+    video = folder / "videos" / f"{subject.name}.mp4"
+    render_video(subject, video, job.silent())
+    return subject, video
+
+
+def _add_subject(
+    workspace: Workspace, subject: SimulatedSubject, who: str, video: Path, batch: int
+) -> None:
+    name = subject.name
     truth = [LabelRow(*label[:4], name, who, ANNOTATOR) for label in subject.truth]
     write_label_table(workspace.path / _TRUTH / f"{name}.labels.csv", truth)
 

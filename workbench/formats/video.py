@@ -28,18 +28,16 @@ _FRAMES_CHECKED = 16
 
 def read_video(path: Path) -> VideoFile:
     with FrameReader(path) as reader:
-        times, (width, height) = reader.times, reader.size
-    step_s = float(np.median(np.diff(times))) if len(times) > 1 else 0.0
-    return VideoFile(times, float(times[-1]) + step_s, width, height)
+        return VideoFile(reader.times, reader.duration_s, *reader.size)
 
 
 @dataclass(frozen=True, eq=False)
 class _Index:
     stamps: np.ndarray  # one per frame, in the order of display
     keyframes: np.ndarray  # frame numbers
-    # Some containers, AVI above all, stamp frames in the order of decoding. There, frames
-    # are told apart by counting from a keyframe.
-    counted: bool
+    # Some containers, AVI above all, stamp packets only in the order of decoding. There, a frame
+    # is known by the packet that made the decoder release it, this many packets after its turn.
+    delay: int | None
 
 
 class FrameReader:
@@ -116,8 +114,15 @@ class FrameReader:
         is_key = np.array([key for _, _, key in packets])
         ordered = np.unique(stamps if counted else stamps[stamps >= shown[0]])
         keyframes = np.unique(np.r_[0, ordered.searchsorted(stamps[is_key])])
-        self._index = _Index(ordered, keyframes, counted)
+        delay = int(ordered.searchsorted(frames[0].dts or 0)) if counted else None
+        self._index = _Index(ordered, keyframes, delay)
         self.times: np.ndarray = (ordered - ordered[0]) * float(stream.time_base or 0)
+        # The track says how long the last frame stays. Where it does not, as long as the others.
+        step_s = float(np.median(np.diff(self.times))) if len(ordered) > 1 else 0.0
+        last_s = float((stream.duration or 0) * (stream.time_base or 0)) - self.times[-1]
+        self.duration_s = float(
+            self.times[-1] + (last_s if -1e-3 <= last_s <= 4 * step_s else step_s)
+        )
 
         first = frames[0]
         self._turns = round(first.rotation / 90) % 4
@@ -157,7 +162,7 @@ class FrameReader:
     def _decoded(self) -> Iterator[tuple[int, av.VideoFrame]]:
         import av
 
-        stamps, number = self._index.stamps, None
+        stamps, delay, number = self._index.stamps, self._index.delay, None
         for packet in self._container.demux(self._container.streams.video[0]):
             if number is None:
                 if not packet.is_keyframe:  # what precedes a keyframe would decode as smear
@@ -169,10 +174,11 @@ class FrameReader:
                 continue
             for frame in frames:
                 assert isinstance(frame, av.VideoFrame)
-                if self._index.counted or frame.pts is None:
+                stamp = frame.pts if delay is None else frame.dts
+                if stamp is None:
                     number += 1
-                elif frame.pts >= stamps[0]:
-                    number = int(stamps.searchsorted(frame.pts))
+                elif stamp >= stamps[0]:
+                    number = int(stamps.searchsorted(stamp)) - (delay or 0)
                 else:
                     continue
                 yield number, frame

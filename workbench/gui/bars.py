@@ -89,7 +89,7 @@ class HintBar(QWidget):
         if selection is None:
             return "Drag to draw · wheel zooms · Ctrl+R suggests labels · Space plays · F1 all keys"
         if selection.kind == "boundary":
-            return "Drag, or nudge with , and . · Enter accepts · Delete removes · N next doubt"
+            return "Drag it, or nudge with the , . keys · Enter accepts · Delete removes · N next"
         if selection.kind == "span":
             return f"Enter accepts the span · X rejects it · label it: {keys}"
         accept = "Enter accepts · " * isinstance(session.selected_item, Suggestion)

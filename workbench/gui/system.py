@@ -32,6 +32,7 @@ def prepare_qt(headless: bool = False) -> None:
     """Raises a `WorkbenchError` that says what to install, or that there is no display."""
     if headless:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")  # it has no windows
     elif not has_display() and not os.environ.get("QT_QPA_PLATFORM"):
         raise WorkbenchError(
             "There is no display to open the window on. Run this on a desktop, or try "

@@ -62,7 +62,7 @@ def button(text: str, on_click: Callable[[], object]) -> QPushButton:
 def action_button(action: QAction, text: str) -> QPushButton:
     """A button that leaves the keyboard with the timeline, and teaches its key."""
     key = action.shortcut().toString()
-    widget = button(f"{text}  ({key})" if key else text, action.trigger)
+    widget = button(f"{text} ({key})" if key else text, action.trigger)
     widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     widget.setToolTip(action.toolTip())
     return widget

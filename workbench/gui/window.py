@@ -192,7 +192,7 @@ class MainWindow(QMainWindow):
         for name, plugin in installed().suggesters.items():
             with session.guarded(), blamed_on(name):
                 if (panel := plugin.panel(project_over(session.workspace))) is not None:
-                    self.docks.add(plugin.title, panel)
+                    self.docks.add(plugin.title, panel).hide()  # until called for in View
 
     def _show_icons(self) -> None:
         for name, action in self.commands.items():

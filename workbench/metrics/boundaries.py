@@ -15,7 +15,7 @@ from workbench.model.track import Track
 
 TOLERANCE_S = 0.05
 # Streams start and stop a few samples apart, so a recording's ends are not sharp.
-END_MARGIN_S = 0.05
+END_MARGIN_S = 0.05 + TICK_S / 10
 
 
 @dataclass(frozen=True)

@@ -110,8 +110,10 @@ class Draft:
         span = reach([Suggestion(tier, start_s, end_s, "")])
         if tier in gait.PHASE_OF:
             # A bout is confirmed only as far as its phases are, but rest is one piece.
-            touching = self.sheet.pending[tier].touching(start_s, end_s)
-            self.adopt(tier, [piece for piece in touching if self.sheet.is_still(piece)])
+            pending = self.sheet.pending[tier]
+            joining = [piece for piece in pending.touching(start_s, end_s) if piece.label == text]
+            changing = [*pending.overlapping(start_s, end_s), *joining]
+            self.adopt(tier, [piece for piece in changing if self.sheet.is_still(piece)])
             self.confirm(tier, span)
         else:
             self.adopt(tier, self.sheet.pending[tier].overlapping(*span[0]))

@@ -29,6 +29,12 @@ class Job:
     def cancelled(self) -> bool:
         return self._cancelled.is_set()
 
+    def silent(self) -> Job:
+        """A job that is cancelled with this one, but reports nothing."""
+        silent = Job()
+        silent._cancelled = self._cancelled
+        return silent
+
     def part(self, index: int, count: int, message: str = "") -> Job:
         """A job for step `index` of `count` equal steps of this one."""
         part = Job(lambda done, text: self.progress((index + done) / count, message or text))

@@ -25,7 +25,6 @@ from workbench.plugin.data import Model, RecordingData
 from workbench.plugin.discovery import blamed_on, installed
 from workbench.plugin.parameters import parse_settings
 from workbench.project.selecting import select_recordings
-from workbench.project.wording import counted
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
@@ -176,8 +175,7 @@ def commit_run(
         )
         suggestions = _fitted(proposal.suggestions, workspace.sheet(recording))
         workspace.tables.add_suggestions(run.id, suggestions)
-        summary = f"Run {run.title}: {counted(len(suggestions), 'suggestion')}"
-        edit = Edit("suggest", summary, recording, records=(RecordChange(None, run),))
+        edit = Edit("suggest", f"Run {run.title}", recording, records=(RecordChange(None, run),))
         workspace.commit(replace(edit, undoable=undoable))
     return run
 

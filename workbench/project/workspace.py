@@ -11,6 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
+from workbench.model import gait
 from workbench.model.accepting import pending_count
 from workbench.model.edits import WHOLE_PROJECT, Edit, LogEntry, RecordChange
 from workbench.model.errors import WorkbenchError
@@ -150,7 +151,7 @@ class Workspace:
             for recording in {edit.recording, *(change.recording for change in edit.labels)}:
                 if recording != WHOLE_PROJECT:
                     sheet = self.sheet(recording)
-                    labels = sum(map(len, sheet.labels.values()))
+                    labels = sum(len(k) for tier, k in sheet.labels.items() if tier != gait.TASK)
                     self.tables.set_progress(recording, Progress(labels, pending_count(sheet)))
         return entry
 

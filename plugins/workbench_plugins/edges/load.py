@@ -166,10 +166,22 @@ def _swing_floors(
         return nothing
     shares = np.linspace([0.2, 0.5], [0.5, 0.8], 5).T
     probes = first[clear, None, None] + (last - first)[clear, None, None] * shares
-    at = probes.mean(axis=2).ravel()
-    floors = np.median(total[probes.round().astype(int)], axis=2).ravel()
+    floors = np.median(total[probes.round().astype(int)], axis=2)
+    in_air = ~_is_standing(floors.mean(axis=1), depth[clear], usual_depth)
+    at, floors = probes[in_air].mean(axis=2).ravel(), floors[in_air].ravel()
     order = np.argsort(at)
     return at[order], floors[order], usual_depth
+
+
+def _is_standing(floors: np.ndarray, depths: np.ndarray, usual_depth: float) -> np.ndarray:
+    """Valleys between weight shifts: shallow, and far above the swings on both sides.
+
+    Drift would have raised those swings too.
+    """
+    padded = np.pad(floors, 3, "edge")
+    lowest = np.lib.stride_tricks.sliding_window_view(padded, 3).min(axis=1)
+    around = np.maximum(lowest[: len(floors)], lowest[4:])
+    return (depths < 0.7 * usual_depth) & (floors - around > 0.3 * usual_depth)
 
 
 def _flickers(cells: Cells) -> np.ndarray:

@@ -43,6 +43,7 @@ class ReviewPanel(QWidget):
         buttons = QHBoxLayout()
         for widget in (*self._while_waiting, self.run_button, self._next_recording):
             buttons.addWidget(widget)
+            widget.hide()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 8, 6)
         layout.addWidget(self.headline)

@@ -13,7 +13,7 @@ from workbench.gui.theme import theme
 from workbench.gui.timecode import timecode
 from workbench.model.clock import Times
 
-GUTTER = 112  # the width of the rows' captions
+GUTTER = 120  # the width of the rows' captions
 _TICK_SPACING = 90
 _LONG_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200)
 

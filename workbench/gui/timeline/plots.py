@@ -60,6 +60,8 @@ def paint_plot(
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for y_values, colour in reversed(list(zip(ys, trace_colours(plot), strict=True))):
         _paint_line(painter, x, y_values, _joins(samples, rows), colour)
+    # A second hairline makes the main curve bold, at a fraction of the cost of a wide pen.
+    _paint_line(painter, x + 0.4, ys[0] + 0.4, _joins(samples, rows), theme().side(plot.side))
     painter.restore()
     return low, high
 

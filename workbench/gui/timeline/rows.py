@@ -69,7 +69,8 @@ def paint_caption(painter: QPainter, row: Row, limits: tuple[float, float]) -> N
     _write(painter, box, plot.title, _LEFT)
     painter.setPen(QColor(theme().faint))
     _write(painter, box.translated(0, line), plot.stream.name, _LEFT)
-    scale = f"{limits[0]:.4g} to {limits[1]:.4g} {plot.curves[2]}".replace("-", "−")
+    low, high = (f"{limit:.6g}".replace("-", "−") for limit in limits)
+    scale = (f"±{high}" if low == f"−{high}" else f"{low} to {high}") + f" {plot.curves[2]}"
     _write(painter, box.translated(0, 2 * line), scale, _LEFT)
     if len(plot.curves[1]) < 2 or row.rect.height() < 4 * line:
         return

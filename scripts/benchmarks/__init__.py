@@ -1,0 +1,1 @@
+"""Benchmarks. Each module prints its figures beside their targets from `main()`."""

@@ -1,0 +1,110 @@
+import numpy as np
+import pytest
+
+from builders import number_in, uneven_times, write_clip
+from driver import pixels
+from workbench.project.importing import import_files
+from workbench.project.staging import ImportRequest
+
+TIMES = {"phone": uneven_times(150), "room": np.arange(250) / 25}
+OFFSETS_S = {"phone": 0.0, "room": 0.5}
+
+
+@pytest.fixture
+def user(open_window, workspace, recording, tmp_path):
+    clips = {
+        "phone": write_clip(tmp_path / "phone.mp4", TIMES["phone"], b_frames=2, rotation=-90),
+        "room": write_clip(tmp_path / "room.mp4", TIMES["room"], b_frames=3),
+    }
+    import_files(
+        workspace, [ImportRequest(c, "walk", offset_s=OFFSETS_S[n]) for n, c in clips.items()]
+    )
+    return open_window(workspace.path)
+
+
+def on_show(user):
+    cameras = user.window.cameras.cameras
+    user.wait(lambda: all(camera.settled for camera in cameras))
+    return [None if c.frame is None else number_in(pixels(c.image)) for c in cameras]
+
+
+def due(time_s):
+    counts = [int((TIMES[name] + OFFSETS_S[name] <= time_s + 1e-9).sum()) for name in TIMES]
+    return [count - 1 if count else None for count in counts]
+
+
+def test_every_click_and_step_shows_the_right_frame_on_both_cameras(user):
+    for time_s in (6.3, 0.2, 3.9, 1.1):
+        user.click(None, time_s)
+        assert on_show(user) == due(user.session.playhead_s)
+    frame = on_show(user)[0]
+    for key, steps in (("Right", 14), ("Left", 28)):
+        for _ in range(steps):
+            user.press(key)
+            frame += 1 if key == "Right" else -1
+            assert on_show(user) == [frame, due(user.session.playhead_s)[1]]
+
+
+@pytest.mark.parametrize(("keys", "speed"), [("[[[[", 0.1), ("", 1), ("]]]]", 4)])
+def test_playing_keeps_video_and_playhead_in_step(user, keys, speed):
+    now = [0.0]
+    user.window.player.clock = lambda: now[0]
+    user.press(*keys, "Space")
+    for now[0] in (0.7, 1.5):
+        user.wait(lambda: user.session.playhead_s == pytest.approx(speed * now[0]))
+        assert on_show(user) == due(speed * now[0])
+    user.press("Space")
+    assert not user.window.player.playing
+
+
+def test_a_loop_returns_to_the_start_of_the_selection(user):
+    now = [0.0]
+    user.window.player.clock = lambda: now[0]
+    user.click("phase_left", 3.2)
+    user.press("L")
+    for now[0], expected_s in ((0.3, 3.3), (0.5, 3.0)):
+        user.wait(
+            lambda expected_s=expected_s: user.session.playhead_s == pytest.approx(expected_s)
+        )
+    assert user.window.player.playing
+
+
+def clock_of(user, name):
+    return next(stream.clock for stream in user.session.streams if stream.name == name)
+
+
+def test_any_stream_can_be_dragged_into_place(user):
+    user.press("Ctrl+K")
+    user.drag("phone", 2.0, 3.0)
+    user.drag("Left angular rate", 5.0, 4.5)
+    offsets_s = clock_of(user, "phone").offset_s, clock_of(user, "imu").offset_s
+    assert offsets_s == pytest.approx((1, -0.5), abs=0.03)
+    user.press("Ctrl+Z", "Ctrl+Z", "Esc")
+    assert clock_of(user, "phone").offset_s == 0 and not user.window.align_bar.isVisible()
+
+
+def test_one_mark_sets_the_offset_and_a_second_the_drift(user):
+    user.press("Ctrl+K")
+    user.click("room", 1.0)
+    user.drag("room", 1.0, 1.1)  # chooses the stream
+    marks = []
+    for seen_s, true_s in ((2.0, 2.5), (8.0, 8.2)):
+        user.click(None, seen_s)
+        frame = on_show(user)[1]
+        user.press("K")
+        user.click(None, true_s)
+        user.press("K")
+        marks.append((frame, user.session.playhead_s))
+    assert clock_of(user, "room").scale == pytest.approx(1.036, abs=0.012)
+    for frame, time_s in marks:
+        user.session.seek(time_s)
+        assert on_show(user)[1] == frame
+
+
+def test_a_missing_video_says_so_and_the_rest_works(user, open_window, workspace, tmp_path):
+    user.window.close()
+    (tmp_path / "phone.mp4").unlink()
+    user = open_window(workspace.path)
+    user.click(None, 2.0)
+    assert on_show(user) == [None, due(user.session.playhead_s)[1]]
+    assert "phone.mp4" in user.window.cameras.cameras[0].problem

@@ -1,0 +1,163 @@
+"""What every installed plugin must do, and what a broken one may cost."""
+
+from dataclasses import dataclass
+from importlib.metadata import EntryPoint
+
+import numpy as np
+import pytest
+
+from builders import add_recording
+from workbench import Project, WorkbenchError
+from workbench.demo.simulation import simulate_subject
+from workbench.model.errors import Cancelled
+from workbench.model.track import by_tier
+from workbench.plugin import (
+    Job,
+    LabelFile,
+    LabelRow,
+    Model,
+    Reader,
+    RecordingData,
+    Suggester,
+    Suggestion,
+    Writer,
+    discovery,
+    parameter,
+)
+from workbench.plugin.parameters import parameters_of, parse_settings
+from workbench.project.suggesting import checked
+
+PLUGINS = discovery.installed().suggesters
+
+
+@pytest.fixture(scope="module")
+def data():
+    subject = simulate_subject(1)
+    for signal in subject.signals:
+        signal.times.flags.writeable = signal.values.flags.writeable = False
+    return RecordingData(subject.name, subject.signals, by_tier([*subject.truth, *subject.tasks]))
+
+
+@pytest.fixture(scope="module", params=PLUGINS)
+def ready(request, data):
+    plugin = PLUGINS[request.param]()
+    return plugin, plugin.train([data], None, Job()) if plugin.trains() else None
+
+
+def test_the_built_ins_are_installed():
+    assert "edges" in PLUGINS and not discovery.installed().failures
+
+
+def test_it_explains_its_parameters_and_accepts_their_defaults(ready):
+    plugin = type(ready[0])
+    assert all(spec.title and spec.help for spec in parameters_of(plugin))
+    assert plugin(**parse_settings(plugin, {})) == ready[0]
+
+
+def test_it_suggests_the_same_valid_labels_each_time_and_reports_progress(ready, data):
+    (plugin, model), reports = ready, []
+    first = checked(plugin.suggest(data, model, Job(lambda f, _: reports.append(f))), plugin.tiers)
+    assert first and first == checked(plugin.suggest(data, model, Job()), plugin.tiers)
+    assert reports and reports == sorted(reports) and reports[-1] <= 1
+
+
+def test_it_can_be_cancelled(ready, data):
+    job = Job()
+    job.cancel()
+    with pytest.raises(Cancelled):
+        list(ready[0].suggest(data, ready[1], job))
+
+
+@pytest.mark.parametrize("seconds", [0, 0.02, 1])
+def test_a_scrap_of_data_gives_few_labels_or_a_clear_message(ready, data, seconds):
+    plugin, model = ready
+    try:
+        found = checked(plugin.suggest(data.between(0, seconds), model, Job()), plugin.tiers)
+    except WorkbenchError as error:
+        assert str(error).endswith(".")
+    else:
+        assert all(suggestion.end_s <= seconds + 0.1 for suggestion in found)
+
+
+@dataclass(frozen=True)
+class Learner(Suggester):
+    title = "Learner"
+    tiers = ("notes",)
+    needs = ("angular_rate",)
+    fault: str = parameter("none", "Fault", choices=("none", "raise", "overlap", "write", "exit"))
+
+    def train(self, data, previous, job):
+        rounds = previous.info["rounds"] + 1 if previous else 1
+        return Model({"span": np.array(data[0].labels["notes"][0][1:3])}, {"rounds": rounds})
+
+    def suggest(self, data, model, job):
+        if self.fault == "raise":
+            raise ZeroDivisionError("oops")
+        if self.fault == "exit":
+            raise SystemExit(3)
+        if self.fault == "write":
+            data.signals[0].values[0] = 1
+        if self.fault == "overlap":
+            return [Suggestion("notes", 0, 2, "a"), Suggestion("notes", 1, 3, "a")]
+        return [Suggestion("notes", *model.arrays["span"], f"round {model.info['rounds']}")]
+
+
+@pytest.fixture
+def project(workspace, registry):
+    registry.add("learner", Learner)
+    add_recording(workspace, "one")
+    add_recording(workspace, "two")
+    with Project(workspace.path) as opened:
+        yield opened
+
+
+def test_the_newest_model_suggests_for_the_unlabelled_recordings(project):
+    with pytest.raises(WorkbenchError, match="learns from confirmed labels on notes"):
+        project.train("learner")
+    project.draw("one", "notes", 1, 2, "example")
+    assert [project.train("learner"), project.train("learner")] == [1, 2]
+    assert project.suggest("learner") == ["two"]
+    assert [s[:4] for s in project.suggestions("two")] == [("notes", 1, 2, "round 2")]
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [("raise", "oops"), ("overlap", "overlap"), ("write", "read-only"), ("exit", "SystemExit")],
+)
+def test_a_faulty_plugin_costs_a_message_and_nothing_else(project, fault, cause):
+    with pytest.raises(WorkbenchError, match=f"'learner' failed.*{cause}"):
+        project.suggest("learner", parameters={"fault": fault})
+    assert project.suggestions("one") == [] and project.undo() is None
+
+
+def test_a_plugin_that_fails_to_import_spoils_no_other(registry, monkeypatch):
+    entries = list(discovery.entry_points(group=discovery.ENTRY_POINT_GROUP))
+    entries.append(EntryPoint("broken", "no_such_module:Plugin", discovery.ENTRY_POINT_GROUP))
+    monkeypatch.setattr(discovery, "entry_points", lambda group: entries)
+    discovery.installed.cache_clear()
+    assert "edges" in discovery.installed().suggesters
+    with pytest.raises(WorkbenchError, match=r"'broken' failed.*no_such_module"):
+        discovery.installed().suggester("broken")
+
+
+def test_readers_and_writers_plug_in(project, registry, tmp_path):
+    class Words(Reader):
+        def accepts(self, path):
+            return path.suffix == ".words"
+
+        def read(self, path, options):
+            words = enumerate(path.read_text().split())
+            return LabelFile(tuple(LabelRow("words", i, i + 1, word) for i, word in words))
+
+    class Sentence(Writer):
+        title, suffix = "Sentence", ".sentence"
+
+        def write(self, path, rows):
+            path.write_text(" ".join(row.label for row in rows))
+
+    registry.add("words", Words)
+    registry.add("sentence", Sentence)
+    (tmp_path / "in.words").write_text("heel\nthen\ntoe")
+    project.import_files(tmp_path / "in.words", "one")
+    project.export(tmp_path / "out.sentence")
+    assert (tmp_path / "out.sentence").read_text() == "heel then toe"

@@ -1,0 +1,106 @@
+"""The suggested bout has eight boundaries: swings at 2, 3, 4 and 5 s, each 0.4 s long."""
+
+import time
+
+import pytest
+
+from builders import ACTIVITY, PHASE, add_recording, add_run, bout, spans
+from workbench.metrics.boundaries import Score
+from workbench.metrics.comparison import compare_labels
+from workbench.project.labeling import Labeler
+from workbench.project.measuring import EffortInput, effort_report
+from workbench.project.replay import correct_to
+
+
+@pytest.fixture
+def report(workspace):
+    def measure(**options):
+        recordings = workspace.recordings.values()
+        return effort_report([EffortInput.of(workspace, r) for r in recordings], **options)
+
+    return measure
+
+
+def scores(rows):
+    return {key: cost.score for key, cost in rows.items() if cost.score != Score()}
+
+
+def test_an_untouched_recording_has_no_effort(recording, report):
+    assert report().total.score.effort is None
+    assert report().as_dict()["by_recording"][0]["effort"] is None
+
+
+def test_only_reviewed_time_counts(labeler, report):
+    labeler.accept(0, 3.2)
+    assert report().total.score == Score(matched=4)
+
+
+def test_each_kind_of_correction_has_its_price(labeler, report):
+    labeler.move_boundary(PHASE, 2.4, 2.45)  # free
+    labeler.move_boundary(PHASE, 5.0, 4.9)  # a delete and an add
+    labeler.delete(labeler.sheet.shown_at(PHASE, 3.2))  # two deletes
+    labeler.draw(PHASE, 8.5, 9.0, "swing")  # two adds
+    labeler.accept()
+    assert report().total.score == Score(matched=5, added=3, deleted=3)
+    assert report(tolerance_s=0.1).total.score == Score(matched=6, added=2, deleted=2)
+
+
+def test_undone_work_leaves_the_formula_but_not_the_count_of_actions(workspace, labeler, report):
+    labeler.accept()
+    labeler.move_boundary(PHASE, 3.0, 2.8)
+    workspace.undo()
+    assert (report().total.score, report().total.actions) == (Score(matched=8), 3)
+
+
+def test_a_relabel_is_reported_beside_the_formula(labeler, report):
+    labeler.accept()
+    labeler.relabel(labeler.sheet.shown_at(ACTIVITY, 3), "stairs")
+    assert (report().total.score, report().total.relabels) == (Score(matched=8), 1)
+
+
+def test_rejecting_everything_deletes_every_boundary(labeler, report):
+    labeler.reject(0, 10)
+    assert report().total.score == Score(deleted=8)
+
+
+def test_active_time_leaves_out_breaks(workspace, labeler, report, monkeypatch):
+    start = time.time() + 1000
+    for at_s, seconds in ((2.1, 0), (3.1, 10), (4.1, 500), (5.1, 520)):
+        monkeypatch.setattr(time, "time", lambda seconds=seconds: start + seconds)
+        labeler.accept(at_s, at_s + 0.1)
+    assert report().total.active_s == pytest.approx(30)
+
+
+def test_drawing_without_suggestions_is_kept_apart(workspace, report):
+    Labeler(workspace, add_recording(workspace).id).draw(PHASE, 1, 2, "swing")
+    assert (report().total.score, report().total.unaided) == (Score(), 2)
+
+
+def test_the_breakdowns(workspace, recording, labeler, report):
+    labeler.draw("task", 0, 3.7, "there")
+    labeler.draw("task", 3.7, 10, "back")
+    labeler.accept(0, 3.2)
+    workspace.annotator = "second"
+    add_run(workspace, recording, bout(steps=5))
+    labeler.delete(labeler.sheet.shown_at(PHASE, 6.2))
+    labeler.accept()
+    other = add_recording(workspace, "other", "s2")
+    add_run(workspace, other, bout())
+    Labeler(workspace, other.id).accept_confident()
+
+    by, walk, bulk = report().by, Score(8, 0, 2), Score(8)
+    assert scores(by["recording"]) == {"walk": walk, "other": bulk}
+    assert scores(by["subject"]) == {"s1": walk, "s2": bulk}
+    assert scores(by["review"]) == {"looked at": walk, "accepted in bulk": bulk}
+    assert scores(by["annotator"]) == {"first": Score(3), "second": Score(13, 0, 2)}
+    assert scores(by["batch"]) == {"1": Score(3), "2": Score(5, 0, 2), "3": bulk}
+    assert list(scores(by["run"])) == ["scripted #1", "scripted #2", "scripted #3"]
+    assert scores(by["task"]) == {"there": Score(4), "back": Score(4, 0, 2), "(none)": bulk}
+    assert scores(by["activity"]) == {"walk": Score(16), "rest": Score(0, 0, 2)}
+
+
+def test_a_replayed_correction_costs_what_compare_says(workspace, recording, labeler, report):
+    reference = bout(first_s=2.03, steps=6)
+    correct_to(workspace, recording.id, reference)
+    assert report().total.score == compare_labels(bout(), reference) == Score(8, 4, 0)
+    assert spans(labeler.sheet.labels[ACTIVITY])[1] == (2, 7.43, "walk")
