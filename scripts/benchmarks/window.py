@@ -27,7 +27,7 @@ KINDS: tuple[Kind, ...] = ("acceleration", "angular_rate")
 def build_project(path: Path) -> None:
     """Simulated: noisy waves, which cover more pixels than real gait does. All 24 are shown."""
     random, times = np.random.default_rng(0), np.arange(SECONDS * RATE_HZ) / RATE_HZ
-    requests, shown = [], {}
+    requests, shown = [], dict[str, bool]()
     for side in FEET:
         for place in ("foot", "shank"):
             channels = tuple(Channel(f"{k} {a}", "", k, side) for k in KINDS for a in "xyz")
@@ -107,7 +107,7 @@ def measure_window(project: Path) -> None:
         took = milliseconds(pan, 60)
         middle, high = np.percentile(took, [50, 95])
         print(
-            f"  {length_s:6g} s in view: median {middle:4.1f}, 95% {high:4.1f}, worst {took.max():4.1f} ms"
+            f"  {length_s:6g} s: median {middle:4.1f}, 95% {high:4.1f}, worst {took.max():4.1f} ms"
         )
     session.set_view(0, 10)
     drawn()
