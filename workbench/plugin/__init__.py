@@ -1,8 +1,19 @@
 """The public API for plugins. See docs/plugins.md."""
 
+from workbench.model.doubts import DOUBTFUL_BELOW
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelFile, LabelRow, ReadOptions, SensorFile
-from workbench.model.gait import activity_tier, phase_tier
+from workbench.model.gait import (
+    CYCLE,
+    LONGEST_STANCE_S,
+    REST,
+    STANCE,
+    SWING,
+    TASK,
+    UNKNOWN,
+    activity_tier,
+    phase_tier,
+)
 from workbench.model.job import Job
 from workbench.model.labels import Label, Suggestion
 from workbench.model.signal import FEET, Channel, Kind, Side, Signal, insole_cells
@@ -13,7 +24,15 @@ from workbench.plugin.parameters import parameter
 from workbench.signals.grid import on_grid
 
 __all__ = [
+    "CYCLE",
+    "DOUBTFUL_BELOW",
     "FEET",
+    "LONGEST_STANCE_S",
+    "REST",
+    "STANCE",
+    "SWING",
+    "TASK",
+    "UNKNOWN",
     "Channel",
     "Job",
     "Kind",

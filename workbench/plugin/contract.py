@@ -22,6 +22,8 @@ class Suggester(ABC):
     needs: ClassVar[tuple[Kind, ...]] = ()  # a recording must have a channel of each kind
     tiers: ClassVar[tuple[str, ...]]  # the tiers it may fill
     context_s: ClassVar[float] = 60.0  # data that a preview adds on both sides of the view
+    # Another plugin that reads other sensors. Where the two disagree, confidence is lowered.
+    second_opinion: ClassVar[str | None] = None
 
     @abstractmethod
     def suggest(self, data: RecordingData, model: Model | None, job: Job) -> Iterable[Suggestion]:
