@@ -12,8 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, signal
 
+from workbench.plugin import LONGEST_STANCE_S
 from workbench_plugins.edges.cells import Cells, blocks_of, typical_span
-from workbench_plugins.edges.settings import LONGEST_STANCE_S, LONGEST_SWING_S, Settings
+from workbench_plugins.edges.settings import LONGEST_SWING_S, Settings
+from workbench_plugins.gait_labels import Foot
 
 SMOOTHING_S = 0.01
 ENERGY_WINDOW_S = 1.0
@@ -21,6 +23,7 @@ _TREND_S = 2.0
 _ABOVE_NOISE = 12.0  # deviations; valleys in noise alone reach about eight
 # A valley's width at a fifth of its depth over that at half: 0.59 for a sine, 1 for a box.
 _FLAT = 0.72
+_SEATED = 0.25  # of body weight; a standing foot bears about 0.5, a seated one about 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,10 @@ class Load:
 
     def samples(self, seconds: float) -> int:
         return max(1, round(seconds * self.rate_hz))
+
+    def masks(self) -> Foot:
+        seated = self.values < _SEATED
+        return Foot(self.times, self.rate_hz, self.known, self.moving, seated, ENERGY_WINDOW_S / 2)
 
 
 def foot_load(cells: Cells, settings: Settings) -> Load:

@@ -18,11 +18,10 @@ from workbench.plugin import (
     Suggester,
     Suggestion,
     WorkbenchError,
-    activity_tier,
     insole_cells,
-    phase_tier,
 )
 from workbench_plugins.edges.settings import Settings
+from workbench_plugins.gait_labels import GAIT_TIERS, Protocol, default_activity, label_foot
 
 _BREAK_S = 60.0  # data on the two sides of such a gap is treated apart, so the gap costs nothing
 
@@ -31,28 +30,25 @@ _BREAK_S = 60.0  # data on the two sides of such a gap is treated apart, so the 
 class Edges(Settings, Suggester):
     title: ClassVar[str] = "Edge detection"
     needs: ClassVar[tuple[Kind, ...]] = ("pressure",)
-    tiers: ClassVar[tuple[str, ...]] = tuple(
-        tier(side) for side in FEET for tier in (activity_tier, phase_tier)
-    )
+    tiers: ClassVar[tuple[str, ...]] = GAIT_TIERS
 
     def suggest(self, data: RecordingData, model: Model | None, job: Job) -> list[Suggestion]:
-        if not self.activity.strip():
-            raise WorkbenchError("The default activity is empty. Give a name, such as walk.")
+        activity = default_activity(self.activity)
         insoles = [(side, part) for side in FEET for part in _insole_parts(data, side)]
         if not any(data.find("pressure", side) for side in FEET):
             raise WorkbenchError(_why_no_insole(data))
         suggestions: list[Suggestion] = []
         for index, (side, insole) in enumerate(insoles):
             part = job.part(index, len(insoles), f"Finding the {side} foot's steps")
-            suggestions += self._suggest_foot(insole, side, data, part)
+            suggestions += self._suggest_foot(insole, side, Protocol(data, side, activity), part)
         job.progress(1.0)
         return suggestions
 
     def _suggest_foot(
-        self, insole: Signal, side: Side, data: RecordingData, job: Job
+        self, insole: Signal, side: Side, protocol: Protocol, job: Job
     ) -> list[Suggestion]:
         # These need SciPy, which would slow down opening the window.
-        from workbench_plugins.edges import cells, confidence, labelling, load, swings, tasks
+        from workbench_plugins.edges import cells, confidence, load, swings
 
         usable = cells.prepare_cells(insole, self)
         if usable is None:
@@ -62,8 +58,7 @@ class Edges(Settings, Suggester):
         job.progress(0.7)
         steps = confidence.rate_swings(swings.find_swings(foot, usable, self), foot)
         job.progress(0.9)
-        protocol = tasks.Protocol(data, side, self.activity.strip())
-        return labelling.label_foot(steps, foot, protocol, side)
+        return label_foot(steps, foot.masks(), protocol, side)
 
 
 def _insole_parts(data: RecordingData, side: Side) -> list[Signal]:

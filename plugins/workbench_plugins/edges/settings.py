@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from workbench.plugin import parameter
 
 LONGEST_SWING_S = 2.0  # a foot that stays unloaded for longer is not taking a step
-LONGEST_STANCE_S = 2.5  # a longer pause ends a bout
 
 
 @dataclass(frozen=True)

@@ -5,38 +5,44 @@ from __future__ import annotations
 from bisect import bisect_left
 from itertools import pairwise
 
-from workbench.plugin import Side, Suggestion, activity_tier, phase_tier, runs_of
-from workbench_plugins.edges.confidence import Boundary, Step
-from workbench_plugins.edges.load import Load
-from workbench_plugins.edges.settings import LONGEST_STANCE_S
-from workbench_plugins.edges.stillness import Change, stepless_activities
-from workbench_plugins.edges.tasks import Protocol
+from workbench.plugin import (
+    LONGEST_STANCE_S,
+    STANCE,
+    SWING,
+    Side,
+    Suggestion,
+    activity_tier,
+    phase_tier,
+    runs_of,
+)
+from workbench_plugins.gait_labels.foot import Boundary, Foot, Step, between
+from workbench_plugins.gait_labels.stillness import Change, stepless_activities
+from workbench_plugins.gait_labels.tasks import Protocol
 
 _GUESS = 0.6
-_PEDAL_STROKE = 0.6  # of body weight, most of which a cyclist puts on the saddle
 
 
-def label_foot(steps: list[Step], load: Load, protocol: Protocol, side: Side) -> list[Suggestion]:
+def label_foot(steps: list[Step], foot: Foot, protocol: Protocol, side: Side) -> list[Suggestion]:
     """Both tiers of a foot. Each stretch between long gaps is labelled by itself."""
     middles_s = [_middle_s(step.lift, step.landing) for step in steps]
     suggestions: list[Suggestion] = []
-    for first, stop in runs_of(load.known):
-        start = _data_edge(load, first, at_gap=first > 0)
-        end = _data_edge(load, stop - 1, at_gap=stop < len(load.times))
+    for first, stop in runs_of(foot.known):
+        start = _data_edge(foot, first, at_gap=first > 0)
+        end = _data_edge(foot, stop - 1, at_gap=stop < len(foot.times))
         inside = steps[bisect_left(middles_s, start.time_s) : bisect_left(middles_s, end.time_s)]
         pause_start = start
         for bout in _bouts(inside, start.time_s, end.time_s, protocol):
             pause = (pause_start, bout[0])
-            suggestions += _pause(*pause, pause_start is start and first > 0, load, protocol, side)
+            suggestions += _pause(*pause, pause_start is start and first > 0, foot, protocol, side)
             suggestions += _bout(bout, protocol, side)
             pause_start = bout[-1]
-        at_gap = stop < len(load.times) or (pause_start is start and first > 0)
-        suggestions += _pause(pause_start, end, at_gap, load, protocol, side)
+        at_gap = stop < len(foot.times) or (pause_start is start and first > 0)
+        suggestions += _pause(pause_start, end, at_gap, foot, protocol, side)
     return suggestions
 
 
-def _data_edge(load: Load, sample: int, at_gap: bool) -> Boundary:
-    time_s = float(load.times[sample])
+def _data_edge(foot: Foot, sample: int, at_gap: bool) -> Boundary:
+    time_s = float(foot.times[sample])
     return Boundary(time_s, 0.5, "next to a data gap") if at_gap else Boundary(time_s)
 
 
@@ -46,9 +52,9 @@ def _bouts(
     """Each bout as its boundaries: lift, landing, lift, ..., landing."""
     bouts: list[list[Boundary]] = []
     broken = True
-    for lift, landing, peak in steps:
+    for lift, landing, may_be_pedalling in steps:
         choice = protocol.at(_middle_s(lift, landing))
-        if not choice.stepping or (choice.cycling and peak < _PEDAL_STROKE):
+        if not choice.stepping or (choice.cycling and may_be_pedalling):
             broken = True
             continue
         if lift.time_s < start_s or landing.time_s > end_s:
@@ -68,7 +74,7 @@ def _bout(boundaries: list[Boundary], protocol: Protocol, side: Side) -> list[Su
     phases: list[Suggestion] = []
     changes: list[Change] = []
     for index, (start, end) in enumerate(pairwise(boundaries)):
-        phases.append(_between(phase_tier(side), start, end, "stance" if index % 2 else "swing"))
+        phases.append(between(phase_tier(side), start, end, STANCE if index % 2 else SWING))
         choice = protocol.at(_middle_s(start, end))
         if choice.stepping and (not changes or choice.stepping != changes[-1][1]):
             if choice.guessed:
@@ -80,26 +86,19 @@ def _bout(boundaries: list[Boundary], protocol: Protocol, side: Side) -> list[Su
 
 
 def _pause(
-    start: Boundary, end: Boundary, at_gap: bool, load: Load, protocol: Protocol, side: Side
+    start: Boundary, end: Boundary, at_gap: bool, foot: Foot, protocol: Protocol, side: Side
 ) -> list[Suggestion]:
     # A moment of contact beside a gap is more likely part of a stance than rest.
     if end.time_s - start.time_s <= (LONGEST_STANCE_S if at_gap else 0):
         return []
-    return _activities(stepless_activities(start, end.time_s, load, protocol), end, side)
+    return _activities(stepless_activities(start, end.time_s, foot, protocol), end, side)
 
 
 def _activities(changes: list[Change], end: Boundary, side: Side) -> list[Suggestion]:
     return [
-        _between(activity_tier(side), start, stop, activity)
+        between(activity_tier(side), start, stop, activity)
         for (start, activity), (stop, _) in pairwise([*changes, (end, "")])
     ]
-
-
-def _between(tier: str, start: Boundary, end: Boundary, label: str) -> Suggestion:
-    reason = (start if start.confidence <= end.confidence else end).reason
-    return Suggestion(
-        tier, start.time_s, end.time_s, label, start.confidence, end.confidence, reason
-    )
 
 
 def _doubted(boundary: Boundary, reason: str) -> Boundary:

@@ -7,9 +7,18 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from workbench.plugin import RecordingData, Side, activity_tier
+from workbench.plugin import (
+    FEET,
+    REST,
+    TASK,
+    RecordingData,
+    Side,
+    WorkbenchError,
+    activity_tier,
+    phase_tier,
+)
 
-REST = "rest"
+GAIT_TIERS = tuple(tier(side) for side in FEET for tier in (activity_tier, phase_tier))
 _SITTING = ("sit", "sitting")
 
 
@@ -20,16 +29,22 @@ class Choice(NamedTuple):
     cycling: str
     sitting: str
     still: str
-    guessed: bool  # pressure cannot tell `stepping` from another activity that is allowed
+    guessed: bool  # a step alone cannot tell `stepping` from another activity that is allowed
+
+
+def default_activity(given: str) -> str:
+    if not given.strip():
+        raise WorkbenchError("The default activity is empty. Give a name, such as walk.")
+    return given.strip()
 
 
 class Protocol:
-    def __init__(self, data: RecordingData, side: Side, default_activity: str) -> None:
-        self._scheme, self._tier, self._default = data.scheme, activity_tier(side), default_activity
-        without_task = self._choose((default_activity, REST), default_activity)
+    def __init__(self, data: RecordingData, side: Side, default: str) -> None:
+        self._scheme, self._tier, self._default = data.scheme, activity_tier(side), default
+        without_task = self._choose((default, REST), default)
         self._changes_s: list[float] = []
         self._choices = [without_task]
-        for task in sorted(data.labels.get("task", ()), key=lambda task: task.start_s):
+        for task in sorted(data.labels.get(TASK, ()), key=lambda task: task.start_s):
             allowed = data.scheme.allowed_activities(task.label)
             if allowed and task.end_s > task.start_s:
                 self._changes_s += [task.start_s, task.end_s]
