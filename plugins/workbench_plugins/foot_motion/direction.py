@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from workbench.plugin import runs_of
-from workbench_plugins.foot_motion.filters import moving_mean
+from workbench_plugins.foot_motion.filters import moving_mean, moving_rms
 
+_STRETCH_S = 8.0
 _TINY = 1e-12
 
 
@@ -35,32 +36,41 @@ def forward_sign(pitch: np.ndarray, along: np.ndarray, up: np.ndarray, rate_hz: 
     return min((1.0, -1.0), key=imbalance)
 
 
-def swing_votes(
+def swing_vote(
     rate: np.ndarray,
     flat: np.ndarray,
     acc: tuple[np.ndarray, np.ndarray] | None,
     rate_hz: float,
-) -> dict[str, float]:
-    """From -1 to 1 for each cue: whether `rate` is positive in swing.
+) -> float:
+    """From -1 to 1: whether `rate` is positive in swing, by four cues.
 
-    `acc` is the acceleration along the foot, with `forward_sign` applied, and upward.
+    `acc` is the acceleration along the foot, with `forward_sign` applied, and upward. Each stretch
+    votes by itself and counts by how well its cues agree, so an hour of pedalling or fidgeting
+    does not outvote a short walk.
     """
+    stretch = np.arange(len(rate)) // round(_STRETCH_S * rate_hz)
+
+    def balance(values: np.ndarray, at: np.ndarray | slice = slice(None)) -> np.ndarray:
+        net, total = (np.bincount(stretch[at], v, stretch[-1] + 1) for v in (values, abs(values)))
+        return net / (total + _TINY)
+
     pitch = since_flat(rate, flat, rate_hz)
-    # No single movement, such as crossing the legs, may outvote the steps.
-    bounded = np.clip(pitch, -1.2, 1.2)
-    moves = np.array([run for run in runs_of(~flat) if 0.2 < (run[1] - run[0]) / rate_hz < 2.5])
-    votes = {
-        "the heel rises further than the toes": _balance(-bounded * abs(bounded)),
-        "the swing is the largest turn in one go": _balance(_lobes(rate, rate_hz) ** 3),
-    }
-    if len(moves):
-        early = moves[:, 0] + (moves[:, 1] - moves[:, 0]) // 4
-        votes["the heel leaves the ground first"] = _balance(-bounded[early])
-    if len(moves) and acc is not None:
+    moves = runs_of(~flat)
+    moves_s = np.diff(moves)[:, 0] / rate_hz
+    moves = moves[(moves_s > 0.2) & (moves_s < 2.5)]  # as long as a step can be
+    early = moves[:, 0] + (moves[:, 1] - moves[:, 0]) // 4
+    angles, starts = _lobes(rate, rate_hz)
+    cues = [
+        balance(-pitch * abs(pitch)),  # the heel rises further than the toes
+        balance(-pitch[early], early),  # the heel leaves the ground first
+        balance(angles**3, starts),  # the swing is the largest turn in one go
+    ]
+    if acc is not None:  # the foot travels towards its toes
         speed = since_flat(_levelled(pitch, *acc)[0], flat, rate_hz)
-        travelled = np.r_[0, np.cumsum(speed)][moves]
-        votes["the foot travels towards its toes"] = _balance(np.diff(travelled))
-    return votes
+        cues.append(balance(np.diff(np.r_[0, np.cumsum(speed)][moves])[:, 0], early))
+    votes = np.mean(cues, axis=0)
+    weights = np.bincount(stretch, np.minimum(rate**2, 1.0)) * votes**4
+    return float(weights @ votes / (weights.sum() + _TINY))
 
 
 def _levelled(
@@ -70,12 +80,8 @@ def _levelled(
     return along * cos - up * sin, along * sin + up * cos
 
 
-def _lobes(rate: np.ndarray, rate_hz: float) -> np.ndarray:
-    """The signed angle of each spell of turning one way."""
-    way = np.sign(rate) * (abs(rate) > 0.15 * np.quantile(abs(rate), 0.99))
+def _lobes(rate: np.ndarray, rate_hz: float) -> tuple[np.ndarray, np.ndarray]:
+    """The signed angle of each spell of turning one way, and where it starts."""
+    way = np.sign(rate) * (abs(rate) > 0.3 * moving_rms(rate, 2.0, rate_hz))
     starts = np.r_[0, np.flatnonzero(np.diff(way)) + 1]
-    return np.clip(np.add.reduceat(rate * abs(way), starts) / rate_hz, -2.5, 2.5)
-
-
-def _balance(values: np.ndarray) -> float:
-    return float(values.sum() / (abs(values).sum() + _TINY))
+    return np.add.reduceat(rate * abs(way), starts) / rate_hz, starts

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.plugin import Side
-from workbench_plugins.foot_motion.direction import forward_sign, since_flat, swing_votes
+from workbench_plugins.foot_motion.direction import forward_sign, since_flat, swing_vote
 from workbench_plugins.foot_motion.filters import lengths, moving_mean, moving_rms, smoothed
 
 _STILL = 0.1  # rad/s
@@ -54,7 +54,7 @@ def find_frame(gyro: np.ndarray, acc: np.ndarray | None, side: Side, rate_hz: fl
         pitch = since_flat(rate, flat, rate_hz)
         forward *= forward_sign(pitch, acc @ forward, acc @ up, rate_hz)
         in_plane = (acc @ forward, acc @ up)
-    vote = float(np.mean(list(swing_votes(rate, flat, in_plane, rate_hz).values())))
+    vote = swing_vote(rate, flat, in_plane, rate_hz)
     if vote < 0:
         sagittal, forward, rate = -sagittal, -forward, -rate
 
