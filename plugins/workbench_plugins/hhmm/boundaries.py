@@ -1,0 +1,121 @@
+"""Where exactly each boundary of a path goes, how likely it is to be right, and why not."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import convolve1d, gaussian_filter1d, maximum_filter1d
+
+from workbench.plugin import DOUBTFUL_BELOW, LONGEST_STANCE_S, REST, STANCE, SWING
+from workbench_plugins.hhmm.feet import Foot
+from workbench_plugins.hhmm.inference import LANDING, LIFT, Reading, boundary_kinds
+from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, States, Unit
+
+LOW, MISSING_STEP, NEAR_GAP = "low confidence", "a step may be missing here", "near a data gap"
+FIRST_STEP, LAST_STEP = "first step of a bout", "last step of a bout"
+
+_TOLERANCE = round(0.05 * RATE_HZ)
+_REACH = 3 * _TOLERANCE  # how far a boundary may move from the best path's
+_HARMLESS_GAP_S = 0.1
+_RESTING = Unit(REST, NO_PHASE)
+
+
+class Boundary(NamedTuple):
+    frame: int
+    confidence: float = 1.0
+    reason: str = ""
+
+
+def segmented(reading: Reading, states: States, foot: Foot) -> tuple[list[Unit], list[Boundary]]:
+    """The units in order, and the boundaries around them, the foot's own ends included."""
+    path = reading.path
+    kinds = boundary_kinds(states, path[:-1], path[1:])
+    changes = np.flatnonzero(kinds >= 0) + 1
+    visited = [states.units[index] for index in states.unit_of[path[np.r_[0, changes]]]]
+    units, real = _with_pauses_joined(visited)
+    kinds = kinds[changes[real] - 1]
+    edges = [0, *changes[real].tolist(), len(path)]
+    edges[1:-1] = _centred(edges, kinds, reading.boundaries)
+    units = _with_pause_rule(units, edges)
+
+    window = np.ones(2 * _TOLERANCE + 1)
+    within_tolerance = convolve1d(reading.boundaries, window, axis=0, mode="constant")
+    timing = np.minimum(within_tolerance[edges[1:-1], kinds], 1)
+    unmissed = 1 - _missed_step(edges, units, reading.boundaries)
+    complete = np.minimum(unmissed[:-1], unmissed[1:])
+    gap_s = maximum_filter1d(foot.gap_s, len(window))[edges[1:-1]]
+    # Within a gap, a boundary is as likely to be anywhere as the window's share of it.
+    measured = np.minimum(1, _HARMLESS_GAP_S / np.maximum(gap_s, 1e-9))
+    inner = []
+    for index, confidence in enumerate((timing * complete * measured).tolist()):
+        reason = ""
+        if confidence < DOUBTFUL_BELOW:
+            causes = {
+                _place_in_bout(units, index): timing[index],
+                MISSING_STEP: complete[index],
+                NEAR_GAP: measured[index] ** 2,
+            }
+            reason = min(causes, key=lambda cause: causes[cause])
+        inner.append(Boundary(edges[index + 1], confidence, reason))
+    return units, [Boundary(0), *inner, Boundary(len(path) - 1)]
+
+
+def _with_pauses_joined(visited: list[Unit]) -> tuple[list[Unit], list[int]]:
+    """A stance and a rest in a row are one rest. Also gives the boundaries that remain."""
+    units, real = visited[:1], []
+    for index, unit in enumerate(visited[1:]):
+        if all(u == _RESTING or u.phase == STANCE for u in (units[-1], unit)):
+            units[-1] = _RESTING
+        else:
+            units.append(unit)
+            real.append(index)
+    return units, real
+
+
+def _centred(edges: list[int], kinds: np.ndarray, probabilities: np.ndarray) -> list[int]:
+    """Each boundary where most of its probability is close by, short of its neighbours."""
+    nearby = gaussian_filter1d(probabilities, 0.6 * _TOLERANCE, axis=0, mode="constant")
+    centred = []
+    for before, frame, after, kind in zip(edges, edges[1:], edges[2:], kinds, strict=False):
+        first = max(frame - _REACH, (before + frame) // 2 + 1)
+        stop = min(frame + _REACH, (frame + after) // 2) + 1
+        centred.append(first + int(nearby[first:stop, kind].argmax()))
+    return centred
+
+
+def _with_pause_rule(units: list[Unit], edges: list[int]) -> list[Unit]:
+    """A pause between swings is a stance if it is short and a rest if not, however it looks."""
+    ruled = list(units)
+    for index, unit in enumerate(units):
+        short = edges[index + 1] - edges[index] <= LONGEST_STANCE_S * RATE_HZ
+        if unit.phase == STANCE and not short:
+            ruled[index] = _RESTING
+        elif unit.activity == REST and short and 0 < index < len(units) - 1:
+            before, after = units[index - 1], units[index + 1]
+            if before == after and before.phase == SWING:
+                ruled[index] = Unit(before.activity, STANCE)
+    return ruled
+
+
+def _missed_step(edges: list[int], units: list[Unit], probabilities: np.ndarray) -> np.ndarray:
+    """For each unit, the probability of a whole step or contact within it that the path lacks."""
+    totals = np.vstack([np.zeros(probabilities.shape[1]), probabilities.cumsum(axis=0)])
+    missed = np.zeros(len(units))
+    for index, (first, stop) in enumerate(pairwise(edges)):
+        if stop - first > 2 * _TOLERANCE:
+            inside = totals[stop - _TOLERANCE] - totals[first + _TOLERANCE]
+            missed[index] = min(inside[LIFT], inside[LANDING], 1)
+    return missed
+
+
+def _place_in_bout(units: list[Unit], before: int) -> str:
+    """The reason for doubting the timing of the boundary after unit number `before`."""
+    swing = before if units[before].phase == SWING else before + 1
+    if units[swing].phase == SWING:
+        if swing > 0 and units[swing - 1].phase == NO_PHASE:
+            return FIRST_STEP
+        if swing + 1 < len(units) and units[swing + 1].phase == NO_PHASE:
+            return LAST_STEP
+    return LOW

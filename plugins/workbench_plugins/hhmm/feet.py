@@ -1,0 +1,46 @@
+"""A foot's signals, in the form that both kinds of emission model read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.plugin import FEET, RecordingData, Side
+from workbench_plugins.foot_motion import foot_motions
+from workbench_plugins.hhmm.states import RATE_HZ
+
+
+@dataclass(frozen=True, eq=False)
+class Foot:
+    """One unbroken part of a foot's recording."""
+
+    side: Side
+    times: np.ndarray
+    imu: np.ndarray  # three angular rates, then three accelerations or zeros; gaps are filled
+    has_acc: bool
+    missing: np.ndarray  # frames in gaps that were too long to bridge
+    gap_s: np.ndarray  # the length of the gap that each frame lies in
+
+
+def feet_of(data: RecordingData) -> list[Foot]:
+    feet = []
+    for side in FEET:
+        for motion in foot_motions(data, side, RATE_HZ):
+            missing = ~np.isfinite(motion.gyro).all(axis=1)
+            if missing.all():
+                continue
+            imu = np.zeros((len(missing), 6), np.float32)
+            imu[:, :3] = _filled(motion.gyro)
+            # An accelerometer that failed for long is worse than none.
+            has_acc = motion.acc is not None and np.isfinite(motion.acc[~missing]).mean() > 0.95
+            if has_acc and motion.acc is not None:
+                imu[:, 3:] = _filled(motion.acc)
+            feet.append(Foot(side, motion.times, imu, bool(has_acc), missing, motion.gap_s))
+    return feet
+
+
+def _filled(values: np.ndarray) -> np.ndarray:
+    known = np.flatnonzero(np.isfinite(values).all(axis=1))
+    frames = np.arange(len(values))
+    return np.column_stack([np.interp(frames, known, column[known]) for column in values.T])

@@ -1,0 +1,60 @@
+"""A model's reading of one foot: the best path, and how likely each boundary is at each frame."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.plugin import SWING, Job, Model
+from workbench_plugins.hhmm import mixture
+from workbench_plugins.hhmm.decoder import Steps, best_path, posteriors
+from workbench_plugins.hhmm.feet import Foot
+from workbench_plugins.hhmm.states import RATE_HZ, States
+from workbench_plugins.hhmm.training import EMISSIONS
+
+LIFT, LANDING, OTHER = KINDS = range(3)
+# Long recordings are decoded in overlapping pieces, which bounds the memory.
+_PIECE_FRAMES, _OVERLAP_FRAMES = round(300 * RATE_HZ), round(10 * RATE_HZ)
+_FORBIDDEN = -1e6
+
+
+class Reading(NamedTuple):
+    """Each array has a row per frame."""
+
+    path: np.ndarray  # the state
+    boundaries: np.ndarray  # the probability that a boundary of each kind lies here
+    activity_belief: np.ndarray  # the probability of the path's activity
+
+
+def boundary_kinds(states: States, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """The kind of boundary that each step between states is, or -1 within a phase."""
+    swinging = np.array([unit.phase == SWING for unit, _ in states.names])
+    opening = np.array([step == 0 for _, step in states.names])
+    within = (sources == targets) | (
+        ~opening[targets] & (states.unit_of[sources] == states.unit_of[targets])
+    )
+    return np.select([within, swinging[targets], swinging[sources]], [-1, LIFT, LANDING], OTHER)
+
+
+def read_foot(foot: Foot, model: Model, states: States, allowed: np.ndarray, job: Job) -> Reading:
+    emissions = EMISSIONS[model.info["emissions"]]
+    score = emissions.scorer(model.arrays, foot)
+    steps = Steps.of(model.arrays["transitions"])
+    kinds = boundary_kinds(states, steps.sources, steps.targets)
+    frames, pieces = len(foot.times), []
+    for start in range(0, frames, _PIECE_FRAMES):
+        job.progress(start / frames)
+        first = max(0, start - _OVERLAP_FRAMES)
+        stop = min(frames, start + _PIECE_FRAMES + _OVERLAP_FRAMES)
+        scores = score(first, stop)
+        scores[foot.missing[first:stop]] = 0  # a gap speaks for no state
+        scores[~allowed[first:stop, states.activity_of]] = _FORBIDDEN
+        path = best_path(scores, steps)
+        if emissions is mixture:
+            scores *= mixture.SCORE_WEIGHT
+        belief, boundaries = posteriors(scores, steps, kinds, len(KINDS))
+        same_activity = states.activity_of[path, None] == states.activity_of
+        kept = slice(start - first, start - first + _PIECE_FRAMES)
+        pieces.append((path[kept], boundaries[kept], (belief * same_activity).sum(axis=1)[kept]))
+    return Reading(*(np.concatenate(column) for column in zip(*pieces, strict=True)))

@@ -1,0 +1,78 @@
+"""From a foot's units and boundaries to suggestions on its two tiers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from workbench.plugin import DOUBTFUL_BELOW, Suggestion, activity_tier, phase_tier, runs_of
+from workbench_plugins.hhmm.boundaries import NEAR_GAP, segmented
+from workbench_plugins.hhmm.feet import Foot
+from workbench_plugins.hhmm.inference import Reading
+from workbench_plugins.hhmm.states import RATE_HZ, States
+
+Span = tuple[float, float]
+OTHER_ACTIVITY, UNLEARNED_TASK = "may be another activity", "edge of a task not learned yet"
+_CUT_CONFIDENCE = 0.2  # a label that is cut short seldom really ends there
+
+
+def label_foot(
+    reading: Reading, states: States, foot: Foot, longest_gap_s: float
+) -> list[Suggestion]:
+    units, boundaries = segmented(reading, states, foot)
+
+    def suggestion(tier: str, label: str, first: int, stop: int) -> Suggestion:
+        start, end = boundaries[first], boundaries[stop]
+        start_s, end_s = float(foot.times[start.frame]), float(foot.times[end.frame])
+        reason = min(start, end, key=lambda boundary: boundary.confidence).reason
+        return Suggestion(tier, start_s, end_s, label, start.confidence, end.confidence, reason)
+
+    suggestions = [
+        suggestion(phase_tier(foot.side), unit.phase, index, index + 1)
+        for index, unit in enumerate(units)
+        if unit.phase
+    ]
+    for activity, group in groupby(range(len(units)), key=lambda index: units[index].activity):
+        members = list(group)
+        first, stop = members[0], members[-1] + 1
+        bout = suggestion(activity_tier(foot.side), activity, first, stop)
+        belief = float(
+            reading.activity_belief[boundaries[first].frame : boundaries[stop].frame + 1].mean()
+        )
+        if belief < min(DOUBTFUL_BELOW, bout.confidence):
+            bout = bout._replace(start_confidence=belief, reason=OTHER_ACTIVITY)
+        suggestions.append(bout)
+    gaps = [
+        (float(foot.times[first]), float(foot.times[min(stop, len(foot.times) - 1)]))
+        for first, stop in runs_of(foot.missing)
+        if stop - first > longest_gap_s * RATE_HZ
+    ]
+    return outside(suggestions, gaps, NEAR_GAP)
+
+
+def outside(
+    suggestions: Iterable[Suggestion], spans: Sequence[Span], reason: str
+) -> list[Suggestion]:
+    """What is left once the spans, which are in order, are cut out."""
+    starts, ends = np.array(spans).reshape(-1, 2).T
+    kept = []
+    for item in suggestions:
+        overlapping = slice(
+            ends.searchsorted(item.start_s, "right"), starts.searchsorted(item.end_s)
+        )
+        for start_s, end_s in spans[overlapping]:
+            kept.append(item._replace(end_s=start_s, end_confidence=_CUT_CONFIDENCE, reason=reason))
+            item = item._replace(start_s=end_s, start_confidence=_CUT_CONFIDENCE, reason=reason)
+        kept.append(item)
+    return [item for item in kept if item.end_s > item.start_s]
+
+
+def spliced(
+    learned: Iterable[Suggestion], untrained: Iterable[Suggestion], spans: Sequence[Span]
+) -> list[Suggestion]:
+    """The untrained suggestions within the spans, and the learned ones elsewhere."""
+    borders = [-np.inf, *(time_s for span in spans for time_s in span), np.inf]
+    between = [(a, b) for a, b in zip(borders[::2], borders[1::2], strict=True) if b > a]
+    return outside(learned, spans, UNLEARNED_TASK) + outside(untrained, between, UNLEARNED_TASK)
