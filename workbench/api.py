@@ -17,7 +17,8 @@ from workbench.model.labels import Label, Suggestion
 from workbench.model.recording import Recording
 from workbench.model.signal import Side
 from workbench.plugin.data import RecordingData
-from workbench.project import arranging, exporting, measuring, suggesting, training
+from workbench.project import arranging, exporting, measuring, models, suggesting, training
+from workbench.project.gait_summary import gait_summary
 from workbench.project.importing import import_files
 from workbench.project.labeling import Labeler
 from workbench.project.reading import describe, read_file
@@ -99,7 +100,7 @@ class Project:
         chosen = self._select(recordings, subjects)
         setup = suggesting.Setup.of(self._workspace, plugin, parameters or {})
         sources = training.training_sources(self._workspace, setup, chosen)
-        return training.commit_model(self._workspace, training.fit(setup, sources, Job())).number
+        return models.commit_model(self._workspace, training.fit(setup, sources, Job())).number
 
     def suggest(
         self,
@@ -108,15 +109,25 @@ class Project:
         *,
         subjects: Names = (),
         parameters: Mapping[str, Any] | None = None,
+        model: int | None = None,
     ) -> list[str]:
         """Run a plugin, by default where its tiers are empty. Returns those recordings."""
         self._workspace.refresh()
-        setup = suggesting.Setup.of(self._workspace, plugin, parameters or {})
+        setup = suggesting.Setup.of(self._workspace, plugin, parameters or {}, model)
         targets = suggesting.suggestion_targets(
             self._workspace, setup, _listed(recordings), _listed(subjects)
         )
         suggesting.suggest(self._workspace, setup, targets)
         return [recording.name for recording in targets]
+
+    def export_model(self, plugin: str, path: File, number: int | None = None) -> None:
+        """Write a model, by default the newest, to a file for another project."""
+        found = models.find_model(self._workspace, plugin, number)
+        models.export_model(self._workspace, found, Path(path))
+
+    def import_model(self, path: File) -> int:
+        """Returns its number here, where it is now its plugin's newest."""
+        return models.import_model(self._workspace, Path(path)).number
 
     def labels(self, recording: str, tier: str | None = None) -> list[Label]:
         tracks = self._labeler(recording).sheet.labels
@@ -170,6 +181,11 @@ class Project:
         chosen = self._select(recordings, subjects)
         inputs = (measuring.EffortInput.of(self._workspace, recording) for recording in chosen)
         return measuring.effort_report(inputs, tolerance_s).as_dict()
+
+    def gait(self, recordings: Names = (), *, subjects: Names = ()) -> list[dict[str, Any]]:
+        """What `workbench gait --json` prints."""
+        chosen = self._select(recordings, subjects)
+        return gait_summary((r, self._workspace.sheet(r.id)) for r in chosen).rows()
 
     def export(
         self,

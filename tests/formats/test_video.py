@@ -23,6 +23,7 @@ CLIPS = {
     "b-frames.avi": (EVEN, {"b_frames": 2}),
     "open-gop.avi": (EVEN, {"b_frames": 2, "codec": "mpeg4"}),
     "open-gop.mp4": (EVEN, {"b_frames": 2, "codec": "mpeg4"}),
+    "program.mpg": (EVEN, {"b_frames": 2, "codec": "mpeg2video"}),
     "vp9.webm": (UNEVEN, {"codec": "libvpx-vp9"}),
 }
 

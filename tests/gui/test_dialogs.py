@@ -36,7 +36,8 @@ def test_the_import_preview_lets_rate_side_and_kinds_be_corrected(open_window, t
     user.pick(table, table.visualItemRect(table.item(1, 2)))
     user.press("F2", "Home", "Tab")
     retype(user, dialog.subject, "s9")
-    user.confirm(dialog)
+    user.press("Return")
+    user.come_back()
     (stream,) = user.session.streams
     assert (user.session.recording.subject, stream.rate_hz) == ("s9", 50)
     assert [(c.kind, c.side) for c in stream.channels] == [
@@ -88,9 +89,9 @@ def test_a_tier_of_ones_own_gets_labels_and_keys(user):
             assert "'S' cannot be the key" in dialog.problem.text()
     user.confirm(dialog)
     user.click("events", 6.0)
-    user.press("Q")
-    time_s = pytest.approx(6, abs=0.02)
-    assert user.labels("events") == [(time_s, time_s, "stumble")]
+    user.press("Q", "Shift+Right", "Q")
+    times_s = [pytest.approx(time_s, abs=0.02) for time_s in (6, 7)]
+    assert user.labels("events") == [(time_s, time_s, "stumble") for time_s in times_s]
 
 
 def test_a_tick_hides_a_plot(user):

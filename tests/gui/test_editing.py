@@ -167,6 +167,22 @@ def test_every_action_runs_or_explains_itself(open_window, workspace, recording,
             dialog.close()
 
 
+def test_a_view_too_crowded_to_read_is_accepted_as_unseen(open_window, workspace):
+    add_run(workspace, add_recording(workspace, seconds=100), bout(steps=90, end_s=100))
+    user = open_window(workspace.path)
+    user.press("F", "A")
+    assert "in bulk" in user.warning
+    assert {label.seen for label in user.session.sheet.labels[PHASE]} == {False}
+
+
+def test_a_typo_on_a_gait_tier_is_refused(user):
+    user.click(PHASE, 3.7)
+    user.press("F2")
+    user.type("swng")
+    user.press("Return")
+    assert "no label 'swng'" in user.warning and user.labels(PHASE) == []
+
+
 def test_the_window_fits_a_small_laptop(user):
     size = user.window.minimumSizeHint()
     assert size.width() <= 1366 and size.height() <= 700

@@ -1,5 +1,6 @@
 """What every installed plugin must do, and what a broken one may cost."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from importlib.metadata import EntryPoint
 
@@ -25,7 +26,9 @@ from workbench.plugin import (
     parameter,
 )
 from workbench.plugin.parameters import parameters_of, parse_settings
+from workbench.project.models import models_of
 from workbench.project.suggesting import checked
+from workbench.project.workspace import Workspace
 
 PLUGINS = discovery.installed().suggesters
 
@@ -161,3 +164,28 @@ def test_readers_and_writers_plug_in(project, registry, tmp_path):
     project.import_files(tmp_path / "in.words", "one")
     project.export(tmp_path / "out.sentence")
     assert (tmp_path / "out.sentence").read_text() == "heel then toe"
+
+
+def test_a_model_moves_to_another_project_and_says_what_it_saw(project, tmp_path):
+    project.draw("one", "notes", 1, 2, "example")
+    project.train("learner")
+    project.export_model("learner", tmp_path / "model.npz")
+    with closing(Workspace(tmp_path / "other", create=True)) as other, Project(other.path) as api:
+        add_recording(other, "three", "s3")
+        assert api.import_model(tmp_path / "model.npz") == 1
+        api.suggest("learner")
+        assert api.suggestions("three")[0].label == "round 1"
+        api.accept("three")
+        api.train("learner")
+        newest = models_of(other)[0]
+    assert (newest.recordings, newest.subjects) == (("one", "three"), ("s1", "s3"))
+
+
+def test_leaving_a_recording_out_starts_from_scratch(project):
+    for name in ("one", "two"):
+        project.draw(name, "notes", 1, 2, "example")
+    project.train("learner")
+    project.train("learner", "one")
+    project.delete("two", "notes", 1.5)
+    project.suggest("learner", "two")
+    assert project.suggestions("two")[0].label == "round 1"

@@ -146,7 +146,7 @@ def test_a_new_run_leaves_confirmed_work_alone_and_meets_it_exactly(workspace, r
 
 
 def test_a_run_over_a_span_lets_the_older_one_show_elsewhere(workspace, recording, labeler):
-    add_run(workspace, recording, [Suggestion(PHASE, 3.0, 4.0, "cycle")], span=(3.0, 4.0))
+    add_run(workspace, recording, [Suggestion(PHASE, 3.0, 4.0, "cycle")], spans=((3.0, 4.0),))
     labels = [label for _, _, label in spans(labeler.sheet.pending[PHASE])]
     assert labels == ["swing", "stance", "cycle", "swing", "stance", "swing"]
 
@@ -157,3 +157,33 @@ def test_bulk_acceptance_goes_by_confidence_and_is_remembered(workspace, recordi
     assert labeler.accept_confident(0.8) == 8
     assert spans(labeler.sheet.pending[PHASE]) == [(3, 3.4, "swing")]
     assert not any(label.seen for label in labeler.sheet.labels[PHASE])
+
+
+def test_rejecting_one_swing_joins_the_stances_too(labeler):
+    assert labeler.reject(3.1, 3.2) == 1
+    assert spans(labeler.sheet.labels[PHASE]) == [(2.4, 4, "stance")]
+
+
+def test_a_new_run_may_speak_where_an_old_one_was_rejected(workspace, recording, labeler):
+    labeler.reject(0, 10)
+    assert not len(labeler.sheet.pending[PHASE])
+    add_run(workspace, recording, bout(steps=2))
+    assert finished(labeler, PHASE) == [(2, 2.4, "swing"), (2.4, 3, "stance"), (3, 3.4, "swing")]
+
+
+@pytest.mark.parametrize(("drawn", "final"), [((3.01, 3.39),) * 2, ((3.1, 3.3), (3, 3.4))])
+def test_a_run_over_a_drawn_swing_leaves_no_slivers_and_no_doubles(workspace, drawn, final):
+    recording = add_recording(workspace)
+    labeler = Labeler(workspace, recording.id)
+    labeler.draw(PHASE, *drawn, "swing")
+    add_run(workspace, recording, bout())
+    phases = finished(labeler, PHASE)
+    assert len(phases) == 7 and phases[2] == (*final, "swing")
+
+
+def test_no_swing_is_offered_under_cycling(workspace):
+    recording = add_recording(workspace)
+    labeler = Labeler(workspace, recording.id)
+    labeler.draw(ACTIVITY, 0, 10, "cycle")
+    add_run(workspace, recording, bout())
+    assert finished(labeler, PHASE) == []

@@ -7,6 +7,7 @@ import pytest
 from builders import ACTIVITY, PHASE, add_recording, add_run, bout, spans
 from workbench.metrics.boundaries import Score
 from workbench.metrics.comparison import compare_labels
+from workbench.project.arranging import shift_stream
 from workbench.project.labeling import Labeler
 from workbench.project.measuring import EffortInput, effort_report
 from workbench.project.replay import correct_to
@@ -104,3 +105,14 @@ def test_a_replayed_correction_costs_what_compare_says(workspace, recording, lab
     correct_to(workspace, recording.id, reference)
     assert report().total.score == compare_labels(bout(), reference) == Score(8, 4, 0)
     assert spans(labeler.sheet.labels[ACTIVITY])[1] == (2, 7.43, "walk")
+
+
+def test_a_second_run_and_a_moved_stream_cost_nothing_by_themselves(
+    workspace, recording, labeler, report
+):
+    labeler.accept(0, 3.2)
+    add_run(workspace, recording, bout(first_s=2.2))
+    labeler.accept()
+    before = report().total.score
+    shift_stream(workspace, workspace.streams(recording.id)[0], 0.3)
+    assert before.effort == 0 and report().total.score == before

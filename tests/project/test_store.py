@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from builders import PHASE, add_recording, spans, write_clip
+from builders import PHASE, add_recording, add_run, bout, spans, write_clip
 from workbench.model.errors import WorkbenchError
 from workbench.model.scheme import Scheme, Tier
 from workbench.project import arranging
@@ -130,3 +130,25 @@ def test_renaming_in_the_scheme_renames_the_labels_and_can_be_undone(workspace, 
     workspace.undo()
     assert spans(labeler.sheet.labels["notes"]) == [(1, 2, "old")]
     assert [c.name for c in workspace.scheme.find("notes").classes] == ["old"]
+
+
+def test_a_project_wide_edit_that_cannot_be_undone_bars_no_history(workspace, recording, labeler):
+    labeler.draw("notes", 1, 2, "mine")
+    arranging.remove_recording(workspace, add_recording(workspace, "b"))
+    newcomer = add_recording(workspace, "b")
+    assert workspace.undo(newcomer.id) is None
+    assert workspace.undo(recording.id).summary == "Draw mine"
+
+
+def test_a_run_does_not_end_the_chance_to_redo(workspace, recording, labeler):
+    labeler.accept(2.1, 2.2)
+    workspace.undo()
+    add_run(workspace, recording, bout(steps=2))
+    assert workspace.redo().summary == "Accept swing"
+
+
+def test_an_edit_from_an_older_view_is_refused(workspace, recording):
+    (stale,) = workspace.streams(recording.id)
+    arranging.shift_stream(workspace, stale, 1.0)
+    with pytest.raises(WorkbenchError, match="changed elsewhere"):
+        arranging.describe_stream(workspace, stale, "renamed", stale.channels)

@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from workbench.cli import files, labels, window
+from workbench.cli import files, labels, models, summaries, window
 from workbench.model.errors import WorkbenchError
 
 
@@ -51,11 +51,14 @@ for command in (
     labels.plugins,
     labels.train,
     labels.suggest,
+    models.list_models,
+    summaries.doubts,
     labels.accept,
     labels.undo,
     labels.redo,
     labels.effort,
     labels.compare,
+    summaries.gait,
     files.export,
 ):
     workbench.add_command(command)

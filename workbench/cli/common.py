@@ -17,8 +17,12 @@ if TYPE_CHECKING:
     from workbench.project.workspace import Workspace
 
 PATH = click.Path(path_type=Path, readable=False)
+Names = tuple[str, ...]
 project_argument = click.argument("project", type=PATH)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON value.")
+plot_option = click.option(
+    "--plot", type=PATH, metavar="FILE", help="Save a chart: PNG, SVG or PDF."
+)
 recordings_option = click.option(
     "--recording", "names", multiple=True, metavar="R", help="Only this recording. Repeatable."
 )

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import click
 
 from workbench.cli import common
+from workbench.cli.common import Names
 from workbench.model.errors import WorkbenchError
 
 if TYPE_CHECKING:
     from workbench.project.measuring import EffortReport
 
-Names = tuple[str, ...]
 set_option = click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter. Repeatable."
 )
@@ -53,6 +53,7 @@ def plugins() -> None:
 def train(project: Path, plugin: str, names: Names, subjects: Names, settings: Names) -> None:
     """Train a plugin's model on confirmed labels."""
     from workbench.project import training
+    from workbench.project.models import commit_model
     from workbench.project.selecting import select_recordings
     from workbench.project.suggesting import Setup
     from workbench.project.wording import counted
@@ -61,8 +62,8 @@ def train(project: Path, plugin: str, names: Names, subjects: Names, settings: N
         setup = Setup.of(workspace, plugin, _parsed(settings))
         chosen = select_recordings(workspace, names, subjects)
         sources = training.training_sources(workspace, setup, chosen)
-        model = training.commit_model(workspace, training.fit(setup, sources, job))
-    click.echo(f"Trained {plugin} model {model.number} on {counted(len(sources), 'recording')}.")
+        model = commit_model(workspace, training.fit(setup, sources, job))
+    click.echo(f"Trained {model.title} on {counted(len(sources), 'recording')}. {model.summary}")
 
 
 @click.command()
@@ -71,14 +72,26 @@ def train(project: Path, plugin: str, names: Names, subjects: Names, settings: N
 @common.recordings_option
 @common.subjects_option
 @set_option
-def suggest(project: Path, plugin: str, names: Names, subjects: Names, settings: Names) -> None:
+@click.option("--model", type=int, metavar="N", help="Use this model instead of the newest.")
+@click.option(
+    "--next", "most", type=click.IntRange(1), metavar="N", help="Only the next N recordings."
+)
+def suggest(
+    project: Path,
+    plugin: str,
+    names: Names,
+    subjects: Names,
+    settings: Names,
+    model: int | None,
+    most: int | None,
+) -> None:
     """Run a plugin, by default on the recordings with no labels on its tiers."""
     from workbench.project import suggesting
     from workbench.project.wording import counted
 
     with common.opened(project) as workspace:
-        setup = suggesting.Setup.of(workspace, plugin, _parsed(settings))
-        targets = suggesting.suggestion_targets(workspace, setup, names, subjects)
+        setup = suggesting.Setup.of(workspace, plugin, _parsed(settings), model)
+        targets = suggesting.suggestion_targets(workspace, setup, names, subjects)[:most]
         with common.progress("Suggesting") as job:
             runs = suggesting.suggest(workspace, setup, targets, job)
         progress = workspace.tables.progress()
@@ -94,7 +107,10 @@ def suggest(project: Path, plugin: str, names: Names, subjects: Names, settings:
 @common.recordings_option
 @common.subjects_option
 @click.option("--min-confidence", default=0.0, metavar="C", help="From 0 to 1.")
-def accept(project: Path, names: Names, subjects: Names, min_confidence: float) -> None:
+@click.option("--dry-run", is_flag=True, help="Only say how many that would be.")
+def accept(
+    project: Path, names: Names, subjects: Names, min_confidence: float, dry_run: bool
+) -> None:
     """Accept waiting suggestions in bulk."""
     from workbench.project.labeling import Labeler
     from workbench.project.selecting import select_recordings
@@ -102,6 +118,11 @@ def accept(project: Path, names: Names, subjects: Names, min_confidence: float) 
 
     with common.opened(project) as workspace:
         chosen = select_recordings(workspace, names, subjects)
+        if dry_run:
+            found = [c for r in chosen for c in Labeler(workspace, r.id).confidences()]
+            number = sum(confidence >= min_confidence for confidence in found)
+            click.echo(f"That would accept {number:,} of {counted(len(found), 'suggestion')}.")
+            return
         number = sum(Labeler(workspace, r.id).accept_confident(min_confidence) for r in chosen)
         progress = workspace.tables.progress()
     waiting = sum(progress[r.id].pending for r in chosen if r.id in progress)
@@ -112,7 +133,7 @@ def accept(project: Path, names: Names, subjects: Names, min_confidence: float) 
 @common.project_argument
 @one_recording_option
 def undo(project: Path, recording: str | None) -> None:
-    """Take back the newest edit."""
+    """Take back the newest edit. A recording's first import and training stay."""
     _revert(project, recording, "undo")
 
 
@@ -138,15 +159,21 @@ def _revert(project: Path, recording: str | None, action: str) -> None:
 @common.recordings_option
 @common.subjects_option
 @common.tolerance_option
+@common.plot_option
 @common.json_option
-def effort(project: Path, names: Names, subjects: Names, tolerance: float, as_json: bool) -> None:
+def effort(
+    project: Path, names: Names, subjects: Names, tolerance: float, plot: Path | None, as_json: bool
+) -> None:
     """Show what the labeling has cost."""
+    from workbench.project.charts import effort_chart, save_chart
     from workbench.project.measuring import EffortInput, effort_report
     from workbench.project.selecting import select_recordings
 
     with common.opened(project) as workspace:
         chosen = select_recordings(workspace, names, subjects)
         report = effort_report((EffortInput.of(workspace, r) for r in chosen), tolerance)
+    if plot:
+        save_chart(effort_chart(report), plot)
     if as_json:
         common.print_json(report.as_dict())
     else:

@@ -48,7 +48,7 @@ def is_demo(folder: Path) -> bool:
 def generate(folder: Path, job: Job) -> None:
     _prepare(folder)
     with closing(Workspace(folder, create=True, annotator=ANNOTATOR)) as workspace:
-        records = (RecordChange(None, _with_protocol(workspace.scheme)),)
+        records = (RecordChange(workspace.scheme, _with_protocol(workspace.scheme)),)
         workspace.commit(Edit("scheme", "Add the protocol", records=records, undoable=False))
         workspace.tables.set_setting("simulated", True)
         batch = workspace.tables.next_number("batch")

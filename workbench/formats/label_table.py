@@ -55,7 +55,7 @@ def _flag(value: bool) -> str:
 def _label(table: NamedTable, record: Record) -> LabelRow:
     path, line = table.path, record.line
     texts = {name: unescape_text(record.cells[name]) for name in _TEXT_COLUMNS}
-    start_s, end_s = _seconds(table, record, "start_s"), _seconds(table, record, "end_s")
+    start_s, end_s = seconds_in(table, record, "start_s"), seconds_in(table, record, "end_s")
     if not texts["tier"]:
         raise problem(path, "tier is empty", "Name the tier or delete the row", line)
     if start_s is None:
@@ -79,7 +79,7 @@ def _label(table: NamedTable, record: Record) -> LabelRow:
     )
 
 
-def _seconds(table: NamedTable, record: Record, column: str) -> float | None:
+def seconds_in(table: NamedTable, record: Record, column: str) -> float | None:
     if clock := _CLOCK.fullmatch(record.cells[column].strip()):
         hours, minutes, seconds = clock.groups("0")
         return tick(int(hours) * 3600 + int(minutes) * 60 + float(seconds.replace(",", ".")))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from workbench.formats.label_table import is_label_table, read_label_table
+from workbench.formats.protocol_table import is_protocol_table, read_protocol_table
 from workbench.formats.sensor_table import read_sensor_table
 from workbench.formats.study_table import is_study_table
 from workbench.formats.video import VIDEO_SUFFIXES, read_video
@@ -22,6 +23,8 @@ def check_exists(path: Path) -> None:
 def read_builtin(path: Path, options: ReadOptions) -> FileContent:
     if path.suffix.lower() in VIDEO_SUFFIXES:
         return read_video(path)
+    if is_protocol_table(path):
+        return read_protocol_table(path)
     if is_label_table(path):
         return read_label_table(path)
     if is_study_table(path):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import dropwhile, islice, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -138,8 +138,12 @@ class FrameReader:
         key = int(keyframes.searchsorted(number, "right")) - 1
         if not (keyframes[key] - 1 <= self._position < number and self._decode_to(number)):
             # Containers may land after the keyframe asked for, so fall back to earlier ones.
-            for earlier in dict.fromkeys(max(-1, key - back) for back in (0, 1, 2, 4, key + 1)):
-                self._seek(earlier)
+            # In an MPEG program stream, the stamps are wrong for a while after each seek.
+            lead = 2 if self._container.format.name == "mpeg" else 0
+            for back in (0, 1, 2, 4, key + 1):
+                self._seek(max(-1, key - lead - back))
+                if lead:
+                    self._frames = dropwhile(lambda f: f[0] < keyframes[key], self._frames)
                 if self._decode_to(number):
                     break
             else:

@@ -7,6 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtGui import QKeySequence
 
+from workbench.gui.dialogs.bulk import BulkDialog
+from workbench.gui.dialogs.effort import EffortDialog
+from workbench.gui.dialogs.gait import GaitDialog
+from workbench.gui.dialogs.models import ModelsDialog
+
 if TYPE_CHECKING:
     from workbench.gui.window import MainWindow
 
@@ -62,17 +67,21 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
     ),
     "&Review": (
         Action("run", "Suggest labels", "Ctrl+R", lambda w: w.suggest.run(), "auto-fix", "Suggest"),
+        Action("retrain", "Retrain, and suggest for the next batch", "Ctrl+T", lambda w: w.suggest.retrain(), "brain", "Retrain"),
+        Action("refresh", "Retrain, and refresh the rest of this recording", "Ctrl+Shift+T", lambda w: w.suggest.refresh_rest()),
+        Action("models", "Models…", "", lambda w: w.show_dialog(ModelsDialog)),
         Action("parameters", "Plugin and parameters", "Ctrl+P", lambda w: w.show_parameters()),
         None,
-        Action("accept", "Accept the selection", "Return Enter", lambda w: w.editor.accept(), "check", "Accept"),
+        Action("accept", "Accept the selection", "Return Enter", lambda w: w.navigator.settle_doubt(w.editor.accept), "check", "Accept"),
         Action("accept_view", "Accept the view and go on", "A Shift+Return", lambda w: w.editor.accept_view(), "check-all", "Accept view"),
-        Action("accept_all", "Accept all, unseen", "", lambda w: w.editor.accept_all()),
+        Action("accept_confident", "Accept by confidence…", "Ctrl+Shift+A", lambda w: w.show_dialog(BulkDialog)),
         Action("reject", "Reject", "X", lambda w: w.editor.reject()),
         None,
         Action("next_doubt", "Next doubtful place", "N", lambda w: w.navigator.next_doubt(1), "help-rhombus-outline", "Next doubt"),
         Action("previous_doubt", "Previous doubtful place", "Shift+N", lambda w: w.navigator.next_doubt(-1)),
         None,
-        Action("effort", "Effort breakdown…", "Ctrl+B", lambda w: w.show_effort()),
+        Action("effort", "Effort breakdown…", "Ctrl+B", lambda w: w.show_dialog(EffortDialog)),
+        Action("gait", "Gait summary…", "Ctrl+G", lambda w: w.show_dialog(GaitDialog)),
     ),
     "&Go": (
         Action("play", "Play or pause", "Space", lambda w: w.player.toggle(), "play"),

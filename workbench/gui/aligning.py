@@ -60,7 +60,8 @@ class AlignBar(QWidget):
             self._moment_s = self._own_time(stream)
         else:
             moment_s, self._moment_s = self._moment_s, None
-            arranging.mark_moment(session.workspace, stream, moment_s, session.playhead_s)
+            if arranging.mark_moment(session.workspace, stream, moment_s, session.playhead_s):
+                session.warned.emit("That mark lay close to an earlier one, and has replaced it.")
         self._refresh()
 
     def reset(self) -> None:

@@ -54,6 +54,7 @@ class HintBar(QWidget):
         layout.addWidget(self._close)
         session.warned.connect(self.warn)
         session.project_changed.connect(self.dismiss)
+        session.recording_opening.connect(self.dismiss)
         for changed in (session.sheet_changed, session.selection_changed, session.aligning_changed):
             changed.connect(self.refresh)
 
@@ -81,7 +82,7 @@ class HintBar(QWidget):
         if session.recording is None or session.aligning:
             return ""
         if session.previewing:
-            return "This is a preview, and nothing is stored. Run the plugin to keep it."
+            return "A preview stands in for your labels here. Run keeps it, and Esc ends it."
         keyed = [f"{c.key} {c.name}" for c in tier.classes if c.key] if tier else []
         keys = " · ".join([*keyed[:4], "F2 type a name"])
         if selection is None and any(map(len, session.sheet.pending.values())):
@@ -89,7 +90,9 @@ class HintBar(QWidget):
         if selection is None:
             return "Drag to draw · wheel zooms · Ctrl+R suggests labels · Space plays · F1 all keys"
         if selection.kind == "boundary":
-            return "Drag it, or nudge with the , . keys · Enter accepts · Delete removes · N next"
+            return (
+                "Drag it, or nudge with Alt+arrows · Enter accepts · Delete drops the shorter side"
+            )
         if selection.kind == "span":
             return f"Enter accepts the span · X rejects it · label it: {keys}"
         accept = "Enter accepts · " * isinstance(session.selected_item, Suggestion)
@@ -117,7 +120,11 @@ class Toolbar(QToolBar):
         self.addActions([actions[name] for name in ("step_back", "play", "step", "loop")])
         self.addWidget(self.speed)
         self.addWidget(self.time)
-        for names in (("run", "accept", "accept_view", "next_doubt"), ("undo", "redo"), ("align",)):
+        for names in (
+            ("run", "retrain", "accept", "accept_view", "next_doubt"),
+            ("undo", "redo"),
+            ("align",),
+        ):
             self.addSeparator()
             for name in names:
                 self.addAction(actions[name])
@@ -169,6 +176,8 @@ class StatusBar(QStatusBar):
         self.addPermanentWidget(self._progress)
         self.addPermanentWidget(self.cancel)
         session.said.connect(self.message.setText)
+        session.recording_changed.connect(self.message.clear)
+        session.worker.failed.connect(self.message.clear)
         session.selection_changed.connect(self._show_selection)
         session.worker.progressed.connect(self._show_progress)
         session.worker.busy_changed.connect(self._show_busy)

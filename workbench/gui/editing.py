@@ -17,6 +17,7 @@ from workbench.model.sheet import Shown
 from workbench.project import arranging
 
 _PAGE_OVERLAP = 0.05
+_MOST_LEGIBLE = 100  # labels in one lane: about eight pixels each on a laptop
 
 
 def describe_item(item: Shown) -> str:
@@ -58,9 +59,13 @@ class Editor:
         session = self._session
         start_s, end_s = session.view
         at_end = end_s >= session.extent[1] - TICK_S
+        tiers, pending = session.layout.tiers, session.sheet.pending
+        legible = all(len(pending[t].touching(start_s, end_s)) <= _MOST_LEGIBLE for t in tiers)
         session.labeler.accept(
-            start_s, end_s, session.layout.tiers, lambda unit: at_end or unit.end_s <= end_s
+            start_s, end_s, tiers, lambda unit: at_end or unit.end_s <= end_s, seen=legible
         )
+        if not legible:
+            session.warned.emit("Those were too many to see, so they count as accepted in bulk.")
         session.select(None)
         waiting = self._waiting(start_s, math.inf if at_end else end_s) or self._waiting_soonest(
             end_s
@@ -77,9 +82,6 @@ class Editor:
             next_s = min(u.start_s if u.start_s > (start_s + end_s) / 2 else end_s for u in waiting)
         session.pan(next_s - _PAGE_OVERLAP * session.view_length_s - start_s)
         session.seek(next_s)
-
-    def accept_all(self) -> None:
-        self._session.labeler.accept_confident()
 
     def reject(self) -> None:
         session, selection = self._session, self._session.selection
@@ -104,15 +106,22 @@ class Editor:
                 self.merge()
         else:
             session.labeler.delete(self._item())
-        session.select(None)
+        # What took its place is selected, so that Enter goes on from here.
+        at_s = (selection.start_s + selection.end_s) / 2 if selection else session.playhead_s
+        session.select_item(session.sheet.shown_at(self._tier(), at_s))
 
     def label(self, name: str) -> None:
         """Name the selected label, or make a label of the selected span or of the playhead."""
         session, selection, tier = self._session, self._session.selection, self._tier()
+        known = session.active_tier and session.active_tier.find(name)
+        if gait.group_of(tier) in gait.PHASE_OF and not known:  # a typo here would be trained on
+            raise WorkbenchError(f"{tier} has no label '{name}'. To add one, press Ctrl+L.")
         session.last_label[tier] = name
         if selection and selection.kind == "span":
             start_s, end_s = selection.start_s, selection.end_s
-        elif self._holds_points and not session.selected_item:
+        elif self._holds_points and not (
+            selection and selection.start_s == tick(session.playhead_s)
+        ):
             start_s = end_s = tick(session.playhead_s)
         else:
             item = self._item()

@@ -5,26 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from workbench.gui.dialogs.exporting import ExportDialog
 from workbench.gui.dialogs.importing import ImportDialog
 from workbench.gui.dialogs.properties import StreamDialog, TextDialog
-from workbench.gui.preferences import preference, set_preference
+from workbench.gui.preferences import set_preference
 from workbench.gui.session import Session
+from workbench.gui.widgets import file_dialog
 from workbench.model.recording import Stream
 from workbench.project import arranging
 from workbench.project.importing import commit_import
 from workbench.project.staging import ImportRequest, StagedFile, stage
-
-
-def file_dialog(parent: QWidget, title: str, mode: QFileDialog.FileMode) -> QFileDialog:
-    dialog = QFileDialog(parent, title, preference("folder", str(Path.home())))
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setFileMode(mode)
-    dialog.accepted.connect(lambda: set_preference("folder", dialog.directory().absolutePath()))
-    return dialog
 
 
 class FileCommands:
@@ -94,9 +86,9 @@ class FileCommands:
 
         def enter(staged: list[StagedFile]) -> None:
             result = commit_import(workspace, staged)
-            first = next(r for r in workspace.recordings.values() if r.name == result.recordings[0])
-            if first != session.recording:
-                session.open_recording(first.id)
+            touched = [r for r in workspace.recordings.values() if r.name in result.recordings]
+            if touched and session.recording not in touched:
+                session.open_recording(touched[0].id)
             session.said.emit(str(result))
             # The preview has shown what reading found; only what came after is news.
             shown = {text for file in staged for text in file.warnings}

@@ -170,12 +170,13 @@ def _useful_tiers(sheet: Sheet, sides: set[Side]) -> Callable[[Tier], bool]:
     has_own_tiers = any(tier.name not in gait.GAIT_TIERS for tier in sheet.scheme.tiers)
 
     def is_useful(tier: Tier) -> bool:
-        if tier.name not in gait.GAIT_TIERS:
-            return True
         if any(len(sheet.labels[t]) or len(sheet.offered[t]) for t in gait.tiers_with(tier.name)):
             return True
+        has_feet = bool(sides - {"none"})
         if tier.name == gait.TASK:
-            return bool(sides - {"none"}) or not has_own_tiers
+            return has_feet or not has_own_tiers
+        if tier.name not in gait.GAIT_TIERS:  # two feet leave no room for empty lanes
+            return not has_feet
         return tier.side in sides
 
     return is_useful

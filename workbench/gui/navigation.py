@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from workbench.gui.session import Selection, Session
 from workbench.gui.stepping import stepped, stepping_stream
-from workbench.model.doubts import Doubt, doubts
+from workbench.model.doubts import Doubt
 from workbench.model.labels import TICK_S
 from workbench.model.sheet import Sheet
+from workbench.project.review_queue import clear_place, cleared_places, review_queue
+
+
+def describe_doubt(doubt: Doubt) -> str:
+    return doubt.reason + (
+        "" if doubt.confidence is None else f" (confidence {doubt.confidence:.0%})"
+    )
 
 
 class Navigator:
@@ -16,10 +25,28 @@ class Navigator:
 
     @property
     def doubts(self) -> list[Doubt]:
-        sheet, tiers = self._session.sheet, self._session.layout.tiers
-        if self._doubts is None or self._doubts[0] is not sheet or self._doubts[1] != tiers:
-            self._doubts = sheet, tiers, doubts(sheet, tiers)
-        return self._doubts[2]
+        session, known = self._session, self._doubts
+        sheet, tiers = session.sheet, session.layout.tiers
+        if session.recording is None:
+            return []
+        if known is None or known[0] is not sheet or known[1] != tiers:
+            cleared = cleared_places(session.workspace, session.recording.id)
+            known = self._doubts = sheet, tiers, review_queue(sheet, tiers, cleared)
+        return known[2]
+
+    def settle_doubt(self, accept: Callable[[], None]) -> None:
+        """Accept the selection. On a doubtful place, that calls it sound and goes to the next."""
+        session, selection = self._session, self._session.selection
+        place = (
+            selection and selection.kind == "boundary" and (selection.start_s, selection.tier or "")
+        )
+        was_doubt = any(doubt[:2] == place for doubt in self.doubts)
+        accept()
+        if place and was_doubt:
+            clear_place(session.workspace, session.require_recording().id, place)
+            self._doubts = None
+            session.sheet_changed.emit()
+            self.next_doubt(1)
 
     def go_to(self, time_s: float) -> None:
         self._session.seek(time_s)
@@ -70,7 +97,7 @@ class Navigator:
     def show_doubt(self, doubt: Doubt) -> None:
         self._session.select_boundary(doubt.tier, doubt.time_s)
         self._session.reveal(doubt.time_s, at=0.4, margin=0.12)
-        self._session.said.emit(f"Check this: {doubt.reason} (confidence {doubt.confidence:.0%}).")
+        self._session.said.emit(f"Check this: {describe_doubt(doubt)}.")
 
     def next_tier(self, direction: int) -> None:
         session, tiers = self._session, self._session.layout.tiers

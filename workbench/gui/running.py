@@ -14,8 +14,17 @@ from workbench.model.recording import ModelRecord, Recording
 from workbench.model.sheet import Sheet, Tracks
 from workbench.model.track import tracks_of
 from workbench.project import training
-from workbench.project.suggesting import Proposal, Setup, Source, Span, commit_run, propose
-from workbench.project.wording import counted
+from workbench.project.models import commit_model
+from workbench.project.suggesting import (
+    Proposal,
+    Setup,
+    Source,
+    Span,
+    commit_run,
+    propose,
+    suggestion_targets,
+)
+from workbench.project.wording import listed
 
 
 class Runner:
@@ -37,12 +46,33 @@ class Runner:
         sources = training.training_sources(workspace, setup, list(workspace.recordings.values()))
 
         def store(model: ModelRecord) -> None:
-            model = training.commit_model(workspace, model)
+            model = commit_model(workspace, model)
             if then:
                 then(model)
 
         title = f"Training {setup.name}"
         session.worker.start(lambda job: training.fit(setup, sources, job.part(0, 1, title)), store)
+
+    def retrain_and_go_on(self, setup: Setup, batch_size: int) -> None:
+        """Learn from all confirmed labels, then suggest for the next recordings without any."""
+        session = self._session
+
+        def go_on(model: ModelRecord) -> None:
+            trained = replace(setup, model=model)
+            order = list(session.workspace.recordings.values())
+            here = order.index(session.recording) if session.recording in order else 0
+            waiting = set(suggestion_targets(session.workspace, trained))
+            if batch := [r for r in order[here:] + order[:here] if r in waiting][:batch_size]:
+                self.suggest(trained, batch)
+            else:
+                session.said.emit(f"Trained {model.title}. Every recording has labels already.")
+
+        self.train(setup, go_on)
+
+    def refresh_rest(self, setup: Setup) -> None:
+        """Learn from the corrections so far, and suggest anew for this recording's rest."""
+        recording = self._session.require_recording()
+        self.train(setup, lambda model: self.suggest(replace(setup, model=model), [recording]))
 
     def preview(self, setup: Setup) -> None:
         """Show what the plugin would suggest in view. Nothing is stored."""
@@ -78,9 +108,11 @@ class Runner:
             run = commit_run(session.workspace, proposal, batch)
             if index + 1 < len(recordings):
                 self._suggest_next(setup, recordings, span, index + 1, run.batch)
-            elif index:
-                session.said.emit(f"Suggested labels for {counted(index + 1, 'recording')}.")
-            elif not proposal.suggestions:
+            elif index or proposal.suggestions:
+                source = setup.model.title if setup.model else setup.name
+                names = listed((recording.name for recording in recordings), 4)
+                session.said.emit(f"New suggestions from {source} wait in {names}.")
+            else:
                 raise WorkbenchError(
                     f"'{setup.name}' found nothing to suggest. Try other parameters."
                 )

@@ -31,6 +31,7 @@ class Selection(NamedTuple):
 
 class Session(QObject):
     project_changed = Signal()  # any edit, in any recording
+    recording_opening = Signal()
     recording_changed = Signal()
     layout_changed = Signal()  # streams, clocks, tiers, or which of them are shown
     sheet_changed = Signal()
@@ -132,10 +133,11 @@ class Session(QObject):
     def open_recording(self, recording_id: str | None = None) -> None:
         """By default the one that was open last, where it was left."""
         self._remember_place()
+        self.recording_opening.emit()
         recordings = self.workspace.recordings
         wanted = recording_id or self.workspace.tables.setting("window/recording")
         self.recording = recordings.get(wanted) or next(iter(recordings.values()), None)
-        self.selection = self.aligning = self.camera = self._preview = None
+        self.selection = self.tier = self.aligning = self.camera = self._preview = None
         self._load_streams()
         start_s = self.extent[0]
         place = [start_s, start_s + FIRST_VIEW_S, start_s]

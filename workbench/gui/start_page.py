@@ -19,9 +19,8 @@ from PySide6.QtWidgets import (
 
 from workbench.demo import study
 from workbench.gui.background import Worker
-from workbench.gui.file_commands import file_dialog
 from workbench.gui.preferences import recent_projects
-from workbench.gui.widgets import DATA, button, dropped_paths, text_label
+from workbench.gui.widgets import DATA, button, dropped_paths, file_dialog, text_label
 from workbench.project.workspace import is_project
 from workbench.store.connection import DATABASE_NAME
 

@@ -49,6 +49,8 @@ def theme() -> Theme:
 
 def apply_theme(name: str) -> None:
     global _current
+    schemes = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
+    QGuiApplication.styleHints().setColorScheme(schemes.get(name, Qt.ColorScheme.Unknown))
     system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     _current = DARK if name == "dark" or (name == "system" and system_dark) else LIGHT
     role, palette = QPalette.ColorRole, QPalette(QColor(_current.window))
@@ -61,6 +63,8 @@ def apply_theme(name: str) -> None:
     ):
         for each in roles:
             palette.setColor(each, QColor(colour))
+    if _current is DARK:  # Fusion outlines a tick box with a shade of the window's colour
+        palette.setColor(role.Base, QColor("#383C43"))
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, tinted(_current.text, 0.4))
     QApplication.setPalette(palette)

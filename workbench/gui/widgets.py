@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QDropEvent, QPalette
+from PySide6.QtGui import QAction, QDropEvent, QPalette, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
     QDialog,
     QDialogButtonBox,
+    QFileDialog,
     QHeaderView,
     QLabel,
     QPushButton,
@@ -23,6 +24,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.gui.background import message_for
+from workbench.gui.preferences import preference, set_preference
 from workbench.model.errors import WorkbenchError
 
 DATA = Qt.ItemDataRole.UserRole
@@ -112,19 +114,35 @@ def read_only_table() -> QTableWidget:
     return table
 
 
-def fill_table(table: QTableWidget, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def fill_table(
+    table: QTableWidget,
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    numbers_from: int | None = None,
+) -> None:
     table.clear()
     table.setColumnCount(len(header))
     table.setHorizontalHeaderLabels(list(header))
     table.setRowCount(len(rows))
     for row, cells in enumerate(rows):
         for column, text in enumerate(cells[: len(header)]):
-            table.setItem(row, column, QTableWidgetItem(text))
+            item = QTableWidgetItem(text)
+            if numbers_from is not None and column >= numbers_from:
+                item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            table.setItem(row, column, item)
     table.resizeColumnsToContents()
 
 
 def dropped_paths(event: QDropEvent) -> list[Path]:
     return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+
+
+def file_dialog(parent: QWidget, title: str, mode: QFileDialog.FileMode) -> QFileDialog:
+    dialog = QFileDialog(parent, title, preference("folder", str(Path.home())))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(mode)
+    dialog.accepted.connect(lambda: set_preference("folder", dialog.directory().absolutePath()))
+    return dialog
 
 
 class Dialog(QDialog):
@@ -138,13 +156,19 @@ class Dialog(QDialog):
         self.buttons = QDialogButtonBox(standard.Cancel if confirm else standard.Close)
         if confirm:
             self.confirm = self.buttons.addButton(confirm, QDialogButtonBox.ButtonRole.AcceptRole)
-            self.confirm.setDefault(True)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.problem = text_label()
         self.problem.setFrameShape(QLabel.Shape.StyledPanel)
         self.problem.setMargin(6)
         self.problem.hide()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        # Only a button that is inside the dialog by now can be made its default.
+        for each in self.buttons.findChildren(QPushButton):
+            each.setAutoDefault(False)
+            each.setDefault(each is getattr(self, "confirm", None))
+        super().showEvent(event)
 
     def show_problem(self, text: str) -> None:
         self.problem.setText(f"⚠ {text}")
@@ -154,9 +178,27 @@ class Dialog(QDialog):
         """What confirming does. If it is refused, the dialog stays open and says why."""
 
     def accept(self) -> None:
+        if self.attempt(self.apply):
+            super().accept()
+
+    def attempt(self, command: Callable[[], object]) -> bool:
         try:
-            self.apply()
+            command()
         except (WorkbenchError, OSError) as error:
             self.show_problem(message_for(error))
-        else:
-            super().accept()
+            return False
+        self.show_problem("")
+        return True
+
+    def saving(self, name: str, write: Callable[[Path], object]) -> Callable[[], None]:
+        """A command that asks where to save, proposing a name, and then writes there."""
+
+        def ask() -> None:
+            dialog = file_dialog(self, "Save", QFileDialog.FileMode.AnyFile)
+            dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+            dialog.setDefaultSuffix(Path(name).suffix)
+            dialog.selectFile(name)
+            dialog.fileSelected.connect(lambda file: self.attempt(lambda: write(Path(file))))
+            dialog.open()
+
+        return ask

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import ClassVar
 
 from PySide6.QtCore import QTimer, Signal
@@ -13,7 +14,6 @@ from workbench.gui.actions import ACTIONS, MENUS, shortcuts_of, spelled_keys
 from workbench.gui.aligning import AlignBar
 from workbench.gui.background import Worker
 from workbench.gui.bars import HintBar, StatusBar, Toolbar
-from workbench.gui.dialogs.effort import EffortDialog
 from workbench.gui.dialogs.scheme import SchemeDialog
 from workbench.gui.dialogs.shortcuts import ShortcutsDialog
 from workbench.gui.docks import Docks
@@ -113,8 +113,8 @@ class MainWindow(QMainWindow):
     def edit_scheme(self) -> None:
         SchemeDialog(self, self.session).open()
 
-    def show_effort(self) -> None:
-        EffortDialog(self, self.session).show()
+    def show_dialog(self, kind: Callable[[QWidget, Session], QDialog]) -> None:
+        kind(self, self.session).open()
 
     def show_shortcuts(self) -> None:
         ShortcutsDialog(self).show()
@@ -160,6 +160,7 @@ class MainWindow(QMainWindow):
             action.setShortcuts(shortcuts_of(spec))
             action.setIconText(spec.short or spec.text)
             action.setToolTip(f"{spec.text} ({spelled_keys(spec)})" if spec.keys else spec.text)
+            action.triggered.connect(lambda: self.hints.dismiss())
             action.triggered.connect(self.session.safely(spec.run, self))
             self.addAction(action)
         return menu

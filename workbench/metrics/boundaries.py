@@ -58,14 +58,17 @@ def _ratio(part: int, whole: int) -> float | None:
 
 def edges_of(track: Track[Any]) -> np.ndarray:
     """The instants at which something on one tier begins or ends."""
-    edges = np.unique(np.r_[track.starts, track.ends])
+    return np.setdiff1d(np.r_[track.starts, track.ends], seams_of(track))
+
+
+def seams_of(track: Track[Any]) -> list[float]:
+    """Where a label ends and the same state goes on."""
     items = track.items
-    seams = [
+    return [
         items[i].end_s
         for i in np.flatnonzero(track.ends[:-1] == track.starts[1:]).tolist()
         if items[i].label == items[i + 1].label and gait.is_state(items[i].tier, items[i].label)
     ]
-    return np.setdiff1d(edges, seams, assume_unique=True)
 
 
 def pooled(edges: Iterable[np.ndarray]) -> np.ndarray:

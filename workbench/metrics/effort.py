@@ -15,7 +15,7 @@ from workbench.model import gait, spans
 from workbench.model.edits import LogEntry
 from workbench.model.labels import TICK_S, Review, Suggestion
 from workbench.model.sheet import Sheet, Tracks
-from workbench.model.track import Track, tracks_of
+from workbench.model.track import Track, inside, tracks_of
 
 IDLE_S = 60.0  # a longer pause between two actions is a break, not work
 
@@ -89,18 +89,26 @@ class _Group:
         tolerance_s: float,
     ) -> Iterator[tuple[Context, Cost]]:
         suggested, final, unaided, relabelled = [], [], [], []
+        given: list[float] = []  # imported edges are nobody's correction
         for tier in self._tiers:
             reviews, labels = self._sheet.reviews[tier], self._sheet.labels[tier]
             edges = boundaries.edges_of(self._final[tier])
             final.append(edges[spans.contains(reviews.covered(), edges)])
             drawn = boundaries.edges_of(Track(i for i in labels if i.origin == "drawn"))
             unaided.append(drawn[~spans.contains(reviews.covered(), drawn)])
+            own, shown = [], []
             for run in {review.run for review in reviews}:
                 reviewed = Track(review for review in reviews if review.run == run).covered()
                 edges = boundaries.edges_of(runs[run][tier])
-                suggested.append(edges[spans.contains(reviewed, edges)])
+                own.append(edges[spans.contains(reviewed, edges)])
+                shown += inside(runs[run][tier].items, reviewed)
                 middles = _relabelled(labels, runs[run][tier], tolerance_s)
                 relabelled.append(middles[spans.contains(reviewed, middles)])
+            # Where one run's phase goes on as another run's, nobody saw a boundary.
+            suggested.append(
+                np.setdiff1d(boundaries.pooled(own), boundaries.seams_of(Track(shown)))
+            )
+            given += [t for label in labels if label.origin == "imported" for t in label[1:3]]
 
         unknown = boundaries.unknown_time(self._sheet.labels[tier] for tier in self._tiers)
         ours, theirs, by_hand = (
@@ -109,7 +117,9 @@ class _Group:
         hit_ours, hit_theirs = boundaries.match(ours, theirs, tolerance_s)
         for context, count in Counter(self._contexts(theirs[hit_theirs])).items():
             yield context, Cost(Score(matched=count))
-        for context, count in Counter(self._contexts(theirs[~hit_theirs])).items():
+        for context, count in Counter(
+            self._contexts(np.setdiff1d(theirs[~hit_theirs], given))
+        ).items():
             yield context, Cost(Score(added=count))
         for context, count in Counter(self._contexts(ours[~hit_ours])).items():
             yield context, Cost(Score(deleted=count))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from workbench.model import bouts, gait
-from workbench.model.draft import Draft
+from workbench.model.draft import Draft, reach
 from workbench.model.errors import WorkbenchError
 from workbench.model.labels import Label, tick
 from workbench.model.sheet import Sheet, Shown
@@ -35,6 +35,9 @@ def delete(draft: Draft, item: Shown) -> None:
         bouts.delete_phase(draft, item)
     elif item.tier in gait.PHASE_OF:
         bouts.delete_activity(draft, item)
+    elif isinstance(item, Label):  # by itself, since points may share a time
+        draft.review(item.tier, reach([item]))
+        draft.swap([item], [])
     else:
         draft.put(item.tier, item.start_s, item.end_s, None)
 

@@ -14,7 +14,7 @@ DOUBTFUL_BELOW = 0.7
 class Doubt(NamedTuple):
     time_s: float
     tier: str
-    confidence: float
+    confidence: float | None  # none for a place that no plugin doubted
     reason: str
 
 

@@ -60,8 +60,13 @@ class Draft:
         ]
         if tier in gait.PHASE_OF:
             self._add_to_bouts(tier, labels)
-        else:
-            self.swap([], labels)
+            return
+        seams = self.sheet.labels[tier].covered(*hull(labels)).ravel()
+        self.swap([], labels)
+        for seam_s in seams.tolist():  # the rest of a phase that a label had cut in two
+            left, right = self.sheet.around(tier, seam_s)
+            if left and right and left.label == right.label and gait.is_state(tier, left.label):
+                self.join_at(tier, seam_s)
 
     def adopt(self, tier: str, pieces: Sequence[Suggestion]) -> None:
         """Confirm these suggestions, and with phases the stretch of activity above them."""
@@ -83,11 +88,11 @@ class Draft:
             return
         window = within[0, 0], within[-1, 1]
         before = self.sheet.reviews[tier].touching(*window)
-        held = spans.merged(self.sheet.labels[tier].covered(*window), Track(before).covered())
-        ours = inside(self.sheet.offered_by[tier].touching(*window), spans.subtract(within, held))
-        kept = before
+        fresh = spans.subtract(within, self.sheet.dealt_with(tier, *window))
+        ours = inside(self.sheet.offered_by[tier].touching(*window), fresh)
+        kept = outside(before, Track(ours).covered())
         if take_over:
-            ours, kept = ours + inside(before, within), outside(before, within)
+            ours, kept = ours + inside(kept, within), outside(kept, within)
         ours = [r._replace(annotator=self._annotator, seen=self._seen) for r in ours]
         after = _coalesced([*kept, *ours])
         if after != before:

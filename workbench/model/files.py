@@ -75,4 +75,21 @@ class VideoFile:
     warnings: tuple[str, ...] = ()
 
 
-FileContent = SensorFile | LabelFile | VideoFile
+class ProtocolRow(NamedTuple):
+    """A task and what it allows; optionally who did it, and when."""
+
+    task: str
+    activities: tuple[str, ...] = ()
+    recording: str = ""
+    subject: str = ""
+    start_s: float | None = None
+    end_s: float | None = None
+
+
+@dataclass(frozen=True)
+class ProtocolFile:
+    rows: tuple[ProtocolRow, ...]
+    warnings: tuple[str, ...] = ()
+
+
+FileContent = SensorFile | LabelFile | VideoFile | ProtocolFile

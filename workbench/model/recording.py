@@ -59,6 +59,7 @@ class Run:
     model: str | None
     tiers: tuple[str, ...]
     spans: tuple[tuple[float, float], ...]  # the time it speaks for; older runs show elsewhere
+    extent: tuple[float, float]  # where the recording began and ended at the time
 
     @property
     def title(self) -> str:
@@ -77,3 +78,9 @@ class ModelRecord:
     recordings: tuple[str, ...]
     subjects: tuple[str, ...]
     created: float
+    summary: str = ""
+    source: str = ""  # the project it was exported from, if any
+
+    @property
+    def title(self) -> str:
+        return f"{self.plugin} model {self.number}"

@@ -118,13 +118,16 @@ class Sheet:
         """Whether this activity has neither phases nor cycles."""
         return self.scheme.content(activity.tier, activity.label) == "none"
 
-    def taken(self, tier: str, start_s: float, end_s: float) -> Spans:
-        """The time around a span in which nothing may be suggested any more."""
+    def dealt_with(self, tier: str, start_s: float, end_s: float) -> Spans:
+        """The time around a span that has a label, or a review of the run now on offer.
+
+        So a newer run may speak again where an older one was rejected.
+        """
         parts = [self.labels[tier].covered(start_s, end_s)]
-        parts.append(self.reviews[tier].covered(start_s, end_s))
-        if tier in gait.ACTIVITY_OF:
-            activities = self.labels[gait.ACTIVITY_OF[tier]].touching(start_s, end_s)
-            parts.append(Track(filter(self.is_still, activities)).covered())
+        reviews = self.reviews[tier].touching(start_s, end_s)
+        for claim in self.offered_by[tier].touching(start_s, end_s):
+            own = Track(review for review in reviews if review.run == claim.run)
+            parts.append(spans.intersect(own.covered(), spans.merged(claim[1:3])))
         return spans.merged(*parts)
 
     def _update_pending(self, tier: str, start_s: float, end_s: float) -> None:
@@ -134,11 +137,27 @@ class Sheet:
         start_s, end_s = offered[0].start_s, offered[-1].end_s
         offered = self.offered[tier].touching(start_s, end_s)
         # Whole suggestions are redone, so that pieces cut from one of them join up again.
-        redone = outside(offered, self.taken(tier, *hull(offered)))
+        redone = self._consistent(tier, outside(offered, self.dealt_with(tier, *hull(offered))))
         rows = self.pending[tier].touching_slice(start_s, end_s)
         self.pending[tier] = self.pending[tier].spliced(
             rows, Track(redone).touching(start_s, end_s)
         )
+
+    def _consistent(self, tier: str, items: list[Suggestion]) -> list[Suggestion]:
+        """Without what would contradict the labels on the foot's other tier."""
+        if items and tier in gait.PHASE_OF:
+            stepping = self.labels[gait.PHASE_OF[tier]].covered(*hull(items))
+            still = [item for item in items if self.is_still(item)]
+            return [item for item in items if not self.is_still(item)] + outside(still, stepping)
+        if items and tier in gait.ACTIVITY_OF:
+            above = self.labels[gait.ACTIVITY_OF[tier]].touching(*hull(items))
+            items = outside(items, Track(filter(self.is_still, above)).covered())
+            if cycling := [a for a in above if self.scheme.content(a.tier, a.label) == "cycles"]:
+                steps = outside(
+                    [i for i in items if i.label != gait.CYCLE], Track(cycling).covered()
+                )
+                return [item for item in items if item.label == gait.CYCLE] + steps
+        return items
 
 
 def _replaced(tracks: Tracks[Item], before: Sequence[Item], after: Sequence[Item]) -> Tracks[Item]:

@@ -24,6 +24,7 @@ class Suggester(ABC):
     context_s: ClassVar[float] = 60.0  # data that a preview adds on both sides of the view
     # Another plugin that reads other sensors. Where the two disagree, confidence is lowered.
     second_opinion: ClassVar[str | None] = None
+    partial: ClassVar[bool] = False  # if so, older runs still show where it suggests nothing
 
     @abstractmethod
     def suggest(self, data: RecordingData, model: Model | None, job: Job) -> Iterable[Suggestion]:

@@ -63,12 +63,16 @@ def set_clock(workspace: Workspace, stream: Stream, clock: Clock, marked: bool =
     _change(workspace, "align", f"Align {stream.name}: {describe_clock(clock)}", stream, changed)
 
 
-def mark_moment(workspace: Workspace, stream: Stream, stream_s: float, timeline_s: float) -> None:
-    """Pin a moment of the stream to the timeline. One mark sets the offset, two the drift."""
+def mark_moment(workspace: Workspace, stream: Stream, stream_s: float, timeline_s: float) -> bool:
+    """Pin a moment of the stream to the timeline. One mark sets the offset, two the drift.
+
+    Returns whether it replaced an earlier mark.
+    """
     earlier = stream.clock.anchors if stream.marked else ()
     kept = [anchor for anchor in earlier if abs(anchor[0] - stream_s) > SAME_MARK_S]
     anchors = tuple(sorted([*kept, (float(stream_s), float(timeline_s))]))
     set_clock(workspace, stream, Clock(anchors), marked=True)
+    return len(kept) < len(earlier)
 
 
 def describe_clock(clock: Clock) -> str:

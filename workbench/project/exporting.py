@@ -47,7 +47,7 @@ def export(
 ) -> int:
     """Returns the number of labels, or of edits, written."""
     recordings = select_recordings(workspace, names, subjects)
-    _check_target(path)
+    check_target(workspace, path)
     if format == LOG_FORMAT:
         return _export_log(workspace, path, recordings if names or subjects else None)
     return _export_labels(workspace, path, recordings, suggestions, format)
@@ -131,8 +131,11 @@ def _export_log(workspace: Workspace, path: Path, recordings: Sequence[Recording
     return len(entries)
 
 
-def _check_target(path: Path) -> None:
-    if path.is_dir() or path.name.startswith(DATABASE_NAME):
-        raise WorkbenchError(f"{path} cannot be overwritten. Name a file such as labels.csv.")
+def check_target(workspace: Workspace, path: Path) -> None:
+    """No slip of the keyboard may cost the project, or a file that was imported into it."""
+    streams = (s for key in workspace.recordings if path.exists() for s in workspace.streams(key))
+    is_source = any(Path(stream.source).name == path.name for stream in streams)
+    if path.is_dir() or path.name.startswith(DATABASE_NAME) or is_source:
+        raise WorkbenchError(f"{path} cannot be overwritten. Name a new file.")
     if not path.parent.is_dir():
         raise WorkbenchError(f"{path}: the folder {path.parent} does not exist. Create it first.")

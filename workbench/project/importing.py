@@ -18,6 +18,7 @@ from workbench.model.labels import ORIGINS, Label, label_ids, tick
 from workbench.model.recording import Recording, Stream, new_id
 from workbench.model.sheet import Sheet
 from workbench.model.track import by_time
+from workbench.project.protocols import task_labels, with_tasks
 from workbench.project.staging import ImportRequest, StagedFile, stage
 from workbench.project.wording import counted, listed
 from workbench.project.workspace import Workspace
@@ -28,13 +29,15 @@ class ImportResult:
     recordings: list[str] = field(default_factory=list)  # by name
     streams: int = 0
     labels: int = 0
+    tasks: int = 0
     warnings: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
         names = self.recordings
         where = f"'{names[0]}'" if len(names) == 1 else counted(len(names), "recording")
         what = f"{counted(self.streams, 'stream')} and {counted(self.labels, 'label')}"
-        return f"Imported {what} into {where}."
+        protocol = f"Imported a protocol of {counted(self.tasks, 'task')}. " * bool(self.tasks)
+        return (protocol + f"Imported {what} into {where}." * bool(names)).strip()
 
 
 def import_files(
@@ -50,17 +53,28 @@ def commit_import(workspace: Workspace, staged: Sequence[StagedFile]) -> ImportR
         by_recording: dict[str, list[StagedFile]] = {}
         for file in staged:
             result.warnings += [f"{file.request.path.name}: {text}" for text in file.warnings]
-            for part in _by_recording(file, result):
+            for part in () if file.protocol else _by_recording(file, result):
                 by_recording.setdefault(part.request.recording, []).append(part)
         entered: set[str] = set()
         with workspace.transaction():
             for name, files in by_recording.items():
                 entered |= _RecordingImport(workspace, name, files, result).commit()
+            for file in (file for file in staged if file.protocol):  # last: it needs the others
+                _enter_protocol(workspace, file, result)
         unused -= entered
     finally:
         for stream in unused:
             workspace.folder.discard_samples(stream)
     return result
+
+
+def _enter_protocol(workspace: Workspace, file: StagedFile, result: ImportResult) -> None:
+    if (scheme := with_tasks(workspace.scheme, file.protocol)) != workspace.scheme:
+        records = (RecordChange(workspace.scheme, scheme),)
+        workspace.commit(Edit("scheme", f"Import {file.request.path.name}", records=records))
+    result.tasks += len({row.task for row in file.protocol})
+    for labels in task_labels(workspace, file, result.warnings):
+        _RecordingImport(workspace, labels.request.recording, [labels], result).commit()
 
 
 def _by_recording(file: StagedFile, result: ImportResult) -> Iterator[StagedFile]:
@@ -121,7 +135,8 @@ class _RecordingImport:
             undoable = self._before is not None
             edit = Edit("import", summary, recording.id, changes, tuple(self._records))
             self._workspace.commit(replace(edit, undoable=undoable))
-        self._result.recordings.append(recording.name)
+        if recording.name not in self._result.recordings:
+            self._result.recordings.append(recording.name)
         self._result.labels += len(labels)
         return {stream.id for stream in self._streams.values()}
 

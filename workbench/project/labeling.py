@@ -44,7 +44,19 @@ class Labeler:
         return self.accept(choice=lambda unit: unit.confidence >= min_confidence, seen=False)
 
     def reject(self, start_s: float, end_s: float, tiers: Iterable[str] | None = None) -> int:
-        return self._decide("reject", start_s, end_s, tiers, None, True)
+        """A lone phase is deleted, so that its neighbours join. More leave a hole."""
+        groups = set(map(gait.group_of, tiers or self.sheet.pending))
+        near = (u for g in groups for u in accepting.pending_units(self.sheet, g, start_s, end_s))
+        units = list(filter(accepting.overlaps(start_s, end_s), near))
+        if len(units) == 1 and units[0].tier in gait.ACTIVITY_OF:
+            self.delete(units[0])
+            return 1
+        return self._decide("reject", start_s, end_s, groups, None, True)
+
+    def confidences(self) -> list[float]:
+        """Of all that waits, as `accept_confident` counts it."""
+        groups = set(map(gait.group_of, self.sheet.pending))
+        return [u.confidence for g in groups for u in accepting.pending_units(self.sheet, g)]
 
     def draw(self, tier: str, start_s: float, end_s: float, label: str) -> None:
         start_s, end_s = _checked(tier, start_s, end_s)
@@ -60,11 +72,11 @@ class Labeler:
 
     def delete(self, item: Shown) -> None:
         with self._editing("delete", f"Delete {item.label}", *item[:3]) as draft:
-            correcting.delete(draft, item)
+            correcting.delete(draft, _current(draft, item))
 
     def relabel(self, item: Shown, label: str) -> None:
         with self._editing("relabel", f"Relabel {item.label} as {label}", *item[:3]) as draft:
-            correcting.relabel(draft, item, label)
+            correcting.relabel(draft, _current(draft, item), label)
 
     def move_boundary(self, tier: str, from_s: float, to_s: float) -> float:
         """Returns where the boundary landed, since it stops short of the next one."""
@@ -125,6 +137,12 @@ class Labeler:
         if change := draft.change(self._recording):
             edit = Edit(action, summary, self._recording, (change,), (), tier, start_s, end_s)
             self._workspace.commit(edit)
+
+
+def _current(draft: Draft, item: Shown) -> Shown:
+    if item not in draft.sheet.shown(*item[:3]):
+        raise WorkbenchError("That label has just been changed elsewhere. Select it again.")
+    return item
 
 
 def _checked(tier: str, start_s: float, end_s: float) -> tuple[float, float]:

@@ -41,12 +41,15 @@ class EffortInput:
     def of(cls, workspace: Workspace, recording: Recording) -> EffortInput:
         sheet = workspace.sheet(recording.id)
         reviewed = {review.run for track in sheet.reviews.values() for review in track}
+        runs = workspace.runs(recording.id)
+        # The runs' own ends stay no boundaries, however the streams are moved afterwards.
+        extent = next((run.extent for run in runs if run.id in reviewed), None)
         return cls(
             recording,
             sheet,
-            {run.id: run for run in workspace.runs(recording.id)},
+            {run.id: run for run in runs},
             {run: workspace.suggestions(run) for run in reviewed},
-            workspace.extent(recording.id),
+            extent or workspace.extent(recording.id),
             workspace.log.labeling_actions(recording.id),
         )
 
@@ -56,6 +59,7 @@ class EffortReport:
     tolerance_s: float
     total: Cost
     by: dict[str, dict[str, Cost]]
+    batch_titles: dict[str, str]  # the plugin behind each batch
 
     def headline(self) -> str:
         score = self.total.score
@@ -91,7 +95,7 @@ class EffortReport:
 
 def effort_report(inputs: Iterable[EffortInput], tolerance_s: float = TOLERANCE_S) -> EffortReport:
     _check_tolerance(tolerance_s)
-    total = Cost()
+    total, titles = Cost(), dict[str, str]()
     by: dict[str, dict[str, Cost]] = {name: defaultdict(Cost) for name in BREAKDOWNS}
     for given in inputs:
         by["recording"][given.recording.name] += Cost()  # listed even if untouched
@@ -111,10 +115,11 @@ def effort_report(inputs: Iterable[EffortInput], tolerance_s: float = TOLERANCE_
                 LOOKED_AT if context.seen else IN_BULK,
             )
             total += cost
+            titles |= {str(run.batch): run.plugin} if run else {}
             for name, key in zip(BREAKDOWNS, keys, strict=True):
                 by[name][key or NO_VALUE] += cost
     by["batch"] = dict(sorted(by["batch"].items(), key=lambda row: (len(row[0]), row[0])))
-    return EffortReport(tolerance_s, total, {name: dict(rows) for name, rows in by.items()})
+    return EffortReport(tolerance_s, total, {name: dict(rows) for name, rows in by.items()}, titles)
 
 
 COST_COLUMNS = (

@@ -10,7 +10,7 @@ from workbench.formats.sensor_table import preview_sensor_table
 from workbench.formats.study_table import is_study_table
 from workbench.formats.video import VIDEO_SUFFIXES
 from workbench.model.errors import WorkbenchError
-from workbench.model.files import FileContent, LabelFile
+from workbench.model.files import FileContent, LabelFile, ProtocolFile, ProtocolRow
 from workbench.project.reading import describe, read_file, summarize
 from workbench.project.staging import ImportRequest, study_requests
 from workbench.project.wording import counted
@@ -43,6 +43,14 @@ def preview_file(request: ImportRequest) -> FilePreview:
     if isinstance(preview.content, LabelFile):
         preview.columns = ("tier", "start_s", "end_s", "label")
         preview.rows = [list(map(str, row[:4])) for row in preview.content.rows[:_ROWS_SHOWN]]
+    elif isinstance(preview.content, ProtocolFile):
+        tasks = preview.content.rows
+        preview.summary = f"protocol: {counted(len({row.task for row in tasks}), 'task')}"
+        preview.columns = ProtocolRow._fields
+        preview.rows = [
+            [row.task, ", ".join(row.activities), *("" if c is None else str(c) for c in row[2:])]
+            for row in tasks
+        ]
     elif not is_video:
         with suppress(WorkbenchError):
             head = preview_sensor_table(path, request.options)

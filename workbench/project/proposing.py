@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.formats.label_table import is_label_table
+from workbench.formats.protocol_table import is_protocol_table
 from workbench.formats.video import VIDEO_SUFFIXES
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import ReadOptions
@@ -30,6 +31,8 @@ def propose_imports(
         name = _recording_name(path)
         if name not in sensors and name not in known:
             name = fallback or name
+        if is_protocol_table(path):  # it names its recordings itself, or only defines tasks
+            name = ""
         sides = {_SIDES[word.lower()] for word in _words(path) if word.lower() in _SIDES}
         options = ReadOptions(side=sides.pop() if len(sides) == 1 else None)
         requests.append(ImportRequest(path, name, known.get(name, ""), options=options))
@@ -49,6 +52,8 @@ def _recording_name(path: Path) -> str:
 
 def _is_sensor_file(path: Path) -> bool:
     try:
-        return path.suffix.lower() not in VIDEO_SUFFIXES and not is_label_table(path)
+        return path.suffix.lower() not in VIDEO_SUFFIXES and not (
+            is_label_table(path) or is_protocol_table(path)
+        )
     except (WorkbenchError, OSError):
         return False

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from workbench.formats.reading import check_exists, read_builtin
-from workbench.model.files import FileContent, LabelFile, ReadOptions, VideoFile
+from workbench.model.files import FileContent, LabelFile, ProtocolFile, ReadOptions, VideoFile
+from workbench.model.gait import TASK
 from workbench.plugin.discovery import blamed_on, installed
 from workbench.project.wording import counted, listed
 
@@ -33,6 +34,8 @@ def describe(content: FileContent) -> dict[str, Any]:
     if isinstance(content, LabelFile):
         tiers = list(dict.fromkeys(row.tier for row in content.rows))
         return {"kind": "labels", "warnings": warnings, "count": len(content.rows), "tiers": tiers}
+    if isinstance(content, ProtocolFile):
+        return {"kind": "labels", "warnings": warnings, "count": len(content.rows), "tiers": [TASK]}
     if isinstance(content, VideoFile):
         return {
             "kind": "video",

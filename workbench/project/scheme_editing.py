@@ -12,6 +12,7 @@ from workbench.model.scheme import Scheme
 from workbench.project.workspace import Workspace
 
 Name = tuple[str, str]  # a tier and a label on it
+_FIXED = (gait.SWING, gait.STANCE, gait.CYCLE, gait.REST, gait.UNKNOWN)
 
 
 def change_scheme(
@@ -20,6 +21,9 @@ def change_scheme(
     """One undoable edit. `renamed` leads from old names to new ones."""
     renamed = {old: new for old, new in (renamed or {}).items() if old != new}
     _check_names(scheme)
+    for tier, label in renamed:
+        if gait.group_of(tier) in gait.PHASE_OF and label in _FIXED:
+            raise WorkbenchError(f"The gait rules know '{label}' by name, so it has to keep it.")
     with workspace.transaction():
         affected: dict[str, None] = {}
         for recording, tier, label, _ in workspace.tables.usage():
@@ -36,6 +40,10 @@ def change_scheme(
                     f"A plugin fills '{tier}' in '{where}', so the tier has to keep its name."
                 )
             if (tier, label) in renamed:
+                if any(s.label == label for s in workspace.sheet(recording).pending[tier]):
+                    raise WorkbenchError(
+                        f"Suggestions of '{label}' still wait in '{where}'. Review them first."
+                    )
                 affected[recording] = None
         if scheme != workspace.scheme or affected:
             changes = tuple(_renaming(workspace, recording, renamed) for recording in affected)

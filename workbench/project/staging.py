@@ -13,7 +13,15 @@ import numpy as np
 
 from workbench.formats.reading import check_exists
 from workbench.formats.study_table import read_study_table
-from workbench.model.files import FileContent, LabelFile, LabelRow, ReadOptions, VideoFile
+from workbench.model.files import (
+    FileContent,
+    LabelFile,
+    LabelRow,
+    ProtocolFile,
+    ProtocolRow,
+    ReadOptions,
+    VideoFile,
+)
 from workbench.model.job import Job
 from workbench.model.recording import Stream, new_id
 from workbench.model.signal import Channel
@@ -41,6 +49,7 @@ class StagedFile:
     streams: tuple[Stream, ...] = ()  # still without their recording and clock
     epoch_s: float | None = None
     labels: tuple[LabelRow, ...] = ()
+    protocol: tuple[ProtocolRow, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
@@ -75,6 +84,8 @@ def _stage_file(folder: Folder, request: ImportRequest, written: list[str]) -> S
     staged = StagedFile(replace(request, content=None), warnings=content.warnings)
     if isinstance(content, LabelFile):
         return replace(staged, labels=content.rows)
+    if isinstance(content, ProtocolFile):
+        return replace(staged, protocol=content.rows)
 
     def store(part: str, times: np.ndarray, values: np.ndarray | None, rate_hz: float) -> Stream:
         written.append(new_id())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 
 from workbench.model import gait, spans
 from workbench.model.conventions import apply_gait_conventions
+from workbench.model.draft import reach
 from workbench.model.edits import Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
@@ -24,12 +26,14 @@ from workbench.plugin.contract import Suggester
 from workbench.plugin.data import Model, RecordingData
 from workbench.plugin.discovery import blamed_on, installed
 from workbench.plugin.parameters import parse_settings
+from workbench.project.models import find_model, models_of
+from workbench.project.second_opinion import dispute_reason, with_disputes
 from workbench.project.selecting import select_recordings
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
 Span = tuple[float, float]
-SEAM_S = 0.05  # a boundary this near to the end of reviewed time is that end
+SEAM_S = 0.05  # a boundary this near to the end of labelled time is that end
 _ALL_TIME = (-1e12, 1e12)
 
 
@@ -72,11 +76,14 @@ class Setup:
     model: ModelRecord | None
 
     @classmethod
-    def of(cls, workspace: Workspace, name: str, settings: Mapping[str, Any]) -> Setup:
+    def of(
+        cls, workspace: Workspace, name: str, settings: Mapping[str, Any], model: int | None = None
+    ) -> Setup:
+        """With the model of this number, or else the newest."""
         plugin = installed().suggester(name)
-        models = [m for m in workspace.tables.records(ModelRecord) if m.plugin == name]
-        newest = max(models, key=lambda model: model.number, default=None)
-        return cls(name, plugin, parse_settings(plugin, settings), newest)
+        newest = next(iter(models_of(workspace, name)), None)
+        chosen = newest if model is None else find_model(workspace, name, model)
+        return cls(name, plugin, parse_settings(plugin, settings), chosen)
 
     def load_model(self, folder: Folder) -> Model | None:
         return Model(*folder.model(self.model.id)) if self.model else None
@@ -99,7 +106,7 @@ class Proposal:
     setup: Setup
     recording: Recording
     suggestions: list[Suggestion]
-    span: Span = _ALL_TIME
+    spans: tuple[Span, ...] = (_ALL_TIME,)
 
 
 def suggestion_targets(
@@ -128,12 +135,27 @@ def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) ->
             data = data.between(span[0] - setup.plugin.context_s, span[1] + setup.plugin.context_s)
         raw = setup.plugin(**setup.parameters).suggest(data, model, job)
         suggestions = checked(raw, setup.plugin.tiers)
-    job.progress(1.0)
     suggestions = apply_gait_conventions(suggestions, source.sheet.scheme)
-    if span is None:
-        return Proposal(setup, source.recording, suggestions)
-    span = tick(span[0]), tick(span[1])
-    return Proposal(setup, source.recording, inside(suggestions, spans.merged(span)), span)
+    suggestions = _cross_checked(suggestions, setup, data, job)
+    job.progress(1.0)
+    covered = spans.merged((tick(span[0]), tick(span[1])) if span else _ALL_TIME)
+    if setup.plugin.partial:
+        covered = spans.intersect(covered, reach(suggestions))
+    claimed = tuple((start_s, end_s) for start_s, end_s in covered.tolist())
+    return Proposal(setup, source.recording, inside(suggestions, covered), claimed)
+
+
+def _cross_checked(
+    suggestions: list[Suggestion], setup: Setup, data: RecordingData, job: Job
+) -> list[Suggestion]:
+    other = installed().suggesters.get(setup.plugin.second_opinion or "")
+    if other and all(data.find(kind) for kind in other.needs):
+        with suppress(WorkbenchError), blamed_on(other.title):  # an opinion is optional
+            theirs = checked(other().suggest(data, None, job.silent()), other.tiers)
+            return with_disputes(
+                suggestions, theirs, dispute_reason(setup.plugin.needs, other.needs)
+            )
+    return suggestions
 
 
 def checked(raw: Iterable[Suggestion], tiers: Sequence[str]) -> list[Suggestion]:
@@ -171,7 +193,8 @@ def commit_run(
             setup.parameters,
             setup.model.id if setup.model else None,
             tuple(setup.plugin.tiers),
-            (proposal.span,),
+            proposal.spans,
+            workspace.extent(recording),
         )
         suggestions = _fitted(proposal.suggestions, workspace.sheet(recording))
         workspace.tables.add_suggestions(run.id, suggestions)
@@ -199,8 +222,7 @@ def _fitted(suggestions: list[Suggestion], sheet: Sheet) -> list[Suggestion]:
     for group in dict.fromkeys(map(gait.group_of, tracks)):
         members = [tracks[tier] for tier in gait.tiers_with(group) if tier in tracks]
         edges = np.unique(np.concatenate([np.r_[t.starts, t.ends] for t in members]))
-        reviewed = spans.merged(*(sheet.reviews[t].covered() for t in gait.tiers_with(group)))
-        seams = reviewed.ravel()
+        seams = spans.merged(*(sheet.labels[t].covered() for t in gait.tiers_with(group))).ravel()
         # Each edge moves only towards a seam that it is nearest to, so their order holds.
         nearest = edges[np.searchsorted((edges[:-1] + edges[1:]) / 2, seams)]
         close = np.abs(nearest - seams) <= SEAM_S

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 
-from workbench.model.edits import Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.recording import ModelRecord, Recording, new_id
 from workbench.plugin.discovery import blamed_on
 from workbench.project.suggesting import Setup, Source
-from workbench.project.wording import counted
 from workbench.project.workspace import Workspace
 
 
@@ -37,8 +34,14 @@ def training_sources(
 
 def fit(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord:
     """Train, and store the model's arrays. It can run on a worker thread."""
-    folder, model_id = sources[0].folder, new_id()
-    data, previous = [source.data() for source in sources], setup.load_model(folder)
+    folder, model_id, earlier = sources[0].folder, new_id(), setup.model
+    recordings = [source.recording.name for source in sources]
+    subjects = [source.recording.subject for source in sources if source.recording.subject]
+    if earlier and earlier.source:  # going on from an imported model, and saying so
+        recordings, subjects = [*earlier.recordings, *recordings], [*earlier.subjects, *subjects]
+    # A warm start from a model of recordings that are now left out would carry them in unseen.
+    warm = earlier and set(earlier.recordings) <= set(recordings)
+    data, previous = [s.data() for s in sources], setup.load_model(folder) if warm else None
     with blamed_on(setup.name):
         model = setup.plugin(**setup.parameters).train(data, previous, job)
         job.progress(1.0)
@@ -49,18 +52,9 @@ def fit(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord:
         0,
         setup.plugin.version,
         setup.parameters,
-        tuple(source.recording.name for source in sources),
-        tuple(dict.fromkeys(s.recording.subject for s in sources if s.recording.subject)),
+        tuple(dict.fromkeys(recordings)),
+        tuple(dict.fromkeys(subjects)),
         time.time(),
+        str(model.info.get("summary", "")),
+        earlier.source if earlier else "",
     )
-
-
-def commit_model(workspace: Workspace, model: ModelRecord) -> ModelRecord:
-    with workspace.transaction():
-        model = replace(model, number=workspace.tables.next_number(f"model/{model.plugin}"))
-        source = counted(len(model.recordings), "recording")
-        summary = f"Add {model.plugin} model {model.number}, trained on {source}"
-        workspace.commit(
-            Edit("train", summary, records=(RecordChange(None, model),), undoable=False)
-        )
-    return model

@@ -139,10 +139,14 @@ class Workspace:
         """Check an edit, apply it and log it. Nothing else writes labels or records."""
         with self.transaction():
             assert self._uncommitted is not None
-            edit = replace(edit, records=tuple(map(self._rebased, edit.records)))
+            edit = replace(
+                edit, records=tuple(self._rebased(r, reverts is not None) for r in edit.records)
+            )
             self._uncommitted.append(edit)
             for record in edit.records:
                 self._apply_record(record)
+            if edit.recording != WHOLE_PROJECT and edit.recording not in self.recordings:
+                raise WorkbenchError("This recording has been removed. Undo that first.")
             for change in edit.labels:
                 self._keep(change.recording, self.sheet(change.recording).changed(*change[1:]))
                 self.tables.apply_labels(change)
@@ -162,23 +166,31 @@ class Workspace:
     def redo(self, recording: str | None = None) -> LogEntry | None:
         return self._revert("redo", recording)
 
-    def _revert(self, action: Literal["undo", "redo"], recording: str | None) -> LogEntry | None:
-        with self.transaction():
-            entry = (self.log.to_undo if action == "undo" else self.log.to_redo)(recording)
-            if entry is not None:
-                edit = self.log.edit(entry)
-                edit = edit.inverse() if action == "undo" else edit
-                summary = f"{action.capitalize()}: {entry.summary}"
-                self.commit(replace(edit, action=action, summary=summary), reverts=entry.id)
-        return entry
+    def _revert(
+        self, action: Literal["undo", "redo"], recording: str | None, skip: int = 0
+    ) -> LogEntry | None:
+        entries: list[LogEntry] = []
+        try:
+            with self.transaction():
+                if entries := self.log.next_up(action, recording)[skip:]:
+                    edit = self.log.edit(entries[0])
+                    edit = edit.inverse() if action == "undo" else edit
+                    summary = f"{action.capitalize()}: {entries[0].summary}"
+                    self.commit(replace(edit, action=action, summary=summary), entries[0].id)
+        except WorkbenchError:
+            # Work elsewhere may build on a project-wide edit. That must not bar this history.
+            if len(entries) < 2 or entries[0].recording != WHOLE_PROJECT:
+                raise
+            return self._revert(action, recording, skip=1)
+        return next(iter(entries), None)
 
-    def _rebased(self, change: RecordChange) -> RecordChange:
-        """The log tells what was really there, even if the edit was made from an older view."""
+    def _rebased(self, change: RecordChange, reverting: bool) -> RecordChange:
+        """The log tells what was really there. An edit made from an older view is refused."""
         record = change.after or change.before
         assert record is not None
         before = self.scheme if isinstance(record, Scheme) else self.tables.stored(record)
-        if before is None and change.after is None:
-            raise WorkbenchError("That has been removed already. Nothing was changed.")
+        if (before is None and change.after is None) or (before != change.before and not reverting):
+            raise WorkbenchError("That has just been changed elsewhere. Look at it, and try again.")
         return RecordChange(before, change.after)
 
     def _apply_record(self, change: RecordChange) -> None:
@@ -247,9 +259,13 @@ def opened_or_created(path: Path, annotator: str | None = None) -> Iterator[Work
     workspace = Workspace(path, create=True, annotator=annotator)
     try:
         with closing(workspace):
-            yield workspace
+            try:
+                yield workspace
+            finally:
+                is_new = is_new and not workspace.log.newest_id()
     except BaseException:
-        if is_new:
+        # The write-ahead file outlasts us only if another program has the project open.
+        if is_new and not (path / f"{DATABASE_NAME}-wal").exists():
             (path / DATABASE_NAME).unlink(missing_ok=True)
             for folder in made:
                 with suppress(OSError):

@@ -37,6 +37,11 @@ class Connection:
     def explained(self) -> Iterator[None]:
         try:
             yield
+        except UnicodeEncodeError as error:
+            raise WorkbenchError(
+                f"{error.object[max(0, error.start - 20) : error.end + 20]!a} is not valid "
+                "text. Rename the file or the recording, and try again."
+            ) from error
         except sqlite3.DatabaseError as error:
             code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
             remedy = _REMEDIES.get(code, "Check the disk and try again.")
@@ -87,8 +92,9 @@ class Connection:
                 self.sql.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
     def _version(self) -> int:
-        (owner,) = self.sql.execute("PRAGMA application_id").fetchone()
-        if owner != APPLICATION_ID and self.sql.execute("SELECT 1 FROM sqlite_master").fetchone():
+        # Tables first: another program may be creating this project right now.
+        has_tables = self.sql.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]
+        if has_tables and self.sql.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
             raise WorkbenchError(
                 f"{self.path} belongs to another program. Choose a project's folder."
             )

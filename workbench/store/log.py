@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from typing import Literal
 
 from workbench.model.edits import WHOLE_PROJECT, Edit, LogEntry
 from workbench.store import codec
@@ -34,13 +35,14 @@ class Log:
             query = "UPDATE history SET undone_by = ? WHERE edit = ?"
             self._sql.execute(query, (undone_by, reverts))
         elif edit.undoable:
+            self._sql.execute("INSERT INTO history VALUES (?, ?, NULL)", (entry.id, edit.recording))
+        # A run may arrive from the background at any moment, and must not cost a redo.
+        if reverts is None and edit.undoable and edit.action != "suggest":
             # A project-wide edit may touch any recording, so it ends every chance to redo.
             self._sql.execute(
-                "DELETE FROM history WHERE undone_by IS NOT NULL "
-                "AND (recording IN (?1, ?2) OR ?1 = ?2)",
-                (edit.recording, WHOLE_PROJECT),
+                "DELETE FROM history WHERE undone_by IS NOT NULL AND (recording IN (?, ?) OR ?)",
+                (edit.recording, WHOLE_PROJECT, edit.recording == WHOLE_PROJECT),
             )
-            self._sql.execute("INSERT INTO history VALUES (?, ?, NULL)", (entry.id, edit.recording))
         return entry
 
     def newest_id(self) -> int:
@@ -68,19 +70,23 @@ class Log:
         )
         return [(LogEntry._make(row[:-1]), row[-1]) for row in rows]
 
-    def to_undo(self, recording: str | None) -> LogEntry | None:
-        return self._top("undone_by IS NULL", "edit", recording)
-
-    def to_redo(self, recording: str | None) -> LogEntry | None:
-        return self._top("undone_by IS NOT NULL", "undone_by", recording)
-
-    def _top(self, condition: str, order: str, recording: str | None) -> LogEntry | None:
-        # One indexed look-up per history, so that a long log costs nothing.
-        scopes = [()] if recording is None else [(recording,), (WHOLE_PROJECT,)]
-        where = condition + ("" if recording is None else " AND history.recording = ?")
+    def next_up(self, action: Literal["undo", "redo"], recording: str | None) -> list[LogEntry]:
+        """The edit to undo or redo in each history that applies, the likeliest first."""
+        where, order = {
+            "undo": ("undone_by IS NULL", "edit"),
+            "redo": ("undone_by IS NOT NULL", "undone_by"),
+        }[action]
         query = (
             f"SELECT {order}, {_ENTRY} FROM history JOIN log ON log.id = edit "
-            f"WHERE {where} ORDER BY {order} DESC LIMIT 1"
+            f"WHERE {where} {{}} ORDER BY {order} DESC LIMIT 1"
         )
-        rows = [row for scope in scopes for row in self._read(query, *scope)]
-        return LogEntry._make(max(rows)[1:]) if rows else None
+        if recording is None:
+            rows = self._read(query.format(""))
+        else:  # one indexed look-up per history, so that a long log costs nothing
+            rows = self._read(query.format("AND history.recording = ?"), recording)
+        if recording:  # what the project went through before this recording is not its history
+            since = (
+                "AND history.recording = ? AND edit > (SELECT min(id) FROM log WHERE recording = ?)"
+            )
+            rows += self._read(query.format(since), WHOLE_PROJECT, recording)
+        return [LogEntry._make(row[1:]) for row in sorted(rows, reverse=True)]

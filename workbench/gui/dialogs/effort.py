@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt, QTimer
+from functools import partial
+
 from PySide6.QtWidgets import QTabBar, QVBoxLayout, QWidget
 
-from workbench.gui.background import Worker
+from workbench.gui.chart_view import ChartView
+from workbench.gui.dialogs.gathering import ProjectDialog
 from workbench.gui.session import Session
-from workbench.gui.widgets import Dialog, fill_table, read_only_table, text_label
+from workbench.gui.widgets import fill_table, read_only_table, text_label
+from workbench.project.charts import effort_chart
 from workbench.project.measuring import (
     BREAKDOWNS,
     COST_COLUMNS,
@@ -18,41 +21,34 @@ from workbench.project.measuring import (
 )
 
 
-class EffortDialog(Dialog):
+class EffortDialog(ProjectDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
-        super().__init__(parent, "Effort")
+        super().__init__(parent, session, "Effort")
         self.report: EffortReport | None = None
         self.headline = text_label("Measuring…")
         self.tabs = QTabBar(expanding=False)
         for name in BREAKDOWNS:
             self.tabs.addTab(f"By {name}")
         self.tabs.currentChanged.connect(self._fill)
-        self.table = read_only_table()
+        self.chart, self.table = ChartView(), read_only_table()
         layout = QVBoxLayout(self)
-        for widget in (self.headline, self.tabs, self.table, self.problem, self.buttons):
-            layout.addWidget(widget)
-        self.resize(900, 440)
-
-        self._workspace = session.workspace
-        self._waiting = list(session.workspace.recordings.values())
-        self._inputs: list[EffortInput] = []
-        self._worker = Worker(self)
-        self._worker.failed.connect(self.show_problem)
-        # One recording per turn of the event loop, so that a large project freezes nothing.
-        self._gatherer = QTimer(self)
-        self._gatherer.timeout.connect(self._gather)
-        self._gatherer.start()
-
-    def _gather(self) -> None:
-        if self._waiting:
-            self._inputs.append(EffortInput.of(self._workspace, self._waiting.pop(0)))
-        else:
-            self._gatherer.stop()
-            self._worker.start(lambda _: effort_report(self._inputs), self._show)
+        for widget in (
+            self.headline,
+            self.tabs,
+            self.chart,
+            self.table,
+            self.problem,
+            self.buttons,
+        ):
+            layout.addWidget(widget, stretch=int(widget in (self.chart, self.table)))
+        self.resize(900, 620)
+        self.gather(partial(EffortInput.of, session.workspace), effort_report, self._show)
 
     def _show(self, report: EffortReport) -> None:
         self.report = report
         self.headline.setText(report.headline())
+        if len(report.batch_titles) > 1:  # then the trend is the news
+            self.tabs.setCurrentIndex(BREAKDOWNS.index("batch"))
         self._fill()
 
     def _fill(self) -> None:
@@ -61,10 +57,5 @@ class EffortDialog(Dialog):
         name = BREAKDOWNS[self.tabs.currentIndex()]
         costs = [*self.report.by[name].items(), ("Total", self.report.total)]
         rows = [[key, *cost_cells(cost)] for key, cost in costs]
-        fill_table(self.table, [name.capitalize(), *COST_COLUMNS], rows)
-        for row in range(len(rows)):
-            for column in range(1, len(rows[0])):
-                if item := self.table.item(row, column):
-                    item.setTextAlignment(
-                        Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-                    )
+        fill_table(self.table, [name.capitalize(), *COST_COLUMNS], rows, numbers_from=1)
+        self.chart.set_chart(effort_chart(self.report, name))

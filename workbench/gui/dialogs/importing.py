@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -36,6 +37,14 @@ from workbench.project.previewing import FilePreview, preview_file
 from workbench.project.proposing import propose_imports
 from workbench.project.staging import ImportRequest
 
+_FIELDS = {
+    "rate": "the field Rate",
+    "time-column": "the field Time",
+    "time-unit": "the field Unit",
+    "date-order": "the field Unit",
+    "side": "the field Side",
+    "channels": "the table of channels",
+}
 _DATE_NAMES = {"dmy": "dates, day first", "mdy": "dates, month first"}
 
 
@@ -94,9 +103,7 @@ class ImportDialog(Dialog):
         )
         self.subject, self.stream = QLineEdit(), QLineEdit()
         self.offset = QDoubleSpinBox(decimals=3, minimum=-1e7, maximum=1e7, suffix=" s")
-        self.rate = QDoubleSpinBox(decimals=3, maximum=1e6, suffix=" Hz")
-        self.rate.setKeyboardTracking(False)
-        self.rate.setSpecialValueText("from the file")
+        self.rate = QLineEdit(placeholderText="from the file, or type it in Hz")
         self.time_column, self.time_unit, self.side = QComboBox(), QComboBox(), QComboBox()
         self.time_column.setMaximumWidth(260)
         spellings = (*TIME_UNITS, *DATE_ORDERS)
@@ -142,7 +149,7 @@ class ImportDialog(Dialog):
             changed.connect(self._take_placing)
         self.offset.valueChanged.connect(self._take_placing)
         self.channels.edited.connect(self._take_channels)
-        self.rate.valueChanged.connect(self._take_reading)
+        self.rate.editingFinished.connect(self._take_reading)
         for box in (self.time_column, self.time_unit, self.side):
             box.currentIndexChanged.connect(self._take_reading)
 
@@ -173,8 +180,8 @@ class ImportDialog(Dialog):
         request, preview = file.request, file.preview or FilePreview(summary="Reading…")
         options, content = request.options, preview.content
         self.summary.setText(preview.summary or request.path.name)
-        self.show_problem(preview.problem)
-        self.notes.setText("\n".join(content.warnings[:4]) if content else "")
+        self.show_problem(_in_our_terms(preview.problem))
+        self.notes.setText(_in_our_terms("\n".join(content.warnings[:4])) if content else "")
         self.recording.setCurrentText(request.recording)
         self.subject.setText(request.subject)
         self.stream.setText(request.stream)
@@ -195,7 +202,7 @@ class ImportDialog(Dialog):
             (self.side, options.side),
         ):
             box.setCurrentIndex(max(0, box.findData(value)))
-        self.rate.setValue(options.rate_hz or 0.0)
+        self.rate.setText(f"{options.rate_hz:g}" if options.rate_hz else "")
         guessed = enumerate(file.guessed_channels)
         self.channels.set_channels([request.channels.get(i, channel) for i, channel in guessed])
         fill_table(self.rows, preview.columns, preview.rows)
@@ -232,14 +239,30 @@ class ImportDialog(Dialog):
         if self._filling:
             return
         file = self._current
-        spelling = self.time_unit.currentData()
+        spelling, typed = self.time_unit.currentData(), self.rate.text().lower().removesuffix("hz")
+        try:
+            rate_hz = float(typed.replace(",", ".")) if typed.strip() else None
+        except ValueError:
+            self.show_problem(f"'{self.rate.text()}' is not a rate. Type a number, such as 100.")
+            return
         options = ReadOptions(
-            rate_hz=self.rate.value() or None,
+            rate_hz=rate_hz,
             time_column=self.time_column.currentData(),
             time_unit=spelling if spelling in TIME_UNITS else None,
             date_order=spelling if spelling in DATE_ORDERS else None,
             side=self.side.currentData(),
         )
+        if options == file.request.options:
+            return
+        for other in self._files:  # files that lack a rate too most likely share this one
+            if (
+                other is not file
+                and rate_hz
+                and other.preview
+                and "--rate" in other.preview.problem
+            ):
+                given = replace(other.request.options, rate_hz=rate_hz)
+                other.request, other.preview = replace(other.request, options=given), None
         # Another time column shifts the channels, and a side for all overrules each one's own.
         kept = (
             file.request.channels if options.time_column == file.request.options.time_column else {}
@@ -259,6 +282,12 @@ class ImportDialog(Dialog):
         del self._files[row]
         self._fill()
         self._read_next()
+
+
+def _in_our_terms(message: str) -> str:
+    """The readers name command-line options, and here those are fields."""
+    option = r"--(rate|time-column|time-unit|date-order|side|channels)( HZ| NAME| UNIT| \"a b c\")?"
+    return re.sub(option, lambda found: _FIELDS[found[1]], message)
 
 
 def _grid(**fields: QWidget) -> QWidget:

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.gui.actions import RESERVED_KEYS
+from workbench.gui.layout import tier_key
 from workbench.gui.session import Session
 from workbench.gui.widgets import DATA, Dialog, button, choice, fill_table, text_label
 from workbench.model import gait
@@ -44,7 +45,7 @@ class _Entry:
 class SchemeDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Label scheme", "Apply")
-        self._workspace = session.workspace
+        self._session = session
         self._entries = [
             _Entry(tier, tier.name, [c.name for c in tier.classes])
             for tier in session.workspace.scheme.tiers
@@ -111,7 +112,11 @@ class SchemeDialog(Dialog):
             for old, new in zip(entry.old_labels, entry.tier.classes, strict=True)
             if entry.old_name is not None and old is not None
         }
-        change_scheme(self._workspace, Scheme(tuple(e.tier for e in self._entries)), renamed)
+        change_scheme(
+            self._session.workspace, Scheme(tuple(e.tier for e in self._entries)), renamed
+        )
+        new = [entry.tier.name for entry in self._entries if entry.old_name != entry.tier.name]
+        self._session.set_shown({tier_key(name): True for name in new})
 
     def _list(self, entry: _Entry) -> QListWidgetItem:
         item = QListWidgetItem(entry.tier.name, self.tiers)

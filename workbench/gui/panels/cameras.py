@@ -4,8 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QRect, QSize, Qt
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from workbench.gui.decoder import Decoder
@@ -29,6 +37,8 @@ class Camera(QWidget):
         self._relink.hide()
         corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignHCenter
         QVBoxLayout(self).addWidget(self._relink, alignment=corner)
+        self._zoom, self._focus = 1.0, QPointF(0.5, 0.5)  # the point of the picture that stays put
+        self.setToolTip("The wheel zooms in. Drag the edge below for a larger picture.")
         self.setMinimumSize(120, 90)
         if path := session.workspace.folder.find_video(stream):
             self._decoder = Decoder(path, self)
@@ -49,7 +59,7 @@ class Camera(QWidget):
     def follow(self) -> None:
         time_s = self._session.playhead_s - self._session.drag_s(self.stream)
         number = frame_at(self._session, self.stream, time_s)
-        size = self.size() * self.devicePixelRatioF()
+        size = self.size() * self.devicePixelRatioF() * self._zoom
         wanted = None if number is None else (number, (size.width(), size.height()))
         if wanted != self._wanted:
             self._wanted = wanted
@@ -61,6 +71,23 @@ class Camera(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.follow()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self._zoom == 1 and not (box := self._picture_box()).isEmpty():
+            at = event.position() - box.topLeft()
+            x, y = (min(max(v, 0), 1) for v in (at.x() / box.width(), at.y() / box.height()))
+            self._focus = QPointF(x, y)
+        self._zoom = min(max(self._zoom * 1.25 ** (event.angleDelta().y() / 120), 1.0), 8.0)
+        self.follow()
+        self.update()
+
+    def _picture_box(self) -> QRectF:
+        size = self.image.size().scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio).toSizeF()
+        box = QRectF(QPointF(), size)
+        box.moveCenter(QRectF(self.rect()).center())
+        growth = size * (self._zoom - 1)
+        shift = QPointF(growth.width() * self._focus.x(), growth.height() * self._focus.y())
+        return QRectF(box.topLeft() - shift, size * self._zoom)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._session.camera = self.stream.id
@@ -77,11 +104,8 @@ class Camera(QWidget):
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.rect().adjusted(12, 0, -12, -24), flags, text)
             else:
-                size = self.image.size().scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio)
-                target = QRect(self.rect().topLeft(), size)
-                target.moveCenter(self.rect().center())
                 painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-                painter.drawImage(target, self.image)
+                painter.drawImage(self._picture_box(), self.image)
                 caption += f" · frame {self.frame}"
             box = painter.fontMetrics().boundingRect(caption).adjusted(-5, -1, 7, 1)
             box.moveBottomLeft(self.rect().bottomLeft())

@@ -40,7 +40,7 @@ class ParameterForm(QWidget):
             title = text_label(spec.title)
             for widget in (title, field):
                 widget.setToolTip(
-                    tooltip(f"{spec.help}\nDefault: {spec.default} {spec.unit}".strip())
+                    tooltip(f"{spec.help}\nGive {spec.expects}. Default: {spec.default}".strip())
                 )
             form.addRow(title, field)
 

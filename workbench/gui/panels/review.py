@@ -9,7 +9,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from workbench.gui.navigation import Navigator
+from workbench.gui.navigation import Navigator, describe_doubt
 from workbench.gui.session import Session
 from workbench.gui.timecode import timecode
 from workbench.gui.widgets import action_button, side_list, stretch_column, text_label, tooltip
@@ -40,16 +40,20 @@ class ReviewPanel(QWidget):
         ]
         self.run_button = action_button(actions["run"], "Suggest labels")
         self._next_recording = action_button(actions["next_recording"], "Next recording")
+        self.retrain_button = action_button(actions["retrain"], "Retrain and go on")
+        self.bulk_button = action_button(actions["accept_confident"], "Accept the sure…")
         buttons = QHBoxLayout()
-        for widget in (*self._while_waiting, self.run_button, self._next_recording):
+        for widget in self._while_waiting:
             buttons.addWidget(widget)
-            widget.hide()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 8, 6)
         layout.addWidget(self.headline)
         layout.addWidget(self.advice)
         layout.addLayout(buttons)
+        for widget in (self.run_button, self.retrain_button, self._next_recording):
+            layout.addWidget(widget)
         layout.addWidget(self.tree, 1)
+        layout.addWidget(self.bulk_button)
         layout.addStretch()
         # After the edit has been drawn, since a long recording has many doubts to list.
         self._refresh_soon = QTimer(self, singleShot=True, interval=30)
@@ -67,16 +71,23 @@ class ReviewPanel(QWidget):
         elif waiting:
             headline = f"{counted(waiting, 'suggestion')} to review"
             advice = f"{counted(len(doubts), 'doubtful place')}" + (":" if doubts else ".")
+        elif doubts:
+            headline = f"{counted(len(doubts), 'cycle')} for a second look"
+            advice = "They stand out from the rest. N goes there, and Enter calls one sound."
         elif done:
-            headline, advice = "All reviewed", "It is all stored. Export from the File menu."
+            headline, advice = (
+                "All reviewed",
+                "Retrain, and the next recordings get better suggestions.",
+            )
         else:
             headline, advice = "No suggestions yet", "Let a plugin suggest labels, or drag to draw."
         self.headline.setText(headline)
         self.advice.setText(advice)
-        for widget in self._while_waiting:
+        for widget in (*self._while_waiting, self.bulk_button):
             widget.setVisible(bool(waiting))
         self.run_button.setVisible(bool(session.recording) and not waiting and not done)
-        self._next_recording.setVisible(done and not waiting)
+        for widget in (self.retrain_button, self._next_recording):
+            widget.setVisible(done and not waiting)
         self.tree.setVisible(bool(doubts))
         self._list(doubts)
 
@@ -89,7 +100,7 @@ class ReviewPanel(QWidget):
             for doubt in listed:
                 side = _SIDE_LETTERS.get(doubt.tier.rpartition("_")[2], "")
                 item = QTreeWidgetItem(self.tree, [timecode(doubt.time_s, 1), side, doubt.reason])
-                item.setToolTip(2, tooltip(f"{doubt.reason}\nconfidence {doubt.confidence:.0%}"))
+                item.setToolTip(2, tooltip(describe_doubt(doubt)))
         self._mark_current()
 
     def _mark_current(self) -> None:

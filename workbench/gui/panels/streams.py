@@ -21,6 +21,7 @@ class StreamsPanel(QWidget):
     def __init__(self, session: Session, commands: dict[str, StreamCommand]) -> None:
         super().__init__()
         self.tree = side_list()
+        self.tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self._session, self._commands = session, commands
         self._leaves: list[QTreeWidgetItem] = []
         self._built_for: object = None

@@ -9,8 +9,10 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
+    QFormLayout,
     QHBoxLayout,
     QScrollArea,
+    QSpinBox,
     QVBoxLayout,
     QWidget,
 )
@@ -22,8 +24,11 @@ from workbench.gui.widgets import button, text_label
 from workbench.model.errors import WorkbenchError
 from workbench.plugin.discovery import installed
 from workbench.plugin.parameters import parameters_of
+from workbench.project.models import models_of
 from workbench.project.suggesting import Setup, suggestion_targets
+from workbench.project.wording import counted
 
+_FIRST_CHOICES = ("edges", "hhmm")  # the best start for insoles, then for IMUs
 SCOPES = ("this recording", "the selection", "all unlabelled")
 
 
@@ -53,10 +58,20 @@ class SuggestPanel(QWidget):
         for widget in (self.preview, self.run_button, self.train_button, defaults):
             widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
+        self._model, self._learning = text_label(faint=True), QWidget()
+        self.batch_size = QSpinBox(minimum=1, maximum=10_000)
+        self.batch_size.setValue(session.workspace.tables.setting("window/batch", 3))
+        self.batch_size.setToolTip("How many recordings get suggestions after each retraining.")
+        learning = QFormLayout(self._learning)
+        learning.setContentsMargins(0, 0, 0, 0)
+        learning.addRow(self._model)
+        learning.addRow("Recordings per batch", self.batch_size)
+
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 8, 6)
         layout.addWidget(self.plugin)
         layout.addWidget(self._scroll, 1)
+        layout.addWidget(self._learning)
         for widgets in ((self.preview, defaults), (self.train_button, self.run_button, self.scope)):
             row = QHBoxLayout()
             for each in widgets:
@@ -70,6 +85,7 @@ class SuggestPanel(QWidget):
         self.preview.toggled.connect(self._update_preview)
         session.view_changed.connect(self._preview_soon.start)
         session.project_changed.connect(self._preview_soon.start)
+        session.project_changed.connect(self._show_model)
         session.recording_changed.connect(self._suit_recording)
         self.plugin.currentIndexChanged.connect(self._load_plugin)
         self._load_plugin()
@@ -101,6 +117,38 @@ class SuggestPanel(QWidget):
         self._runner.train(setup)
         self._remember(setup)
 
+    def retrain(self) -> None:
+        self._runner.retrain_and_go_on(self._learner(), self.batch_size.value())
+
+    def refresh_rest(self) -> None:
+        self._runner.refresh_rest(self._learner())
+
+    def _learner(self) -> Setup:
+        """The chosen plugin if it learns; else one that learns the tiers which have labels."""
+        session, plugins = self._session, installed().suggesters
+        for name in (self.plugin.currentData(), *plugins):
+            if name in plugins and plugins[name].trains():
+                labelled = any(len(session.sheet.labels[tier]) for tier in plugins[name].tiers)
+                fits = labelled and not Setup.of(session.workspace, name, {}).lacks(session.streams)
+                if fits or name == self.plugin.currentData():
+                    self.plugin.setCurrentIndex(self.plugin.findData(name))
+                    setup = self.setup()
+                    self._remember(setup)
+                    return setup
+        raise WorkbenchError(
+            "No plugin can learn from this recording yet. That takes confirmed labels, and "
+            "channels that a learning plugin reads, such as a gyroscope on each foot."
+        )
+
+    def _show_model(self) -> None:
+        name = self.plugin.currentData()
+        trains = name is not None and installed().suggesters[name].trains()
+        for widget in (self.train_button, self._learning):
+            widget.setVisible(trains)
+        model = next(iter(models_of(self._session.workspace, name)), None) if trains else None
+        source = counted(len(model.recordings), "recording") if model else ""
+        self._model.setText(f"Model {model.number}, from {source}" if model else "Not trained yet")
+
     def hideEvent(self, event: QHideEvent) -> None:
         self.preview.setChecked(False)
 
@@ -108,12 +156,17 @@ class SuggestPanel(QWidget):
         tables = self._session.workspace.tables
         tables.set_setting(f"window/parameters/{setup.name}", setup.parameters)
         tables.set_setting("window/plugin", setup.name)
+        tables.set_setting("window/batch", self.batch_size.value())
 
     def _suit_recording(self) -> None:
         """Offer the plugin used last or, if the recording lacks its channels, one that fits."""
         self.preview.setChecked(False)
         workspace = self._session.workspace
-        names = [workspace.tables.setting("window/plugin"), *installed().suggesters]
+        names = [
+            workspace.tables.setting("window/plugin"),
+            *_FIRST_CHOICES,
+            *installed().suggesters,
+        ]
         for name in (name for name in names if name in installed().suggesters):
             with suppress(WorkbenchError):
                 if not Setup.of(workspace, name, {}).lacks(self._session.streams):
@@ -129,7 +182,7 @@ class SuggestPanel(QWidget):
         self.form = ParameterForm(parameters_of(plugin) if plugin else [], values)
         self.form.changed.connect(self._preview_soon.start)
         self._scroll.setWidget(self.form)
-        self.train_button.setVisible(bool(plugin and plugin.trains()))
+        self._show_model()
         self._preview_soon.start()
 
     def _update_preview(self) -> None:

@@ -47,10 +47,10 @@ def paint_lane(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: T
         is_point = item.start_s == item.end_s
         if is_point:
             left, right = left + 4, axis.clipped_x(following.start_s if following else axis.end_s)
-        if right - left < 26:
-            continue
-        text = metrics.elidedText(item.label, Qt.TextElideMode.ElideRight, int(right - left) - 6)
-        if text == item.label or len(text) > 5:
+        room = int(right - left) - 6
+        text = metrics.elidedText(item.label, Qt.TextElideMode.ElideRight, room)
+        text = text if text == item.label or len(text) > 5 else item.label[:2]
+        if metrics.horizontalAdvance(text) <= room:
             solid = isinstance(item, Label) and not is_point
             ink = "#15181C" if QColor(colour(item.label)).lightnessF() > 0.42 else "#FFFFFF"
             painter.setPen(QColor(ink if solid else theme().text))

@@ -1,0 +1,74 @@
+"""Commands that describe the labels."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from workbench.cli import common
+from workbench.cli.common import Names
+
+
+@click.command()
+@common.project_argument
+@common.recordings_option
+@common.subjects_option
+@click.option("--csv", "table", type=common.PATH, metavar="FILE", help="Write the table.")
+@click.option("--cycles", type=common.PATH, metavar="FILE", help="Write a row for each cycle.")
+@common.plot_option
+@common.json_option
+def gait(
+    project: Path,
+    names: Names,
+    subjects: Names,
+    table: Path | None,
+    cycles: Path | None,
+    plot: Path | None,
+    as_json: bool,
+) -> None:
+    """Summarise cycles, stride times, swing shares and bouts by activity."""
+    from workbench.project.charts import gait_chart, save_chart
+    from workbench.project.gait_summary import COLUMNS, gait_summary
+    from workbench.project.selecting import select_recordings
+
+    with common.opened(project) as workspace:
+        chosen = select_recordings(workspace, names, subjects)
+        summary = gait_summary((r, workspace.sheet(r.id)) for r in chosen)
+    if plot:
+        save_chart(gait_chart(summary), plot)
+    if table:
+        summary.write(table)
+    if cycles:
+        summary.write_cycles(cycles)
+    if as_json:
+        common.print_json(summary.rows())
+    elif summary.activities:
+        common.print_table(list(COLUMNS.values()), summary.cells())
+    else:
+        click.echo("There are no confirmed gait labels yet. Accept or import some first.")
+
+
+@click.command()
+@common.project_argument
+@common.recordings_option
+@common.subjects_option
+@common.json_option
+def doubts(project: Path, names: Names, subjects: Names, as_json: bool) -> None:
+    """List the review queue: the places to look at, and why."""
+    from workbench.project.review_queue import cleared_places, review_queue
+    from workbench.project.selecting import select_recordings
+    from workbench.project.wording import percent
+
+    with common.opened(project) as workspace:
+        tiers = [tier.name for tier in workspace.scheme.tiers]
+        found = [
+            (r.name, doubt)
+            for r in select_recordings(workspace, names, subjects)
+            for doubt in review_queue(workspace.sheet(r.id), tiers, cleared_places(workspace, r.id))
+        ]
+    if as_json:
+        common.print_json([{"recording": name} | doubt._asdict() for name, doubt in found])
+        return
+    rows = [[name, d.tier, d.reason, f"{d.time_s:.3f}", percent(d.confidence)] for name, d in found]
+    common.print_table(["Recording", "Tier", "Reason", "Time (s)", "Confidence"], rows, 3)

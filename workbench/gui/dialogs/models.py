@@ -1,0 +1,82 @@
+"""The project's models: what each was trained on, and moving them to and from other projects."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QAbstractItemView, QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
+
+from workbench.gui.session import Session
+from workbench.gui.widgets import (
+    Dialog,
+    button,
+    file_dialog,
+    fill_table,
+    read_only_table,
+    text_label,
+)
+from workbench.model.recording import ModelRecord
+from workbench.project import models
+from workbench.project.wording import listed
+
+
+class ModelsDialog(Dialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Models")
+        self._workspace = session.workspace
+        self._models: list[ModelRecord] = []
+        self.table, self.details = read_only_table(), text_label(faint=True)
+        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table.currentCellChanged.connect(self._describe)
+        self.export_button = button("Export…", self._export)
+        self.import_button = button("Import…", self._choose_import)
+        self.remove_button = button("Remove", self._remove)
+        row = QHBoxLayout()
+        for widget in (self.export_button, self.import_button, self.remove_button, self.buttons):
+            row.addWidget(widget)
+        layout = QVBoxLayout(self)
+        layout.addWidget(text_label("Each plugin uses its newest model. Remove it to go back."))
+        for part in (self.table, self.details, self.problem):
+            layout.addWidget(part)
+        layout.addLayout(row)
+        self.resize(860, 380)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self._models = models.models_of(self._workspace)
+        fill_table(self.table, models.MODEL_COLUMNS, list(map(models.model_cells, self._models)))
+        self.table.setCurrentCell(0, 0)
+        for widget in (self.export_button, self.remove_button):
+            widget.setEnabled(bool(self._models))
+        self._describe()
+
+    @property
+    def _current(self) -> ModelRecord:
+        return self._models[max(0, self.table.currentRow())]
+
+    def _describe(self) -> None:
+        if not self._models:
+            self.details.setText("There is no model yet. Confirm some labels, then press Ctrl+T.")
+            return
+        settings = ", ".join(f"{key}={value}" for key, value in self._current.parameters.items())
+        self.details.setText(f"Recordings: {listed(self._current.recordings, 24)}\n{settings}")
+
+    def _export(self) -> None:
+        model = self._current
+        name = f"{model.plugin}-{model.number}.npz"
+        self.saving(name, lambda path: models.export_model(self._workspace, model, path))()
+
+    def _choose_import(self) -> None:
+        def add(file: str) -> None:
+            self.attempt(lambda: models.import_model(self._workspace, Path(file)))
+            self._refresh()
+
+        dialog = file_dialog(self, "Import a model", QFileDialog.FileMode.ExistingFile)
+        dialog.fileSelected.connect(add)
+        dialog.open()
+
+    def _remove(self) -> None:
+        self.attempt(lambda: models.remove_model(self._workspace, self._current))
+        self._refresh()

@@ -1,0 +1,130 @@
+"""Charts, drawn on Matplotlib figures so that the window and files show the same."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from workbench.model.errors import WorkbenchError
+from workbench.project.gait_summary import GaitSummary
+from workbench.project.measuring import EffortReport
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Chart = Callable[["Figure"], None]
+BLUE, ORANGE = "#3D8FD1", "#E0822B"
+_FILE_SIZE_INCHES = (9, 3.6)
+_FORMATS = (".png", ".svg", ".pdf")
+
+
+def drawn(chart: Chart, size_inches: tuple[float, float], ink: str = "#1D2126") -> Figure:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    colours = ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color")
+    style = dict.fromkeys(colours, ink) | {
+        "text.parse_math": False,  # a dollar sign in a label is just that
+        "font.size": 9,
+        "axes.titlesize": 10,
+        "axes.facecolor": "none",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+    }
+    with rc_context(style):  # type: ignore[arg-type]
+        figure = Figure(size_inches, layout="constrained")
+        chart(figure)
+        figure.draw_without_rendering()  # ticks are made late, and need the style too
+    return figure
+
+
+def save_chart(chart: Chart, path: Path) -> None:
+    if path.suffix.lower() not in _FORMATS:
+        raise WorkbenchError(f"{path} is no kind of picture. End it in {', '.join(_FORMATS)}.")
+    drawn(chart, _FILE_SIZE_INCHES).savefig(path, dpi=200)
+
+
+def say_empty(figure: Figure, text: str) -> None:
+    figure.text(0.5, 0.5, text, ha="center", va="center", alpha=0.7)
+
+
+def effort_chart(report: EffortReport, breakdown: str = "batch", most: int = 30) -> Chart:
+    """Effort as stacked bars of added and deleted boundaries."""
+    scores = {k: c.score for k, c in report.by[breakdown].items() if c.score.effort is not None}
+    if len(scores) > most:
+        costliest = sorted(scores, key=lambda key: -(scores[key].effort or 0))[:most]
+        kept = list(scores)[-most:] if breakdown == "batch" else costliest
+        scores = {key: scores[key] for key in kept}
+
+    def draw(figure: Figure) -> None:
+        if not scores:
+            say_empty(figure, "Nothing has been reviewed yet.")
+            return
+        axes, places = figure.subplots(), range(len(scores))
+        added = [100 * (score.miss_rate or 0) for score in scores.values()]
+        deleted = [100 * (s.effort or 0) - a for s, a in zip(scores.values(), added, strict=True)]
+        axes.bar(places, added, 0.6, color=BLUE, label="added")
+        bars = axes.bar(places, deleted, 0.6, added, color=ORANGE, hatch="//", label="deleted")
+        axes.bar_label(bars, [f"{s.effort:.1%}" for s in scores.values()], fontsize=8, padding=2)
+        titles = report.batch_titles if breakdown == "batch" else {}
+        name_ticks(axes, [f"{key}\n{titles[key]}" if key in titles else key for key in scores])
+        axes.set(ylabel="Effort (%)", xlabel=breakdown.capitalize())
+        axes.set_xlim(-0.7, max(len(scores), 5) - 0.3)
+        axes.set_ylim(0, 1.2 * max(1, *(a + d for a, d in zip(added, deleted, strict=True))))
+        figure.legend(loc="outside upper right", ncols=2)
+
+    return draw
+
+
+def gait_chart(summary: GaitSummary) -> Chart:
+    """Box plots by activity: median, quartiles, and the 5th and 95th percentiles."""
+    found = summary.activities.items()
+    panels = {
+        "Stride time (s)": {name: a.strides_s for name, a in found},
+        "Swing share (%)": {name: [100 * share for share in a.swing_shares] for name, a in found},
+        "Bout length (s)": {name: a.bouts_s for name, a in found},
+    }
+
+    def draw(figure: Figure) -> None:
+        if not found:
+            say_empty(figure, "There are no confirmed gait labels yet.")
+            return
+        counts, *others = figure.subplots(1, 4, sharey=True)
+        names = list(summary.activities)
+        bars = counts.barh(range(len(names)), [len(a.strides_s) for _, a in found], 0.6, color=BLUE)
+        counts.bar_label(bars, [len(a.strides_s) or "" for _, a in found], padding=2)
+        counts.margins(x=0.25)
+        counts.set_title("Cycles")
+        ink = {"color": counts.title.get_color()}
+        for axes, (title, values) in zip(others, panels.items(), strict=True):
+            axes.boxplot(
+                list(values.values()),
+                positions=range(len(names)),
+                orientation="horizontal",
+                whis=(5, 95),
+                widths=0.55,
+                manage_ticks=False,
+                patch_artist=True,
+                boxprops={"facecolor": BLUE, "linewidth": 0},
+                medianprops=ink,
+                whiskerprops=ink,
+                capprops=ink,
+                flierprops={"markersize": 2, "markeredgecolor": ORANGE},
+            )
+            axes.set_title(title)
+        counts.set_yticks(range(len(names)), [name[:24] for name in names])
+        counts.set_ylim(max(len(names), 3) - 0.4, -0.6)
+
+    return draw
+
+
+def name_ticks(axes: Axes, names: Sequence[str]) -> None:
+    crowded = len(names) * max(len(line) for name in names for line in name.split("\n")) > 95
+    if crowded:
+        short = [name.replace("\n", " ")[:20] for name in names]
+        axes.set_xticks(range(len(names)), short, rotation=35, ha="right")
+    else:
+        axes.set_xticks(range(len(names)), names)
