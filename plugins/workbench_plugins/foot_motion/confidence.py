@@ -22,7 +22,7 @@ def rate_edges(swings: list[Swing], motion: FootMotion) -> tuple[list[Boundary],
     """The lifts and the landings."""
     if not swings:
         return [], []
-    lifts, landings, turn, share, push, slap, sideways = np.array(swings).T
+    lifts, landings, turn, share, push, slap, sideways, on_toes = np.array(swings).T
     lifts_s, landings_s = (motion.times[0] + at / motion.rate_hz for at in (lifts, landings))
     own, before, after = rhythm_checks(lifts_s, landings_s)
     first, last = bout_checks(lifts_s, landings_s)
@@ -37,6 +37,7 @@ def rate_edges(swings: list[Swing], motion: FootMotion) -> tuple[list[Boundary],
     landing_checks = _data_checks(landings, motion) | both | after | last
     lift_checks["no clear push-off"] = falling(1 - push, 0.4, 0.7)
     landing_checks["no clear heel strike"] = falling(1 - slap, 0.6, 0.85)
+    landing_checks["lands on the toes"] = np.where(on_toes, 0.65, SURE)
     return weakest(lifts_s, lift_checks), weakest(landings_s, landing_checks)
 
 

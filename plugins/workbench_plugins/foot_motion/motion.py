@@ -30,6 +30,12 @@ class FootMotion:
     gap_s: np.ndarray  # the length of the hole that a sample was bridged over, else 0
     certainty: float = 1.0  # from 0 to 1: how well the cues agree on the sign of the swing
 
+    def cut(self, rows: slice) -> FootMotion:
+        acc = None if self.acc is None else self.acc[rows]
+        return replace(
+            self, times=self.times[rows], gyro=self.gyro[rows], acc=acc, gap_s=self.gap_s[rows]
+        )
+
 
 def foot_motions(data: RecordingData, side: Side, rate_hz: float = 100.0) -> list[FootMotion]:
     """One foot's parts in order of time, or none if it has no gyroscope."""

@@ -32,8 +32,8 @@ def gyro_factor(gyro: np.ndarray, unit: str, acc_g: np.ndarray | None, rate_hz: 
     if acc_g is not None:
         shaking_g = lengths(acc_g - moving_mean(acc_g, 1.0, rate_hz))[fast].mean()
         return _DEGREE if shaking_g < 0.03 * speed[fast].mean() else 1.0
-    noise = np.quantile(moving_mean(lengths(gyro - smooth), 0.2, rate_hz), 0.1)
-    return _DEGREE if noise > 0.02 * peak else 1.0
+    # Taking steps for standing would cost far more than the reverse, so noise must prevail.
+    return _DEGREE if (gyro - smooth).var(axis=0).sum() > smooth.var(axis=0).sum() else 1.0
 
 
 def acc_factor(acc: np.ndarray, rate_hz: float) -> float | None:

@@ -6,14 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from workbench.plugin import FEET, Job, RecordingData, Side, Suggestion, runs_of
+from workbench.plugin import FEET, Job, RecordingData, Side, Suggestion
 from workbench_plugins.foot_motion import energy
 from workbench_plugins.foot_motion.confidence import rate_edges
 from workbench_plugins.foot_motion.motion import FootMotion, foot_motions
 from workbench_plugins.foot_motion.swings import Swing, find_swings
 from workbench_plugins.gait_labels import Foot, Protocol, Step, default_activity, label_foot
-
-_PEDAL_QUIET = 0.2  # the share of the time between strokes for which a pedal seems to stand
 
 
 def untrained_suggestions(
@@ -37,26 +35,14 @@ def _label(motion: FootMotion, protocol: Protocol, side: Side) -> list[Suggestio
     swings = find_swings(gyro, motion.rate_hz)
     steps = list(map(Step, *rate_edges(swings, motion), _like_pedalling(swings, gyro[:, 0])))
     moving, known = energy.moving(motion), np.isfinite(motion.gyro[:, 0])
-    seated = _seated(motion.times, ~moving, protocol)
+    seated = energy.seated(motion.times, ~moving, protocol)
     foot = Foot(motion.times, motion.rate_hz, known, moving, seated, energy.WINDOW_S / 2)
     return label_foot(steps, foot, protocol, side)
 
 
 def _like_pedalling(swings: list[Swing], rate: np.ndarray) -> list[bool]:
-    """A pedal rocks on from one stroke to the next, where a walking foot stands in between."""
-    rocking = []
-    for one, other in pairwise(swings):
-        speed = abs(rate[int(one.landing) : int(other.lift) + 1])
-        rocking.append(bool(np.mean(speed < 0.15 * speed.max()) < _PEDAL_QUIET))
+    rocking = (
+        not energy.stands(rate[int(one.landing) : int(other.lift) + 1])
+        for one, other in pairwise(swings)
+    )
     return [any(pair) for pair in pairwise([False, *rocking, False])]
-
-
-def _seated(times: np.ndarray, still: np.ndarray, protocol: Protocol) -> np.ndarray:
-    """A gyroscope cannot tell sitting from standing. A task's longest stillness is the guess."""
-    seated = np.zeros(len(times), bool)
-    for start_s, end_s, choice in protocol.between(times[0], times[-1]):
-        start, end = np.searchsorted(times, [start_s, end_s])
-        if choice.sitting and len(spells := runs_of(still[start:end])):
-            first, stop = start + spells[np.diff(spells).argmax()]
-            seated[first:stop] = True
-    return seated

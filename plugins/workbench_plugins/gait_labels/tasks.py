@@ -30,6 +30,7 @@ class Choice(NamedTuple):
     sitting: str
     still: str
     guessed: bool  # a step alone cannot tell `stepping` from another activity that is allowed
+    cycling_task: bool  # `cycling` comes from a task, not from the default activity
 
 
 def default_activity(given: str) -> str:
@@ -41,7 +42,7 @@ def default_activity(given: str) -> str:
 class Protocol:
     def __init__(self, data: RecordingData, side: Side, default: str) -> None:
         self._scheme, self._tier, self._default = data.scheme, activity_tier(side), default
-        without_task = self._choose((default, REST), default)
+        without_task = self._choose((default, REST), default)._replace(cycling_task=False)
         self._changes_s: list[float] = []
         self._choices = [without_task]
         for task in sorted(data.labels.get(TASK, ()), key=lambda task: task.start_s):
@@ -49,6 +50,10 @@ class Protocol:
             if allowed and task.end_s > task.start_s:
                 self._changes_s += [task.start_s, task.end_s]
                 self._choices += [self._choose(allowed, task.label), without_task]
+
+    @property
+    def has_cycling_task(self) -> bool:
+        return any(choice.cycling_task for choice in self._choices)
 
     def at(self, time_s: float) -> Choice:
         return self._choices[bisect_right(self._changes_s, time_s)]
@@ -74,4 +79,5 @@ class Protocol:
             sitting=next(iter(sitting), ""),
             still=next(iter(upright), REST),
             guessed=len(stepping) > 1,
+            cycling_task=bool(cycling),
         )
