@@ -1,0 +1,5 @@
+"""Cycles from the peaks of the sagittal rate. See docs/cycles.md."""
+
+from workbench_plugins.peaks.plugin import Peaks
+
+__all__ = ["Peaks"]
