@@ -8,6 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from workbench.metrics.boundaries import TOLERANCE_S
 from workbench.model.clock import Clock
 from workbench.model.errors import WorkbenchError
@@ -16,7 +18,7 @@ from workbench.model.job import Job
 from workbench.model.labels import Label, Suggestion
 from workbench.model.recording import Recording
 from workbench.model.signal import Side
-from workbench.plugin.data import RecordingData
+from workbench.plugin.data import Model, RecordingData
 from workbench.project import arranging, exporting, measuring, models, suggesting, training
 from workbench.project.gait_summary import gait_summary
 from workbench.project.importing import import_files
@@ -24,6 +26,7 @@ from workbench.project.labeling import Labeler
 from workbench.project.reading import describe, read_file
 from workbench.project.selecting import find_recording, find_stream, select_recordings
 from workbench.project.staging import ImportRequest, study_requests
+from workbench.project.strokes import name_spans
 from workbench.project.workspace import Workspace
 
 __all__ = ["Label", "Project", "Suggestion", "WorkbenchError", "compare", "inspect"]
@@ -50,6 +53,11 @@ class Project:
     @property
     def recordings(self) -> list[str]:
         return [recording.name for recording in self._select()]
+
+    def colours(self, tier: str) -> dict[str, str]:
+        """The labels that the scheme has for a tier, each with its colour."""
+        found = self._workspace.scheme.find(tier)
+        return {choice.name: choice.colour for choice in found.classes} if found else {}
 
     def import_files(
         self,
@@ -155,6 +163,19 @@ class Project:
     def draw(self, recording: str, tier: str, start_s: float, end_s: float, label: str) -> None:
         self._labeler(recording).draw(tier, start_s, end_s, label)
 
+    def name_spans(self, tier: str, label: str, spans: Mapping[str, ArrayLike]) -> None:
+        """Label rows of (start, end), by recording, in one edit that counts as a stroke."""
+        ids = {recording.name: recording.id for recording in self._select(list(spans))}
+        name_spans(self._workspace, tier, label, {ids[name]: rows for name, rows in spans.items()})
+
+    def keep(self, plugin: str, key: str, state: Model) -> None:
+        """Store something of a plugin's own with the project, such as a map."""
+        self._workspace.folder.save_state(plugin, key, state.arrays, state.info)
+
+    def kept(self, plugin: str, key: str) -> Model | None:
+        found = self._workspace.folder.state(plugin, key)
+        return Model(*found) if found else None
+
     def move_boundary(self, recording: str, tier: str, from_s: float, to_s: float) -> float:
         """Returns where the boundary landed, since it stops short of the next one."""
         return self._labeler(recording).move_boundary(tier, from_s, to_s)
@@ -175,7 +196,7 @@ class Project:
         return entry.summary if entry else None
 
     def effort(
-        self, recordings: Names = (), *, subjects: Names = (), tolerance_s: float = TOLERANCE_S
+        self, recordings: Names = (), *, subjects: Names = (), tolerance_s: float | None = None
     ) -> dict[str, Any]:
         """What `workbench effort --json` prints."""
         chosen = self._select(recordings, subjects)

@@ -113,7 +113,8 @@ RELEASE = threading.Event()
 
 @dataclass(frozen=True)
 class Marker(Suggester):
-    title = "Marker"
+    title = panel_title = "Marker"
+    panel_key = "Ctrl+J"
     tiers = (PHASE,)
     at_s: float = parameter(7.0, "Where", unit="s")
 
@@ -124,8 +125,11 @@ class Marker(Suggester):
         return [Suggestion(PHASE, 7 / self.at_s * 7, 8, "swing")]
 
     @classmethod
-    def panel(cls, project):
-        return QLabel(", ".join(project.recordings))
+    def panel(cls, host):
+        label = QLabel()
+        host.on("playhead", lambda: label.setText(f"{host.recording} {host.playhead_s}"))
+        host.highlight({"walk": [(6, 8)]})
+        return label
 
 
 @pytest.fixture
@@ -167,7 +171,13 @@ def test_a_plugin_that_raises_costs_a_message(plugin_user):
 
 
 def test_a_plugin_brings_its_panel(plugin_user):
-    assert plugin_user.window.docks["Marker"].widget().text() == "walk"
+    user, dock = plugin_user, plugin_user.window.docks["Marker"]
+    assert dock.widget().panel is None
+    user.press("Esc", "Ctrl+J", "End")
+    assert dock.widget().panel.text() == "walk 10.0"
+    lit, plain = (user.point("task", time_s) for time_s in (7, 9))
+    picture = user.viewport.grab().toImage()
+    assert picture.pixel(lit) != picture.pixel(plain)
 
 
 def test_docks_are_remembered(user, open_window, workspace):

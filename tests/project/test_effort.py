@@ -1,16 +1,20 @@
 """The suggested bout has eight boundaries: swings at 2, 3, 4 and 5 s, each 0.4 s long."""
 
 import time
+from dataclasses import replace
 
 import pytest
 
 from builders import ACTIVITY, PHASE, add_recording, add_run, bout, spans
 from workbench.metrics.boundaries import Score
 from workbench.metrics.comparison import compare_labels
+from workbench.plugin import Suggestion
 from workbench.project.arranging import shift_stream
 from workbench.project.labeling import Labeler
 from workbench.project.measuring import EffortInput, effort_report
 from workbench.project.replay import correct_to
+from workbench.project.scheme_editing import change_scheme
+from workbench.project.strokes import name_spans
 
 
 @pytest.fixture
@@ -116,3 +120,28 @@ def test_a_second_run_and_a_moved_stream_cost_nothing_by_themselves(
     before = report().total.score
     shift_stream(workspace, workspace.streams(recording.id)[0], 0.3)
     assert before.effort == 0 and report().total.score == before
+
+
+def test_a_stroke_over_two_recordings_is_one_edit_and_counts_once(
+    workspace, recording, labeler, report
+):
+    other = add_recording(workspace, "other")
+    name_spans(
+        workspace, "notes", "a", {recording.id: [(1, 2), (2, 3), (6, 7)], other.id: [(0, 1)]}
+    )
+    name_spans(workspace, "notes", "b", {recording.id: [(1.5, 2)]})
+    assert [text for *_, text in spans(labeler.sheet.labels["notes"])] == ["a", "b", "a", "a"]
+    workspace.undo(other.id)
+    add_run(workspace, recording, [Suggestion("notes", 0.5, 8, "a")])
+    labeler.accept(tiers=["notes"])
+    assert spans(labeler.sheet.labels["notes"]) == [(0.5, 8, "a")]
+    total = report().as_dict()
+    assert (total["effort"], total["strokes"], total["effort_with_strokes"]) == (0, 2, 1)
+    assert [row["strokes"] for row in total["by_recording"]] == [2, 1]
+
+
+def test_a_tier_can_have_a_tolerance_of_its_own(workspace, labeler, report):
+    labeler.move_boundary(PHASE, 3.0, 2.8)
+    lenient = replace(workspace.scheme.find(PHASE), tolerance_s=0.25)
+    change_scheme(workspace, workspace.scheme.with_tier(lenient))
+    assert (report().total.score.added, report(tolerance_s=0.05).total.score.added) == (0, 1)

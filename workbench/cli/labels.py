@@ -158,11 +158,18 @@ def _revert(project: Path, recording: str | None, action: str) -> None:
 @common.project_argument
 @common.recordings_option
 @common.subjects_option
-@common.tolerance_option
+@click.option(
+    "--tolerance", type=float, metavar="S", help="For all tiers; each has its own by default."
+)
 @common.plot_option
 @common.json_option
 def effort(
-    project: Path, names: Names, subjects: Names, tolerance: float, plot: Path | None, as_json: bool
+    project: Path,
+    names: Names,
+    subjects: Names,
+    tolerance: float | None,
+    plot: Path | None,
+    as_json: bool,
 ) -> None:
     """Show what the labeling has cost."""
     from workbench.project.charts import effort_chart, save_chart
@@ -184,7 +191,7 @@ def print_effort(report: EffortReport, breakdowns: list[str]) -> None:
     from workbench.project.measuring import COST_COLUMNS, cost_cells
 
     click.echo(report.headline())
-    if not report.total.actions:
+    if not report.total.all_actions:
         return
     rows = [["Total", *cost_cells(report.total)]]
     for name in breakdowns:

@@ -24,6 +24,7 @@ class Docks:
         self._window, self._menu = window, menu
         self._docks: dict[str, QDockWidget] = {}
         self._standard = QByteArray()
+        self._specialists: set[str] = set()
         window.setCorner(Qt.Corner.TopLeftCorner, _Area.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.TopRightCorner, _Area.RightDockWidgetArea)
         for title, panel in panels.items():
@@ -43,9 +44,24 @@ class Docks:
         self._menu.addAction(dock.toggleViewAction())
         return dock
 
+    def add_specialist(self, title: str, panel: QWidget, key: str = "") -> None:
+        """A wide panel above the timeline, which stays out of the way until it is called for."""
+        dock = self.add(title, panel)
+        self._window.addDockWidget(_Area.TopDockWidgetArea, dock)
+        self._window.tabifyDockWidget(self["Cameras"], dock)
+        dock.hide()
+        switch = dock.toggleViewAction()
+        switch.setShortcut(key)
+        switch.triggered.connect(lambda shown: self.bring_up(title) if shown else None)
+        self._window.addAction(switch)
+        self._specialists.add(title)
+
     def bring_up(self, title: str) -> None:
         self[title].show()
         self[title].raise_()
+        if title in self._specialists and self[title].height() < self._window.height() // 2:
+            height = round(0.55 * self._window.height())
+            self._window.resizeDocks([self[title]], [height], Qt.Orientation.Vertical)
 
     def show_cameras(self, has_video: bool) -> None:
         """With no video, the plots take the room."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -24,6 +25,7 @@ class Player(QObject):
         self.clock = time.monotonic
         self._session = session
         self._loop: tuple[float, float] | None = None
+        self._until_s = math.inf
         self._last_tick = 0.0
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
@@ -42,8 +44,13 @@ class Player(QObject):
             self._session.seek(self._session.extent[0])
         self._play()
 
+    def play_until(self, end_s: float) -> None:
+        self.pause()
+        self._until_s = end_s
+        self._play()
+
     def pause(self) -> None:
-        self._loop = None
+        self._loop, self._until_s = None, math.inf
         self._timer.stop()
         self.changed.emit()
 
@@ -89,5 +96,5 @@ class Player(QObject):
             return
         session.seek(time_s)
         session.reveal(session.playhead_s, at=0.03, margin=0)
-        if time_s >= session.extent[1]:
+        if time_s >= min(session.extent[1], self._until_s):
             self.pause()

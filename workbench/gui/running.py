@@ -62,6 +62,9 @@ class Runner:
             order = list(session.workspace.recordings.values())
             here = order.index(session.recording) if session.recording in order else 0
             waiting = set(suggestion_targets(session.workspace, trained))
+            if trained.plugin.completes:  # then what is finished needs no more
+                progress = session.workspace.tables.progress()
+                waiting = {r for r in waiting if progress[r.id].fraction < 1}
             if batch := [r for r in order[here:] + order[:here] if r in waiting][:batch_size]:
                 self.suggest(trained, batch)
             else:
@@ -124,7 +127,7 @@ def _previewed(sheet: Sheet, proposal: Proposal) -> Sheet:
     """The proposal alone on the plugin's tiers, so that it can be judged on labelled time too."""
 
     def others(tracks: Tracks[Any]) -> Tracks[Any]:
-        return Tracks({t: k for t, k in tracks.items() if t not in proposal.setup.plugin.tiers})
+        return Tracks({t: k for t, k in tracks.items() if t not in proposal.setup.tiers})
 
     proposed = tracks_of(proposal.suggestions)
     return replace(

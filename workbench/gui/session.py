@@ -15,6 +15,7 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.recording import Recording, Stream
 from workbench.model.scheme import Scheme, Tier
 from workbench.model.sheet import Sheet, Shown
+from workbench.model.spans import Spans, merged
 from workbench.project.labeling import Labeler
 from workbench.project.workspace import Workspace
 
@@ -40,6 +41,9 @@ class Session(QObject):
     selection_changed = Signal()
     aligning_changed = Signal()
     name_wanted = Signal()  # asks the timeline to let the user type the selection's label
+    highlights_changed = Signal()
+    theme_changed = Signal()
+    closing = Signal()
     said = Signal(str)
     warned = Signal(str)
 
@@ -57,6 +61,7 @@ class Session(QObject):
         self.aligning: str | None = None  # the id of the stream being aligned
         self.camera: str | None = None  # the id of the video that steps go by
         self.dragged: tuple[str, float] | None = None  # a stream's id, and by how many seconds
+        self.highlights: dict[str, Spans] = {}  # by recording name, set by plugins' panels
         self.snap = "samples"
         self.last_label: dict[str, str] = {}  # by tier
         self.worker = Worker(self)  # for the long jobs that the status bar shows
@@ -100,6 +105,10 @@ class Session(QObject):
     @property
     def active_tier(self) -> Tier | None:
         return self.workspace.scheme.find(self.tier or "")
+
+    @property
+    def highlighted(self) -> Spans:
+        return self.highlights.get(self.recording.name if self.recording else "", merged())
 
     def require_recording(self) -> Recording:
         if self.recording is None:
@@ -241,7 +250,7 @@ class Session(QObject):
             self.recording = self.workspace.recordings[was.id]
             ours = [edit for edit in edits if edit.recording in (was.id, "")]
             schemes = (isinstance(c.after, Scheme) for edit in edits for c in edit.records)
-            if not edits or any(e.records or not e.tier for e in ours) or any(schemes):
+            if not edits or any(e.records or e.start_s is None for e in ours) or any(schemes):
                 self._load_streams()
                 self.set_view(*self.view)
                 if self.aligning and not self.stream(self.aligning):

@@ -9,7 +9,6 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QVBoxLayout, QWidget
 
-from workbench.api import project_over
 from workbench.gui.actions import ACTIONS, MENUS, shortcuts_of, spelled_keys
 from workbench.gui.aligning import AlignBar
 from workbench.gui.background import Worker
@@ -19,6 +18,7 @@ from workbench.gui.dialogs.shortcuts import ShortcutsDialog
 from workbench.gui.docks import Docks
 from workbench.gui.editing import Editor
 from workbench.gui.file_commands import FileCommands
+from workbench.gui.host import Host, PluginPanel
 from workbench.gui.navigation import Navigator
 from workbench.gui.panels.cameras import CamerasPanel
 from workbench.gui.panels.effort import EffortPanel
@@ -36,7 +36,7 @@ from workbench.gui.timeline.overview import Overview
 from workbench.gui.timeline.view import Timeline
 from workbench.gui.typing_guard import TypingGuard
 from workbench.gui.widgets import dropped_paths
-from workbench.plugin.discovery import blamed_on, installed
+from workbench.plugin.discovery import installed
 from workbench.project.workspace import Workspace
 
 _LOOK_FOR_CHANGES_MS = 1500
@@ -78,7 +78,7 @@ class MainWindow(QMainWindow):
 
         TypingGuard(self, self.timeline)
         session.layout_changed.connect(self._follow_recording)
-        session.project_changed.connect(self.timeline.setFocus)
+        self.suggest.run_button.clicked.connect(self.timeline.setFocus)
         watcher = QTimer(self, interval=_LOOK_FOR_CHANGES_MS)
         watcher.timeout.connect(session.safely(workspace.refresh))
         watcher.start()
@@ -124,6 +124,7 @@ class MainWindow(QMainWindow):
         set_preference("theme", name)
         apply_theme(name)
         self._show_icons()
+        self.session.theme_changed.emit()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(dropped_paths(event)))
@@ -143,6 +144,7 @@ class MainWindow(QMainWindow):
             dialog.reject()
         self.hide()
         self.setEnabled(False)
+        self.session.closing.emit()
         self.cameras.stop()
         for worker in self.findChildren(Worker):
             worker.cancel()
@@ -190,10 +192,15 @@ class MainWindow(QMainWindow):
         self.history = HistoryPanel(session, self.navigator)
         titles = ("Recordings", "Streams", "Cameras", "Review", "Suggest", "Effort", "History")
         self.docks = Docks(self, menu, {title: getattr(self, title.lower()) for title in titles})
+        host = Host(session, self.runner, self.player)
         for name, plugin in installed().suggesters.items():
-            with session.guarded(), blamed_on(name):
-                if (panel := plugin.panel(project_over(session.workspace))) is not None:
-                    self.docks.add(plugin.title, panel).hide()  # until called for in View
+            if plugin.panel_title:
+                self.docks.add_specialist(
+                    plugin.panel_title, PluginPanel(name, plugin, host), plugin.panel_key
+                )
+        self.suggest.panel_wanted.connect(
+            lambda name: self.docks.bring_up(installed().suggesters[name].panel_title)
+        )
 
     def _show_icons(self) -> None:
         for name, action in self.commands.items():

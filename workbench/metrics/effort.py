@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 from workbench.metrics import boundaries
 from workbench.metrics.boundaries import TOLERANCE_S, Score
 from workbench.model import gait, spans
-from workbench.model.edits import LogEntry
+from workbench.model.edits import STROKE, LogEntry
 from workbench.model.labels import TICK_S, Review, Suggestion
 from workbench.model.sheet import Sheet, Tracks
 from workbench.model.track import Track, inside, tracks_of
@@ -29,16 +29,39 @@ class Cost:
     actions: int = 0
     active_s: float = 0.0
     unaided: int = 0  # boundaries drawn where nothing had been suggested
+    unseen: int = 0  # final boundaries that were accepted in bulk
+    # By edit, with its active seconds. One stroke may reach many recordings, and counts once.
+    strokes: frozenset[tuple[int, float]] = frozenset()
 
     def __add__(self, other: Cost) -> Cost:
-        return Cost(*(getattr(self, name) + getattr(other, name) for name in vars(self)))
+        sums = {k: v + getattr(other, k) for k, v in vars(self).items() if k != "strokes"}
+        return Cost(**sums, strokes=self.strokes | other.strokes)
+
+    @property
+    def all_actions(self) -> int:
+        return self.actions + len(self.strokes)
+
+    @property
+    def minutes(self) -> float:
+        return (self.active_s + sum(seconds for _, seconds in self.strokes)) / 60
+
+    @property
+    def effort_with_strokes(self) -> float | None:
+        """Each stroke counts as one more correction."""
+        final = self.score.matched + self.score.added
+        return (
+            (self.score.added + self.score.deleted + len(self.strokes)) / final if final else None
+        )
 
     def as_dict(self) -> dict[str, Any]:
         return self.score.as_dict() | {
             "relabels": self.relabels,
-            "actions": self.actions,
-            "active_minutes": self.active_s / 60,
+            "actions": self.all_actions,
+            "active_minutes": self.minutes,
             "unaided_boundaries": self.unaided,
+            "unseen_boundaries": self.unseen,
+            "strokes": len(self.strokes),
+            "effort_with_strokes": self.effort_with_strokes,
         }
 
 
@@ -57,7 +80,7 @@ def measure_effort(
     suggestions: Mapping[str, Sequence[Suggestion]],
     extent: tuple[float, float],
     actions: Sequence[tuple[LogEntry, float | None]] = (),
-    tolerance_s: float = TOLERANCE_S,
+    tolerance_of: Callable[[str], float] = lambda tier: TOLERANCE_S,
 ) -> dict[Context, Cost]:
     """`suggestions` holds, by id, every run that a review refers to."""
     runs = {run: Tracks(tracks_of(proposed)) for run, proposed in suggestions.items()}
@@ -66,7 +89,10 @@ def measure_effort(
     for name in sorted(set(map(gait.group_of, tiers))):
         group = _Group(sheet, name)
         ours = [(entry, gap) for entry, gap in actions if gait.group_of(entry.tier) == name]
-        for context, cost in (*group.boundary_costs(runs, extent, tolerance_s), *group.work(ours)):
+        for context, cost in (
+            *group.boundary_costs(runs, extent, tolerance_of(name)),
+            *group.work(ours),
+        ):
             costs[context] += cost
     return dict(costs)
 
@@ -94,7 +120,7 @@ class _Group:
             reviews, labels = self._sheet.reviews[tier], self._sheet.labels[tier]
             edges = boundaries.edges_of(self._final[tier])
             final.append(edges[spans.contains(reviews.covered(), edges)])
-            drawn = boundaries.edges_of(Track(i for i in labels if i.origin == "drawn"))
+            drawn = boundaries.edges_of(Track(i for i in labels if i.origin == "drawn" and i.seen))
             unaided.append(drawn[~spans.contains(reviews.covered(), drawn)])
             own, shown = [], []
             for run in {review.run for review in reviews}:
@@ -116,7 +142,7 @@ class _Group:
         )
         hit_ours, hit_theirs = boundaries.match(ours, theirs, tolerance_s)
         for context, count in Counter(self._contexts(theirs[hit_theirs])).items():
-            yield context, Cost(Score(matched=count))
+            yield context, Cost(Score(matched=count), unseen=0 if context.seen else count)
         for context, count in Counter(
             self._contexts(np.setdiff1d(theirs[~hit_theirs], given))
         ).items():
@@ -137,7 +163,11 @@ class _Group:
         places = np.array([((e.start_s or 0) + (e.end_s or 0)) / 2 for e, _ in actions])
         for context, (entry, gap_s) in zip(self._contexts(places), actions, strict=True):
             active_s = gap_s if gap_s is not None and 0 <= gap_s <= IDLE_S else 0.0
-            yield context._replace(annotator=entry.annotator), Cost(actions=1, active_s=active_s)
+            cost = Cost(actions=1, active_s=active_s)
+            if entry.action == STROKE:  # it has no one place
+                cost = Cost(strokes=frozenset({(entry.id, active_s)}))
+                context = Context(None, "", True, None, None)
+            yield context._replace(annotator=entry.annotator), cost
 
     def _contexts(self, times: np.ndarray) -> list[Context]:
         reviews: list[Review | None] = [None] * len(times)

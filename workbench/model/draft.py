@@ -63,9 +63,8 @@ class Draft:
             return
         seams = self.sheet.labels[tier].covered(*hull(labels)).ravel()
         self.swap([], labels)
-        for seam_s in seams.tolist():  # the rest of a phase that a label had cut in two
-            left, right = self.sheet.around(tier, seam_s)
-            if left and right and left.label == right.label and gait.is_state(tier, left.label):
+        for seam_s in seams.tolist():  # the rest of a suggestion that a label had cut in two
+            if self.sheet.offered[tier].overlapping(seam_s, seam_s):
                 self.join_at(tier, seam_s)
 
     def adopt(self, tier: str, pieces: Sequence[Suggestion]) -> None:
@@ -140,6 +139,27 @@ class Draft:
         if text is not None and gait.is_state(tier, text):
             self.join_at(tier, start_s)
             self.join_at(tier, end_s)
+
+    def paint(self, tier: str, within: Spans, text: str) -> None:
+        """Give many spans one label at once. Nobody has looked at each, nor at a suggestion."""
+        if not len(within):
+            return
+        before = self.sheet.labels[tier].touching(within[0, 0], within[-1, 1])
+        ids: set[int] = set()
+        after = []
+        for piece in outside(before, within):
+            after.append(piece._replace(id=next(self._ids)) if piece.id in ids else piece)
+            ids.add(piece.id)
+        # It runs together with what earlier strokes named alike.
+        alike = [p for p in after if p.label == text and p.origin == "drawn" and not p.seen]
+        painted = spans.merged(within, Track(alike).covered()).tolist()
+        known = {by_time(piece): piece for piece in before if piece.label == text}
+        after = list(set(after) - set(alike)) + [
+            known.get((start_s, end_s))
+            or Label(tier, start_s, end_s, text, next(self._ids), self._annotator, seen=False)
+            for start_s, end_s in painted
+        ]
+        self.swap(before, after)
 
     def split(self, label: Label, at_s: float) -> None:
         first = self.correct(label, end_s=at_s)

@@ -11,6 +11,7 @@ from workbench.model.scheme import Scheme
 
 Record = Recording | Stream | Run | ModelRecord | Scheme
 WHOLE_PROJECT = ""
+STROKE = "stroke"  # the action of naming many spans at once
 
 
 class LabelChange(NamedTuple):

@@ -60,6 +60,7 @@ class Run:
     tiers: tuple[str, ...]
     spans: tuple[tuple[float, float], ...]  # the time it speaks for; older runs show elsewhere
     extent: tuple[float, float]  # where the recording began and ended at the time
+    tolerance_s: float | None = None  # how closely it means to place boundaries
 
     @property
     def title(self) -> str:

@@ -36,6 +36,7 @@ class Tier:
     classes: tuple[LabelClass, ...] = ()
     side: Side = "none"
     points: bool = False
+    tolerance_s: float | None = None  # for effort; by default, what the plugin proposes
 
     def find(self, label: str) -> LabelClass | None:
         return next((c for c in self.classes if c.name == label), None)

@@ -20,6 +20,7 @@ from workbench.model.signal import FEET, Channel, Kind, Side, Signal, insole_cel
 from workbench.model.spans import runs_of
 from workbench.plugin.contract import Reader, Suggester, Writer
 from workbench.plugin.data import Model, RecordingData
+from workbench.plugin.host import PanelHost
 from workbench.plugin.parameters import parameter
 from workbench.signals.grid import on_grid
 
@@ -40,6 +41,7 @@ __all__ = [
     "LabelFile",
     "LabelRow",
     "Model",
+    "PanelHost",
     "ReadOptions",
     "Reader",
     "RecordingData",

@@ -12,6 +12,7 @@ from workbench.model.job import Job
 from workbench.model.labels import Suggestion
 from workbench.model.signal import Kind
 from workbench.plugin.data import Model, RecordingData
+from workbench.plugin.host import PanelHost
 
 
 class Suggester(ABC):
@@ -20,11 +21,18 @@ class Suggester(ABC):
     title: ClassVar[str]
     version: ClassVar[str] = "1"
     needs: ClassVar[tuple[Kind, ...]] = ()  # a recording must have a channel of each kind
-    tiers: ClassVar[tuple[str, ...]]  # the tiers it may fill
     context_s: ClassVar[float] = 60.0  # data that a preview adds on both sides of the view
     # Another plugin that reads other sensors. Where the two disagree, confidence is lowered.
     second_opinion: ClassVar[str | None] = None
     partial: ClassVar[bool] = False  # if so, older runs still show where it suggests nothing
+    completes: ClassVar[bool] = False  # if so, it is meant for partly labelled recordings too
+    panel_title: ClassVar[str] = ""
+    panel_key: ClassVar[str] = ""  # a shortcut, such as "Ctrl+M"
+
+    @property
+    def tiers(self) -> tuple[str, ...]:
+        """The tiers it may fill. Set it on the class, or derive it from a parameter."""
+        raise NotImplementedError("it does not declare its tiers")
 
     @abstractmethod
     def suggest(self, data: RecordingData, model: Model | None, job: Job) -> Iterable[Suggestion]:
@@ -38,10 +46,15 @@ class Suggester(ABC):
     def trains(cls) -> bool:
         return cls.train is not Suggester.train
 
-    @classmethod
-    def panel(cls, project: Any) -> Any:
-        """Override to bring a dock panel: return a `QWidget`, given the `workbench.Project`."""
+    @property
+    def tolerance_s(self) -> float | None:
+        """Override if its boundaries are not meant to be right to 50 ms."""
         return None
+
+    @classmethod
+    def panel(cls, host: PanelHost) -> Any:
+        """Override, and set `panel_title`, to bring a dock panel. Returns a `QWidget`."""
+        raise NotImplementedError
 
 
 class Reader(ABC):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -22,6 +23,17 @@ class RecordingData:
     labels: Mapping[str, Sequence[Label]] = field(default_factory=dict)  # confirmed, by tier
     scheme: Scheme = field(default_factory=gait_scheme)
     subject: str = ""
+    epoch_s: float | None = None  # Unix time of timeline zero, if the recording has dates
+    fingerprint: str = ""  # changes whenever the signals, their clocks or their channels do
+    _cache: Callable[[str, Callable[[], np.ndarray]], np.ndarray] | None = None
+
+    def cached(self, key: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
+        """An array that depends on the signals and the key alone, kept on disk between runs."""
+        if self._cache is None:
+            return compute()
+        return self._cache(
+            hashlib.sha256(f"{self.fingerprint} {key}".encode()).hexdigest()[:24], compute
+        )
 
     def find(self, kind: Kind | None = None, side: Side | None = None) -> list[Signal]:
         """Each stream that has channels of this kind and side, cut down to those channels."""
@@ -30,7 +42,8 @@ class RecordingData:
 
     def between(self, start_s: float, end_s: float) -> RecordingData:
         signals = (signal.between(start_s, end_s) for signal in self.signals)
-        return replace(self, signals=tuple(signal for signal in signals if len(signal.times)))
+        kept = tuple(signal for signal in signals if len(signal.times))
+        return replace(self, signals=kept, fingerprint="", _cache=None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,8 @@ class Registry:
         if not isinstance(plugin, type) or not issubclass(plugin, Suggester | Reader | Writer):
             raise TypeError("its entry point is not a Suggester, Reader or Writer class")
         if issubclass(plugin, Suggester):
-            _require(plugin, "title", "tiers")
+            _require(plugin, "title")
+            _ = plugin().tiers
             self.suggesters[name] = plugin
         elif issubclass(plugin, Reader):
             self.readers[name] = plugin

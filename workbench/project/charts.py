@@ -68,12 +68,17 @@ def effort_chart(report: EffortReport, breakdown: str = "batch", most: int = 30)
         deleted = [100 * (s.effort or 0) - a for s, a in zip(scores.values(), added, strict=True)]
         axes.bar(places, added, 0.6, color=BLUE, label="added")
         bars = axes.bar(places, deleted, 0.6, added, color=ORANGE, hatch="//", label="deleted")
-        axes.bar_label(bars, [f"{s.effort:.1%}" for s in scores.values()], fontsize=8, padding=2)
+        unseen = [report.by[breakdown][key].unseen for key in scores]
+        captions = [
+            f"{score.effort:.1%}" + f"\n{count:,} unseen" * bool(count)
+            for score, count in zip(scores.values(), unseen, strict=True)
+        ]
+        axes.bar_label(bars, captions, fontsize=8, padding=2)
         titles = report.batch_titles if breakdown == "batch" else {}
         name_ticks(axes, [f"{key}\n{titles[key]}" if key in titles else key for key in scores])
         axes.set(ylabel="Effort (%)", xlabel=breakdown.capitalize())
         axes.set_xlim(-0.7, max(len(scores), 5) - 0.3)
-        axes.set_ylim(0, 1.2 * max(1, *(a + d for a, d in zip(added, deleted, strict=True))))
+        axes.set_ylim(0, 1.3 * max(1, *(a + d for a, d in zip(added, deleted, strict=True))))
         figure.legend(loc="outside upper right", ncols=2)
 
     return draw

@@ -12,6 +12,7 @@ from typing import Any
 from workbench.metrics.boundaries import TOLERANCE_S, Score
 from workbench.metrics.comparison import compare_labels
 from workbench.metrics.effort import Cost, measure_effort
+from workbench.model import gait
 from workbench.model.edits import LogEntry
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelFile, LabelRow
@@ -19,7 +20,7 @@ from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run
 from workbench.model.sheet import Sheet
 from workbench.project.reading import read_file
-from workbench.project.wording import listed, percent
+from workbench.project.wording import counted, listed, percent
 from workbench.project.workspace import Workspace
 
 BREAKDOWNS = ("recording", "subject", "annotator", "run", "batch", "task", "activity", "review")
@@ -53,13 +54,25 @@ class EffortInput:
             workspace.log.labeling_actions(recording.id),
         )
 
+    def tolerance_s(self, group: str) -> float:
+        """The tier's own, else what the newest plugin on it proposes, else 50 ms."""
+        tiers = gait.tiers_with(group)
+        own = (tier.tolerance_s for tier in self.sheet.scheme.tiers if tier.name in tiers)
+        proposed = (run.tolerance_s for run in self.runs.values() if set(tiers) & set(run.tiers))
+        return next(filter(None, (*own, *proposed)), TOLERANCE_S)
+
 
 @dataclass(frozen=True)
 class EffortReport:
-    tolerance_s: float
+    tolerances_s: dict[str, float]  # of each reviewed tier
     total: Cost
     by: dict[str, dict[str, Cost]]
     batch_titles: dict[str, str]  # the plugin behind each batch
+
+    @property
+    def tolerance_text(self) -> str:
+        used = sorted(set(self.tolerances_s.values())) or [TOLERANCE_S]
+        return " and ".join(f"{t:g} s" if t >= 1 else f"{1000 * t:g} ms" for t in used)
 
     def headline(self) -> str:
         score = self.total.score
@@ -68,7 +81,7 @@ class EffortReport:
         else:
             final = score.matched + score.added
             text = (
-                f"Effort {percent(score.effort)} at {1000 * self.tolerance_s:g} ms: {score.added} "
+                f"Effort {percent(score.effort)} at {self.tolerance_text}: {score.added} "
                 f"added and {score.deleted} deleted, for {final:,} boundaries."
             )
         return " ".join([text, *self.remarks()])
@@ -76,10 +89,14 @@ class EffortReport:
     def remarks(self) -> list[str]:
         """What the headline figure would hide."""
         remarks = []
-        if bulk := self.by["review"].get(IN_BULK, Cost()).score.matched:
+        if bulk := self.total.unseen:
             looked_at = self.by["review"].get(LOOKED_AT, Cost()).score.effort
             rest = "" if looked_at is None else f"; on the others it is {percent(looked_at)}"
             remarks.append(f"{bulk:,} boundaries were accepted in bulk, unseen{rest}.")
+        if strokes := len(self.total.strokes):
+            counting = self.total.effort_with_strokes
+            then = "" if counting is None else f"; counting them, the effort is {percent(counting)}"
+            remarks.append(f"{counted(strokes, 'stroke')} named many spans at once{then}.")
         if self.total.unaided:
             remarks.append(f"{self.total.unaided:,} more were drawn without suggestions.")
         return remarks
@@ -90,17 +107,22 @@ class EffortReport:
             f"by_{name}": [{name: key} | cost.as_dict() for key, cost in rows.items()]
             for name, rows in self.by.items()
         }
-        return {"tolerance_s": self.tolerance_s} | self.total.as_dict() | breakdowns
+        return {"tolerances_s": self.tolerances_s} | self.total.as_dict() | breakdowns
 
 
-def effort_report(inputs: Iterable[EffortInput], tolerance_s: float = TOLERANCE_S) -> EffortReport:
-    _check_tolerance(tolerance_s)
+def effort_report(inputs: Iterable[EffortInput], tolerance_s: float | None = None) -> EffortReport:
+    """Without a tolerance, each tier has the one that suits it."""
+    _check_tolerance(tolerance_s or 0)
+    tolerances_s: dict[str, float] = {}
     total, titles = Cost(), dict[str, str]()
     by: dict[str, dict[str, Cost]] = {name: defaultdict(Cost) for name in BREAKDOWNS}
     for given in inputs:
         by["recording"][given.recording.name] += Cost()  # listed even if untouched
+        tolerance_of = given.tolerance_s if tolerance_s is None else lambda _: tolerance_s
+        reviewed = (tier for tier, track in given.sheet.reviews.items() if len(track))
+        tolerances_s |= {tier: tolerance_of(gait.group_of(tier)) for tier in reviewed}
         costs = measure_effort(
-            given.sheet, given.suggestions, given.extent, given.actions, tolerance_s
+            given.sheet, given.suggestions, given.extent, given.actions, tolerance_of
         )
         for context, cost in costs.items():
             run = given.runs.get(context.run or "")
@@ -119,12 +141,14 @@ def effort_report(inputs: Iterable[EffortInput], tolerance_s: float = TOLERANCE_
             for name, key in zip(BREAKDOWNS, keys, strict=True):
                 by[name][key or NO_VALUE] += cost
     by["batch"] = dict(sorted(by["batch"].items(), key=lambda row: (len(row[0]), row[0])))
-    return EffortReport(tolerance_s, total, {name: dict(rows) for name, rows in by.items()}, titles)
+    return EffortReport(
+        tolerances_s, total, {name: dict(rows) for name, rows in by.items()}, titles
+    )
 
 
 COST_COLUMNS = (
     *("Effort", "F1", "Miss rate", "False disc."),
-    *("Matched", "Added", "Deleted", "Relabels", "Actions", "Minutes"),
+    *("Matched", "Added", "Deleted", "Unseen", "Relabels", "Actions", "Minutes"),
 )
 
 
@@ -132,8 +156,8 @@ def cost_cells(cost: Cost) -> list[str]:
     """A table row under `COST_COLUMNS`."""
     score = cost.score
     rates = score.effort, score.f1, score.miss_rate, score.false_discovery_rate
-    counts = score.matched, score.added, score.deleted, cost.relabels, cost.actions
-    return [*map(percent, rates), *map(str, counts), f"{cost.active_s / 60:.1f}"]
+    counts = score.matched, score.added, score.deleted, cost.unseen, cost.relabels, cost.all_actions
+    return [*map(percent, rates), *map(str, counts), f"{cost.minutes:.1f}"]
 
 
 def compare_files(

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -25,7 +27,7 @@ from workbench.model.track import inside, tracks_of
 from workbench.plugin.contract import Suggester
 from workbench.plugin.data import Model, RecordingData
 from workbench.plugin.discovery import blamed_on, installed
-from workbench.plugin.parameters import parse_settings
+from workbench.plugin.parameters import parameters_of, parse_settings
 from workbench.project.models import find_model, models_of
 from workbench.project.second_opinion import dispute_reason, with_disputes
 from workbench.project.selecting import select_recordings
@@ -60,9 +62,16 @@ class Source:
             values = self.folder.values(stream)
             signals.append(Signal(stream.name, times, values, stream.channels, rate_hz))
         labels = {tier: tuple(track) for tier, track in self.sheet.labels.items() if len(track)}
-        name, subject = self.recording.name, self.recording.subject
+        recording = self.recording
         return RecordingData(
-            name, tuple(signals), MappingProxyType(labels), self.sheet.scheme, subject
+            recording.name,
+            tuple(signals),
+            MappingProxyType(labels),
+            self.sheet.scheme,
+            recording.subject,
+            recording.epoch_s,
+            hashlib.sha256(repr((recording.epoch_s, self.streams)).encode()).hexdigest()[:16],
+            partial(self.folder.cached, recording.id),
         )
 
 
@@ -79,11 +88,24 @@ class Setup:
     def of(
         cls, workspace: Workspace, name: str, settings: Mapping[str, Any], model: int | None = None
     ) -> Setup:
-        """With the model of this number, or else the newest."""
+        """With the model of this number, or else the newest.
+
+        Parameters that are not given are as that model was trained.
+        """
         plugin = installed().suggester(name)
         newest = next(iter(models_of(workspace, name)), None)
         chosen = newest if model is None else find_model(workspace, name, model)
-        return cls(name, plugin, parse_settings(plugin, settings), chosen)
+        known = {spec.name for spec in parameters_of(plugin)}
+        trained = {k: v for k, v in (chosen.parameters if chosen else {}).items() if k in known}
+        return cls(name, plugin, parse_settings(plugin, {**trained, **settings}), chosen)
+
+    def instance(self) -> Suggester:
+        with blamed_on(self.name):
+            return self.plugin(**self.parameters)
+
+    @property
+    def tiers(self) -> tuple[str, ...]:
+        return tuple(self.instance().tiers)
 
     def load_model(self, folder: Folder) -> Model | None:
         return Model(*folder.model(self.model.id)) if self.model else None
@@ -116,8 +138,8 @@ def suggestion_targets(
     recordings = select_recordings(workspace, names, subjects)
     if not recordings:
         raise WorkbenchError(f"{workspace.path} has no recordings. Import one first.")
-    if not names and not subjects:
-        tiers = setup.plugin.tiers
+    if not names and not subjects and not setup.plugin.completes:
+        tiers = setup.tiers
         recordings = [r for r in recordings if not workspace.tables.has_labels(r.id, tiers)]
     unfit = [r for r in recordings if setup.lacks(workspace.streams(r.id))]
     for recording in unfit:
@@ -133,8 +155,8 @@ def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) ->
     with blamed_on(setup.name):
         if span:
             data = data.between(span[0] - setup.plugin.context_s, span[1] + setup.plugin.context_s)
-        raw = setup.plugin(**setup.parameters).suggest(data, model, job)
-        suggestions = checked(raw, setup.plugin.tiers)
+        raw = setup.instance().suggest(data, model, job)
+        suggestions = checked(raw, setup.tiers)
     suggestions = apply_gait_conventions(suggestions, source.sheet.scheme)
     suggestions = _cross_checked(suggestions, setup, data, job)
     job.progress(1.0)
@@ -151,7 +173,7 @@ def _cross_checked(
     other = installed().suggesters.get(setup.plugin.second_opinion or "")
     if other and all(data.find(kind) for kind in other.needs):
         with suppress(WorkbenchError), blamed_on(other.title):  # an opinion is optional
-            theirs = checked(other().suggest(data, None, job.silent()), other.tiers)
+            theirs = checked(other().suggest(data, None, job.silent()), other().tiers)
             return with_disputes(
                 suggestions, theirs, dispute_reason(setup.plugin.needs, other.needs)
             )
@@ -192,9 +214,10 @@ def commit_run(
             setup.plugin.version,
             setup.parameters,
             setup.model.id if setup.model else None,
-            tuple(setup.plugin.tiers),
+            setup.tiers,
             proposal.spans,
             workspace.extent(recording),
+            setup.instance().tolerance_s,
         )
         suggestions = _fitted(proposal.suggestions, workspace.sheet(recording))
         workspace.tables.add_suggestions(run.id, suggestions)

@@ -19,7 +19,7 @@ def training_sources(
     """Those of the recordings that the plugin can learn from."""
     if not setup.plugin.trains():
         raise WorkbenchError(f"'{setup.name}' has nothing to train. Let it suggest right away.")
-    tiers = setup.plugin.tiers
+    tiers = setup.tiers
     labelled = [r for r in recordings if workspace.tables.has_labels(r.id, tiers)]
     if not labelled:
         raise WorkbenchError(
@@ -43,7 +43,7 @@ def fit(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord:
     warm = earlier and set(earlier.recordings) <= set(recordings)
     data, previous = [s.data() for s in sources], setup.load_model(folder) if warm else None
     with blamed_on(setup.name):
-        model = setup.plugin(**setup.parameters).train(data, previous, job)
+        model = setup.instance().train(data, previous, job)
         job.progress(1.0)
         folder.save_model(model_id, model.arrays, model.info)
     return ModelRecord(

@@ -50,6 +50,18 @@ class Folder:
     def model(self, model: str) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
         return read_model(self._path("models", f"{model}.npz"))
 
+    def save_state(
+        self, plugin: str, key: str, arrays: Mapping[str, np.ndarray], info: Mapping[str, Any]
+    ) -> None:
+        with self._writing("plugins", plugin, f"{key}.npz") as file:
+            write_model(file, arrays, info)
+
+    def state(self, plugin: str, key: str) -> tuple[dict[str, np.ndarray], dict[str, Any]] | None:
+        path = self._path("plugins", plugin, f"{key}.npz")
+        with suppress(WorkbenchError):
+            return read_model(path)
+        return None
+
     def cached(self, owner: str, name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
         """An array that is kept on disk where possible, and computed again where not."""
         with suppress(OSError, ValueError, EOFError):

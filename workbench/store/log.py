@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from typing import Literal
 
-from workbench.model.edits import WHOLE_PROJECT, Edit, LogEntry
+from workbench.model.edits import STROKE, WHOLE_PROJECT, Edit, LogEntry
 from workbench.store import codec
 from workbench.store.connection import Connection
 
@@ -30,6 +30,9 @@ class Log:
             (*values, codec.changes_to_json(edit)),
         )
         entry = LogEntry(cursor.lastrowid or 0, *values)
+        if edit.action == STROKE:
+            touched = [(change.recording, entry.id) for change in edit.labels]
+            self._sql.executemany("INSERT INTO strokes VALUES (?, ?)", touched)
         if reverts is not None:
             undone_by = entry.id if edit.action == "undo" else None
             query = "UPDATE history SET undone_by = ? WHERE edit = ?"
@@ -61,11 +64,16 @@ class Log:
         return list(map(LogEntry._make, reversed(self._read(query, *values, newest))))
 
     def labeling_actions(self, recording: str) -> list[tuple[LogEntry, float | None]]:
-        """Each action on a tier, with the seconds since the same person's entry before it."""
+        """Each action on a tier, with the seconds since the same person's entry before it.
+
+        A stroke is listed for every recording that it touched.
+        """
         rows = self._read(
             f"SELECT {_ENTRY}, log.time - earlier.time FROM log LEFT JOIN log AS earlier "
             "ON earlier.id = log.id - 1 AND earlier.annotator = log.annotator "
-            "WHERE log.recording = ? AND log.tier != ''",
+            "WHERE log.id IN (SELECT id FROM log WHERE recording = ? AND tier != '' "
+            "UNION ALL SELECT edit FROM strokes WHERE recording = ?)",
+            recording,
             recording,
         )
         return [(LogEntry._make(row[:-1]), row[-1]) for row in rows]

@@ -35,6 +35,9 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END""",
         """CREATE TRIGGER log_keeps_values BEFORE UPDATE ON log
             BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END""",
+        """CREATE TABLE strokes (
+            recording TEXT NOT NULL, edit INTEGER NOT NULL,
+            PRIMARY KEY (recording, edit)) WITHOUT ROWID""",
         """CREATE TABLE history (
             edit INTEGER PRIMARY KEY, recording TEXT NOT NULL, undone_by INTEGER)""",
         "CREATE INDEX history_by_recording ON history (recording, undone_by)",

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QColorDialog,
     QComboBox,
+    QDoubleSpinBox,
     QGridLayout,
     QHBoxLayout,
     QHeaderView,
@@ -54,7 +55,10 @@ class SchemeDialog(Dialog):
         self.tiers, self.labels = QListWidget(), QTableWidget()
         self.labels.verticalHeader().hide()
         self.labels.cellDoubleClicked.connect(self._pick_colour)
-        self.side, self.points = choice(SIDES), QCheckBox("Points, not intervals")
+        self.side, self.points = choice(SIDES), QCheckBox("Points")
+        self.tolerance = QDoubleSpinBox(decimals=3, maximum=86400, prefix="Tolerance ", suffix=" s")
+        self.tolerance.setSpecialValueText("Usual tolerance")
+        self.tolerance.setToolTip("How far a boundary may be moved at no effort.")
         self.add_tier_button = button("Add tier", self._add_tier)
         self.add_label_button = button("Add label", self._add_label)
         self.remove_tier_button = button("Remove", self._remove_tier)
@@ -76,6 +80,7 @@ class SchemeDialog(Dialog):
                     text_label("  Side"),
                     self.side,
                     self.points,
+                    self.tolerance,
                 ),
             )
         ):
@@ -144,6 +149,7 @@ class SchemeDialog(Dialog):
                 self.labels.setCellWidget(row, EXTRA, choice(CONTENTS, label.content))
         self.side.setCurrentIndex(self.side.findData(tier.side))
         self.points.setChecked(tier.points)
+        self.tolerance.setValue(tier.tolerance_s or 0)
         for widget in (self.side, self.points, self.remove_tier_button):
             widget.setEnabled(tier.name not in gait.GAIT_TIERS)
 
@@ -159,7 +165,11 @@ class SchemeDialog(Dialog):
             colour = model.index(row, COLOUR).data(DATA)
             classes.append(LabelClass(name, colour, key.upper(), content, activities))
         self._shown.tier = Tier(
-            self._shown.tier.name, tuple(classes), self.side.currentData(), self.points.isChecked()
+            self._shown.tier.name,
+            tuple(classes),
+            self.side.currentData(),
+            self.points.isChecked(),
+            self.tolerance.value() or None,
         )
 
     def _add_tier(self) -> None:

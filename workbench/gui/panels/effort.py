@@ -15,7 +15,7 @@ from workbench.project.wording import percent
 _FIGURES = ("Boundaries", "F1", "Added", "Relabels", "Deleted", "Actions")
 _MEANING = (
     "Boundaries that had to be added or deleted, as a share of the final ones, in reviewed time.\n"
-    "A move of up to 50 ms is free; a longer one counts as a delete and an add."
+    "A move within the tolerance (50 ms for gait) is free. A longer one is a delete and an add."
 )
 
 
@@ -63,9 +63,16 @@ class EffortPanel(QWidget):
         known = score.effort is not None
         self.headline.setText(f"{percent(score.effort)} effort" if known else "No effort yet")
         final = f"{score.matched + score.added:,}"
-        values = final, percent(score.f1), score.added, cost.relabels, score.deleted, cost.actions
+        values = (
+            final,
+            percent(score.f1),
+            score.added,
+            cost.relabels,
+            score.deleted,
+            cost.all_actions,
+        )
         for figure, value in zip(self._figures, values, strict=True):
             figure.setText(str(value))
-        minutes = f"{cost.active_s / 60:.1f} active minutes in this recording."
-        first = minutes if cost.actions else "It is counted as you accept and correct."
+        minutes = f"{cost.minutes:.1f} active minutes in this recording."
+        first = minutes if cost.all_actions else "It is counted as you accept and correct."
         self._remarks.setText(" ".join([first, *report.remarks()]))

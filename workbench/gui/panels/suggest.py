@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -21,6 +21,7 @@ from workbench.gui.panels.parameter_form import ParameterForm
 from workbench.gui.running import Runner
 from workbench.gui.session import Session
 from workbench.gui.widgets import button, text_label
+from workbench.model import gait
 from workbench.model.errors import WorkbenchError
 from workbench.plugin.discovery import installed
 from workbench.plugin.parameters import parameters_of
@@ -33,6 +34,8 @@ SCOPES = ("this recording", "the selection", "all unlabelled")
 
 
 class SuggestPanel(QWidget):
+    panel_wanted = Signal(str)
+
     def __init__(self, session: Session, runner: Runner) -> None:
         super().__init__()
         self._session, self._runner = session, runner
@@ -54,6 +57,9 @@ class SuggestPanel(QWidget):
         self.run_button = button("Run", session.safely(self.run))
         self.train_button = button("Train", session.safely(self.train))
         self.train_button.setToolTip("Learn from all confirmed labels in the project.")
+        self.panel_button = button(
+            "Open its panel", lambda: self.panel_wanted.emit(self.plugin.currentData())
+        )
         defaults = button("Defaults", lambda: self._build_form({}))
         for widget in (self.preview, self.run_button, self.train_button, defaults):
             widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -64,15 +70,16 @@ class SuggestPanel(QWidget):
         self.batch_size.setToolTip("How many recordings get suggestions after each retraining.")
         learning = QFormLayout(self._learning)
         learning.setContentsMargins(0, 0, 0, 0)
-        learning.addRow(self._model)
+        learning.addRow(self._model, self.train_button)
         learning.addRow("Recordings per batch", self.batch_size)
 
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 8, 6)
         layout.addWidget(self.plugin)
+        layout.addWidget(self.panel_button)
         layout.addWidget(self._scroll, 1)
         layout.addWidget(self._learning)
-        for widgets in ((self.preview, defaults), (self.train_button, self.run_button, self.scope)):
+        for widgets in ((self.preview, defaults), (self.run_button, self.scope)):
             row = QHBoxLayout()
             for each in widgets:
                 row.addWidget(each)
@@ -126,10 +133,11 @@ class SuggestPanel(QWidget):
     def _learner(self) -> Setup:
         """The chosen plugin if it learns; else one that learns the tiers which have labels."""
         session, plugins = self._session, installed().suggesters
-        for name in (self.plugin.currentData(), *plugins):
+        for name in (self.plugin.currentData(), *_FIRST_CHOICES, *plugins):
             if name in plugins and plugins[name].trains():
-                labelled = any(len(session.sheet.labels[tier]) for tier in plugins[name].tiers)
-                fits = labelled and not Setup.of(session.workspace, name, {}).lacks(session.streams)
+                usual = Setup.of(session.workspace, name, {})
+                labelled = any(len(session.sheet.labels[tier]) for tier in usual.tiers)
+                fits = labelled and not usual.lacks(session.streams)
                 if fits or name == self.plugin.currentData():
                     self.plugin.setCurrentIndex(self.plugin.findData(name))
                     setup = self.setup()
@@ -143,8 +151,8 @@ class SuggestPanel(QWidget):
     def _show_model(self) -> None:
         name = self.plugin.currentData()
         trains = name is not None and installed().suggesters[name].trains()
-        for widget in (self.train_button, self._learning):
-            widget.setVisible(trains)
+        self._learning.setVisible(trains)
+        self.panel_button.setVisible(bool(name and installed().suggesters[name].panel_title))
         model = next(iter(models_of(self._session.workspace, name)), None) if trains else None
         source = counted(len(model.recordings), "recording") if model else ""
         self._model.setText(f"Model {model.number}, from {source}" if model else "Not trained yet")
@@ -162,6 +170,7 @@ class SuggestPanel(QWidget):
         """Offer the plugin used last or, if the recording lacks its channels, one that fits."""
         self.preview.setChecked(False)
         workspace = self._session.workspace
+        has_feet = any(c.side != "none" for s in self._session.streams for c in s.channels)
         names = [
             workspace.tables.setting("window/plugin"),
             *_FIRST_CHOICES,
@@ -169,7 +178,9 @@ class SuggestPanel(QWidget):
         ]
         for name in (name for name in names if name in installed().suggesters):
             with suppress(WorkbenchError):
-                if not Setup.of(workspace, name, {}).lacks(self._session.streams):
+                setup = Setup.of(workspace, name, {})
+                on_feet = all(gait.group_of(tier) in gait.PHASE_OF for tier in setup.tiers)
+                if not setup.lacks(self._session.streams) and (has_feet or not on_feet):
                     self.plugin.setCurrentIndex(self.plugin.findData(name))
                     return
 

@@ -42,7 +42,7 @@ class Canvas(QAbstractScrollArea):
         self._scene_key: tuple[object, ...] = ()
         self._scene_sheet: Sheet | None = None
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
-        self.setMinimumSize(360, 200)
+        self.setMinimumSize(360, 120)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.verticalScrollBar().setSingleStep(20)
         session.layout_changed.connect(self._place_rows)
@@ -52,6 +52,7 @@ class Canvas(QAbstractScrollArea):
             session.view_changed,
             session.playhead_changed,
             session.selection_changed,
+            session.highlights_changed,
         ):
             changed.connect(self.viewport().update)
 
@@ -91,6 +92,14 @@ class Canvas(QAbstractScrollArea):
             painter.drawPixmap(0, 0, self._scene)
             if self.session.recording:
                 painter.setClipRect(self.viewport().rect().adjusted(GUTTER, 0, 0, 0))
+                area = QRect(GUTTER, RULER_HEIGHT - 4, self.axis.width, self.viewport().height())
+                for box, opacity in (
+                    (area, 0.14),
+                    (QRect(GUTTER, area.top(), area.width(), 4), 1.0),
+                ):
+                    lanes.paint_highlights(
+                        painter, self.axis, box, self.session.highlighted, opacity
+                    )
                 self._paint_selection(painter)
                 self._paint_playhead(painter)
 

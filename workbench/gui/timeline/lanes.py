@@ -17,7 +17,7 @@ from workbench.model.doubts import DOUBTFUL_BELOW
 from workbench.model.labels import Label, Suggestion
 from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet, Shown
-from workbench.model.spans import runs_of
+from workbench.model.spans import Spans, runs_of
 from workbench.model.track import Track
 
 _ROOM_FOR_OUTLINES = 7  # mean pixels a label
@@ -70,6 +70,16 @@ def paint_fills(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: 
         brush = QBrush(tinted(theme().text, opacity), style)
         for first, stop in runs_of(np.array(mask)).tolist():
             painter.fillRect(axis.left + first, rect.top(), stop - first, rect.height(), brush)
+
+
+def paint_highlights(
+    painter: QPainter, axis: Axis, rect: QRect, spans: Spans, opacity: float
+) -> None:
+    """Every column that a span touches, so that none is too short to see."""
+    if len(spans):
+        edges = axis.edges()
+        lit = spans[:, 0].searchsorted(edges[1:]) > spans[:, 1].searchsorted(edges[:-1], "right")
+        paint_indexed(painter, rect, lit[None], [0, tinted(theme().doubt, opacity).rgba()])
 
 
 def paint_shading(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:

@@ -10,7 +10,7 @@ from workbench.gui.session import Session
 from workbench.gui.theme import theme, tinted
 from workbench.gui.timecode import duration
 from workbench.gui.timeline.axis import GUTTER, Axis
-from workbench.gui.timeline.lanes import paint_fills
+from workbench.gui.timeline.lanes import paint_fills, paint_highlights
 from workbench.model import gait
 
 _MOST_STRIPS = 3
@@ -29,6 +29,7 @@ class Overview(QWidget):
         session.sheet_changed.connect(self._redraw)
         session.layout_changed.connect(self._redraw)
         session.view_changed.connect(self.update)
+        session.highlights_changed.connect(self.update)
         session.playhead_changed.connect(self.update)
 
     @property
@@ -54,6 +55,8 @@ class Overview(QWidget):
             self._key, self._strips = key, self._paint_strips()
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._strips)
+            top = QRect(GUTTER, 0, self.axis.width, 5)
+            paint_highlights(painter, self.axis, top, self._session.highlighted, 1.0)
             left, right = map(self.axis.x, self._session.view)
             painter.setPen(QPen(QColor(theme().accent), 2))
             painter.setBrush(tinted(theme().accent, 0.12))
