@@ -136,7 +136,7 @@ def test_without_a_display_the_demo_prints_its_effort_and_saves_a_picture(tmp_pa
     demo = command("demo", tmp_path / "demo")
     assert demo.returncode == 0 and "Simulated" in demo.stdout, demo.stderr
     assert (tmp_path / "demo" / "window.png").stat().st_size > 50_000
-    first, *_, last = json.loads(command("effort", tmp_path / "demo", "--json").stdout)[
+    first, _, _, last, *_ = json.loads(command("effort", tmp_path / "demo", "--json").stdout)[
         "by_recording"
     ]
     assert first["effort"] is None and 0 < last["effort"] < 0.2

@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from workbench.cli import files, labels, models, summaries, window
+from workbench.cli import exporting, files, labels, models, summaries, window
 from workbench.model.errors import WorkbenchError
 
 
@@ -59,7 +59,7 @@ for command in (
     labels.effort,
     labels.compare,
     summaries.gait,
-    files.export,
+    exporting.export,
 ):
     workbench.add_command(command)
 

@@ -1,4 +1,4 @@
-"""Commands that read and write users' files."""
+"""Commands that read users' files."""
 
 from __future__ import annotations
 
@@ -106,30 +106,3 @@ def import_files(
         result = importing.import_files(workspace, requests, job)
     common.print_warnings(result.warnings)
     click.echo(result)
-
-
-@click.command()
-@common.project_argument
-@click.argument("out", type=common.PATH)
-@common.recordings_option
-@common.subjects_option
-@click.option("--suggestions", is_flag=True, help="Write the newest run instead of the labels.")
-@click.option("--format", metavar="F", help="csv, or log for the edit log. Default: by ending.")
-def export(
-    project: Path,
-    out: Path,
-    names: tuple[str, ...],
-    subjects: tuple[str, ...],
-    suggestions: bool,
-    format: str | None,
-) -> None:
-    """Write the labels, or the edit log, to a file."""
-    from workbench.project import exporting
-    from workbench.project.wording import counted
-
-    with common.opened(project) as workspace:
-        number = exporting.export(workspace, out, names, subjects, suggestions, format)
-    noun = "edit" if format == exporting.LOG_FORMAT else "suggestion" if suggestions else "label"
-    click.echo(f"Wrote {counted(number, noun)} to {out}.")
-    if noun == "label" and not number:
-        common.print_warnings(["Nothing is confirmed yet. Accept first, or pass --suggestions."])

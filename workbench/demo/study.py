@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -15,9 +16,11 @@ from workbench.formats.label_table import read_label_table, write_label_table
 from workbench.model import gait
 from workbench.model.edits import Edit, RecordChange
 from workbench.model.errors import WorkbenchError
-from workbench.model.files import LabelFile, LabelRow, SensorFile
+from workbench.model.files import FileContent, LabelFile, LabelRow, SensorFile
 from workbench.model.job import Job
+from workbench.model.labels import Label
 from workbench.model.scheme import Scheme, Tier
+from workbench.model.signal import Signal
 from workbench.project.home import home
 from workbench.project.importing import import_files
 from workbench.project.measuring import EffortInput, EffortReport, effort_report
@@ -58,13 +61,14 @@ def generate(folder: Path, job: Job) -> None:
             for number, (subject, video) in enumerate(filmed, 1):
                 _add_subject(workspace, subject, f"Simulated subject {number}", video, batch)
                 job.progress(number / SUBJECTS)
+        _add_days(workspace)
     (folder / _UNFINISHED).unlink()
 
 
 def run_loop(folder: Path) -> tuple[str, EffortReport]:
-    """Correct the last recording by script. The others keep waiting for a person."""
+    """Correct the last walker by script. The others keep waiting for a person."""
     with closing(Workspace(folder, annotator=ANNOTATOR)) as workspace:
-        truth = max((folder / _TRUTH).glob("*.labels.csv"))
+        truth = max((folder / _TRUTH).glob("sim-[0-9]*.labels.csv"))
         recording = find_recording(workspace, truth.name.removesuffix(".labels.csv"))
         if not workspace.tables.has_labels(recording.id, gait.PHASE_OF):
             correct_to(workspace, recording.id, read_label_table(truth).rows)
@@ -111,15 +115,41 @@ def _add_subject(
     workspace: Workspace, subject: SimulatedSubject, who: str, video: Path, batch: int
 ) -> None:
     name = subject.name
-    truth = [LabelRow(*label[:4], name, who, ANNOTATOR) for label in subject.truth]
-    write_label_table(workspace.path / _TRUTH / f"{name}.labels.csv", truth)
-
-    tasks = LabelFile(tuple(LabelRow(*label[:4], annotator=ANNOTATOR) for label in subject.tasks))
-    requests = [ImportRequest(video, name, who, "camera")]
-    for signal in subject.signals:
-        content = SensorFile((replace(signal, name=""),), len(signal.times))
-        requests.append(ImportRequest(Path(signal.name), name, who, content=content))
-    import_files(workspace, [*requests, ImportRequest(Path("tasks"), name, who, content=tasks)])
+    camera = ImportRequest(video, name, who, "camera")
+    _add_recording(workspace, name, who, subject.signals, subject.tasks, subject.truth, [camera])
     source = Source.of(workspace, find_recording(workspace, name))
     proposal = propose(Setup.of(workspace, "edges", {}), source, Job())
     commit_run(workspace, proposal, batch, undoable=False)
+
+
+def _add_days(workspace: Workspace) -> None:
+    from workbench.demo.days import simulate_days
+
+    days = simulate_days()
+    who = "Simulated diary study"
+    _add_recording(
+        workspace, days.name, who, days.signals, days.diary, days.truth, (), days.epoch_s
+    )
+
+
+def _add_recording(
+    workspace: Workspace,
+    name: str,
+    who: str,
+    signals: Sequence[Signal],
+    given: Sequence[Label],
+    truth: Sequence[Label],
+    files: Sequence[ImportRequest] = (),
+    epoch_s: float | None = None,
+) -> None:
+    """The given labels go into the project, and the truth into a file beside it."""
+    rows = [LabelRow(*label[:4], name, who, ANNOTATOR) for label in truth]
+    write_label_table(workspace.path / _TRUTH / f"{name}.labels.csv", rows)
+    contents: dict[str, FileContent] = {
+        signal.name: SensorFile((replace(signal, name=""),), len(signal.times), epoch_s)
+        for signal in signals
+    }
+    if given:
+        contents["labels"] = LabelFile(tuple(LabelRow(*i[:4], annotator=ANNOTATOR) for i in given))
+    requests = [ImportRequest(Path(key), name, who, content=c) for key, c in contents.items()]
+    import_files(workspace, [*files, *requests])

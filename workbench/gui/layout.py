@@ -19,7 +19,7 @@ from workbench.signals.pyramid import Pyramid
 from workbench.store.folder import Folder
 
 _MOST_PLOTS = 6
-_MOST_OTHER_CHANNELS = 4
+_FEWEST_PLOTS = 4
 _TITLES = {"pressure": "load", "acceleration": "acceleration", "angular_rate": "angular rate"}
 
 
@@ -163,7 +163,8 @@ def _telling(plots: Sequence[Plot]) -> list[Plot]:
         best = (next((p for p in plots if (p.kind, p.side) == (k, side)), None) for k in kinds)
         chosen += [plot for plot in best if plot][:2]
     known = [plot for plot in plots if plot.kind != "other"]
-    return chosen or known[:_MOST_PLOTS] or list(plots[:_MOST_OTHER_CHANNELS])
+    others = [plot for plot in plots if plot.kind == "other"]
+    return chosen or (known + others)[: max(min(len(known), _MOST_PLOTS), _FEWEST_PLOTS)]
 
 
 def _useful_tiers(sheet: Sheet, sides: set[Side]) -> Callable[[Tier], bool]:

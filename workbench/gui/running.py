@@ -64,7 +64,7 @@ class Runner:
             waiting = set(suggestion_targets(session.workspace, trained))
             if trained.plugin.completes:  # then what is finished needs no more
                 progress = session.workspace.tables.progress()
-                waiting = {r for r in waiting if progress[r.id].fraction < 1}
+                waiting = {r for r in waiting if not progress[r.id].done}
             if batch := [r for r in order[here:] + order[:here] if r in waiting][:batch_size]:
                 self.suggest(trained, batch)
             else:

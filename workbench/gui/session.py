@@ -21,6 +21,8 @@ from workbench.project.workspace import Workspace
 
 FIRST_VIEW_S = 10.0
 NARROWEST_VIEW_S = 0.02
+_LONG_RECORDING_S = 36 * 3600  # days of data are read by routine, not by step
+_DAYTIME_S = 14 * 3600
 
 
 class Selection(NamedTuple):
@@ -149,7 +151,8 @@ class Session(QObject):
         self.selection = self.tier = self.aligning = self.camera = self._preview = None
         self._load_streams()
         start_s = self.extent[0]
-        place = [start_s, start_s + FIRST_VIEW_S, start_s]
+        is_long = self.extent[1] - start_s > _LONG_RECORDING_S
+        place = [start_s, start_s + (_DAYTIME_S if is_long else FIRST_VIEW_S), start_s]
         if self.recording:
             place = self.workspace.tables.setting(f"window/place/{self.recording.id}", place)
         self.set_view(place[0], place[1])

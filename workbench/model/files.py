@@ -62,6 +62,7 @@ class LabelRow(NamedTuple):
 class LabelFile:
     rows: tuple[LabelRow, ...]
     warnings: tuple[str, ...] = ()
+    dated: bool = False  # its times are Unix times, as in a diary, not timeline seconds
 
 
 @dataclass(frozen=True, eq=False)

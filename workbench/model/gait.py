@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from workbench.model.signal import FEET, Side
 
-TASK = "task"
+TASK, DIARY = "task", "diary"
+CONTEXT_TIERS = (TASK, DIARY)  # given beforehand, so no part of the labeling work
 SWING, STANCE, CYCLE = "swing", "stance", "cycle"
 REST, WALK, UNKNOWN = "rest", "walk", "unknown"
 LONGEST_STANCE_S = 2.5  # a longer pause ends a bout

@@ -11,10 +11,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
-from workbench.model import gait
 from workbench.model.accepting import pending_count
 from workbench.model.edits import WHOLE_PROJECT, Edit, LogEntry, RecordChange
 from workbench.model.errors import WorkbenchError
+from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run, Stream
 from workbench.model.scheme import Scheme, gait_scheme
@@ -154,9 +154,7 @@ class Workspace:
             self._complete_scheme(edit)
             for recording in {edit.recording, *(change.recording for change in edit.labels)}:
                 if recording != WHOLE_PROJECT:
-                    sheet = self.sheet(recording)
-                    labels = sum(len(k) for tier, k in sheet.labels.items() if tier != gait.TASK)
-                    self.tables.set_progress(recording, Progress(labels, pending_count(sheet)))
+                    self.tables.set_progress(recording, _progress(self.sheet(recording)))
         return entry
 
     def undo(self, recording: str | None = None) -> LogEntry | None:
@@ -271,6 +269,11 @@ def opened_or_created(path: Path, annotator: str | None = None) -> Iterator[Work
                 with suppress(OSError):
                     folder.rmdir()
         raise
+
+
+def _progress(sheet: Sheet) -> Progress:
+    labels = sum(len(track) for tier, track in sheet.labels.items() if tier not in CONTEXT_TIERS)
+    return Progress(labels, pending_count(sheet), sum(map(len, sheet.reviews.values())))
 
 
 def _check_name(record: Recording | Stream, peers: Sequence[Recording | Stream]) -> None:

@@ -43,7 +43,8 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX history_by_recording ON history (recording, undone_by)",
         "CREATE INDEX history_undone ON history (undone_by)",
         """CREATE TABLE progress (
-            recording TEXT PRIMARY KEY, labels INTEGER NOT NULL, pending INTEGER NOT NULL)""",
+            recording TEXT PRIMARY KEY, labels INTEGER NOT NULL, pending INTEGER NOT NULL,
+            reviews INTEGER NOT NULL)""",
         "CREATE TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
     ),
 )

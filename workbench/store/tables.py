@@ -17,6 +17,11 @@ AnyRecord = TypeVar("AnyRecord", bound=Record)
 class Progress(NamedTuple):
     labels: int = 0
     pending: int = 0
+    reviews: int = 0
+
+    @property
+    def done(self) -> bool:
+        return bool(self.reviews) and not self.pending
 
     @property
     def fraction(self) -> float:
@@ -65,8 +70,8 @@ class Tables:
         return any(self._read(query, recording, tier) for tier in tiers)
 
     def progress(self) -> dict[str, Progress]:
-        rows = self._read("SELECT recording, labels, pending FROM progress")
-        return {recording: Progress(labels, pending) for recording, labels, pending in rows}
+        rows = self._read("SELECT recording, labels, pending, reviews FROM progress")
+        return {recording: Progress(*counts) for recording, *counts in rows}
 
     def setting(self, key: str, default: Any = None) -> Any:
         rows = self._read("SELECT value FROM settings WHERE key = ?", key)
@@ -84,7 +89,7 @@ class Tables:
         return number
 
     def set_progress(self, recording: str, progress: Progress) -> None:
-        self._sql.execute("REPLACE INTO progress VALUES (?, ?, ?)", (recording, *progress))
+        self._sql.execute("REPLACE INTO progress VALUES (?, ?, ?, ?)", (recording, *progress))
 
     def add_suggestions(self, run: str, suggestions: Sequence[Suggestion]) -> None:
         self._insert("suggestions", run, suggestions)

@@ -94,9 +94,9 @@ class RecordingsPanel(QWidget):
         if progress.pending:
             text = f"{int(100 * progress.fraction)}%"
         else:
-            text = "✓ done" if progress.labels else "new"
+            text = "✓ done" if progress.done else "labelled" if progress.labels else "new"
         item.setText(1, text.rjust(7))
-        item.setData(1, DATA, progress.fraction if any(progress) else None)
+        item.setData(1, DATA, progress.fraction if progress.pending or progress.done else None)
         waiting = counted(progress.pending, "suggestion")
         item.setToolTip(1, f"{counted(progress.labels, 'label')}; {waiting} waiting")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRect
@@ -46,14 +47,19 @@ class Axis:
         return self.edges()[:-1] + self.pixel_s / 2
 
 
-def paint_ruler(painter: QPainter, axis: Axis, rect: QRect) -> None:
+def paint_ruler(painter: QPainter, axis: Axis, rect: QRect, epoch_s: float | None = None) -> None:
+    """A dated recording shows the time of day, once the ticks are minutes apart."""
     wanted_s = _TICK_SPACING * axis.pixel_s
     short = (m * 10.0**e for e in (-3, -2, -1) for m in (1, 2, 5))
     days = 86400 * math.ceil(wanted_s / 86400)
     step_s = next(step for step in (*short, *_LONG_STEPS_S, days) if step >= wanted_s)
     digits = max(0, -math.floor(math.log10(step_s) + 1e-9))
-    for number in range(math.ceil(axis.start_s / step_s), math.floor(axis.end_s / step_s) + 1):
-        x, text = round(axis.x(number * step_s)), timecode(number * step_s, digits)
+    zero_s = epoch_s if epoch_s is not None and step_s >= 60 else 0.0
+    first, last = ((zero_s + edge_s) / step_s for edge_s in (axis.start_s, axis.end_s))
+    for tick_s in np.arange(math.ceil(first), math.floor(last) + 1) * step_s:
+        x, text = round(axis.x(float(tick_s) - zero_s)), timecode(float(tick_s), digits)
+        if zero_s:
+            text = datetime.fromtimestamp(tick_s, UTC).strftime("%a %H:%M")
         painter.setPen(QColor(theme().faint))
         painter.drawLine(QLineF(x, rect.bottom() - 5, x, rect.bottom()))
         if x + 4 + painter.fontMetrics().horizontalAdvance(text) <= axis.left + axis.width:

@@ -163,7 +163,7 @@ class Canvas(QAbstractScrollArea):
             painter.drawPixmap(0, 0, self._curves)
             ruler = QRect(0, 0, self.viewport().width(), RULER_HEIGHT)
             painter.fillRect(ruler, QColor(theme().window))
-            paint_ruler(painter, axis, ruler)
+            paint_ruler(painter, axis, ruler, self.session.recording.epoch_s)
         return layer
 
     def _paint_row(self, painter: QPainter, axis: Axis, row: Row, sheet: Sheet) -> None:
