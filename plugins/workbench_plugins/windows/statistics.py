@@ -1,0 +1,115 @@
+"""Statistics of one series, with a window to a row."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from workbench_plugins.windows.sensors import RATE_HZ
+
+Features = dict[str, np.ndarray]
+_FLOOR = 1e-4  # keeps logarithms and ratios of a constant channel finite
+_BAND_EDGES_HZ = (0, 1.2, 2.5, 4.5, 8, 14, 25)
+_SHAPE_POINTS = 8
+
+
+def centred(series: np.ndarray) -> np.ndarray:
+    shifted = series - series[..., :1]  # so that a constant is exactly zero, without rounding
+    return shifted - shifted.mean(axis=-1, keepdims=True)
+
+
+def deviation(series: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.square(centred(series)).mean(axis=-1))
+
+
+def log_deviation(series: np.ndarray) -> np.ndarray:
+    """On a log scale, a fidget differs from stillness as much as a run does from a walk."""
+    return np.log(deviation(series) + _FLOOR)
+
+
+def crossing_rate(series: np.ndarray) -> np.ndarray:
+    return np.diff(centred(series) > 0, axis=-1).mean(axis=-1)
+
+
+def correlation(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    covariance = (centred(first) * centred(second)).mean(axis=-1)
+    return covariance / (deviation(first) * deviation(second) + _FLOOR**2)
+
+
+def published(series: np.ndarray) -> Features:
+    return {
+        "mean": series.mean(axis=1),
+        "variance": deviation(series) ** 2,
+        "mean-crossing rate": crossing_rate(series),
+    }
+
+
+def level(series: np.ndarray) -> Features:
+    """For channels too slow or too many to be worth a spectrum."""
+    half = series.shape[1] // 2
+    return {
+        "mean": series.mean(axis=1),
+        "log deviation": log_deviation(series),
+        "mean-crossing rate": crossing_rate(series),
+        "trend": series[:, half:].mean(axis=1) - series[:, :half].mean(axis=1),
+    }
+
+
+def detailed(series: np.ndarray) -> Features:
+    swing, slope = centred(series), np.diff(series, axis=1)
+    scores = swing / (deviation(series)[:, None] + _FLOOR)
+    squares = scores * scores
+    slope_scores = centred(slope) / (deviation(slope)[:, None] + _FLOOR)
+    return {
+        **level(series),
+        "rise": swing.max(axis=1),
+        "fall": swing.min(axis=1),
+        "skew": (squares * scores).mean(axis=1),
+        "log kurtosis": np.log1p((squares * squares).mean(axis=1)),
+        "slope log deviation": log_deviation(slope),
+        "slope skew": (slope_scores * slope_scores * slope_scores).mean(axis=1),
+        **_spectrum(swing),
+    }
+
+
+def _spectrum(swing: np.ndarray) -> Features:
+    count = swing.shape[1]
+    power = np.square(np.abs(np.fft.rfft(swing * np.hanning(count).astype(swing.dtype)))) / count
+    hertz = np.fft.rfftfreq(count, 1 / RATE_HZ)
+    shares = power / (power.sum(axis=1, keepdims=True) + _FLOOR**2)
+    features = {
+        f"share {low:g}-{high:g} Hz": np.sqrt(shares[:, (low <= hertz) & (hertz < high)].sum(1))
+        for low, high in pairwise(_BAND_EDGES_HZ)
+    }
+    features["spectral entropy"] = -(shares * np.log(shares + 1e-12)).sum(axis=1)
+    return features
+
+
+def by_second(series: np.ndarray) -> np.ndarray:
+    """Windows cut into whole seconds, along a new middle axis."""
+    size = min(round(RATE_HZ), series.shape[1])
+    return series[:, : series.shape[1] // size * size].reshape(len(series), -1, size)
+
+
+def summarised(name: str, seconds: np.ndarray) -> Features:
+    return {f"mean of {name}": seconds.mean(axis=1), f"spread of {name}": deviation(seconds)}
+
+
+def two_level(series: np.ndarray) -> Features:
+    seconds = by_second(series)
+    return {
+        **summarised("means", seconds.mean(axis=2)),
+        **summarised("log deviations", log_deviation(seconds)),
+        **summarised("mean-crossing rates", crossing_rate(seconds)),
+    }
+
+
+def cycle_shape(series: np.ndarray) -> Features:
+    parts = enumerate(np.array_split(series, _SHAPE_POINTS, axis=1), 1)
+    return {
+        "log deviation": log_deviation(series),
+        "highest": series.max(axis=1),
+        "lowest": series.min(axis=1),
+        **{f"part {number} of {_SHAPE_POINTS}": part.mean(axis=1) for number, part in parts},
+    }
