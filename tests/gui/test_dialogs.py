@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLabel
 from builders import PHASE
 from workbench.gui.application import Windows, application
 from workbench.gui.dialogs.effort import EffortDialog
+from workbench.gui.dialogs.folder import FailuresDialog, FolderDialog
 from workbench.gui.dialogs.importing import ImportDialog
 from workbench.gui.dialogs.scheme import KEY, SchemeDialog
 from workbench.gui.preferences import remember_project
@@ -201,3 +202,30 @@ def test_the_start_page_opens_a_recent_project(qtbot, workspace, recording):
     assert window.session.recording == recording and not windows.start_page.isVisible()
     window.close()
     assert not windows.open
+
+
+def test_a_dropped_folder_is_confirmed_and_its_failures_corrected(open_window, tmp_path):
+    folder = tmp_path / "data"
+    folder.mkdir()
+    for name in ("s1_left.csv", "s1_right.csv", "unwanted.csv"):
+        (folder / name).write_text("time_s,acc_x\n0,1\n0.01,3\n0.02,2\n")
+    (folder / "s2.csv").write_text("acc_x,acc_y\n3,1\n1,2\n2,5\n")
+    user = open_window(tmp_path / "study")
+    user.drop(folder)
+    dialog = user.dialog(FolderDialog)
+    user.wait(lambda: dialog.summary.text() == "4 files in 3 recordings of 2 subjects")
+    table = dialog.table
+    user.pick(table, table.visualItemRect(table.item(3, 0)), offset=10)
+    user.pick(table, table.visualItemRect(table.item(0, 2)))
+    user.press("F2")
+    user.type("first\t")
+    user.push(dialog.confirm)
+    failures = user.dialog(FailuresDialog)
+    assert "s2.csv" in failures.causes.toPlainText()
+    user.push(failures.confirm)
+    preview = user.dialog(ImportDialog)
+    user.wait(preview.problem.isVisible)
+    retype(user, preview.rate, "50\t")
+    user.confirm(preview)
+    found = [(r.name, r.subject) for r in user.session.workspace.recordings.values()]
+    assert found == [("s1", "first"), ("s2", "s2")]

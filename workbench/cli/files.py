@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from workbench.model.errors import WorkbenchError
 
 if TYPE_CHECKING:
     from workbench.model.files import ReadOptions
+    from workbench.project.staging import ImportRequest
 
 
 def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -25,6 +27,7 @@ def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option("--time-column", metavar="NAME", help="The column of times, or 'none'."),
         click.option("--time-unit", type=click.Choice(["s", "ms", "us", "ns", "samples"])),
         click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Day or month first."),
+        click.option("--sheet", metavar="NAME", help="A workbook's sheet, or a table in a zip."),
     )
     for option in reversed(options):
         command = option(command)
@@ -40,6 +43,7 @@ def _read_options(given: dict[str, Any]) -> ReadOptions:
         time_unit=given["time_unit"],
         date_order=given["date_order"],
         side=given["side"],
+        sheet=given["sheet"],
         channel_names=tuple((given["channels"] or "").split()),
     )
 
@@ -75,6 +79,7 @@ def inspect(file: Path, as_json: bool, **reading: Any) -> None:
 @click.option("--stream", default="", metavar="NAME", help="By default, the file's name.")
 @click.option("--offset", type=float, metavar="S", help="Seconds to add to the file's times.")
 @click.option("--annotator", default="", metavar="A", help="Who made the labels.")
+@click.option("--dry-run", is_flag=True, help="Only show where each file would go.")
 @_reading_options
 def import_files(
     project: Path,
@@ -85,9 +90,10 @@ def import_files(
     stream: str,
     offset: float | None,
     annotator: str,
+    dry_run: bool,
     **reading: Any,
 ) -> None:
-    """Import sensor files, label tables and videos, creating the project if needed."""
+    """Import files or a folder, creating the project if needed."""
     from workbench.project import importing
     from workbench.project.staging import ImportRequest, study_requests
     from workbench.project.workspace import opened_or_created
@@ -100,9 +106,32 @@ def import_files(
     if not study and not files:
         raise WorkbenchError("There is nothing to import. Name files, or pass --study TABLE.csv.")
     options = _read_options(reading)
-    requests = [ImportRequest(file, *per_file, options) for file in files]
-    requests += study_requests(study) if study else []
+    requests = study_requests(study) if study else []
+    for file in files:
+        given = ImportRequest(file, *per_file, options)
+        requests += _in_folder(given) if file.is_dir() else [given]
+    if dry_run:
+        rows = [[str(r.path), r.recording, r.subject, r.options.side or ""] for r in requests]
+        common.print_table(["File", "Recording", "Subject", "Side"], rows, 4)
+        return
+    many = bool(study) or any(file.is_dir() for file in files)
     with opened_or_created(project) as workspace, common.progress("Importing") as job:
-        result = importing.import_files(workspace, requests, job)
+        result = importing.import_files(workspace, requests, job, keep_going=many)
     common.print_warnings(result.warnings)
     click.echo(result)
+    if problems := [file.problem for file in result.failures]:
+        raise WorkbenchError(
+            "\n  ".join(["These were left out. Correct them and import again:", *problems])
+        )
+
+
+def _in_folder(given: ImportRequest) -> list[ImportRequest]:
+    """The folder's files as proposed. What the user has passed goes before the guesses."""
+    from workbench.project.proposing import propose_folder
+
+    proposed, passed = propose_folder(given.path)
+    common.print_warnings([f"Passed over {path.name}." for path in passed], most=4)
+
+    placing = {k: v for k, v in vars(given).items() if v and k not in ("path", "options")}
+    reading = {k: v for k, v in vars(given.options).items() if v}
+    return [replace(r, **placing, options=replace(r.options, **reading)) for r in proposed]

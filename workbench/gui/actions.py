@@ -30,7 +30,8 @@ class Action(NamedTuple):
 MENUS: dict[str, tuple[Action | None, ...]] = {
     "&File": (
         Action("start", "New or open project…", "Ctrl+O Ctrl+N", lambda w: w.start_page_wanted.emit()),
-        Action("import", "Import…", "Ctrl+I", lambda w: w.files.choose_import()),
+        Action("import", "Import files…", "Ctrl+I", lambda w: w.files.choose_import()),
+        Action("import_folder", "Import a folder…", "Ctrl+Shift+I", lambda w: w.files.choose_folder()),
         None,
         Action("export", "Export labels…", "Ctrl+E", lambda w: w.files.choose_export()),
         Action("save", "Everything is stored as you go", "Ctrl+S", lambda w: w.session.said.emit("Every edit is stored at once. There is nothing to save.")),

@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from workbench.gui.dialogs.exporting import ExportDialog
+from workbench.gui.dialogs.folder import FailuresDialog, FolderDialog
 from workbench.gui.dialogs.importing import ImportDialog
 from workbench.gui.dialogs.properties import StreamDialog, TextDialog
 from workbench.gui.preferences import set_preference
@@ -16,6 +17,7 @@ from workbench.gui.widgets import file_dialog
 from workbench.model.recording import Stream
 from workbench.project import arranging
 from workbench.project.importing import commit_import
+from workbench.project.proposing import propose_imports
 from workbench.project.staging import ImportRequest, StagedFile, stage
 
 
@@ -39,7 +41,19 @@ class FileCommands:
         dialog.open()
 
     def preview_import(self, paths: Sequence[Path]) -> None:
-        ImportDialog(self._window, self._session, paths, self._import).open()
+        if any(path.is_dir() for path in paths):
+            FolderDialog(self._window, self._session, paths, self._import).open()
+        else:
+            recordings, current = (
+                list(self._session.workspace.recordings.values()),
+                self._session.recording,
+            )
+            self._preview(propose_imports(paths, recordings, current))
+
+    def choose_folder(self) -> None:
+        dialog = file_dialog(self._window, "Import a folder", QFileDialog.FileMode.Directory)
+        dialog.fileSelected.connect(lambda folder: self.preview_import([Path(folder)]))
+        dialog.open()
 
     def choose_export(self) -> None:
         self._session.require_recording()
@@ -80,6 +94,9 @@ class FileCommands:
 
         TextDialog(self._window, "Annotator", {"Log edits as": workspace.annotator}, rename).open()
 
+    def _preview(self, requests: Sequence[ImportRequest]) -> None:
+        ImportDialog(self._window, self._session, requests, self._import).open()
+
     def _import(self, requests: Sequence[ImportRequest]) -> None:
         session, workspace = self._session, self._session.workspace
         session.require_idle()
@@ -90,9 +107,15 @@ class FileCommands:
             if touched and session.recording not in touched:
                 session.open_recording(touched[0].id)
             session.said.emit(str(result))
-            # The preview has shown what reading found; only what came after is news.
-            shown = {text for file in staged for text in file.warnings}
+            # What the preview has shown is no news.
+            shown = {text for r in requests if r.content for text in r.content.warnings}
             if news := [w for w in result.warnings if w.partition(": ")[2] not in shown]:
-                session.warned.emit(" ".join(news[:3]))
+                more = f" …and {len(news) - 2} more notes." * (len(news) > 2)
+                session.warned.emit(" ".join(news[:2]) + more)
+            if failed := result.failures:
+                causes, again = [f.problem for f in failed], [f.request for f in failed]
+                FailuresDialog(
+                    self._window, str(result), causes, lambda: self._preview(again)
+                ).open()
 
-        session.worker.start(lambda job: stage(workspace.folder, requests, job), enter)
+        session.worker.start(lambda job: stage(workspace.folder, requests, job, True), enter)

@@ -18,6 +18,7 @@ from workbench.model.labels import ORIGINS, Label, label_ids, tick
 from workbench.model.recording import Recording, Stream, new_id
 from workbench.model.sheet import Sheet
 from workbench.model.track import by_time
+from workbench.project.dated_labels import on_timelines
 from workbench.project.protocols import task_labels, with_tasks
 from workbench.project.staging import ImportRequest, StagedFile, stage
 from workbench.project.wording import counted, listed
@@ -31,6 +32,7 @@ class ImportResult:
     labels: int = 0
     tasks: int = 0
     warnings: list[str] = field(default_factory=list)
+    failures: list[StagedFile] = field(default_factory=list)
 
     def __str__(self) -> str:
         names = self.recordings
@@ -41,26 +43,35 @@ class ImportResult:
 
 
 def import_files(
-    workspace: Workspace, requests: Sequence[ImportRequest], job: Job | None = None
+    workspace: Workspace,
+    requests: Sequence[ImportRequest],
+    job: Job | None = None,
+    keep_going: bool = False,
 ) -> ImportResult:
-    return commit_import(workspace, stage(workspace.folder, requests, job or Job()))
+    return commit_import(workspace, stage(workspace.folder, requests, job or Job(), keep_going))
 
 
 def commit_import(workspace: Workspace, staged: Sequence[StagedFile]) -> ImportResult:
-    result = ImportResult()
+    result = ImportResult(failures=[file for file in staged if file.problem])
+    staged = [file for file in staged if not file.problem]
+    if result.failures and not staged:
+        raise WorkbenchError(result.failures[0].problem)
     unused = {stream.id for file in staged for stream in file.streams}
     try:
         by_recording: dict[str, list[StagedFile]] = {}
         for file in staged:
             result.warnings += [f"{file.request.path.name}: {text}" for text in file.warnings]
-            for part in () if file.protocol else _by_recording(file, result):
+            for part in () if file.protocol or file.dated else _by_recording(file, result):
                 by_recording.setdefault(part.request.recording, []).append(part)
         entered: set[str] = set()
         with workspace.transaction():
             for name, files in by_recording.items():
                 entered |= _RecordingImport(workspace, name, files, result).commit()
-            for file in (file for file in staged if file.protocol):  # last: it needs the others
-                _enter_protocol(workspace, file, result)
+            for file in staged:  # these come last, since they need the recordings' times
+                if file.protocol:
+                    _enter_protocol(workspace, file, result)
+                elif file.dated:
+                    _enter_labels(workspace, on_timelines(workspace, file, result.warnings), result)
         unused -= entered
     finally:
         for stream in unused:
@@ -73,8 +84,12 @@ def _enter_protocol(workspace: Workspace, file: StagedFile, result: ImportResult
         records = (RecordChange(workspace.scheme, scheme),)
         workspace.commit(Edit("scheme", f"Import {file.request.path.name}", records=records))
     result.tasks += len({row.task for row in file.protocol})
-    for labels in task_labels(workspace, file, result.warnings):
-        _RecordingImport(workspace, labels.request.recording, [labels], result).commit()
+    _enter_labels(workspace, task_labels(workspace, file, result.warnings), result)
+
+
+def _enter_labels(workspace: Workspace, files: list[StagedFile], result: ImportResult) -> None:
+    for file in files:
+        _RecordingImport(workspace, file.request.recording, [file], result).commit()
 
 
 def _by_recording(file: StagedFile, result: ImportResult) -> Iterator[StagedFile]:

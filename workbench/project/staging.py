@@ -5,6 +5,7 @@ It touches no table, so it can run on a worker thread, and a failure leaves noth
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,6 +14,7 @@ import numpy as np
 
 from workbench.formats.reading import check_exists
 from workbench.formats.study_table import read_study_table
+from workbench.model.errors import WorkbenchError
 from workbench.model.files import (
     FileContent,
     LabelFile,
@@ -51,6 +53,8 @@ class StagedFile:
     labels: tuple[LabelRow, ...] = ()
     protocol: tuple[ProtocolRow, ...] = ()
     warnings: tuple[str, ...] = ()
+    dated: bool = False  # the labels' times are Unix times
+    problem: str = ""
 
 
 def study_requests(table: Path) -> list[ImportRequest]:
@@ -61,7 +65,10 @@ def study_requests(table: Path) -> list[ImportRequest]:
     ]
 
 
-def stage(folder: Folder, requests: Sequence[ImportRequest], job: Job) -> list[StagedFile]:
+def stage(
+    folder: Folder, requests: Sequence[ImportRequest], job: Job, keep_going: bool = False
+) -> list[StagedFile]:
+    """With `keep_going`, a file that cannot be read is returned with its `problem`."""
     for request in requests:
         if request.content is None:
             check_exists(request.path)
@@ -69,8 +76,13 @@ def stage(folder: Folder, requests: Sequence[ImportRequest], job: Job) -> list[S
     written: list[str] = []
     try:
         for index, request in enumerate(requests):
-            job.progress(index / len(requests), request.path.name)
-            staged.append(_stage_file(folder, request, written))
+            part, kept = job.part(index, len(requests), request.path.name), len(written)
+            try:
+                staged.append(_stage_file(folder, request, written, part))
+            except WorkbenchError as error:
+                if not keep_going or len(written) > kept:  # a full disk is not the file's fault
+                    raise
+                staged.append(StagedFile(request, problem=str(error)))
         job.progress(1.0)
     except BaseException:
         for stream in written:
@@ -79,18 +91,18 @@ def stage(folder: Folder, requests: Sequence[ImportRequest], job: Job) -> list[S
     return staged
 
 
-def _stage_file(folder: Folder, request: ImportRequest, written: list[str]) -> StagedFile:
+def _stage_file(folder: Folder, request: ImportRequest, written: list[str], job: Job) -> StagedFile:
     content = request.content or read_file(request.path, request.options)
     staged = StagedFile(replace(request, content=None), warnings=content.warnings)
     if isinstance(content, LabelFile):
-        return replace(staged, labels=content.rows)
+        return replace(staged, labels=content.rows, dated=content.dated)
     if isinstance(content, ProtocolFile):
         return replace(staged, protocol=content.rows)
 
     def store(part: str, times: np.ndarray, values: np.ndarray | None, rate_hz: float) -> Stream:
         written.append(new_id())
         folder.save_samples(written[-1], times, values)
-        name = f"{request.stream or request.path.stem} {part}".strip()
+        name = f"{request.stream or _stem(request.path)} {part}".strip()
         ends = float(times[0]), float(times[-1])
         return Stream(written[-1], "", name, "sensor", request.path.name, *ends, float(rate_hz))
 
@@ -113,3 +125,8 @@ def _stage_file(folder: Folder, request: ImportRequest, written: list[str]) -> S
         streams.append(replace(stream, channels=channels, dated=content.epoch_s is not None))
         pyramid_of(folder, stream)  # now, so that the window never has to wait for it
     return replace(staged, streams=tuple(streams), epoch_s=content.epoch_s)
+
+
+def _stem(path: Path) -> str:
+    """Without both endings of a name such as walk.csv.gz."""
+    return re.sub(r"\.(csv|tsv|txt)$", "", path.stem, flags=re.I)

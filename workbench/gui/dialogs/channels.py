@@ -23,18 +23,18 @@ Index = QModelIndex | QPersistentModelIndex
 _CHOICES = {2: KINDS, 3: SIDES}
 
 
-class _ChoiceDelegate(QStyledItemDelegate):
-    """Sets the kind or the side of all selected rows at once."""
+class ChoiceDelegate(QStyledItemDelegate):
+    """A drop-down that sets its column in all selected rows at once."""
 
-    def __init__(self, table: QTableWidget) -> None:
+    def __init__(self, table: QTableWidget, options: Sequence[str]) -> None:
         super().__init__(table)
-        self._table = table
+        self._table, self._options = table, options
 
     def displayText(self, value: object, locale: object) -> str:
         return f"{str(value).replace('_', ' ')}  ▾"
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        box = choice(_CHOICES[index.column()], index.data())
+        box = choice(self._options, index.data())
         box.setParent(parent)
         box.activated.connect(lambda: self.commitData.emit(box))
         return box
@@ -61,8 +61,8 @@ class ChannelTable(QTableWidget):
         )
         self.setToolTip("Click a cell twice to change it. Select several rows to change them all.")
         self.verticalHeader().setDefaultSectionSize(22)
-        for column in _CHOICES:
-            self.setItemDelegateForColumn(column, _ChoiceDelegate(self))
+        for column, options in _CHOICES.items():
+            self.setItemDelegateForColumn(column, ChoiceDelegate(self, options))
         self.itemChanged.connect(self.edited)
 
     def set_channels(self, channels: Sequence[Channel]) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from PySide6.QtWidgets import (
     QComboBox,
@@ -34,7 +33,6 @@ from workbench.model.files import (
 )
 from workbench.model.signal import FEET, Channel
 from workbench.project.previewing import FilePreview, preview_file
-from workbench.project.proposing import propose_imports
 from workbench.project.staging import ImportRequest
 
 _FIELDS = {
@@ -65,12 +63,12 @@ class ImportDialog(Dialog):
         self,
         parent: QWidget,
         session: Session,
-        paths: Sequence[Path],
+        requests: Sequence[ImportRequest],
         then: Callable[[Sequence[ImportRequest]], None],
     ) -> None:
         super().__init__(parent, "Import", "Import")
         recordings = list(session.workspace.recordings.values())
-        self._files = list(map(_File, propose_imports(paths, recordings, session.recording)))
+        self._files = list(map(_File, requests))
         self._then, self._filling = then, False
         self._worker = Worker(self)
         self._worker.failed.connect(self.show_problem)

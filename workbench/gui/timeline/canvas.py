@@ -26,7 +26,7 @@ from workbench.model.recording import Stream
 from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet
 
-_EMPTY = "Drop sensor files, videos, label tables or a study table here,\nor choose File ▸ Import."
+_EMPTY = "Drop a study's folder here, or sensor files, videos and labels,\nor choose File ▸ Import."
 
 
 class Canvas(QAbstractScrollArea):
