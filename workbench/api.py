@@ -21,8 +21,10 @@ from workbench.model.signal import Side
 from workbench.plugin.data import Model, RecordingData
 from workbench.project import arranging, exporting, measuring, models, suggesting, training
 from workbench.project.gait_summary import gait_summary
+from workbench.project.handouts import Handout
 from workbench.project.importing import import_files
 from workbench.project.labeling import Labeler
+from workbench.project.merging import merge_copy
 from workbench.project.reading import describe, read_file
 from workbench.project.selecting import find_recording, find_stream, select_recordings
 from workbench.project.staging import ImportRequest, study_requests
@@ -38,8 +40,18 @@ Names = str | Sequence[str]
 class Project:
     """A project folder. Every change is stored and logged at once; there is nothing to save."""
 
-    def __init__(self, path: File, *, create: bool = False, annotator: str | None = None) -> None:
+    def __init__(
+        self,
+        path: File,
+        *,
+        create: bool = False,
+        annotator: str | None = None,
+        independent: bool = False,
+    ) -> None:
+        """With `independent`, it holds the annotator's own labels in place of the final ones."""
         self._workspace = Workspace(Path(path), create, annotator)
+        if independent:
+            self._workspace.set_layer(self._workspace.annotator)
 
     def __enter__(self) -> Project:
         return self
@@ -200,7 +212,7 @@ class Project:
     ) -> dict[str, Any]:
         """What `workbench effort --json` prints."""
         chosen = self._select(recordings, subjects)
-        inputs = (measuring.EffortInput.of(self._workspace, recording) for recording in chosen)
+        inputs = measuring.EffortInput.everyones(self._workspace, chosen)
         return measuring.effort_report(inputs, tolerance_s).as_dict()
 
     def gait(self, recordings: Names = (), *, subjects: Names = ()) -> list[dict[str, Any]]:
@@ -221,6 +233,22 @@ class Project:
         names = _listed(recordings), _listed(subjects)
         self._workspace.refresh()
         return exporting.export(self._workspace, Path(path), *names, suggestions, format)
+
+    def hand_out(
+        self,
+        path: File,
+        annotator: str,
+        recordings: Names = (),
+        *,
+        subjects: Names = (),
+        suggestions: bool = True,
+    ) -> None:
+        chosen = self._select(recordings, subjects)
+        Handout.of(self._workspace, annotator, chosen, suggestions).write(Path(path), Job())
+
+    def merge(self, path: File) -> list[str]:
+        """Bring in the work done in a hand-out or a copy. Returns the conflicts."""
+        return merge_copy(self._workspace, Path(path)).conflicts
 
     def _select(self, names: Names = (), subjects: Names = ()) -> list[Recording]:
         self._workspace.refresh()

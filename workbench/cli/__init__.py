@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from workbench.cli import exporting, files, labels, models, summaries, window
+from workbench.cli import exporting, files, labels, models, summaries, teamwork, window
 from workbench.model.errors import WorkbenchError
 
 
@@ -36,8 +36,9 @@ class _Commands(click.Group):
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="annotation-workbench")
+@click.option("--as", "independent", metavar="A", help="Work on this annotator's own labels.")
 @click.pass_context
-def workbench(context: click.Context) -> None:
+def workbench(context: click.Context, independent: str | None) -> None:
     """Label wearable-sensor recordings. Without a command, open the start page."""
     if context.invoked_subcommand is None:
         window.start_page()
@@ -59,6 +60,8 @@ for command in (
     labels.effort,
     labels.compare,
     summaries.gait,
+    teamwork.handout,
+    teamwork.merge,
     exporting.export,
 ):
     workbench.add_command(command)

@@ -38,11 +38,16 @@ tolerance_option = click.option(
 )
 
 
+def independent_annotator() -> str | None:
+    return click.get_current_context().find_root().params.get("independent")
+
+
 @contextmanager
 def opened(project: Path) -> Iterator[Workspace]:
     from workbench.project.workspace import Workspace
 
     with closing(Workspace(project)) as workspace:
+        workspace.work_as(independent_annotator())
         yield workspace
 
 

@@ -116,6 +116,7 @@ def import_files(
         return
     many = bool(study) or any(file.is_dir() for file in files)
     with opened_or_created(project) as workspace, common.progress("Importing") as job:
+        workspace.work_as(common.independent_annotator())
         result = importing.import_files(workspace, requests, job, keep_going=many)
     common.print_warnings(result.warnings)
     click.echo(result)

@@ -178,7 +178,7 @@ def effort(
 
     with common.opened(project) as workspace:
         chosen = select_recordings(workspace, names, subjects)
-        report = effort_report((EffortInput.of(workspace, r) for r in chosen), tolerance)
+        report = effort_report(EffortInput.everyones(workspace, chosen), tolerance)
     if plot:
         save_chart(effort_chart(report), plot)
     if as_json:

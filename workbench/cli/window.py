@@ -33,9 +33,9 @@ def open_project(project: Path, recording: str | None, screenshot: Path | None) 
     from workbench.gui.application import run, save_picture
 
     if screenshot:
-        save_picture(project, recording_id, screenshot)
+        save_picture(project, recording_id, screenshot, common.independent_annotator())
     else:
-        run(project, recording_id)
+        run(project, recording_id, common.independent_annotator())
 
 
 @click.command()

@@ -11,6 +11,7 @@ from workbench.gui.dialogs.bulk import BulkDialog
 from workbench.gui.dialogs.effort import EffortDialog
 from workbench.gui.dialogs.gait import GaitDialog
 from workbench.gui.dialogs.models import ModelsDialog
+from workbench.gui.dialogs.teamwork import AnnotatorDialog, HandoutDialog, MergeDialog
 
 if TYPE_CHECKING:
     from workbench.gui.window import MainWindow
@@ -38,7 +39,6 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         None,
         Action("describe", "Rename recording or subject…", "", lambda w: w.files.describe_recording()),
         Action("remove", "Remove recording", "", lambda w: w.files.remove_recording()),
-        Action("annotator", "Annotator's name…", "", lambda w: w.files.name_annotator()),
         None,
         Action("close", "Close", "Ctrl+W Ctrl+Q", lambda w: w.close()),
     ),
@@ -83,6 +83,12 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         None,
         Action("effort", "Effort breakdown…", "Ctrl+B", lambda w: w.show_dialog(EffortDialog)),
         Action("gait", "Gait summary…", "Ctrl+G", lambda w: w.show_dialog(GaitDialog)),
+    ),
+    "&Team": (
+        Action("annotator", "Who is labeling…", "", lambda w: w.show_dialog(AnnotatorDialog)),
+        Action("handout", "Hand out recordings…", "", lambda w: w.show_dialog(HandoutDialog)),
+        Action("merge_copies", "Merge copies…", "", lambda w: w.show_dialog(MergeDialog)),
+        None,
     ),
     "&Go": (
         Action("play", "Play or pause", "Space", lambda w: w.player.toggle(), "play"),

@@ -45,9 +45,15 @@ class Windows:
         self.start_page.show()
 
     def show_project(
-        self, path: Path, recording: str | None = None, create: bool = False
+        self,
+        path: Path,
+        recording: str | None = None,
+        create: bool = False,
+        independent: str | None = None,
     ) -> MainWindow:
         workspace = Workspace(path, create, preference("annotator"))
+        remembered = workspace.tables.setting(f"window/independent/{workspace.annotator}")
+        workspace.work_as(independent or (workspace.annotator if remembered else None))
         if window := self.open.get(workspace.path):
             workspace.close()
         else:
@@ -77,20 +83,25 @@ class Windows:
             window.files.preview_import(files)
 
 
-def run(project: Path | None = None, recording: str | None = None) -> None:
+def run(
+    project: Path | None = None, recording: str | None = None, independent: str | None = None
+) -> None:
     app, windows = application(), Windows()
     if project is None:
         windows.show_start_page()
     else:
-        windows.show_project(project, recording)
+        windows.show_project(project, recording, independent=independent)
     sys.excepthook = windows.report
     signal.signal(signal.SIGINT, lambda *_: app.closeAllWindows())
     app.exec()
 
 
-def save_picture(project: Path, recording: str | None, picture: Path) -> None:
-    app = application()
-    window = MainWindow(Workspace(project), recording)
+def save_picture(
+    project: Path, recording: str | None, picture: Path, independent: str | None = None
+) -> None:
+    app, workspace = application(), Workspace(project)
+    workspace.work_as(independent)
+    window = MainWindow(workspace, recording)
     try:
         window.show()
         deadline = QDeadlineTimer(_PICTURE_WAIT_MS)

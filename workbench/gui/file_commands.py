@@ -11,7 +11,6 @@ from workbench.gui.dialogs.exporting import ExportDialog
 from workbench.gui.dialogs.folder import FailuresDialog, FolderDialog
 from workbench.gui.dialogs.importing import ImportDialog
 from workbench.gui.dialogs.properties import StreamDialog, TextDialog
-from workbench.gui.preferences import set_preference
 from workbench.gui.session import Session
 from workbench.gui.widgets import file_dialog
 from workbench.model.recording import Stream
@@ -83,16 +82,6 @@ class FileCommands:
         recording = self._session.require_recording()
         arranging.remove_recording(self._session.workspace, recording)
         self._session.warned.emit(f"Removed {recording.name}. Undo brings it back.")
-
-    def name_annotator(self) -> None:
-        workspace = self._session.workspace
-
-        def rename(name: str) -> None:
-            workspace.annotator = name.strip() or workspace.annotator
-            set_preference("annotator", workspace.annotator)
-            self._session.said.emit(f"Edits are now logged as {workspace.annotator}.")
-
-        TextDialog(self._window, "Annotator", {"Log edits as": workspace.annotator}, rename).open()
 
     def _preview(self, requests: Sequence[ImportRequest]) -> None:
         ImportDialog(self._window, self._session, requests, self._import).open()

@@ -213,5 +213,6 @@ class MainWindow(QMainWindow):
         project = workspace.path.name + " (simulated data)" * workspace.tables.setting(
             "simulated", 0
         )
+        project += f" – own labels of {workspace.layer}" if workspace.layer else ""
         self.setWindowTitle(f"{recording.name} – {project}" if recording else project)
         self.docks.show_cameras(any(stream.kind == "video" for stream in self.session.streams))

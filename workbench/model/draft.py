@@ -29,8 +29,8 @@ class Draft:
         self._annotator = annotator
         self._seen = seen
         self._ids = label_ids()
-        self._labels: _Net[Label] = _Net()
-        self._reviews: _Net[Review] = _Net()
+        self._labels: Net[Label] = Net()
+        self._reviews: Net[Review] = Net()
 
     def change(self, recording: str) -> LabelChange | None:
         rows = (*self._labels.rows(), *self._reviews.rows())
@@ -212,7 +212,7 @@ def _coalesced(reviews: list[Review]) -> list[Review]:
     return joined
 
 
-class _Net(Generic[Item]):
+class Net(Generic[Item]):
     """Rows removed and added so far, with those that cancel out dropped."""
 
     def __init__(self) -> None:

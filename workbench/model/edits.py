@@ -11,6 +11,8 @@ from workbench.model.scheme import Scheme
 
 Record = Recording | Stream | Run | ModelRecord | Scheme
 WHOLE_PROJECT = ""
+FINAL = ""  # the layer of the final labels; each independent annotator has one by name
+HANDOUT, MERGE = "handout", "merge"  # actions that only carry work between projects
 STROKE = "stroke"  # the action of naming many spans at once
 
 
@@ -22,6 +24,13 @@ class LabelChange(NamedTuple):
     labels_after: tuple[Label, ...] = ()
     reviews_before: tuple[Review, ...] = ()
     reviews_after: tuple[Review, ...] = ()
+    layer: str | None = None  # by default, the one that is being worked on
+
+    @property
+    def rows(
+        self,
+    ) -> tuple[tuple[Label, ...], tuple[Label, ...], tuple[Review, ...], tuple[Review, ...]]:
+        return self[1:5]
 
     def inverse(self) -> LabelChange:
         return LabelChange(
@@ -30,6 +39,7 @@ class LabelChange(NamedTuple):
             self.labels_before,
             self.reviews_after,
             self.reviews_before,
+            self.layer,
         )
 
 
@@ -73,3 +83,6 @@ class LogEntry(NamedTuple):
     start_s: float | None
     end_s: float | None
     reverts: int | None  # the edit that an undo or redo refers to
+    layer: str
+    uid: str  # the same in every copy of the project
+    merged: bool  # it was made in a copy, and its effect came in with a merge edit

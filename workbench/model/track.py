@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
-from typing import Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
@@ -90,7 +90,7 @@ class Track(Generic[Item]):
         return self.spliced(rows, [*kept, *added])
 
 
-def hull(items: Sequence[Label | Suggestion | Review]) -> tuple[float, float]:
+def hull(items: Sequence[tuple[Any, ...]]) -> tuple[float, float]:
     return min(map(itemgetter(1), items)), max(map(itemgetter(2), items))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from workbench.metrics.boundaries import TOLERANCE_S, Score
 from workbench.metrics.comparison import compare_labels
 from workbench.metrics.effort import Cost, measure_effort
 from workbench.model import gait
-from workbench.model.edits import LogEntry
+from workbench.model.edits import FINAL, LogEntry
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelFile, LabelRow
 from workbench.model.labels import Suggestion
@@ -39,8 +39,20 @@ class EffortInput:
     actions: list[tuple[LogEntry, float | None]]
 
     @classmethod
-    def of(cls, workspace: Workspace, recording: Recording) -> EffortInput:
-        sheet = workspace.sheet(recording.id)
+    def everyones(
+        cls, workspace: Workspace, recordings: Iterable[Recording]
+    ) -> Iterator[EffortInput]:
+        """For the final labels and for each layer; from within a layer, only for that."""
+        for recording in recordings:
+            others = workspace.tables.layers(recording.id) if workspace.layer == FINAL else []
+            yield from (cls.of(workspace, recording, layer) for layer in (workspace.layer, *others))
+
+    @classmethod
+    def of(
+        cls, workspace: Workspace, recording: Recording, layer: str | None = None
+    ) -> EffortInput:
+        layer = workspace.layer if layer is None else layer
+        sheet = workspace.sheet(recording.id, layer)
         reviewed = {review.run for track in sheet.reviews.values() for review in track}
         runs = workspace.runs(recording.id)
         # The runs' own ends stay no boundaries, however the streams are moved afterwards.
@@ -51,7 +63,7 @@ class EffortInput:
             {run.id: run for run in runs},
             {run: workspace.suggestions(run) for run in reviewed},
             extent or workspace.extent(recording.id),
-            workspace.log.labeling_actions(recording.id),
+            workspace.log.labeling_actions(recording.id, layer),
         )
 
     def tolerance_s(self, group: str) -> float:

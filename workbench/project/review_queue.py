@@ -25,12 +25,15 @@ def review_queue(
 
 def cleared_places(workspace: Workspace, recording: str) -> set[Place]:
     """Where someone has had the second look, and found nothing to correct."""
-    return {(time_s, tier) for time_s, tier in workspace.tables.setting(f"cleared/{recording}", [])}
+    return {
+        (time_s, tier)
+        for time_s, tier in workspace.tables.setting(f"cleared/{recording}/{workspace.layer}", [])
+    }
 
 
 def clear_place(workspace: Workspace, recording: str, place: Place) -> None:
     places = sorted({*cleared_places(workspace, recording), place})
-    workspace.tables.set_setting(f"cleared/{recording}", places)
+    workspace.tables.set_setting(f"cleared/{recording}/{workspace.layer}", places)
 
 
 def _odd_cycles(sheet: Sheet, tiers: Sequence[str]) -> Iterator[Doubt]:

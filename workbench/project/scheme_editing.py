@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from workbench.model import gait
-from workbench.model.edits import Edit, LabelChange, RecordChange
+from workbench.model.edits import FINAL, Edit, LabelChange, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.scheme import Scheme
 from workbench.project.workspace import Workspace
@@ -46,18 +46,29 @@ def change_scheme(
                     )
                 affected[recording] = None
         if scheme != workspace.scheme or affected:
-            changes = tuple(_renaming(workspace, recording, renamed) for recording in affected)
+            changes = tuple(
+                _renaming(workspace, key, layer, renamed)
+                for key in affected
+                for layer in (FINAL, *workspace.tables.layers(key))
+            )
             records = (RecordChange(workspace.scheme, scheme),)
             workspace.commit(
                 Edit("scheme", "Edit the label scheme", labels=changes, records=records)
             )
 
 
-def _renaming(workspace: Workspace, recording: str, renamed: Mapping[Name, Name]) -> LabelChange:
-    before = [row for row in workspace.tables.labels(recording) if (row.tier, row.label) in renamed]
+def _renaming(
+    workspace: Workspace, recording: str, layer: str, renamed: Mapping[Name, Name]
+) -> LabelChange:
+    own = (
+        i
+        for i in workspace.tables.labels(recording, layer)
+        if layer == FINAL or i.tier not in gait.CONTEXT_TIERS
+    )
+    before = [row for row in own if (row.tier, row.label) in renamed]
     names = (renamed[row.tier, row.label] for row in before)
     after = [row._replace(tier=t, label=text) for row, (t, text) in zip(before, names, strict=True)]
-    return LabelChange(recording, tuple(before), tuple(after))
+    return LabelChange(recording, tuple(before), tuple(after), layer=layer)
 
 
 def _check_names(scheme: Scheme) -> None:

@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 from typing import Literal
 
 from workbench.model.accepting import pending_count
-from workbench.model.edits import WHOLE_PROJECT, Edit, LogEntry, RecordChange
+from workbench.model.edits import FINAL, WHOLE_PROJECT, Edit, LabelChange, LogEntry, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Suggestion
@@ -25,7 +26,7 @@ from workbench.store.log import Log
 from workbench.store.tables import Progress, Tables
 
 Listener = Callable[[Sequence[Edit]], None]
-_SHEETS_KEPT = 4
+_SHEETS_KEPT = 8
 
 
 def default_annotator() -> str:
@@ -61,8 +62,24 @@ class Workspace:
         self._uncommitted: list[Edit] | None = None
         self._scheme: Scheme | None = None
         self._recordings: dict[str, Recording] | None = None
-        self._sheets: dict[str, Sheet] = {}
+        self._sheets: dict[tuple[str, str], Sheet] = {}  # by recording and layer
         self._newest_id = self.log.newest_id()
+        self.work_as(self.tables.setting("handout"))
+
+    @property
+    def layer(self) -> str:
+        """Whose labels are read and edited: the final ones, or an independent annotator's."""
+        return self.tables.layer
+
+    def work_as(self, independent_annotator: str | None) -> None:
+        """Log edits under this name, and make them in this annotator's layer."""
+        if independent_annotator:
+            self.annotator = independent_annotator
+            self.set_layer(independent_annotator)
+
+    def set_layer(self, layer: str) -> None:
+        self.tables.layer = self.log.layer = layer
+        self._tell([])
 
     def close(self) -> None:
         self._connection.close()
@@ -86,16 +103,17 @@ class Workspace:
         """Newest first."""
         return sorted(self.tables.records(Run, recording), key=lambda run: -run.number)
 
-    def sheet(self, recording: str) -> Sheet:
-        sheet = self._sheets.pop(recording, None)
+    def sheet(self, recording: str, layer: str | None = None) -> Sheet:
+        layer = self.layer if layer is None else layer
+        sheet = self._sheets.pop((recording, layer), None)
         if sheet is None:
             sheet = Sheet.build(
                 self.scheme,
-                self.tables.labels(recording),
-                self.tables.reviews(recording),
+                self.tables.labels(recording, layer),
+                self.tables.reviews(recording, layer),
                 ((run, self.suggestions(run.id)) for run in self.runs(recording)),
             )
-        self._keep(recording, sheet)
+        self._keep((recording, layer), sheet)
         return sheet
 
     def extent(self, recording: str) -> tuple[float, float]:
@@ -142,19 +160,18 @@ class Workspace:
             edit = replace(
                 edit, records=tuple(self._rebased(r, reverts is not None) for r in edit.records)
             )
+            layered = (c._replace(layer=self.layer) if c.layer is None else c for c in edit.labels)
+            edit = replace(edit, labels=tuple(layered))
             self._uncommitted.append(edit)
             for record in edit.records:
                 self._apply_record(record)
             if edit.recording != WHOLE_PROJECT and edit.recording not in self.recordings:
                 raise WorkbenchError("This recording has been removed. Undo that first.")
             for change in edit.labels:
-                self._keep(change.recording, self.sheet(change.recording).changed(*change[1:]))
-                self.tables.apply_labels(change)
+                self._apply_labels(change)
             entry = self.log.append(edit, self.annotator, reverts)
             self._complete_scheme(edit)
-            for recording in {edit.recording, *(change.recording for change in edit.labels)}:
-                if recording != WHOLE_PROJECT:
-                    self.tables.set_progress(recording, _progress(self.sheet(recording)))
+            self._update_progress(edit)
         return entry
 
     def undo(self, recording: str | None = None) -> LogEntry | None:
@@ -191,6 +208,25 @@ class Workspace:
             raise WorkbenchError("That has just been changed elsewhere. Look at it, and try again.")
         return RecordChange(before, change.after)
 
+    def _apply_labels(self, change: LabelChange) -> None:
+        key = change.recording, change.layer or FINAL
+        sheet = self.sheet(*key).changed(*change.rows)
+        if any(i.tier in CONTEXT_TIERS for i in chain(change.labels_before, change.labels_after)):
+            self._drop_sheets(change.recording)  # every layer shows those
+        self._keep(key, sheet)
+        self.tables.apply_labels(change)
+
+    def _drop_sheets(self, recording: str) -> None:
+        self._sheets = {key: sheet for key, sheet in self._sheets.items() if key[0] != recording}
+
+    def _update_progress(self, edit: Edit) -> None:
+        touched = {(change.recording, change.layer or FINAL) for change in edit.labels}
+        if edit.recording != WHOLE_PROJECT and edit.records:  # a run waits in every layer
+            layers = (FINAL, self.layer, *self.tables.layers(edit.recording))
+            touched.update((edit.recording, layer) for layer in layers)
+        for key in touched:
+            self.tables.set_progress(*key, _progress(self.sheet(*key)))
+
     def _apply_record(self, change: RecordChange) -> None:
         record = change.after or change.before
         if isinstance(change.after, Recording):
@@ -200,7 +236,7 @@ class Workspace:
         if isinstance(record, Scheme):
             self._set_scheme(record)
         elif isinstance(record, Run):
-            self._sheets.pop(record.recording, None)
+            self._drop_sheets(record.recording)
         elif isinstance(record, Recording) and change.after:
             self.recordings[record.id] = record
         elif isinstance(record, Recording):
@@ -235,8 +271,8 @@ class Workspace:
         else:
             self._sheets = {}
 
-    def _keep(self, recording: str, sheet: Sheet) -> None:
-        self._sheets[recording] = sheet
+    def _keep(self, key: tuple[str, str], sheet: Sheet) -> None:
+        self._sheets[key] = sheet
         if len(self._sheets) > _SHEETS_KEPT:
             del self._sheets[next(iter(self._sheets))]
 

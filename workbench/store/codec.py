@@ -59,6 +59,7 @@ def changes_from_json(text: str) -> tuple[tuple[LabelChange, ...], tuple[RecordC
             tuple(map(Label._make, change["labels_after"])),
             tuple(map(Review._make, change["reviews_before"])),
             tuple(map(Review._make, change["reviews_after"])),
+            change["layer"],
         )
         for change in body["labels"]
     )

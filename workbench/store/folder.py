@@ -37,6 +37,23 @@ class Folder:
     def values(self, stream: Stream) -> np.ndarray:
         return self._samples(stream, "values.npy")
 
+    def copy_samples(self, stream: str, source: Folder) -> None:
+        origin = source._path("signals", stream)
+        if not (origin / "times.npy").is_file():
+            raise WorkbenchError(
+                f"{origin} is missing. The whole folder of that project is needed."
+            )
+        for file in origin.glob("*.npy"):
+            self._copy(file, "signals", stream, file.name)
+
+    def copy_media(self, stream: str, file: Path) -> Path:
+        return self._copy(file, "videos", stream, re.sub(r"^\W|[^\w.-]", "_", file.name))
+
+    def _copy(self, file: Path, *parts: str) -> Path:
+        with file.open("rb") as original, self._writing(*parts) as copy:
+            shutil.copyfileobj(original, copy)
+        return self._path(*parts)
+
     def discard_samples(self, stream: str) -> None:
         for folder in ("signals", "cache"):
             shutil.rmtree(self._path(folder, stream), ignore_errors=True)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import time
 from typing import Literal
 
-from workbench.model.edits import STROKE, WHOLE_PROJECT, Edit, LogEntry
+from workbench.model.edits import FINAL, STROKE, WHOLE_PROJECT, Edit, LogEntry
+from workbench.model.recording import new_id
 from workbench.store import codec
 from workbench.store.connection import Connection
 
@@ -19,34 +20,57 @@ class Log:
     """
 
     def __init__(self, connection: Connection) -> None:
+        self.layer = FINAL  # each layer has histories of its own
         self._sql = connection.sql
         self._read = connection.read
 
     def append(self, edit: Edit, annotator: str, reverts: int | None = None) -> LogEntry:
         place = edit.recording, edit.tier, edit.start_s, edit.end_s
-        values = (time.time(), annotator, edit.action, edit.summary, *place, reverts)
-        cursor = self._sql.execute(
-            "INSERT INTO log VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (*values, codec.changes_to_json(edit)),
+        layer = (edit.labels and edit.labels[0].layer) or self.layer
+        entry = LogEntry(
+            0,
+            time.time(),
+            annotator,
+            edit.action,
+            edit.summary,
+            *place,
+            reverts,
+            layer,
+            new_id(),
+            False,
         )
-        entry = LogEntry(cursor.lastrowid or 0, *values)
-        if edit.action == STROKE:
-            touched = [(change.recording, entry.id) for change in edit.labels]
-            self._sql.executemany("INSERT INTO strokes VALUES (?, ?)", touched)
+        entry = entry._replace(id=self._insert(edit, entry))
         if reverts is not None:
             undone_by = entry.id if edit.action == "undo" else None
             query = "UPDATE history SET undone_by = ? WHERE edit = ?"
             self._sql.execute(query, (undone_by, reverts))
         elif edit.undoable:
-            self._sql.execute("INSERT INTO history VALUES (?, ?, NULL)", (entry.id, edit.recording))
-        # A run may arrive from the background at any moment, and must not cost a redo.
-        if reverts is None and edit.undoable and edit.action != "suggest":
+            query = "INSERT INTO history VALUES (?, ?, ?, NULL)"
+            self._sql.execute(query, (entry.id, edit.recording, self.layer))
+            # A run may arrive from the background at any moment, and must not cost a redo.
             # A project-wide edit may touch any recording, so it ends every chance to redo.
-            self._sql.execute(
-                "DELETE FROM history WHERE undone_by IS NOT NULL AND (recording IN (?, ?) OR ?)",
-                (edit.recording, WHOLE_PROJECT, edit.recording == WHOLE_PROJECT),
-            )
+            if edit.action != "suggest":
+                self._sql.execute(
+                    "DELETE FROM history WHERE layer = ? AND undone_by IS NOT NULL "
+                    "AND (recording IN (?, ?) OR ?)",
+                    (self.layer, edit.recording, WHOLE_PROJECT, edit.recording == WHOLE_PROJECT),
+                )
         return entry
+
+    def append_merged(self, edit: Edit, entry: LogEntry) -> int:
+        """Keep another copy's entry as it was made. It joins no undo history here."""
+        return self._insert(edit, entry._replace(merged=True))
+
+    def ids_by_uid(self) -> dict[str, int]:
+        return dict(self._read("SELECT uid, id FROM log"))
+
+    def _insert(self, edit: Edit, entry: LogEntry) -> int:
+        query = f"INSERT INTO log VALUES (NULL{', ?' * len(entry)})"
+        number = self._sql.execute(query, (*entry[1:], codec.changes_to_json(edit))).lastrowid or 0
+        if edit.action == STROKE:
+            touched = [(change.recording, number) for change in edit.labels]
+            self._sql.executemany("INSERT INTO strokes VALUES (?, ?)", touched)
+        return number
 
     def newest_id(self) -> int:
         return int(self._read("SELECT max(id) FROM log")[0][0] or 0)
@@ -58,12 +82,12 @@ class Log:
         return Edit(entry.action, entry.summary, entry.recording, labels, records, *place)
 
     def entries(self, recording: str | None = None, newest: int = -1) -> list[LogEntry]:
-        """Oldest first, optionally cut to the newest few."""
-        where, values = ("", ()) if recording is None else ("WHERE recording = ?", (recording,))
-        query = f"SELECT {_ENTRY} FROM log {where} ORDER BY id DESC LIMIT ?"
-        return list(map(LogEntry._make, reversed(self._read(query, *values, newest))))
+        """Oldest first, optionally cut to the newest few. In a layer, only that layer's."""
+        where, values = ("", ()) if recording is None else ("AND recording = ?", (recording,))
+        query = f"SELECT {_ENTRY} FROM log WHERE ? IN (layer, '') {where} ORDER BY id DESC LIMIT ?"
+        return list(map(LogEntry._make, reversed(self._read(query, self.layer, *values, newest))))
 
-    def labeling_actions(self, recording: str) -> list[tuple[LogEntry, float | None]]:
+    def labeling_actions(self, recording: str, layer: str) -> list[tuple[LogEntry, float | None]]:
         """Each action on a tier, with the seconds since the same person's entry before it.
 
         A stroke is listed for every recording that it touched.
@@ -72,9 +96,10 @@ class Log:
             f"SELECT {_ENTRY}, log.time - earlier.time FROM log LEFT JOIN log AS earlier "
             "ON earlier.id = log.id - 1 AND earlier.annotator = log.annotator "
             "WHERE log.id IN (SELECT id FROM log WHERE recording = ? AND tier != '' "
-            "UNION ALL SELECT edit FROM strokes WHERE recording = ?)",
+            "UNION ALL SELECT edit FROM strokes WHERE recording = ?) AND log.layer = ?",
             recording,
             recording,
+            layer,
         )
         return [(LogEntry._make(row[:-1]), row[-1]) for row in rows]
 
@@ -86,15 +111,15 @@ class Log:
         }[action]
         query = (
             f"SELECT {order}, {_ENTRY} FROM history JOIN log ON log.id = edit "
-            f"WHERE {where} {{}} ORDER BY {order} DESC LIMIT 1"
+            f"WHERE history.layer = ? AND {where} {{}} ORDER BY {order} DESC LIMIT 1"
         )
         if recording is None:
-            rows = self._read(query.format(""))
+            rows = self._read(query.format(""), self.layer)
         else:  # one indexed look-up per history, so that a long log costs nothing
-            rows = self._read(query.format("AND history.recording = ?"), recording)
+            rows = self._read(query.format("AND history.recording = ?"), self.layer, recording)
         if recording:  # what the project went through before this recording is not its history
             since = (
                 "AND history.recording = ? AND edit > (SELECT min(id) FROM log WHERE recording = ?)"
             )
-            rows += self._read(query.format(since), WHOLE_PROJECT, recording)
+            rows += self._read(query.format(since), self.layer, WHOLE_PROJECT, recording)
         return [LogEntry._make(row[1:]) for row in sorted(rows, reverse=True)]

@@ -11,15 +11,17 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             PRIMARY KEY (kind, id))""",
         "CREATE INDEX records_by_recording ON records (kind, recording)",
         """CREATE TABLE labels (
-            recording TEXT NOT NULL, tier TEXT NOT NULL, start_s REAL NOT NULL,
+            recording TEXT NOT NULL, layer TEXT NOT NULL,
+            tier TEXT NOT NULL, start_s REAL NOT NULL,
             end_s REAL NOT NULL, label TEXT NOT NULL, id INTEGER NOT NULL,
             annotator TEXT NOT NULL, origin TEXT NOT NULL, confidence REAL, run TEXT,
             seen INTEGER NOT NULL,
-            PRIMARY KEY (recording, tier, start_s, id)) WITHOUT ROWID""",
+            PRIMARY KEY (recording, layer, tier, start_s, id)) WITHOUT ROWID""",
         """CREATE TABLE reviews (
-            recording TEXT NOT NULL, tier TEXT NOT NULL, start_s REAL NOT NULL,
+            recording TEXT NOT NULL, layer TEXT NOT NULL,
+            tier TEXT NOT NULL, start_s REAL NOT NULL,
             end_s REAL NOT NULL, run TEXT NOT NULL, annotator TEXT NOT NULL, seen INTEGER NOT NULL,
-            PRIMARY KEY (recording, tier, start_s)) WITHOUT ROWID""",
+            PRIMARY KEY (recording, layer, tier, start_s)) WITHOUT ROWID""",
         """CREATE TABLE suggestions (
             run TEXT NOT NULL, tier TEXT NOT NULL, start_s REAL NOT NULL, end_s REAL NOT NULL,
             label TEXT NOT NULL, start_confidence REAL NOT NULL, end_confidence REAL NOT NULL,
@@ -29,6 +31,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             id INTEGER PRIMARY KEY, time REAL NOT NULL, annotator TEXT NOT NULL,
             action TEXT NOT NULL, summary TEXT NOT NULL, recording TEXT NOT NULL,
             tier TEXT NOT NULL, start_s REAL, end_s REAL, reverts INTEGER,
+            layer TEXT NOT NULL, uid TEXT NOT NULL, merged INTEGER NOT NULL,
             changes TEXT NOT NULL)""",
         "CREATE INDEX log_by_recording ON log (recording)",
         """CREATE TRIGGER log_keeps_rows BEFORE DELETE ON log
@@ -39,12 +42,14 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             recording TEXT NOT NULL, edit INTEGER NOT NULL,
             PRIMARY KEY (recording, edit)) WITHOUT ROWID""",
         """CREATE TABLE history (
-            edit INTEGER PRIMARY KEY, recording TEXT NOT NULL, undone_by INTEGER)""",
-        "CREATE INDEX history_by_recording ON history (recording, undone_by)",
-        "CREATE INDEX history_undone ON history (undone_by)",
+            edit INTEGER PRIMARY KEY, recording TEXT NOT NULL, layer TEXT NOT NULL,
+            undone_by INTEGER)""",
+        "CREATE INDEX history_by_recording ON history (recording, layer, undone_by)",
+        "CREATE INDEX history_undone ON history (layer, undone_by)",
         """CREATE TABLE progress (
-            recording TEXT PRIMARY KEY, labels INTEGER NOT NULL, pending INTEGER NOT NULL,
-            reviews INTEGER NOT NULL)""",
+            recording TEXT NOT NULL, layer TEXT NOT NULL, labels INTEGER NOT NULL,
+            pending INTEGER NOT NULL, reviews INTEGER NOT NULL,
+            PRIMARY KEY (layer, recording))""",
         "CREATE TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
     ),
 )

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar, cast
 
-from workbench.model.edits import LabelChange, Record, RecordChange
+from workbench.model.edits import FINAL, LabelChange, Record, RecordChange
+from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Label, Review, Suggestion
 from workbench.store import codec
 from workbench.store.connection import Connection
@@ -29,7 +31,10 @@ class Progress(NamedTuple):
 
 
 class Tables:
+    """Labels are read from `layer` unless another is named. Tasks and diaries are in all."""
+
     def __init__(self, connection: Connection) -> None:
+        self.layer = FINAL
         self._connection = connection
         self._sql = connection.sql
         self._read = connection.read
@@ -46,13 +51,24 @@ class Tables:
         rows = self._read("SELECT body FROM records WHERE kind = ? AND id = ?", kind, key)
         return codec.record_from(kind, json.loads(rows[0][0])) if rows else None
 
-    def labels(self, recording: str) -> list[Label]:
-        rows = self._read(f"SELECT {_columns(Label)} FROM labels WHERE recording = ?", recording)
+    def labels(self, recording: str, layer: str | None = None) -> list[Label]:
+        layer = self.layer if layer is None else layer
+        query = f"SELECT {_columns(Label)} FROM labels WHERE recording = ? AND layer = ?"
+        rows = self._read(query, recording, layer)
+        for tier in CONTEXT_TIERS if layer != FINAL else ():
+            rows += self._read(f"{query} AND tier = ?", recording, FINAL, tier)
         return [Label._make((*row[:-1], bool(row[-1]))) for row in rows]
 
-    def reviews(self, recording: str) -> list[Review]:
-        rows = self._read(f"SELECT {_columns(Review)} FROM reviews WHERE recording = ?", recording)
+    def reviews(self, recording: str, layer: str | None = None) -> list[Review]:
+        query = f"SELECT {_columns(Review)} FROM reviews WHERE recording = ? AND layer = ?"
+        rows = self._read(query, recording, self.layer if layer is None else layer)
         return [Review._make((*row[:-1], bool(row[-1]))) for row in rows]
+
+    def layers(self, recording: str | None = None) -> list[str]:
+        """The independent annotators who have worked on a recording, or on any."""
+        query = "SELECT DISTINCT layer FROM progress WHERE layer != '' AND (labels OR reviews)"
+        where, values = ("", ()) if recording is None else (" AND recording = ?", (recording,))
+        return [layer for (layer,) in self._read(f"{query}{where} ORDER BY layer", *values)]
 
     def suggestions(self, run: str) -> list[Suggestion]:
         rows = self._read(f"SELECT {_columns(Suggestion)} FROM suggestions WHERE run = ?", run)
@@ -66,12 +82,14 @@ class Tables:
         )
 
     def has_labels(self, recording: str, tiers: Iterable[str]) -> bool:
-        query = "SELECT 1 FROM labels WHERE recording = ? AND tier = ? LIMIT 1"
-        return any(self._read(query, recording, tier) for tier in tiers)
+        query = "SELECT 1 FROM labels WHERE recording = ? AND layer = ? AND tier = ? LIMIT 1"
+        return any(self._read(query, recording, _home(t, self.layer), t) for t in tiers)
 
     def progress(self) -> dict[str, Progress]:
-        rows = self._read("SELECT recording, labels, pending, reviews FROM progress")
-        return {recording: Progress(*counts) for recording, *counts in rows}
+        rows = self._read(
+            "SELECT recording, labels, pending, reviews FROM progress WHERE layer = ?", self.layer
+        )
+        return defaultdict(Progress, {recording: Progress(*counts) for recording, *counts in rows})
 
     def setting(self, key: str, default: Any = None) -> Any:
         rows = self._read("SELECT value FROM settings WHERE key = ?", key)
@@ -88,11 +106,13 @@ class Tables:
             self.set_setting(f"counter/{counter}", number)
         return number
 
-    def set_progress(self, recording: str, progress: Progress) -> None:
-        self._sql.execute("REPLACE INTO progress VALUES (?, ?, ?, ?)", (recording, *progress))
+    def set_progress(self, recording: str, layer: str, progress: Progress) -> None:
+        self._sql.execute(
+            "REPLACE INTO progress VALUES (?, ?, ?, ?, ?)", (recording, layer, *progress)
+        )
 
     def add_suggestions(self, run: str, suggestions: Sequence[Suggestion]) -> None:
-        self._insert("suggestions", run, suggestions)
+        self._insert("suggestions", Suggestion, ((run, *row) for row in suggestions), 1)
 
     def apply_record(self, change: RecordChange) -> None:
         if change.after is not None:
@@ -106,22 +126,30 @@ class Tables:
             self._sql.execute(query, codec.key_of(change.before)[:2])
 
     def apply_labels(self, change: LabelChange) -> None:
-        recording = change.recording
+        recording, layer = change.recording, change.layer or FINAL
+        where = "WHERE recording = ? AND layer = ? AND tier = ? AND start_s = ?"
         self._sql.executemany(
-            "DELETE FROM labels WHERE recording = ? AND tier = ? AND start_s = ? AND id = ?",
-            [(recording, row.tier, row.start_s, row.id) for row in change.labels_before],
+            f"DELETE FROM labels {where} AND id = ?",
+            [
+                (recording, _home(i.tier, layer), i.tier, i.start_s, i.id)
+                for i in change.labels_before
+            ],
         )
         self._sql.executemany(
-            "DELETE FROM reviews WHERE recording = ? AND tier = ? AND start_s = ?",
-            [(recording, row.tier, row.start_s) for row in change.reviews_before],
+            f"DELETE FROM reviews {where}",
+            [(recording, layer, row.tier, row.start_s) for row in change.reviews_before],
         )
-        self._insert("labels", recording, change.labels_after)
-        self._insert("reviews", recording, change.reviews_after)
+        labels = ((recording, _home(row.tier, layer), *row) for row in change.labels_after)
+        self._insert("labels", Label, labels, 2)
+        self._insert("reviews", Review, ((recording, layer, *r) for r in change.reviews_after), 2)
 
-    def _insert(self, table: str, owner: str, rows: Sequence[tuple[Any, ...]]) -> None:
-        if rows:
-            query = f"INSERT INTO {table} VALUES (?{', ?' * len(rows[0])})"
-            self._sql.executemany(query, ((owner, *row) for row in rows))
+    def _insert(self, table: str, kind: Any, rows: Iterable[tuple[Any, ...]], keys: int) -> None:
+        marks = ", ".join("?" * (keys + len(kind._fields)))
+        self._sql.executemany(f"INSERT INTO {table} VALUES ({marks})", rows)
+
+
+def _home(tier: str, layer: str) -> str:
+    return FINAL if tier in CONTEXT_TIERS else layer
 
 
 def _columns(row: type[Label | Review | Suggestion]) -> str:

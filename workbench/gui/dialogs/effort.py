@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from itertools import chain
 
 from PySide6.QtWidgets import QTabBar, QVBoxLayout, QWidget
 
@@ -42,7 +42,11 @@ class EffortDialog(ProjectDialog):
         ):
             layout.addWidget(widget, stretch=int(widget in (self.chart, self.table)))
         self.resize(900, 620)
-        self.gather(partial(EffortInput.of, session.workspace), effort_report, self._show)
+        self.gather(
+            lambda each: list(EffortInput.everyones(session.workspace, [each])),
+            lambda parts: effort_report(chain(*parts)),
+            self._show,
+        )
 
     def _show(self, report: EffortReport) -> None:
         self.report = report

@@ -1,0 +1,160 @@
+import shutil
+from contextlib import closing
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from builders import PHASE, add_recording, add_run, bout, spans, write_clip
+from workbench import Project, WorkbenchError
+from workbench.cli import workbench
+from workbench.project import arranging
+from workbench.project.labeling import Labeler
+from workbench.project.workspace import Workspace
+
+
+@pytest.fixture
+def lead(workspace, recording):
+    with Project(workspace.path, annotator="lead") as project:
+        yield project
+
+
+def layer(workspace, recording, name, tier=PHASE):
+    workspace.refresh()
+    return spans(workspace.sheet(recording.id, name).labels[tier])
+
+
+def copy_of(workspace, path, annotator):
+    shutil.copytree(workspace.path, path)
+    return Project(path, annotator=annotator)
+
+
+def test_independent_annotators_share_tasks_and_suggestions_and_nothing_else(workspace, lead):
+    lead.draw("walk", "task", 0, 10, "corridor")
+    lead.accept("walk")
+    with Project(workspace.path, annotator="a", independent=True) as first:
+        assert [label.tier for label in first.labels("walk")] == ["task"]
+        assert first.undo() is None
+        first.delete("walk", PHASE, 3.2)
+        first.accept("walk")
+        assert first.effort()["deleted"] == 2
+    with Project(workspace.path, annotator="b", independent=True) as second:
+        assert len(second.suggestions("walk", PHASE)) == 7
+    assert len(lead.labels("walk", PHASE)) == 7
+    assert {row["annotator"]: row["deleted"] for row in lead.effort()["by_annotator"]} == {
+        "lead": 0,
+        "a": 2,
+    }
+
+
+def test_a_second_annotators_import_goes_beside_the_first(workspace, recording, lead, tmp_path):
+    for name, end_s in (("a", 2), ("b", 2.5), ("b", 2.5)):
+        (tmp_path / "l.csv").write_text(f"tier,start_s,end_s,label\nnotes,1,{end_s},x\n")
+        lead.import_files(tmp_path / "l.csv", "walk", annotator=name)
+    found = [layer(workspace, recording, name, "notes") for name in ("", "a", "b")]
+    assert found == [[(1, 2, "x")], [(1, 2, "x")], [(1, 2.5, "x")]]
+
+
+def test_a_handout_goes_out_blind_and_comes_back_with_its_log(workspace, recording, lead, tmp_path):
+    add_recording(workspace, "secret")
+    lead.import_files(write_clip(tmp_path / "my clip.mp4", np.arange(5) / 25), "walk")
+    lead.accept("walk")
+    lead.hand_out(tmp_path / "out", "a", "walk")
+    (tmp_path / "my clip.mp4").unlink()
+    out = (tmp_path / "out").rename(tmp_path / "elsewhere")
+    assert b"secret" not in (out / "project.sqlite").read_bytes()
+    with closing(Workspace(out)) as copy:
+        assert copy.folder.find_video(copy.streams(recording.id)[1]).is_file()
+        assert not copy.tables.labels(recording.id, "")
+        add_run(copy, recording, bout(steps=5))
+        labeler = Labeler(copy, recording.id)
+        labeler.move_boundary(PHASE, 3, 2.8)
+        labeler.draw("notes", 1, 2, "mistake")
+        copy.undo()
+        labeler.accept()
+        theirs = spans(labeler.sheet.labels[PHASE])
+
+    sent_back = shutil.copy(out / "project.sqlite", tmp_path / "from a.sqlite")
+    assert lead.merge(sent_back) == []
+    assert layer(workspace, recording, "a") == theirs and len(layer(workspace, recording, "")) == 7
+    row = next(row for row in lead.effort()["by_annotator"] if row["annotator"] == "a")
+    assert (row["matched"], row["added"], row["deleted"], row["actions"]) == (9, 1, 1, 4)
+    newest = workspace.log.newest_id()
+    assert (
+        "nothing new"
+        in CliRunner().invoke(workbench, ["merge", str(workspace.path), str(out)]).stdout
+    )
+    assert workspace.log.newest_id() == newest
+
+    with Project(out) as copy:
+        copy.delete("walk", PHASE, 4.2)
+    assert lead.merge(out) == [] and len(layer(workspace, recording, "a")) == len(theirs) - 2
+
+
+def test_work_on_different_parts_of_a_plain_copy_combines(workspace, recording, lead, tmp_path):
+    with copy_of(workspace, tmp_path / "copy", "b") as copy:
+        copy.accept("walk", 4.1, 10)
+        copy.align("walk", "imu", [(0, 0.5)])
+        (tmp_path / "new.csv").write_text("time_s,acc_x\n0,1\n0.01,3\n0.02,2\n")
+        copy.import_files(tmp_path / "new.csv", "new")
+    lead.accept("walk", 0, 3.2)
+    assert lead.merge(tmp_path / "copy") == []
+    assert [s[1:4] for s in lead.suggestions("walk", PHASE)] == [(3.4, 4, "stance")]
+    assert lead.data("walk").signals[0].times[0] == 0.5
+    assert lead.data("new").signals[0].values[:, 0].tolist() == [1, 3, 2]
+
+    replayed = set()
+    for entry in workspace.log.entries():
+        for change in () if entry.merged else workspace.log.edit(entry).labels:
+            replayed = replayed - set(change.labels_before) | set(change.labels_after)
+    assert replayed == set(lead.labels("walk"))
+
+
+@pytest.mark.parametrize("ours", ["move", "delete"])
+def test_a_conflict_is_shown_and_overwrites_nothing(workspace, recording, lead, tmp_path, ours):
+    lead.accept("walk")
+    with copy_of(workspace, tmp_path / "copy", "b") as copy:
+        copy.move_boundary("walk", PHASE, 3, 2.7)
+        copy.align("walk", "imu", [(0, 0.5)])
+    lead.move_boundary("walk", PHASE, 3, 2.9) if ours == "move" else lead.delete("walk", PHASE, 3.2)
+    lead.align("walk", "imu", [(0, 0.25)])
+    before = lead.labels("walk")
+    clock, labels = lead.merge(tmp_path / "copy")
+    assert "clock of 'imu'" in clock and "kept as 'b (copy)'" in labels
+    assert lead.labels("walk") == before and lead.data("walk").signals[0].times[0] == 0.25
+    assert (2.7, 3.4, "swing") in layer(workspace, recording, "b (copy)")
+    assert lead.merge(tmp_path / "copy") == []
+
+    with Project(tmp_path / "copy", annotator="b") as copy:
+        copy.move_boundary("walk", PHASE, 5, 4.8)
+    assert lead.merge(tmp_path / "copy") == [] and lead.labels("walk") == before
+    assert (4.8, 5.4, "swing") in layer(workspace, recording, "b (copy)")
+
+
+def test_work_on_a_removed_recording_waits_for_its_return(workspace, recording, lead, tmp_path):
+    add_recording(workspace, "other")
+    lead.hand_out(tmp_path / "both", "a")
+    with Project(tmp_path / "both") as copy:
+        copy.accept("walk")
+    arranging.remove_recording(workspace, recording)
+    assert "has been removed" in lead.merge(tmp_path / "both")[0]
+    workspace.undo("")
+    assert lead.merge(tmp_path / "both") == [] and len(layer(workspace, recording, "a")) == 7
+
+
+def test_a_stranger_or_a_damaged_file_is_refused(lead, tmp_path):
+    with closing(Workspace(tmp_path / "other", create=True)) as other:
+        add_recording(other)
+    with pytest.raises(WorkbenchError, match="shares no recording"):
+        lead.merge(tmp_path / "other")
+    (tmp_path / "junk.sqlite").write_bytes(bytes(range(256)) * 9)
+    with pytest.raises(WorkbenchError, match=r"junk\.sqlite cannot be merged"):
+        lead.merge(tmp_path / "junk.sqlite")
+    with pytest.raises(WorkbenchError, match="in use"):
+        lead.hand_out(tmp_path / "other", "a")
+    assert (tmp_path / "other" / "project.sqlite").exists()
+
+
+def test_as_on_the_command_line(workspace, recording):
+    CliRunner().invoke(workbench, ["--as", "a", "accept", str(workspace.path)])
+    assert (len(layer(workspace, recording, "a")), layer(workspace, recording, "")) == (7, [])

@@ -1,0 +1,46 @@
+"""Commands that move work between annotators' machines."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from workbench.cli import common
+from workbench.cli.common import Names
+
+
+@click.command()
+@common.project_argument
+@click.argument("out", type=common.PATH)
+@click.option("--annotator", required=True, metavar="A", help="Who is to label it.")
+@common.recordings_option
+@common.subjects_option
+@click.option("--no-suggestions", is_flag=True, help="Let them label from nothing.")
+def handout(
+    project: Path, out: Path, annotator: str, names: Names, subjects: Names, no_suggestions: bool
+) -> None:
+    """Copy recordings into a new project for one annotator, without the others' labels."""
+    from workbench.project.handouts import Handout
+    from workbench.project.selecting import select_recordings
+    from workbench.project.wording import counted
+
+    with common.opened(project) as workspace, common.progress("Copying") as job:
+        chosen = select_recordings(workspace, names, subjects)
+        Handout.of(workspace, annotator, chosen, not no_suggestions).write(out, job)
+    click.echo(f"Wrote {counted(len(chosen), 'recording')} for {annotator} to {out}.")
+
+
+@click.command()
+@common.project_argument
+@click.argument("copies", metavar="COPY...", nargs=-1, required=True, type=common.PATH)
+def merge(project: Path, copies: tuple[Path, ...]) -> None:
+    """Bring in the work done in hand-outs or copies, with its log."""
+    from workbench.project.merging import merge_copy
+
+    with common.opened(project) as workspace, workspace.transaction():
+        results = [merge_copy(workspace, copy) for copy in copies]
+    for copy, result in zip(copies, results, strict=True):
+        click.echo(f"{copy}: {result}")
+        for conflict in result.conflicts:
+            click.echo(f"  Conflict: {conflict}")

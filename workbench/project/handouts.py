@@ -1,0 +1,106 @@
+"""A hand-out: a small project of its own, in which one annotator labels unaided by the others."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from workbench.model.edits import HANDOUT, Edit, LabelChange, Record, RecordChange
+from workbench.model.errors import WorkbenchError
+from workbench.model.job import Job
+from workbench.model.labels import Suggestion
+from workbench.model.recording import Recording, Run, Stream
+from workbench.model.scheme import Scheme
+from workbench.project.workspace import Workspace
+from workbench.store.folder import Folder
+
+
+@dataclass(frozen=True)
+class _Part:
+    recording: Recording
+    streams: list[Stream]
+    runs: list[tuple[Run, list[Suggestion]]]
+    labels: LabelChange
+
+
+@dataclass(frozen=True)
+class Handout:
+    """A snapshot of what goes out, which any thread can write."""
+
+    annotator: str
+    source: Folder
+    scheme: Scheme
+    parts: list[_Part]
+    settings: dict[str, object]
+
+    @classmethod
+    def of(
+        cls,
+        workspace: Workspace,
+        annotator: str,
+        recordings: Sequence[Recording],
+        suggestions: bool = True,
+    ) -> Handout:
+        """It holds the tasks, the diary and this annotator's own labels, and nobody else's."""
+        annotator, tables = annotator.strip(), workspace.tables
+        if not annotator or not recordings:
+            raise WorkbenchError("A hand-out needs an annotator's name and at least one recording.")
+        parts = []
+        for recording in recordings:
+            key = recording.id
+            labels, reviews = tables.labels(key, annotator), tables.reviews(key, annotator)
+            runs = workspace.runs(key) if suggestions or reviews else []
+            parts.append(
+                _Part(
+                    recording,
+                    workspace.streams(key),
+                    [(run, workspace.suggestions(run.id)) for run in runs],
+                    LabelChange(key, (), tuple(labels), (), tuple(reviews), annotator),
+                )
+            )
+        carried = ("counter/run", "counter/batch", "simulated", "window/shown")
+        settings = {key: value for key in carried if (value := tables.setting(key))}
+        return cls(annotator, workspace.folder, workspace.scheme, parts, settings)
+
+    def write(self, path: Path, job: Job) -> None:
+        if path.exists() and (path.is_file() or any(path.iterdir())):
+            raise WorkbenchError(f"{path} is in use. Name a new or empty folder for the hand-out.")
+        try:
+            with (
+                closing(Workspace(path, create=True, annotator=self.annotator)) as copy,
+                copy.transaction(),
+            ):
+                for key, value in (self.settings | {"handout": self.annotator}).items():
+                    copy.tables.set_setting(key, value)
+                copy.set_layer(self.annotator)
+                scheme = (RecordChange(copy.scheme, self.scheme),)
+                copy.commit(Edit(HANDOUT, "Hand out the scheme", records=scheme, undoable=False))
+                for index, part in enumerate(self.parts):
+                    job.progress(index / len(self.parts), f"Copying {part.recording.name}")
+                    self._write_part(copy, part)
+        except BaseException:
+            shutil.rmtree(path, ignore_errors=True)  # all that is in it is ours
+            raise
+
+    def _write_part(self, copy: Workspace, part: _Part) -> None:
+        records: list[Record] = [part.recording]
+        records += [copied_stream(stream, self.source, copy.folder) for stream in part.streams]
+        for run, suggestions in part.runs:
+            copy.tables.add_suggestions(run.id, suggestions)
+            records.append(run)
+        changes = tuple(RecordChange(None, record) for record in records)
+        summary, key = f"Hand out to {self.annotator}", part.recording.id
+        copy.commit(Edit(HANDOUT, summary, key, (part.labels,), changes, undoable=False))
+
+
+def copied_stream(stream: Stream, source: Folder, target: Folder) -> Stream:
+    """Copy a stream's samples to another project, and the file that it links to, if any."""
+    target.copy_samples(stream.id, source)
+    linked = source.find_video(stream) if stream.last_seen else None
+    if linked is None:
+        return stream
+    copied = target.copy_media(stream.id, linked)
+    return replace(stream, source=target.link_to(copied), last_seen=str(copied))

@@ -1,0 +1,283 @@
+"""Bringing the work done in a hand-out, or in any copy of the project, back into it.
+
+The copy's new log entries are appended as history. Their net effect is one edit of ours.
+"""
+
+from __future__ import annotations
+
+import sqlite3
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
+from itertools import count
+from pathlib import Path
+
+from workbench.model import spans
+from workbench.model.draft import Net
+from workbench.model.edits import FINAL, HANDOUT, MERGE, Edit, LabelChange, LogEntry, RecordChange
+from workbench.model.errors import WorkbenchError
+from workbench.model.gait import CONTEXT_TIERS
+from workbench.model.labels import Label, Review
+from workbench.model.recording import Recording, Run, Stream
+from workbench.model.sheet import Sheet
+from workbench.model.track import Track, by_tier, outside
+from workbench.project.handouts import copied_stream
+from workbench.project.wording import counted, listed
+from workbench.project.workspace import Workspace
+from workbench.store.connection import DATABASE_NAME
+from workbench.store.folder import Folder
+
+_SHARED_FIELDS = {Recording: ("name", "subject"), Stream: ("name", "clock", "marked", "channels")}
+
+
+@dataclass
+class MergeResult:
+    edits: int = 0
+    annotators: list[str] = field(default_factory=list)
+    conflicts: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        if not self.edits:
+            return "The copy holds nothing new."
+        conflicts = f", with {counted(len(self.conflicts), 'conflict')}" * bool(self.conflicts)
+        return f"Merged {counted(self.edits, 'edit')} by {listed(self.annotators)}{conflicts}."
+
+
+def merge_copy(workspace: Workspace, path: Path) -> MergeResult:
+    """`path` is the copy's folder, or just its database file. The copy is not changed."""
+    database = path / DATABASE_NAME if path.is_dir() else path
+    if not database.is_file():
+        raise WorkbenchError(
+            f"{path} is no project. Name a hand-out's folder, or its {DATABASE_NAME}."
+        )
+    with _snapshot(database) as theirs, workspace.transaction():
+        known = workspace.log.ids_by_uid()
+        related = theirs.recordings.keys() & workspace.recordings.keys()
+        if not related and not any(entry.uid in known for entry in theirs.log.entries()):
+            raise WorkbenchError(
+                f"{path} shares no recording with {workspace.path}. "
+                "Merge it into the project that it came from."
+            )
+        return _Merge(workspace, theirs, Folder(database.parent), known).run()
+
+
+@contextmanager
+def _snapshot(database: Path) -> Iterator[Workspace]:
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            with (
+                closing(
+                    sqlite3.connect(f"{database.absolute().as_uri()}?mode=ro", uri=True)
+                ) as source,
+                closing(sqlite3.connect(Path(folder) / DATABASE_NAME)) as target,
+            ):
+                source.backup(target)
+            theirs = Workspace(Path(folder))
+        except (sqlite3.Error, WorkbenchError) as error:
+            cause = str(error).replace(folder, "the copy")
+            raise WorkbenchError(
+                f"{database} cannot be merged ({cause}). Ask for it again."
+            ) from None
+        with closing(theirs):
+            theirs.set_layer(FINAL)  # from where the whole log is in view
+            yield theirs
+
+
+class _Merge:
+    def __init__(
+        self, ours: Workspace, theirs: Workspace, files: Folder, known: dict[str, int]
+    ) -> None:
+        self._ours, self._theirs, self._files, self._known = ours, theirs, files, known
+        self._entries = theirs.log.entries()
+        self._result = MergeResult()
+        self._batches: dict[int, int] = {}
+
+    def run(self) -> MergeResult:
+        ours, theirs = self._ours, self._theirs
+        new = [
+            e
+            for e in self._entries
+            if e.uid not in self._known and e.action not in (HANDOUT, MERGE)
+        ]
+        edits = {entry: theirs.log.edit(entry) for entry in new}
+        self._take_scheme()
+        self._take_records(change for edit in edits.values() for change in edit.records)
+
+        changes: dict[tuple[str, str], list[tuple[LogEntry, LabelChange]]] = {}
+        for entry, edit in edits.items():
+            for change in edit.labels:
+                changes.setdefault((change.recording, change.layer or FINAL), []).append(
+                    (entry, change)
+                )
+        # Work on a recording that is gone here stays unmerged, and so can still come later.
+        absent = {
+            key for key, _ in changes if key in theirs.recordings and key not in ours.recordings
+        }
+        for key in absent:
+            self._conflict(
+                f"'{theirs.recordings[key].name}' has been removed. Undo that, and merge again."
+            )
+        layers = {
+            place: self._take_labels(*place, steps)
+            for place, steps in changes.items()
+            if place[0] in ours.recordings
+        }
+        uids = {entry.id: entry.uid for entry in self._entries}
+        for entry, edit in edits.items():
+            if absent.isdisjoint({entry.recording, *(change.recording for change in edit.labels)}):
+                layer = layers.get((entry.recording, entry.layer), entry.layer)
+                reverts = self._known.get(uids.get(entry.reverts or 0, ""))
+                self._known[entry.uid] = ours.log.append_merged(
+                    edit, entry._replace(layer=layer, reverts=reverts)
+                )
+                self._result.edits += 1
+                self._result.annotators.append(entry.annotator)
+        return self._result
+
+    def _take_scheme(self) -> None:
+        scheme = before = self._ours.scheme
+        for tier in self._theirs.scheme.tiers:
+            own = scheme.find(tier.name)
+            scheme = scheme.with_tier(own.including(c.name for c in tier.classes) if own else tier)
+        if scheme != before:
+            self._commit("Merge the label scheme", records=(RecordChange(before, scheme),))
+
+    def _take_records(self, changes: Iterable[RecordChange]) -> None:
+        """What they added or changed comes in. Nothing is removed here on their behalf."""
+        first: dict[str, RecordChange] = {}
+        for change in changes:
+            if isinstance(record := change.after or change.before, Recording | Stream | Run):
+                first.setdefault(record.id, change)
+        for before, after in first.values():
+            record = after or before
+            assert isinstance(record, Recording | Stream | Run)
+            now, own = self._theirs.tables.stored(record), self._ours.tables.stored(record)
+            owner = getattr(record, "recording", "")
+            if now is None or (owner and owner not in self._ours.recordings):
+                continue
+            if own is None and before is None and isinstance(now, Recording | Stream | Run):
+                self._add(now)
+            elif before and isinstance(own, Recording | Stream):
+                self._update(own, before, now)
+
+    def _add(self, record: Recording | Stream | Run) -> None:
+        ours = self._ours
+        if isinstance(record, Run):
+            if record.batch not in self._batches:
+                self._batches[record.batch] = ours.tables.next_number("batch")
+            ours.tables.add_suggestions(record.id, self._theirs.suggestions(record.id))
+            record = replace(
+                record, number=ours.tables.next_number("run"), batch=self._batches[record.batch]
+            )
+        else:
+            peers = (
+                ours.streams(record.recording)
+                if isinstance(record, Stream)
+                else ours.recordings.values()
+            )
+            record = replace(record, name=_free(record.name, {peer.name for peer in peers}))
+            if isinstance(record, Stream):
+                record = copied_stream(record, self._files, ours.folder)
+        owner = getattr(record, "recording", record.id)
+        self._commit(
+            f"Merge a {type(record).__name__.lower()}", owner, records=(RecordChange(None, record),)
+        )
+
+    def _update(self, own: Recording | Stream, before: object, now: object) -> None:
+        taken = {}
+        for name in _SHARED_FIELDS[type(own)]:
+            old, new, here = (getattr(record, name) for record in (before, now, own))
+            if new not in (old, here) and here != old:
+                self._conflict(
+                    f"The {name} of '{own.name}' was changed in both places. "
+                    "Ours is kept; theirs is in the log."
+                )
+            elif new not in (old, here):
+                taken[name] = new
+        if taken:
+            records = (RecordChange(own, replace(own, **taken)),)
+            self._commit(
+                f"Merge changes to {own.name}", getattr(own, "recording", own.id), records=records
+            )
+
+    def _take_labels(
+        self, recording: str, layer: str, steps: list[tuple[LogEntry, LabelChange]]
+    ) -> str:
+        """Returns the layer that their labels have gone to."""
+        ours, labels, reviews = self._ours, Net[Label](), Net[Review]()
+        for _, change in steps:
+            labels.note(change.labels_before, change.labels_after)
+            reviews.note(change.reviews_before, change.reviews_after)
+        # Once a copy's work has been set aside, its later work follows it there.
+        key = f"set aside/{recording}/{layer}"
+        set_aside, uids = ours.tables.setting(key, {}), {entry.uid for entry in self._entries}
+        target = next((name for uid, name in reversed(set_aside.items()) if uid in uids), layer)
+        fitted = _fitted(
+            ours.sheet(recording, target),
+            LabelChange(recording, *labels.rows(), *reviews.rows(), target),
+        )
+        if fitted is None:
+            entry, tables = steps[0][0], self._theirs.tables
+            target = _free(f"{entry.annotator} (copy)", set(ours.tables.layers(recording)))
+            theirs = tuple(
+                i for i in tables.labels(recording, layer) if i.tier not in CONTEXT_TIERS
+            )
+            fitted = LabelChange(
+                recording, (), theirs, (), tuple(tables.reviews(recording, layer)), target
+            )
+            ours.tables.set_setting(key, set_aside | {entry.uid: target})
+            self._conflict(
+                f"Labels in '{ours.recordings[recording].name}' were changed in both places. Ours "
+                f"are untouched, and theirs are kept as '{target}' for you to compare."
+            )
+        if any(fitted.rows):
+            self._commit(f"Merge the labels of {steps[0][0].annotator}", recording, (fitted,))
+        return target
+
+    def _commit(
+        self,
+        summary: str,
+        recording: str = "",
+        labels: tuple[LabelChange, ...] = (),
+        records: tuple[RecordChange, ...] = (),
+    ) -> None:
+        self._ours.commit(Edit(MERGE, summary, recording, labels, records, undoable=False))
+
+    def _conflict(self, text: str) -> None:
+        self._result.conflicts.append(text)
+
+
+def _fitted(sheet: Sheet, theirs: LabelChange) -> LabelChange | None:
+    """Their change as it applies to our sheet, or None if it would overwrite work of ours."""
+    own = {label for track in sheet.labels.values() for label in track}
+    added = tuple(label for label in theirs.labels_after if label not in own)
+    contested = {label.id for label in (*own, *added)} - {
+        i.id for i in own & set(theirs.labels_after)
+    }
+    if any(label not in own and label.id in contested for label in theirs.labels_before):
+        return None
+    before, after = list[Review](), list[Review]()
+    lost, gained = by_tier(theirs.reviews_before), by_tier(theirs.reviews_after)
+    for tier in lost.keys() | gained.keys():
+        # Reviews only say what has been dealt with, so they combine without a conflict.
+        touched = spans.merged(*(Track(rows.get(tier, ())).covered() for rows in (lost, gained)))
+        before += sheet.reviews[tier]
+        after += outside(sheet.reviews[tier].items, touched) + gained.get(tier, [])
+    removed = tuple(label for label in theirs.labels_before if label in own)
+    change = theirs._replace(
+        labels_before=removed,
+        labels_after=added,
+        reviews_before=tuple(before),
+        reviews_after=tuple(after),
+    )
+    try:
+        sheet.changed(*change.rows)
+    except WorkbenchError:
+        return None
+    return change
+
+
+def _free(name: str, taken: set[str]) -> str:
+    names = (name if number == 1 else f"{name} ({number})" for number in count(1))
+    return next(candidate for candidate in names if candidate not in taken)
