@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +18,9 @@ from workbench.formats.dialect import (
     parse_number,
     split_line,
 )
-from workbench.formats.text import LINE_END, open_text, problem
+from workbench.formats.opening import on_sheet, open_sheets, open_table
+from workbench.formats.text import LINE_END, TextFile, problem
+from workbench.formats.workbook import CELL_BREAK
 from workbench.model.errors import WorkbenchError
 
 _HEADER_LINES = 100
@@ -66,7 +68,7 @@ def column_key(name: str) -> str:
 def header_names(path: Path, known: Collection[str]) -> set[str]:
     """The names in the line that looks most like the header; none if the file is not text."""
     try:
-        text = open_text(path, _HEADER_BYTES).head
+        text = _open(path, known, _HEADER_BYTES).head
     except WorkbenchError:
         return set()
     return set(_find_header(text, known).names) - {""}
@@ -76,7 +78,7 @@ def read_named_table(
     path: Path, what: str, columns: Sequence[str], required: Sequence[str], numeric: Sequence[str]
 ) -> NamedTable:
     """Read every row. Each record has all of `columns`, empty where the file lacks them."""
-    file = open_text(path, limit=None)
+    file = _open(path, columns, limit=None)
     header = _find_header(file.head, columns)
     if missing := [name for name in required if name not in header.names]:
         raise problem(
@@ -111,6 +113,8 @@ def read_named_table(
             absent = next(name for name in header.names[len(cells) :] if name in required)
             cause = f"the row ends before the column {absent!r}"
             raise problem(path, cause, "Complete the row or delete it", line)
+        if file.is_sheet:
+            cells = [cell.replace(CELL_BREAK, "\n") for cell in cells]
         named = dict.fromkeys(columns, "") | dict(zip(header.names, cells, strict=False))
         records.append(Record(line, named))
     if not verbatim and records and _is_unit_row(records[0]):
@@ -121,6 +125,25 @@ def read_named_table(
         warnings.append(f"Skipped comment lines, the first at line {comments[0]}.")
     numbers = {record.cells[name].strip(PADDING) for record in records for name in numeric}
     return NamedTable(path, records, decimal_mark(numbers, header.delimiter), tuple(warnings))
+
+
+def _open(path: Path, known: Collection[str], limit: int | None) -> TextFile:
+    """Of several sheets, the first with the most known columns."""
+
+    def known_columns(sheet: str) -> int:
+        with on_sheet(path, sheet):
+            return len(header_names(path, known).intersection(known))
+
+    if len(sheets := open_sheets(path)) < 2:
+        return open_table(path, limit)
+    with on_sheet(path, max(sheets, key=known_columns)):
+        file = open_table(path, limit)
+    return replace(file, warnings=(*file.warnings, other_sheets_note([file.part], sheets)))
+
+
+def other_sheets_note(read: Sequence[str], sheets: Sequence[str]) -> str:
+    others = ", ".join(repr(sheet) for sheet in sheets if sheet not in read)
+    return f"Read {', '.join(map(repr, read))}, not {others}. Choose a sheet with --sheet NAME."
 
 
 def _find_header(text: str, known: Collection[str]) -> Header:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from contextlib import closing
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from workbench.formats.columns import Body, ColumnStore
 from workbench.formats.dialect import (
     COMMENT,
     GROUP_SPACE,
@@ -21,8 +23,9 @@ from workbench.formats.dialect import (
     split_line,
 )
 from workbench.formats.sensor_layout import Layout
-from workbench.formats.stamps import parse_stamps
+from workbench.formats.stamps import joined_stamps, parse_stamps
 from workbench.formats.text import counted, problem
+from workbench.model.job import Job
 
 if TYPE_CHECKING:
     import polars as pl
@@ -34,8 +37,9 @@ _MOST_DAMAGE = 0.2  # share of rows beyond which the table was misunderstood, no
 
 class _Block(NamedTuple):
     text: bytes
-    size: int  # in the file
+    done: float  # share of the file
     frame: pl.DataFrame | None  # None where the cells need tidying
+    stamps: dict[int, np.ndarray]
 
 
 @dataclass
@@ -52,41 +56,17 @@ class Faults:
         self.count += len(lines)
 
 
-@dataclass
-class Body:
-    """The parsed columns, addressed by their position in the file."""
-
-    numbers: np.ndarray  # column-major, with a slot for each of `slots`
-    slots: dict[int, int]
-    stamps: dict[int, np.ndarray]
-    lines: np.ndarray  # each row's line number
-    void: np.ndarray  # rows that hold only delimiters
-    empty_cells: dict[int, int]
-    warnings: list[str] = field(default_factory=list)
-
-    def column(self, index: int) -> np.ndarray:
-        if index in self.stamps:
-            return self.stamps[index].copy()
-        return self.numbers[:, self.slots[index]].copy()
-
-    def take(self, columns: Sequence[int]) -> np.ndarray:
-        """Rising columns as a matrix. Those between them are overwritten, to spare a copy."""
-        first = self.slots[columns[0]]
-        for slot, column in enumerate(columns, first):
-            if slot != self.slots[column]:
-                self.numbers[:, slot] = self.numbers[:, self.slots[column]]
-        return self.numbers[:, first : first + len(columns)]
-
-
-def read_body(layout: Layout, stamp_columns: Collection[int]) -> Body:
-    """Read the columns that may hold numbers, and the given columns of dates or clock times."""
-    parser = _BlockParser(layout, stamp_columns)
+def read_body(layout: Layout, clocks: Collection[int], job: Job) -> Body:
+    """Read the columns that may hold numbers. `clocks` tell the time, as numbers or as text."""
+    parser = _BlockParser(layout, clocks)
+    blocks = layout.file.blocks(layout.skip_lines)
     try:
         # Parsing ahead keeps Polars busy while this thread reads and copies.
-        with ThreadPoolExecutor(_BLOCKS_AHEAD) as pool:
+        with ThreadPoolExecutor(_BLOCKS_AHEAD) as pool, closing(blocks):
             parsing: deque[Future[_Block]] = deque()
-            for block in layout.file.blocks(layout.skip_lines):
-                parsing.append(pool.submit(parser.parse, block))
+            for block, done in blocks:
+                job.progress(min(done, 1.0), layout.file.path.name)
+                parsing.append(pool.submit(parser.parse, block, done))
                 if len(parsing) > _BLOCKS_AHEAD:
                     parser.add(parsing.popleft().result())
             for parsed in parsing:
@@ -98,15 +78,14 @@ def read_body(layout: Layout, stamp_columns: Collection[int]) -> Body:
 
 
 class _BlockParser:
-    def __init__(self, layout: Layout, stamp_columns: Collection[int]) -> None:
+    def __init__(self, layout: Layout, clocks: Collection[int]) -> None:
         self.layout = layout
         self.numeric = [i for i, kind in enumerate(layout.types) if kind in ("number", "empty")]
-        self.stamps: dict[int, list[np.ndarray]] = {column: [] for column in stamp_columns}
+        self.stamps: dict[int, list[np.ndarray]] = {
+            column: [] for column in clocks if column not in self.numeric
+        }
         self.names = [str(i) for i in range(layout.cells_per_line)]
-        self.numbers = np.empty((0, len(self.numeric)), order="F")
-        self.rows = 0
-        self.bytes_left = layout.file.size
-        self.empty_cells = dict.fromkeys(self.numeric, 0)
+        self.store = ColumnStore(self.numeric, clocks)
         self.lines: list[np.ndarray] = []
         self.void: list[np.ndarray] = []
         self.next_line = layout.skip_lines + 1
@@ -115,35 +94,37 @@ class _BlockParser:
         self.is_cut_short = False
         self.warnings: list[str] = []
 
-    def parse(self, block: bytes) -> _Block:
+    def parse(self, block: bytes, done: float) -> _Block:
         """The work that does not depend on earlier blocks, and may run on any thread."""
-        size = len(block)
         if self.layout.delimiter == " ":
             block = _single_spaced(block)
         if not block.endswith(b"\n"):
             block = self._without_cut_line(block)
-        return _Block(block, size, self._parse_clean(block) if block else None)
+        frame = self._parse_clean(block) if block else None
+        return _Block(block, done, frame, {} if frame is None else self._stamps_in(frame))
+
+    def _stamps_in(self, frame: pl.DataFrame) -> dict[int, np.ndarray]:
+        return {column: parse_stamps(frame[str(column)]) for column in self.stamps}
 
     def add(self, parsed: _Block) -> None:
         import polars as pl
 
-        block, block_bytes, frame = parsed
-        self.bytes_left -= block_bytes
+        block, done, frame, stamps = parsed
         if not block:
             return
         if frame is None:
             frame, keep = self._parse_untidy(block)
+            stamps = self._stamps_in(frame)
         else:
             keep = np.ones(frame.height, bool)
         lines = self._line_numbers(frame.height)
         self.next_line += frame.height
-        stamps = {column: parse_stamps(frame[str(column)]) for column in self.stamps}
-        void = np.ones(frame.height, bool)
-        if self.numeric:
+        void = np.full(frame.height, all(frame[str(i)].has_nulls() for i in self.numeric))
+        if self.numeric and void.any():
             empty = pl.col(map(str, self.numeric)).is_null()
             void &= frame.select(pl.all_horizontal(empty)).to_series().to_numpy()
         for seconds in stamps.values():
-            void &= np.isnan(seconds[:, 0]) & np.isnan(seconds[:, 1])
+            void &= np.isnan(seconds[:, 0]) & np.isnan(seconds[:, -1])
         if void.any():
             keep &= ~self._without_data(block, void & keep, lines)
         if not keep.all():
@@ -153,25 +134,10 @@ class _BlockParser:
         self.void.append(void)
         for column, seconds in stamps.items():
             self.stamps[column].append(seconds)
-        self._reserve(frame.height, later=max(self.bytes_left, 0) / block_bytes * frame.height)
-        for slot, column in enumerate(self.numeric):
-            values = self.numbers[self.rows : self.rows + frame.height, slot]
-            np.concatenate([c.to_numpy() for c in frame[str(column)].get_chunks()], out=values)
-            if not (finite := np.isfinite(values)).all():
-                self.bad_cells.add(lines[np.isinf(values)], "inf")
-                self.empty_cells[column] += int((~finite).sum())
-                values[~finite] = np.nan
-        self.rows += frame.height
-
-    def _reserve(self, rows: int, later: float) -> None:
-        """Make room for the whole file at once. What stays untouched costs no memory."""
-        if self.rows + rows > len(self.numbers):
-            larger = np.empty((self.rows + rows + int(1.5 * later), len(self.numeric)), order="F")
-            larger[: self.rows] = self.numbers[: self.rows]
-            self.numbers = larger
+        self.bad_cells.add(lines[self.store.append(frame, done)], "inf")
 
     def finish(self) -> Body:
-        lines = np.concatenate([np.empty(0, np.int64), *self.lines])
+        lines = np.concatenate([np.empty(0, np.uint32), *self.lines])
         if self.long_rows.count > max(1, _MOST_DAMAGE * len(lines)):
             cause = f"{self.long_rows.count} rows have more cells than the table has columns"
             remedy = "Save each table in a file of its own, with a heading over every column"
@@ -191,18 +157,11 @@ class _BlockParser:
                 example = f" ({faults.example[:40]!r})" if faults.example else ""
                 what = what.format(counted(faults.count, noun))
                 self.warnings.append(f"{what}, the first at line {faults.line}{example}.")
-        return Body(
-            numbers=self.numbers[: self.rows],
-            slots={column: slot for slot, column in enumerate(self.numeric)},
-            stamps={column: np.concatenate(parts) for column, parts in self.stamps.items()},
-            lines=lines,
-            void=np.concatenate(self.void),
-            empty_cells=self.empty_cells,
-            warnings=self.warnings,
-        )
+        stamps = {column: joined_stamps(parts) for column, parts in self.stamps.items()}
+        return self.store.body(stamps, lines, np.concatenate(self.void), self.warnings)
 
     def _line_numbers(self, rows: int) -> np.ndarray:
-        return np.arange(self.next_line, self.next_line + rows)
+        return np.arange(self.next_line, self.next_line + rows, dtype=np.uint32)
 
     def _without_cut_line(self, block: bytes) -> bytes:
         """A logger that loses power stops in mid-line, perhaps in mid-number."""

@@ -10,17 +10,20 @@ from pathlib import Path
 import numpy as np
 
 from workbench.formats.channel_guess import guess_channel, split_unit
+from workbench.formats.columns import Body
 from workbench.formats.device_notes import stated_rate, with_described_columns
 from workbench.formats.headings import unique_names
 from workbench.formats.label_table import is_label_table, read_label_table
-from workbench.formats.sensor_body import Body, read_body
+from workbench.formats.opening import open_table
+from workbench.formats.sensor_body import read_body
 from workbench.formats.sensor_layout import Layout, find_layout
 from workbench.formats.study_table import is_study_table
-from workbench.formats.text import counted, open_text, problem
+from workbench.formats.text import counted, problem
 from workbench.formats.time_columns import TimePlan, column_names, plan_time
 from workbench.formats.time_repair import make_rising, nominal_rate
 from workbench.formats.time_values import read_times
 from workbench.model.files import DATE_ORDERS, TIME_UNITS, ReadOptions, SensorFile
+from workbench.model.job import Job
 from workbench.model.signal import SIDES, Channel, Signal, find_channels
 
 PREVIEW_ROWS = 20
@@ -48,8 +51,7 @@ def read_sensor_table(path: Path, options: ReadOptions = _GUESS_ALL) -> SensorFi
     if not plan.bases and rate_hz is None:
         remedy = "Pass the sampling rate with --rate HZ, or name a column with --time-column NAME"
         raise problem(path, "no time column and no sampling rate were found", remedy)
-    stamps = [i for base in plan.bases if base.role == "stamp" for i in base.indices]
-    body = read_body(layout, stamps)
+    body = read_body(layout, [i for base in plan.bases for i in base.indices], Job())
     warnings = [*layout.file.warnings, *plan.warnings, *body.warnings]
     channels = _channels(layout, body, plan, options, warnings)
     with np.errstate(all="ignore"):
@@ -74,7 +76,7 @@ def read_sensor_table(path: Path, options: ReadOptions = _GUESS_ALL) -> SensorFi
 
 
 def _layout(path: Path) -> Layout:
-    return with_described_columns(find_layout(open_text(path)))
+    return with_described_columns(find_layout(open_table(path)))
 
 
 def _check_options(path: Path, options: ReadOptions) -> None:

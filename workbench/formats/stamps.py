@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 DAY_S = 86400.0
+_FEW_STAMPS = 1000
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
 _DATE = (
@@ -43,12 +44,26 @@ def has_zone(cell: str) -> bool:
 def parse_stamps(cells: pl.Series) -> np.ndarray:
     """Seconds since 1970, or since midnight where there is no date, and NaN where unreadable.
 
-    There are two columns, for day first and month first, since only the whole file can tell.
+    Where day first and month first differ, each has a column, since only the whole file can tell.
     """
     import polars as pl
 
-    if (seconds := _parse_iso(cells)) is not None:
-        return np.column_stack([seconds, seconds])
+    if isinstance(cells.dtype, pl.Datetime | pl.Date):
+        return cells.dt.epoch("us").to_numpy()[:, None] / 1e6
+    cells = cells.cast(pl.String)
+    if (seconds := _parse_even(cells)) is not None:
+        return seconds
+    return _parse_any(cells)
+
+
+def joined_stamps(parts: list[np.ndarray]) -> np.ndarray:
+    width = max(part.shape[1] for part in parts)
+    return np.concatenate([np.broadcast_to(part, (len(part), width)) for part in parts])
+
+
+def _parse_any(cells: pl.Series) -> np.ndarray:
+    import polars as pl
+
     parts = cells.str.strip_chars().str.extract_groups(_STAMP).struct.unnest()
     a, b, c, zone_h, zone_m = (
         pl.col(name).cast(pl.Float64) for name in ("a", "b", "c", "zone_h", "zone_m")
@@ -76,19 +91,36 @@ def parse_stamps(cells: pl.Series) -> np.ndarray:
     return parts.select(readings).to_numpy()
 
 
-def _parse_iso(cells: pl.Series) -> np.ndarray | None:
-    """The commonest spelling, many times faster than by pattern."""
+def _parse_even(cells: pl.Series) -> np.ndarray | None:
+    """Many times faster for long files: a stamp is its minute, which repeats, plus its seconds."""
     import polars as pl
 
-    first = next(iter(cells.drop_nulls().head(1)), "")
-    match = re.fullmatch(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d:\d\d(?:\.\d+)?(Z?)", first)
-    if not match:
+    first = cells[0] if len(cells) > _FEW_STAMPS and not cells.has_nulls() else ""
+    match = re.fullmatch(r"(.*\d:\d\d:)\d\d(?:([.,:])(\d+))?(.*)", first, re.ASCII)
+    if not match or not first.isascii() or (match[2] == ":" and len(match[3]) != 3):
         return None
-    spelling = f"%Y-%m-%d{match[1]}%H:%M:%S%.f{match[2]}"
-    parsed = cells.str.to_datetime(spelling, time_unit="us", strict=False, cache=False)
-    if parsed.null_count() > cells.null_count():
+    start, tail = match.end(1), len(match[4])
+    cell = pl.col("cell")
+    digits = cell.str.slice(start).str.head(-tail) if tail else cell.str.slice(start)
+    if match[2] in (",", ":"):
+        digits = digits.str.replace(match[2], ".", literal=True)
+    minute = cell.str.head(start)
+    if tail or match[2] == ":":
+        # After a colon, '5' means 5 ms, so the digits must keep their number.
+        is_even = cell.str.len_bytes() == len(first)
+        minute = pl.when(is_even).then(minute + "00" + cell.str.tail(tail))
+    table = cells.to_frame("cell").select(minute=minute, seconds=digits.cast(float, strict=False))
+    runs = table["minute"].rle().struct.unnest()
+    minutes = runs["value"] if tail or match[2] == ":" else runs["value"] + "00"
+    seconds = table["seconds"].to_numpy()
+    if minutes.has_nulls() or not ((seconds >= 0) & (seconds < 61)).all():
         return None
-    return parsed.cast(pl.Int64).to_numpy() / 1e6
+    if not minutes.str.slice(start - 1, 3).eq(":00").all():
+        return None
+    readings = _parse_any(minutes)
+    if np.array_equal(readings[:, 0], readings[:, 1], equal_nan=True):
+        readings = readings[:, :1]
+    return np.repeat(readings, runs["len"].to_numpy(), axis=0) + seconds[:, None]
 
 
 def _midnight_s(text: str, day_first: bool) -> float:

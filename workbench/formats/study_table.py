@@ -18,7 +18,7 @@ REQUIRED = ("recording", "file")
 COLUMNS = (
     *REQUIRED,
     *("subject", "stream", "side", "rate_hz", "offset_s", "channels", "annotator"),
-    *("time_column", "time_unit", "date_order"),
+    *("time_column", "time_unit", "date_order", "sheet"),
 )
 _SIDES: dict[str, Side | None] = {**SIDE_WORDS, "none": "none", "both": None}
 
@@ -76,6 +76,7 @@ def _study_row(table: NamedTable, record: Record) -> StudyRow:
             side=_SIDES[side] if side else None,
             channel_names=tuple(name for name in names if name),
             date_order=_choice(table, record, "date_order", DATE_ORDERS, "dmy or mdy"),
+            sheet=cells["sheet"] or None,
         ),
     )
 

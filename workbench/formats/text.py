@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import codecs
+import io
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO, NamedTuple
 
 from workbench.model.errors import WorkbenchError
 
 HEAD_BYTES = 1 << 20
 BLOCK_BYTES = 1 << 23
+MAX_LINE_BYTES = HEAD_BYTES
+MAX_WHOLE_BYTES = 1 << 28  # of a file that is read in one piece
+MAX_UNPACKED_BYTES = 8 << 30
 LINE_END = re.compile(r"\r\n|\r|\n")
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
@@ -23,7 +28,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
 )
 _SIGNATURES = (
     (b"PK\x03\x04", "a spreadsheet or zip archive"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook"),
+    (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel workbook"),
     (b"\x1f\x8b", "a compressed file"),
     (b"PAR1\x15", "a Parquet file"),
     (b"%PDF", "a PDF document"),
@@ -39,34 +44,64 @@ _MARKUP = (
 )
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b-\x1f]")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "mac_roman", "cp850"]
+_EASTERN_HEADINGS = re.compile(
+    "时间|時間|時刻|速度|压力|壓力|圧力|角度|左脚|右脚|左足|右足|标签|步行|行走|시간|속도|압력"
+)
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0À-ÿ°²³µ±·©®§£€–—‘’“”„«»…]|[À-ÿ]{3}")
+
+
+class Opened(NamedTuple):
+    stream: IO[bytes]
+    done: Callable[[], float]  # the share of the file that has been read
+    is_packed: bool = False
+
+
+Source = Callable[[], AbstractContextManager[Opened]]
 
 
 @dataclass(frozen=True)
 class TextFile:
     path: Path
-    size: int
+    source: Source
     encoding: str
     head: str  # whole lines from the start of the file
     warnings: tuple[str, ...] = ()
+    part: str = ""  # the name of the sheet, or of the table in an archive
+    is_sheet: bool = False
 
-    def blocks(self, skip_lines: int) -> Iterator[bytes]:
-        """The rest of the file as UTF-8, in runs of whole lines so that memory stays small."""
+    def blocks(self, skip_lines: int) -> Generator[tuple[bytes, float]]:
+        """The rest of the file as UTF-8, in runs of whole lines so that memory stays small.
+
+        Each comes with the share of the file that is done.
+        """
+        size = 0
+        with self.source() as (stream, done, is_packed):
+            for block, line_rest in self._runs(stream, skip_lines):
+                if len(line_rest) >= MAX_LINE_BYTES:
+                    cause = f"a line is longer than {MAX_LINE_BYTES >> 20} MB"
+                    raise problem(self.path, cause, "Save it with a row per sample")
+                size += len(block)
+                # Judged by the share so far, so that the refusal does not take minutes.
+                if is_packed and size > MAX_UNPACKED_BYTES * max(done(), 0.002):
+                    cause = f"the file unpacks to over {MAX_UNPACKED_BYTES >> 30} GB"
+                    raise problem(self.path, cause, "Unpack it first, or split it")
+                yield block + line_rest, done()
+
+    def _runs(self, raw: IO[bytes], skip_lines: int) -> Iterator[tuple[bytes, bytes]]:
         if self.encoding == "utf-8" and not re.search(r"\r(?!\n)", self.head):
-            with reading(self.path), self.path.open("rb") as raw:
-                if raw.read(3) != codecs.BOM_UTF8:
-                    raw.seek(0)
-                for _ in range(skip_lines):
-                    raw.readline()
-                while block := raw.read(BLOCK_BYTES):
-                    yield block + raw.readline()
+            if raw.read(3) != codecs.BOM_UTF8:
+                raw.seek(0)
+            for _ in range(skip_lines):
+                raw.readline()
+            while block := raw.read(BLOCK_BYTES):
+                yield block, raw.readline(MAX_LINE_BYTES)
             return
         encoding = "utf-8-sig" if self.encoding == "utf-8" else self.encoding
-        with reading(self.path), self.path.open(encoding=encoding, errors="replace") as text:
+        with io.TextIOWrapper(raw, encoding, errors="replace") as text:
             for _ in range(skip_lines):
                 text.readline()
             while run := text.read(BLOCK_BYTES):
-                yield (run + text.readline()).encode()
+                yield run.encode(), text.readline(MAX_LINE_BYTES).encode()
 
 
 def problem(path: Path, cause: str, remedy: str, line: int | None = None) -> WorkbenchError:
@@ -91,14 +126,32 @@ def reading(path: Path) -> Iterator[None]:
         raise problem(path, cause, "Check its permissions, and close other programs") from None
 
 
-def open_text(path: Path, limit: int | None = HEAD_BYTES) -> TextFile:
+def plain_source(path: Path) -> Source:
+    @contextmanager
+    def source() -> Iterator[Opened]:
+        if "\0" in str(path):
+            raise problem(path, "there is no such file", "Check the name and the folder")
+        with reading(path), path.open("rb") as file:
+            size = max(path.stat().st_size, 1)
+            yield Opened(file, lambda: file.tell() / size)
+
+    return source
+
+
+def first_bytes(path: Path) -> bytes:
+    """Enough to know a format by its signature."""
+    with plain_source(path)() as opened:
+        return opened.stream.read(8)
+
+
+def open_text(path: Path, limit: int | None = HEAD_BYTES, source: Source | None = None) -> TextFile:
     """Decode the first `limit` bytes of a file, or all of it."""
-    if "\0" in str(path):
-        raise problem(path, "there is no such file", "Check the name and the folder")
-    with reading(path), path.open("rb") as file:
-        raw = file.read(limit)
-        complete = not file.read(1)
-        size = path.stat().st_size
+    source = source or plain_source(path)
+    with source() as opened:
+        raw = opened.stream.read(limit or MAX_WHOLE_BYTES)
+        complete = not opened.stream.read(1)
+    if limit is None and not complete:
+        raise problem(path, f"the file holds over {MAX_WHOLE_BYTES >> 20} MB of text", "Split it")
     for signature, what in _SIGNATURES:
         if raw.startswith(signature):
             raise _not_a_table(path, what)
@@ -126,10 +179,11 @@ def open_text(path: Path, limit: int | None = HEAD_BYTES) -> TextFile:
     if not complete:
         head = head[: max(head.rfind("\n"), head.rfind("\r", 0, -1)) + 1]
         if not head:
-            raise _not_a_table(path, "one very long line")
+            cause = f"a line is longer than {MAX_LINE_BYTES >> 20} MB"
+            raise problem(path, cause, "Save it with a row per sample")
     if not head.strip():
         raise problem(path, "the file is empty", "Export or copy it again")
-    return TextFile(path, size, encoding, head, warnings)
+    return TextFile(path, source, encoding, head, warnings)
 
 
 def _not_a_table(path: Path, what: str) -> WorkbenchError:
@@ -158,6 +212,10 @@ def _unicode_encoding(raw: bytes, complete: bool) -> str | None:
 
 def _code_page(raw: bytes) -> str:
     telling = b"\n".join([line for line in raw.splitlines() if not line.isascii()][:200])
+    # Short East Asian headings pass for anything, but they draw on a small vocabulary.
+    for encoding in ("gb18030", "cp932", "cp950", "cp949"):
+        if _EASTERN_HEADINGS.search(telling.decode(encoding, errors="replace")):
+            return encoding
     # A few accents or degree signs are too little for statistics, and nearly always Western.
     if not _NOT_WESTERN.search(telling.decode("cp1252", errors="replace")):
         return "cp1252"

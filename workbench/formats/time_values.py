@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.formats import device_notes
-from workbench.formats.sensor_body import Body
+from workbench.formats.columns import Body
 from workbench.formats.sensor_layout import Layout
 from workbench.formats.stamps import DAY_S, has_zone
 from workbench.formats.text import counted, problem
@@ -171,10 +171,10 @@ def _from_stamps(
 ) -> RawTimes:
     readings = body.column(column.index)
     if column.date_index is not None:
-        readings += body.column(column.date_index)
-    day_first, month_first = readings[:, 0], readings[:, 1]
+        readings = readings + body.column(column.date_index)
+    day_first, month_first = readings[:, 0], readings[:, -1]
     values = day_first
-    if not np.array_equal(day_first, month_first, equal_nan=True):
+    if readings.shape[1] > 1 and not np.array_equal(day_first, month_first, equal_nan=True):
         order = options.date_order or _date_order(layout, column, day_first, month_first, warnings)
         values = day_first if order == "dmy" else month_first
     first = _first(layout, column, values)

@@ -24,6 +24,7 @@ class ReadOptions:
     side: Side | None = None  # for every channel
     channel_names: tuple[str, ...] = ()  # in column order, without the time column
     date_order: str | None = None  # one of `DATE_ORDERS`, for dates such as 01/02/2024
+    sheet: str | None = None  # of a workbook, or a table in a zip archive
 
 
 @dataclass(frozen=True)
