@@ -14,7 +14,6 @@ from workbench.model.labels import TIME_DIGITS, tick
 
 COLUMNS = LabelRow._fields
 REQUIRED = COLUMNS[:4]
-_TEXT_COLUMNS = ("tier", "label", "recording", "subject", "annotator", "origin")
 _STARTS = {"start", "start_s", "start_ms", "start_time", "begin", "begin_time", "onset"}
 _ENDS = {"end", "end_s", "end_ms", "end_time", "stop", "stop_time", "duration"}
 _YES = {"", "true", "yes", "y", "1", "1.0", "wahr", "vrai"}
@@ -54,15 +53,22 @@ def _flag(value: bool) -> str:
 
 def _label(table: NamedTable, record: Record) -> LabelRow:
     path, line = table.path, record.line
-    texts = {name: unescape_text(record.cells[name]) for name in _TEXT_COLUMNS}
+    tier, text = unescape_text(record.cells["tier"]), unescape_text(record.cells["label"])
     start_s, end_s = seconds_in(table, record, "start_s"), seconds_in(table, record, "end_s")
-    if not texts["tier"]:
+    if not tier:
         raise problem(path, "tier is empty", "Name the tier or delete the row", line)
     if start_s is None:
         raise problem(path, "start_s is empty", "Give the time or delete the row", line)
     if end_s is not None and end_s < start_s:
         cause = f"the label ends at {end_s} s, before it starts at {start_s} s"
         raise problem(path, cause, "Correct start_s or end_s", line)
+    row = LabelRow(tier, start_s, start_s if end_s is None else end_s, text)
+    return provenance_in(table, record, row)
+
+
+def provenance_in(table: NamedTable, record: Record, row: LabelRow) -> LabelRow:
+    """The row with its six optional columns."""
+    path, line = table.path, record.line
     confidence = table.number(record, "confidence")
     if confidence is not None and not 0 <= confidence <= 1:
         cause = f"confidence is {confidence:g}"
@@ -70,13 +76,8 @@ def _label(table: NamedTable, record: Record) -> LabelRow:
     seen = record.cells["seen"].strip().lower()
     if seen not in _YES and seen not in _NO:
         raise problem(path, f"seen is {seen[:40]!r}", "Write true or false", line)
-    return LabelRow(
-        start_s=start_s,
-        end_s=start_s if end_s is None else end_s,
-        confidence=confidence,
-        seen=seen in _YES,
-        **texts,
-    )
+    recording, subject, annotator, origin = (unescape_text(record.cells[c]) for c in COLUMNS[4:8])
+    return LabelRow(*row[:4], recording, subject, annotator, origin, confidence, seen in _YES)
 
 
 def seconds_in(table: NamedTable, record: Record, column: str) -> float | None:

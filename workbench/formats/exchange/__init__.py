@@ -1,15 +1,5 @@
-"""The label files of other programs, and diaries."""
+"""The label files of other programs, and diaries. See docs/exchange.md."""
 
-from __future__ import annotations
+from workbench.formats.exchange.detection import LabelReader, find_reader
 
-from collections.abc import Callable
-from pathlib import Path
-
-from workbench.model.files import LabelFile, ReadOptions
-
-LabelReader = Callable[[Path, ReadOptions], LabelFile]
-
-
-def find_reader(path: Path) -> LabelReader | None:
-    """The reader for a file, judged by how its content begins. None if it is no such file."""
-    return None
+__all__ = ["LabelReader", "find_reader"]
