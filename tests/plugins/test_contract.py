@@ -38,7 +38,10 @@ def data():
     subject = simulate_subject(1)
     for signal in subject.signals:
         signal.times.flags.writeable = signal.values.flags.writeable = False
-    return RecordingData(subject.name, subject.signals, by_tier([*subject.truth, *subject.tasks]))
+    # Plugins that work on windows learn from one tier for the whole person.
+    whole = [i._replace(tier="activity") for i in subject.truth if i.tier == "activity_left"]
+    labels = by_tier([*subject.truth, *subject.tasks, *whole])
+    return RecordingData(subject.name, subject.signals, labels)
 
 
 @pytest.fixture(scope="module", params=PLUGINS)
