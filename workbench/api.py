@@ -25,7 +25,7 @@ from workbench.project.handouts import Handout
 from workbench.project.importing import import_files
 from workbench.project.labeling import Labeler
 from workbench.project.merging import merge_copy
-from workbench.project.reading import describe, read_file
+from workbench.project.reading import describe, read_data, read_file
 from workbench.project.selecting import find_recording, find_stream, select_recordings
 from workbench.project.staging import ImportRequest, study_requests
 from workbench.project.strokes import name_spans
@@ -85,15 +85,40 @@ class Project:
         time_column: str | None = None,
         time_unit: str | None = None,
         date_order: str | None = None,
+        sheet: str | None = None,
         annotator: str = "",
     ) -> list[str]:
         """Import sensor files, label tables and videos, all or none. Returns the warnings."""
-        options = ReadOptions(rate_hz, time_column, time_unit, side, tuple(channels), date_order)
+        options = ReadOptions(
+            rate_hz, time_column, time_unit, side, tuple(channels), date_order, sheet
+        )
         requests = [
             ImportRequest(Path(file), recording, subject, stream, offset_s, annotator, options)
             for file in ([files] if isinstance(files, str | PathLike) else files)
         ]
         return import_files(self._workspace, requests).warnings
+
+    def import_signal(
+        self,
+        data: Any,
+        recording: str,
+        *,
+        subject: str = "",
+        stream: str = "",
+        side: Side | None = None,
+        rate_hz: float | None = None,
+        offset_s: float | None = None,
+        channels: Sequence[str] = (),
+        time_column: str | None = None,
+        time_unit: str | None = None,
+        date_order: str | None = None,
+    ) -> list[str]:
+        """Import an array or a data frame with a row per sample. Returns the warnings."""
+        options = ReadOptions(rate_hz, time_column, time_unit, side, tuple(channels), date_order)
+        name = Path(stream or "signal")
+        content = read_data(name, data, options)
+        request = ImportRequest(name, recording, subject, stream, offset_s, content=content)
+        return import_files(self._workspace, [request]).warnings
 
     def import_study(self, table: File) -> list[str]:
         return import_files(self._workspace, study_requests(Path(table))).warnings

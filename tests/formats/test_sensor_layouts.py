@@ -151,7 +151,6 @@ def test_a_sum_of_forces_is_named_a_total(read):
         (b"a,b\n1.5,2\n3,1\n", "--rate HZ"),
         (b"time\n0.1\n0.2\n", "besides the time"),
         (b"time,x\n0,01,1,5\n0,02,2,5\n", "decimal"),
-        (b"t,foot,x\n" + b"".join(b"0.%d,L,1\n0.%d,R,2\n" % (i, i) for i in range(9)), "turns"),
         (b"tier,start_s,label\nwalk,1.5,a\n", "'end_s'"),
     ],
 )

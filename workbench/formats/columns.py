@@ -28,6 +28,14 @@ class Body:
     void: np.ndarray  # rows that hold only delimiters
     empty_cells: dict[int, int]
     warnings: list[str] = field(default_factory=list)
+    sensor_names: list[str] = field(default_factory=list)
+    sensors: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # by row, into the names
+
+    def name_sensors(self, cells: pl.Series) -> None:
+        names = cells.cast(str).str.strip_chars().str.strip_suffix(".0").fill_null("")
+        self.sensor_names = names.unique(maintain_order=True).to_list()
+        numbers = {name: number for number, name in enumerate(self.sensor_names)}
+        self.sensors = names.replace_strict(numbers).to_numpy()
 
     def column(self, index: int) -> np.ndarray:
         return self.exact[index] if index in self.exact else self.numbers[:, self.slots[index]]

@@ -5,6 +5,10 @@ from __future__ import annotations
 import json
 import re
 from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
 
 from workbench.formats.dialect import parse_number, split_line
 from workbench.formats.headings import Heading
@@ -20,12 +24,22 @@ _NAMED_RATE = re.compile(
     re.I,
 )
 _ANY_RATE = re.compile(rf"(?<![\w.]){_NUMBER}\s*(?:hz|(khz))\b", re.I)
+_RATE_HEADINGS = re.compile("frequency|datarate|devices|trajectories|model outputs|joints", re.I)
 _OTHER_FREQUENCY = re.compile(r"filter|cut-?off|pass|bandwidth|notch|mains", re.I)
-_BIDS_SUFFIX = "_motion.tsv"
+_BIDS_NAME = re.compile(r"(.*)_(motion|physio|stim)\.tsv(?:\.gz)?")
+_PERIOD = re.compile(
+    rf"(?:time per frame|seconds_per_frame|sampl\w* (?:interval|period))(?:[\W_]|s|secs?){{0,20}}?"
+    rf"{_NUMBER}\s*(ms)?",
+    re.I,
+)
 
 
 def stated_rate(layout: Layout) -> float | None:
     """The sampling rate, if the file states exactly one."""
+    if own := [heading.rate_hz for heading in layout.headings if heading.rate_hz]:
+        return max(own)
+    if rate := _tabled_rate(layout):
+        return rate
     for pattern in (_NAMED_RATE, _ANY_RATE):
         rates = {
             (parse_number(match[1], None) or 0) * (1000 if match[2] else 1)
@@ -35,7 +49,10 @@ def stated_rate(layout: Layout) -> float | None:
         } - {0}
         if rates:
             return rates.pop() if len(rates) == 1 else None
-    return _bids_rate(layout)
+    if (period := _PERIOD.search(_notes(layout))) and (step := parse_number(period[1], None)):
+        return (1000 if period[2] else 1) / step
+    rate = _bids_sidecar(layout).get("SamplingFrequency")
+    return float(rate) if isinstance(rate, int | float) and 0 < rate < 1e9 else None
 
 
 def stated_date_order(layout: Layout) -> str | None:
@@ -52,34 +69,63 @@ def seconds_per_tick(name: str, step: float) -> float | None:
     return None
 
 
-def with_described_columns(layout: Layout) -> Layout:
+def with_device_notes(layout: Layout) -> Layout:
     """Complete the headings from descriptions that are kept outside the header."""
-    for describe in (_bids_channels, _listed_sensors, _numbered_insole_cells, _labelled_units):
+    for describe in (
+        _bids_channels,
+        _listed_sensors,
+        _numbered_insole_cells,
+        _labelled_units,
+    ):
         if headings := describe(layout):
             return replace(layout, headings=tuple(headings))
-    return layout
+    if headings := _bare_axes(layout):
+        note = "The columns have no names, and were named by the gravity that shows in them."
+        file = replace(layout.file, warnings=(*layout.file.warnings, note))
+        return replace(layout, file=file, headings=tuple(headings))
+    return _without_start_and_rate_rows(layout)
 
 
 def _notes(layout: Layout) -> str:
     return "\n".join([*layout.preamble, *(heading.text for heading in layout.headings)])
 
 
-def _bids_rate(layout: Layout) -> float | None:
+def _tabled_rate(layout: Layout) -> float | None:
+    """A rate under its name, as Noraxon and TRC files have it, or under Vicon's section title."""
+    rows = [split_line(line, layout.delimiter) for line in layout.preamble[:20]]
+    for names, values in pairwise(rows):
+        for name, value in zip(names, values, strict=False):
+            rate = parse_number(value, layout.decimal)
+            if rate and rate > 0 and _RATE_HEADINGS.fullmatch(name):
+                return rate
+    return None
+
+
+def _bids_sidecar(layout: Layout) -> dict[str, Any]:
+    """Empty if it is missing or damaged. The user is then asked for the rate."""
     path = layout.file.path
-    if not path.name.endswith(_BIDS_SUFFIX):
-        return None
+    if not (name := _BIDS_NAME.fullmatch(path.name)):
+        return {}
     try:
-        rate = float(json.loads(path.with_suffix(".json").read_bytes())["SamplingFrequency"])
-    except (OSError, ValueError, KeyError, TypeError, RecursionError):
-        return None  # the user is then asked for the rate
-    return rate if 0 < rate < float("inf") else None
+        sidecar = json.loads(path.with_name(f"{name[1]}_{name[2]}.json").read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return {}
+    return sidecar if isinstance(sidecar, dict) else {}
 
 
 def _bids_channels(layout: Layout) -> list[Heading] | None:
     path = layout.file.path
-    if not path.name.endswith(_BIDS_SUFFIX) or any(h.named for h in layout.headings):
+    name = _BIDS_NAME.fullmatch(path.name)
+    if not name or any(h.named for h in layout.headings):
         return None
-    listing = path.with_name(path.name.removesuffix(_BIDS_SUFFIX) + "_channels.tsv")
+    sidecar = _bids_sidecar(layout)
+    if isinstance(columns := sidecar.get("Columns"), list) and len(columns) == len(layout.headings):
+        described = ((column, sidecar.get(column)) for column in map(str, columns))
+        return [
+            Heading(column, str(about.get("Units", "")) if isinstance(about, dict) else "")
+            for column, about in described
+        ]
+    listing = path.with_name(f"{name[1]}_channels.tsv")
     try:
         table = read_named_table(listing, "channel table", ("name", "units"), ("name",), ())
     except WorkbenchError:
@@ -119,3 +165,51 @@ def _labelled_units(layout: Layout) -> list[Heading] | None:
     if not units:
         return None
     return [h._replace(unit=h.unit or units.get(h.name, "")) for h in layout.headings]
+
+
+def _bare_axes(layout: Layout) -> list[Heading] | None:
+    """Axivity writes a date and three axes with no header, and on the AX6 three more.
+
+    They are named only if gravity shows in them, since the layout alone could be anything.
+    """
+    width = len(layout.types)
+    if any(h.named for h in layout.headings) or layout.types[0] != "stamp" or width not in (4, 7):
+        return None
+    cells = [[parse_number(cell, layout.decimal) for cell in row[1:]] for row in layout.sample]
+    axes = np.array(cells, float).reshape(len(cells), -1, 3)
+    with np.errstate(all="ignore"):
+        is_gravity = abs(np.median(np.linalg.norm(axes, axis=2), axis=0) - 1) < 0.2
+    if is_gravity.sum() != 1:
+        return None
+    # The other three may be a gyroscope's or a magnetometer's, which is never near zero.
+    is_still = np.median(abs(axes).max(axis=2), axis=0) < 5
+    headings = list(layout.headings)
+    for sensor, (gravity, still) in enumerate(zip(is_gravity, is_still, strict=True)):
+        for column, axis in enumerate("xyz", 1 + 3 * sensor):
+            if gravity or still:
+                headings[column] = (
+                    Heading(f"acc {axis}", "g") if gravity else Heading(f"gyr {axis}")
+                )
+    return headings
+
+
+def _without_start_and_rate_rows(layout: Layout) -> Layout:
+    """Empatica's first row is the Unix time of the start, and its second the rate."""
+    if len(layout.sample) < 3 or any(heading.named for heading in layout.headings):
+        return layout
+    starts, rates, data = (
+        {parse_number(cell, layout.decimal) or 0 for cell in row} for row in layout.sample[:3]
+    )
+    if len(starts) > 1 or len(rates) > 1 or max(data) > 1e6:
+        return layout
+    if not (1e9 < min(starts) < 4e9 and 0 < min(rates) < 1e4):
+        return layout
+    names = ["x", "y", "z"] if len(layout.headings) == 3 else [""] * len(layout.headings)
+    stem = layout.file.part or layout.file.path.stem
+    return replace(
+        layout,
+        headings=tuple(Heading(f"{stem} {name}".strip(), rate_hz=min(rates)) for name in names),
+        skip_lines=layout.skip_lines + 2,
+        sample=layout.sample[2:],
+        epoch_s=min(starts),
+    )

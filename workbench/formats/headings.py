@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from workbench.formats.channel_guess import is_unit, split_unit, words
-from workbench.formats.dialect import PADDING, is_number, split_line
+from workbench.formats.dialect import PADDING, is_number, parse_number, split_line
 from workbench.formats.stamps import stamp_parts
 
 _MAX_HEADER_ROWS = 4
@@ -20,6 +20,7 @@ class Heading(NamedTuple):
     unit: str = ""
     named: bool = True  # false where the name is made up
     stacked: bool = False  # joined from several rows
+    rate_hz: float | None = None  # where each column states its own
 
     @property
     def text(self) -> str:
@@ -42,6 +43,7 @@ def read_headings(
     lines: list[str], delimiter: str, used: list[bool], data: list[list[str]]
 ) -> tuple[tuple[Heading, ...], int]:
     """The headings found at the end of `lines`, and the index of the line where they start."""
+    lines, rates = _without_rate_rows(lines, delimiter)
     rows, start = _header_rows(lines, delimiter, used)
     width = _filled_width(used)
     numbered = [row[0] for row in data[:3]] == ["1", "2", "3"]
@@ -68,8 +70,24 @@ def read_headings(
         names = [name for name, _ in parts if name and not re.match(r"Unnamed: \d", name)]
         unit = next((unit for _, unit in parts if unit), units[column])
         name = " ".join(" ".join(dict.fromkeys(names)).split())
-        headings.append(Heading(name or f"column {column + 1}", unit, bool(name), len(names) > 1))
+        heading = Heading(name or f"column {column + 1}", unit, bool(name), len(names) > 1)
+        headings.append(heading._replace(rate_hz=rates.get(column)))
     return tuple(headings), start
+
+
+def _without_rate_rows(lines: list[str], delimiter: str) -> tuple[list[str], dict[int, float]]:
+    """Take off a row such as '1259 Hz,148 Hz' under the names, and one of periods under that."""
+    for index in range(max(len(lines) - 2, 1), len(lines)):
+        cells = {i: cell for i, cell in enumerate(split_line(lines[index], delimiter)) if cell}
+        rates = {
+            i: parse_number(cell[:-2].strip(), None) or 0.0
+            for i, cell in cells.items()
+            if cell.lower().endswith("hz")
+        }
+        is_last = index == len(lines) - 1 or not re.search("[a-df-rt-z]", lines[-1], re.I)
+        if is_last and rates and len(rates) == len(cells) and min(rates.values()) > 0:
+            return lines[:index], rates
+    return lines, {}
 
 
 def _header_rows(lines: list[str], delimiter: str, used: list[bool]) -> tuple[list[list[str]], int]:

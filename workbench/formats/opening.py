@@ -11,7 +11,15 @@ from pathlib import Path, PurePosixPath
 
 from workbench.formats import packed, workbook
 from workbench.formats.parquet import is_parquet, parquet_as_csv
-from workbench.formats.text import HEAD_BYTES, Opened, TextFile, first_bytes, open_text, problem
+from workbench.formats.text import (
+    HEAD_BYTES,
+    Opened,
+    TextFile,
+    first_bytes,
+    listing,
+    open_text,
+    problem,
+)
 
 _ZIP = b"PK\x03\x04"
 # Readers of all kinds open a file by its path alone, so the choice travels beside it.
@@ -87,4 +95,4 @@ def _choose(path: Path, names: Collection[str], what: str) -> str | None:
 
 
 def _listing(names: Collection[str]) -> str:
-    return ", ".join(map(repr, list(names)[:8])) + (", …" if len(names) > 8 else "")
+    return listing(list(map(repr, names)))

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
+from workbench.formats import exchange, sheets
+from workbench.formats.edf import is_edf, read_edf
 from workbench.formats.label_table import is_label_table, read_label_table
+from workbench.formats.named_table import other_sheets_note
+from workbench.formats.opening import on_sheet, open_sheets
 from workbench.formats.protocol_table import is_protocol_table, read_protocol_table
-from workbench.formats.sensor_table import read_sensor_table
+from workbench.formats.sensor_table import check_options, read_sensor_table
 from workbench.formats.study_table import is_study_table
 from workbench.formats.video import VIDEO_SUFFIXES, read_video
 from workbench.model.errors import WorkbenchError
-from workbench.model.files import FileContent, ReadOptions
+from workbench.model.files import FileContent, ReadOptions, SensorFile
+from workbench.model.job import Job
 
 
 def check_exists(path: Path) -> None:
@@ -20,13 +27,56 @@ def check_exists(path: Path) -> None:
         raise WorkbenchError(f"{path} does not exist. Check the path and its spelling.")
 
 
-def read_builtin(path: Path, options: ReadOptions) -> FileContent:
+def read_builtin(path: Path, options: ReadOptions, job: Job | None = None) -> FileContent:
+    job = job or Job()
     if path.suffix.lower() in VIDEO_SUFFIXES:
         return read_video(path)
+    if is_edf(path):
+        check_options(path, options)
+        return read_edf(path, options, job)
+    with on_sheet(path, options.sheet):
+        if len(names := open_sheets(path)) > 1:
+            return _read_workbook(path, names, options, job)
+        reader = _label_reader(path)
+        return reader(path, options) if reader else read_sensor_table(path, options, job)
+
+
+def _label_reader(path: Path) -> Callable[[Path, ReadOptions], FileContent] | None:
+    if reader := exchange.find_reader(path):
+        return reader
     if is_protocol_table(path):
-        return read_protocol_table(path)
+        return lambda path, _: read_protocol_table(path)
     if is_label_table(path):
-        return read_label_table(path)
+        return lambda path, _: read_label_table(path)
     if is_study_table(path):
         raise WorkbenchError(f"{path} is a study table. Import it with --study.")
-    return read_sensor_table(path, options)
+    return None
+
+
+def _read_workbook(path: Path, names: list[str], options: ReadOptions, job: Job) -> FileContent:
+    """The first readable sheet says what the file is. Of sensor data, every sheet is taken."""
+    tables: dict[str, SensorFile] = {}
+    refusals: dict[str, WorkbenchError] = {}
+    for index, name in enumerate(names):
+        part = job.part(index, len(names))
+        with on_sheet(path, name):
+            reader = None if tables and is_study_table(path) else _label_reader(path)
+            if reader and not tables:
+                content = reader(path, options)
+                note = other_sheets_note([name], names)
+                return replace(content, warnings=(*content.warnings, note))
+            try:
+                if not reader:
+                    tables[name] = read_sensor_table(path, options, part)
+            except WorkbenchError as error:
+                refusals[name] = error
+    # A long sheet that cannot be read is a sensor's, not a page of notes, and must not go amiss.
+    name = max(refusals, key=lambda name: sheets.row_count(path, name), default=None)
+    if name and (not tables or sheets.row_count(path, name) > sheets.MANY_ROWS):
+        cause = str(refusals[name]).replace(str(path), f"{path}, sheet {name!r}", 1)
+        raise WorkbenchError(f"{cause} Or choose a sheet with --sheet NAME.")
+    tables = sheets.with_samples(tables)
+    content = sheets.joined(tables)
+    if len(tables) == len(names):
+        return content
+    return replace(content, warnings=(*content.warnings, other_sheets_note(list(tables), names)))

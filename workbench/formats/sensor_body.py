@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from collections.abc import Collection
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
@@ -25,6 +24,7 @@ from workbench.formats.dialect import (
 from workbench.formats.sensor_layout import Layout
 from workbench.formats.stamps import joined_stamps, parse_stamps
 from workbench.formats.text import counted, problem
+from workbench.formats.time_columns import TimePlan
 from workbench.model.job import Job
 
 if TYPE_CHECKING:
@@ -56,9 +56,9 @@ class Faults:
         self.count += len(lines)
 
 
-def read_body(layout: Layout, clocks: Collection[int], job: Job) -> Body:
-    """Read the columns that may hold numbers. `clocks` tell the time, as numbers or as text."""
-    parser = _BlockParser(layout, clocks)
+def read_body(layout: Layout, plan: TimePlan, job: Job) -> Body:
+    """Read the columns that may hold numbers, and those that tell the time or the sensor."""
+    parser = _BlockParser(layout, plan)
     blocks = layout.file.blocks(layout.skip_lines)
     try:
         # Parsing ahead keeps Polars busy while this thread reads and copies.
@@ -78,14 +78,16 @@ def read_body(layout: Layout, clocks: Collection[int], job: Job) -> Body:
 
 
 class _BlockParser:
-    def __init__(self, layout: Layout, clocks: Collection[int]) -> None:
+    def __init__(self, layout: Layout, plan: TimePlan) -> None:
         self.layout = layout
         self.numeric = [i for i, kind in enumerate(layout.types) if kind in ("number", "empty")]
         self.stamps: dict[int, list[np.ndarray]] = {
-            column: [] for column in clocks if column not in self.numeric
+            column: [] for column in plan.clocks if column not in self.numeric
         }
         self.names = [str(i) for i in range(layout.cells_per_line)]
-        self.store = ColumnStore(self.numeric, clocks)
+        self.store = ColumnStore(self.numeric, plan.clocks)
+        self.sensor_column = str(plan.sensors.index) if plan.sensors else None
+        self.sensors: list[pl.Series] = []
         self.lines: list[np.ndarray] = []
         self.void: list[np.ndarray] = []
         self.next_line = layout.skip_lines + 1
@@ -134,9 +136,13 @@ class _BlockParser:
         self.void.append(void)
         for column, seconds in stamps.items():
             self.stamps[column].append(seconds)
+        if self.sensor_column:
+            self.sensors.append(frame[self.sensor_column])
         self.bad_cells.add(lines[self.store.append(frame, done)], "inf")
 
     def finish(self) -> Body:
+        import polars as pl
+
         lines = np.concatenate([np.empty(0, np.uint32), *self.lines])
         if self.long_rows.count > max(1, _MOST_DAMAGE * len(lines)):
             cause = f"{self.long_rows.count} rows have more cells than the table has columns"
@@ -158,7 +164,10 @@ class _BlockParser:
                 what = what.format(counted(faults.count, noun))
                 self.warnings.append(f"{what}, the first at line {faults.line}{example}.")
         stamps = {column: joined_stamps(parts) for column, parts in self.stamps.items()}
-        return self.store.body(stamps, lines, np.concatenate(self.void), self.warnings)
+        body = self.store.body(stamps, lines, np.concatenate(self.void), self.warnings)
+        if self.sensors:
+            body.name_sensors(pl.concat(self.sensors))
+        return body
 
     def _line_numbers(self, rows: int) -> np.ndarray:
         return np.arange(self.next_line, self.next_line + rows, dtype=np.uint32)

@@ -26,7 +26,7 @@ from workbench.formats.text import LINE_END, TextFile, problem
 
 MAX_COLUMNS = 10_000
 MAX_PREAMBLE_LINES = 2000
-_SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200
 _MODEL_LINES = 30
 
 CellType = Literal["empty", "number", "stamp", "text"]
@@ -44,6 +44,7 @@ class Layout:
     types: tuple[CellType, ...]
     sample: list[list[str]]  # the first data rows, each with a cell for every heading
     cells_per_line: int  # counting empty ones after the last column
+    epoch_s: float | None = None  # of the first row, in a table without times
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.sample if cell_type(row[column]) == self.types[column]]
@@ -59,7 +60,7 @@ def cell_type(cell: str) -> CellType:
 
 
 def find_layout(file: TextFile) -> Layout:
-    lines = LINE_END.split(file.head)[: MAX_PREAMBLE_LINES + _SAMPLE_ROWS]
+    lines = LINE_END.split(file.head)[: MAX_PREAMBLE_LINES + SAMPLE_ROWS]
     # However long the preamble is, the end of the head shows what data look like.
     model = [line for line in lines if re.search("[0-9]", line)][-_MODEL_LINES:]
     delimiter = _find_delimiter(model)
@@ -67,15 +68,15 @@ def find_layout(file: TextFile) -> Layout:
     if any(len(row) > MAX_COLUMNS for row in model_rows):
         cause = f"the table has over {MAX_COLUMNS} columns"
         raise problem(file.path, cause, "Save it with a row per sample and a column per channel")
-    start = _first_data_line(lines, delimiter, _column_types(_richest(model_rows)))
+    start = _first_data_line(lines, delimiter, column_types(_richest(model_rows)))
     if start is None:
         remedy = "Choose a table with a row per sample and a column per channel"
         raise problem(file.path, "no rows of numbers were found", remedy)
 
-    rows = [split_line(line, delimiter) for line in lines[start : start + _SAMPLE_ROWS]]
+    rows = [split_line(line, delimiter) for line in lines[start : start + SAMPLE_ROWS]]
     rows = [row for row in rows if any(cell_type(cell) in _VALUES for cell in row)]
     usual_cells = Counter(map(len, rows)).most_common(1)[0][0]
-    types = _column_types([row[:usual_cells] for row in rows])
+    types = column_types([row[:usual_cells] for row in rows])
     used = [kind != "empty" for kind in types]
     headings, header_start = read_headings(lines[:start], delimiter, used, rows)
     if _split_at_decimal_commas(headings, rows, delimiter):
@@ -91,7 +92,7 @@ def find_layout(file: TextFile) -> Layout:
         preamble=tuple(line.strip(PADDING) for line in lines[:header_start]),
         skip_lines=start,
         headings=headings,
-        types=tuple(_column_types(sample)),
+        types=tuple(column_types(sample)),
         sample=sample,
         cells_per_line=max(usual_cells, width),
     )
@@ -130,7 +131,7 @@ def _richest(rows: list[list[str]]) -> list[list[str]]:
     return [row[:width] for row in rich]
 
 
-def _column_types(rows: list[list[str]]) -> list[CellType]:
+def column_types(rows: list[list[str]]) -> list[CellType]:
     types: list[CellType] = []
     order: tuple[CellType, ...] = ("number", "stamp", "text")
     for column in zip_longest(*rows, fillvalue=""):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -26,7 +26,10 @@ _COUNTER = re.compile(
     r"(.* )?(packet|sample|frame|seq|sequence|row) ?(counter|count|number|num|no|nr|index|id)"
     r"|counter|packets?|samples?|frames?|seq|sequence|index|idx|row|n|no|nr|cnt"
 )
-_SENSOR_ID = re.compile(r"(sensor|device|imu|node) (id|name|type)|device|side|foot|sensor")
+_SENSOR_ID = re.compile(
+    r"(sensor|device|imu|node) (id|name|type|index|address)"
+    r"|device( ?name)?|side|foot|sensor"
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,13 @@ class TimeColumn:
         return (self.index,) if self.date_index is None else (self.index, self.date_index)
 
 
+class SensorColumn(NamedTuple):
+    """A column that may say which sensor each row is from."""
+
+    index: int
+    takes_turns: bool  # otherwise only the whole file can tell
+
+
 @dataclass(frozen=True)
 class TimePlan:
     """Each of `bases` times the channels from it up to the next. `spare` ones are left out."""
@@ -47,6 +57,11 @@ class TimePlan:
     bases: tuple[TimeColumn, ...] = ()
     spare: tuple[int, ...] = ()
     warnings: tuple[str, ...] = ()
+    sensors: SensorColumn | None = None
+
+    @property
+    def clocks(self) -> list[int]:
+        return [index for base in self.bases for index in base.indices]
 
 
 def column_names(layout: Layout) -> tuple[str, ...]:
@@ -79,8 +94,8 @@ def plan_time(layout: Layout, options: ReadOptions, has_rate: bool) -> TimePlan:
     spare = tuple(c.index for c in others if c not in bases and c.index not in main.indices)
     if 0 not in (*main.indices, *spare) and _is_row_number(layout):
         spare = (0, *spare)
-    _refuse_interleaved_sensors(layout, main)
-    return TimePlan(tuple(bases), spare, warnings)
+    sensors = _sensor_column(layout, main) if len(bases) == 1 else None
+    return TimePlan(tuple(bases), spare, warnings, sensors)
 
 
 def named_scale(heading: Heading) -> float | None:
@@ -117,8 +132,9 @@ def _is_row_number(layout: Layout) -> bool:
     return layout.types[0] == "number" and _runs_one_way(_values(layout, 0))
 
 
-def _refuse_interleaved_sensors(layout: Layout, time: TimeColumn) -> None:
+def _sensor_column(layout: Layout, time: TimeColumn) -> SensorColumn | None:
     """Rows that take turns between sensors would pass for one very noisy signal."""
+    named = None
     for index, heading in enumerate(layout.headings):
         names_sensors = _SENSOR_ID.fullmatch(" ".join(words(heading.name)))
         if index in time.indices or not (names_sensors or layout.types[index] == "text"):
@@ -130,9 +146,10 @@ def _refuse_interleaved_sensors(layout: Layout, time: TimeColumn) -> None:
         # A column of numbers called 'sensor' may be a measurement, unless the times repeat too.
         is_id = names_sensors and layout.types[index] == "text"
         if few and by_turns and (is_id or sum(turns) >= 0.4 * len(turns)):
-            cause = f"the rows take turns between several sensors, named in {heading.name!r}"
-            remedy = "Save each sensor in its own file, or side by side in columns"
-            raise problem(layout.file.path, cause, remedy)
+            return SensorColumn(index, takes_turns=True)
+        if names_sensors and len(turns) <= 1:
+            named = named or SensorColumn(index, takes_turns=False)
+    return named
 
 
 def _recognise(layout: Layout, index: int) -> TimeColumn | None:

@@ -40,7 +40,8 @@ def make_rising(
         warnings.append("The rows run backwards in time, and were reversed.")
     if (np.diff(times[rows]) < 0).any():
         rows = _without_strays(times, rows, lines, warnings)
-        rows = _sorted(path, times, rows, lines, warnings)
+        times = _continued(times, rows, lines, warnings)
+        rows = _sorted(times, rows, lines, warnings)
     rows = _without_copies(times, values, rows, lines, warnings)
     times = times[rows]
     if repeats := int((np.diff(times) == 0).sum()):
@@ -80,16 +81,17 @@ def _without_strays(
     return rows[~stray]
 
 
-def _sorted(
-    path: Path, times: np.ndarray, rows: np.ndarray, lines: np.ndarray, warnings: list[str]
+def _continued(
+    times: np.ndarray, rows: np.ndarray, lines: np.ndarray, warnings: list[str]
 ) -> np.ndarray:
-    """Sort late packets into place, but refuse to shuffle two recordings into one."""
+    """Let a clock that starts again run on, since sorting would shuffle two recordings into one."""
     ordered = times[rows]
     drops = np.flatnonzero(np.diff(ordered) < 0) + 1
     if not len(drops):
-        return rows
+        return times
     starts, ends = np.append(0, drops[:-1]), np.append(drops[1:], len(rows))
     shuffled = len(drops) > len(rows) / 4
+    restarts = []
     for start, drop, end in zip(starts, drops, ends, strict=True) if not shuffled else ():
         before, after = ordered[start:drop], ordered[drop:end]
         overlap = min(
@@ -97,12 +99,30 @@ def _sorted(
             np.searchsorted(after, before[-1], "right") - np.searchsorted(after, before[0]),
         )
         if overlap > _LONGEST_DELAY_ROWS or (overlap > 1 and after[0] <= ordered[0]):
-            raise problem(
-                path,
-                f"the time jumps back by {before[-1] - after[0]:g} s and starts again",
-                f"Split the file there, or {_WITHOUT_TIMES}",
-                int(lines[rows[drop]]),
-            )
+            restarts.append(drop)
+    if not restarts:
+        return times
+    steps = np.diff(ordered)
+    shifts = np.zeros(len(rows))
+    shifts[restarts] = np.median(steps[steps > 0]) - steps[np.subtract(restarts, 1)]
+    warnings.append(
+        f"The time starts again in {counted(len(restarts), 'place')}, the first at line "
+        f"{lines[rows[restarts[0]]]}. The parts were joined end to end, without the pause "
+        "between them. Split the file there if they are separate recordings."
+    )
+    times = times.copy()
+    times[rows] += np.cumsum(shifts)
+    return times
+
+
+def _sorted(
+    times: np.ndarray, rows: np.ndarray, lines: np.ndarray, warnings: list[str]
+) -> np.ndarray:
+    """Put late packets into place."""
+    ordered = times[rows]
+    drops = np.flatnonzero(np.diff(ordered) < 0) + 1
+    if not len(drops):
+        return rows
     warnings.append(
         f"The time steps back in {counted(len(drops), 'place')}, "
         f"the first at line {lines[rows[drops[0]]]}. The rows were sorted."

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.formats import device_notes
+from workbench.formats.channel_guess import guess_channel
 from workbench.formats.columns import Body
 from workbench.formats.sensor_layout import Layout
 from workbench.formats.stamps import DAY_S, has_zone
@@ -65,7 +66,9 @@ def read_times(
     dated = _is_epoch(origin_s)
     if scale == 1 and not dated:
         return RawTimes(values, unit, elapsed=True)
-    return RawTimes((values - first) * scale, unit, origin_s, dated)
+    values = values - first
+    values *= scale
+    return RawTimes(values, unit, origin_s, dated)
 
 
 def _first(layout: Layout, column: TimeColumn, values: np.ndarray) -> float:
@@ -115,6 +118,9 @@ def _guess_scale(
     agreeing = [u for u, s in _SCALES.items() if rate_hz and 0.7 < step * s * rate_hz < 1.4]
     # Without a rate, at most one unit gives the 2 to 500 Hz at which wearables record.
     plausible = [u for u, s in _SCALES.items() if 0.0019 < step * s < 0.55]
+    if not plausible and step > 1 and _measures_motion(layout):
+        # Nobody records motion once a second. A step of one may still count samples.
+        plausible = [u for u, s in _SCALES.items() if 0.00024 < step * s <= 0.0019]
     if not agreeing and rate_hz and step == 1:
         warnings.append(f"Read {name!r} as a sample counter. If it is not, pass --time-unit UNIT.")
         return None
@@ -128,6 +134,10 @@ def _guess_scale(
         f"{1 / (step * _SCALES[unit]):.4g} Hz. If that is wrong, pass --time-unit UNIT."
     )
     return _SCALES[unit]
+
+
+def _measures_motion(layout: Layout) -> bool:
+    return any(guess_channel(h.name, h.unit).kind != "other" for h in layout.headings)
 
 
 def _counter_period(values: np.ndarray) -> float:
@@ -185,7 +195,8 @@ def _from_stamps(
         values = _unwrapped(values, period, layout.headings[column.index].name, warnings)
     elif not has_zone(layout.cells(column.index)[0]):
         warnings.append("The dates give no offset from UTC, and were read as UTC.")
-    return RawTimes((values - first).round(6), None, first, dated)
+    values = values - first
+    return RawTimes(values.round(6, out=values), None, first, dated)
 
 
 def _date_order(

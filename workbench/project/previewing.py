@@ -5,12 +5,13 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from workbench.formats.opening import on_sheet, open_sheets
 from workbench.formats.reading import check_exists
-from workbench.formats.sensor_table import preview_sensor_table
+from workbench.formats.sensor_table import TablePreview, preview_sensor_table
 from workbench.formats.study_table import is_study_table
 from workbench.formats.video import VIDEO_SUFFIXES
 from workbench.model.errors import WorkbenchError
-from workbench.model.files import FileContent, LabelFile, ProtocolFile, ProtocolRow
+from workbench.model.files import FileContent, LabelFile, ProtocolFile, ProtocolRow, SensorFile
 from workbench.project.reading import describe, read_file, summarize
 from workbench.project.staging import ImportRequest, study_requests
 from workbench.project.wording import counted
@@ -34,7 +35,7 @@ def preview_file(request: ImportRequest) -> FilePreview:
     is_video = path.suffix.lower() in VIDEO_SUFFIXES
     try:
         check_exists(path)
-        if not is_video and _is_study(request):
+        if not is_video and not request.options.sheet and _is_study(request):
             return _preview_study(request)
         preview.content = read_file(path, request.options)
         preview.summary = summarize(describe(preview.content))
@@ -51,11 +52,26 @@ def preview_file(request: ImportRequest) -> FilePreview:
             [row.task, ", ".join(row.activities), *("" if c is None else str(c) for c in row[2:])]
             for row in tasks
         ]
-    elif not is_video:
-        with suppress(WorkbenchError):
-            head = preview_sensor_table(path, request.options)
-            preview.is_sensor_table, preview.columns, preview.rows = True, head.columns, head.rows
+    elif isinstance(preview.content, SensorFile) and not preview.content.columns:
+        main = preview.content.signals[0]  # from a format that is no table
+        preview.is_sensor_table = True
+        preview.columns = ("time [s]", *(channel.name for channel in main.channels))
+        samples = zip(main.times[:_ROWS_SHOWN], main.values, strict=False)
+        preview.rows = [[f"{cell:.6g}" for cell in (time, *row)] for time, row in samples]
+    elif not is_video and (head := _table_head(request, preview.content)):
+        preview.is_sensor_table, preview.columns, preview.rows = True, head.columns, head.rows
     return preview
+
+
+def _table_head(request: ImportRequest, content: FileContent | None) -> TablePreview | None:
+    """Of a workbook, the sheet that was read first, or else the first with a table."""
+    path, heads = request.path, []
+    with suppress(WorkbenchError), on_sheet(path, request.options.sheet):
+        for sheet in open_sheets(path) or [""]:
+            with suppress(WorkbenchError), on_sheet(path, sheet):
+                heads.append(preview_sensor_table(path))
+    columns = content.columns if isinstance(content, SensorFile) else ()
+    return max(heads, key=lambda head: (head.columns == columns, len(head.rows)), default=None)
 
 
 def _is_study(request: ImportRequest) -> bool:

@@ -8,14 +8,26 @@ from typing import Any
 
 import numpy as np
 
+from workbench.formats.frames import as_frame
 from workbench.formats.reading import check_exists, read_builtin
-from workbench.model.files import FileContent, LabelFile, ProtocolFile, ReadOptions, VideoFile
+from workbench.formats.sensor_table import read_frame
+from workbench.model.files import (
+    FileContent,
+    LabelFile,
+    ProtocolFile,
+    ReadOptions,
+    SensorFile,
+    VideoFile,
+)
 from workbench.model.gait import TASK
+from workbench.model.job import Job
 from workbench.plugin.discovery import blamed_on, installed
 from workbench.project.wording import counted, listed
 
 
-def read_file(path: Path, options: ReadOptions | None = None) -> FileContent:
+def read_file(
+    path: Path, options: ReadOptions | None = None, job: Job | None = None
+) -> FileContent:
     check_exists(path)
     options = options or ReadOptions()
     for name, plugin in installed().readers.items():
@@ -25,7 +37,12 @@ def read_file(path: Path, options: ReadOptions | None = None) -> FileContent:
                 if not isinstance(content, FileContent):
                     raise TypeError("it returned neither a SensorFile nor a LabelFile")
                 return content
-    return read_builtin(path, options)
+    return read_builtin(path, options, job)
+
+
+def read_data(name: Path, data: Any, options: ReadOptions) -> SensorFile:
+    """An array or a data frame, read by the rules for a file. `name` stands for it in messages."""
+    return read_frame(name, as_frame(name, data), options)
 
 
 def describe(content: FileContent) -> dict[str, Any]:
@@ -85,4 +102,6 @@ def _statistics(values: np.ndarray) -> dict[str, float | None]:
     known = values[np.isfinite(values)]
     if not len(known):
         return {"first": None, "min": None, "max": None}
-    return {"first": float(known[0]), "min": float(known.min()), "max": float(known.max())}
+    found = {"first": known[0], "min": known.min(), "max": known.max()}
+    # By way of text, so that 0.1 in single precision does not come out as 0.10000000149.
+    return {name: float(str(value)) for name, value in found.items()}

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 FINEST = 8  # samples per bin on the first level
-FACTOR = 4
+FACTOR = 4  # both are powers of two
+_CHUNK = 1 << 17
 GAP_STEPS = 1.75  # a step this many times the nominal one has lost a sample
 
 
@@ -22,18 +24,28 @@ def build_levels(values: np.ndarray) -> np.ndarray:
     """All levels end to end, shaped (minimum or maximum, channel, bin)."""
     sizes = level_sizes(len(values))
     levels = np.empty((2, values.shape[1], sum(sizes)), values.dtype)
-    for side, extreme in enumerate((np.fmin, np.fmax)):
-        for channel, level in enumerate(values.T):
-            parts = []
-            for index in range(len(sizes)):
-                step = FACTOR if index else FINEST
-                coarse = level[::step].copy()
-                for offset in range(1, step):
-                    others = level[offset::step]
-                    extreme(coarse[: len(others)], others, out=coarse[: len(others)])
-                parts.append(level := coarse)
-            levels[side, channel] = np.concatenate(parts)
+
+    def fill(channel: int) -> None:
+        for side, extreme in enumerate((np.fmin, np.fmax)):
+            finer = values[:, channel]
+            for index, level in enumerate(np.split(levels[side, channel], np.cumsum(sizes)[:-1])):
+                _coarsen(finer, FACTOR if index else FINEST, extreme, level)
+                finer = level
+
+    with ThreadPoolExecutor(2) as pool:
+        list((pool.map if len(values) > _CHUNK else map)(fill, range(values.shape[1])))
     return levels
+
+
+def _coarsen(finer: np.ndarray, step: int, extreme: np.ufunc, coarse: np.ndarray) -> None:
+    """Halve again and again, in chunks that stay in the processor's cache."""
+    for start in range(0, len(finer), _CHUNK):
+        chunk = finer[start : start + _CHUNK]
+        if short := -len(chunk) % step:
+            chunk = np.pad(chunk, (0, short), mode="edge")
+        for _ in range(step.bit_length() - 1):
+            chunk = extreme(chunk[::2], chunk[1::2])
+        coarse[start // step :][: len(chunk)] = chunk
 
 
 class Pyramid:

@@ -15,6 +15,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from workbench.model.errors import WorkbenchError
+from workbench.model.precision import needs_double
 from workbench.model.recording import Stream, new_id
 
 
@@ -29,7 +30,11 @@ class Folder:
             np.save(file, np.asarray(times, float))
         if values is not None:
             with self._writing("signals", stream, "values.npy") as file:
-                np.save(file, np.asarray(values, _narrowest_float(values), order="F"))
+                dtype = np.dtype(_narrowest_float(values))
+                header = {"descr": dtype.str, "fortran_order": True, "shape": values.shape}
+                np.lib.format.write_array_header_1_0(file, header)
+                for column in values.T:  # one at a time, so that there is no second copy
+                    file.write(np.ascontiguousarray(column, dtype).data)
 
     def times(self, stream: Stream) -> np.ndarray:
         return self._samples(stream, "times.npy")
@@ -161,11 +166,7 @@ def _mapped(path: Path) -> np.ndarray:
 
 def _narrowest_float(values: np.ndarray) -> type:
     """Single precision, unless that would blur a channel such as a counter or a latitude."""
-    for column in values.T:
-        if values.dtype == np.float32 or np.isnan(column).all():
-            continue
-        low, high = np.nanmin(column), np.nanmax(column)
-        size = max(abs(low), abs(high))
-        if size > 2**24 or 0 < high - low < size / 1000:
-            return np.float64
-    return np.float32
+    if values.dtype == np.float32 or not len(values):
+        return np.float32
+    ranges = ((np.fmin.reduce(column), np.fmax.reduce(column)) for column in values.T)
+    return np.float64 if any(needs_double(*ends) for ends in ranges) else np.float32
