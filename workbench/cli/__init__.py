@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from workbench.cli import exporting, files, labels, models, summaries, teamwork, window
+from workbench.cli import evaluating, exporting, files, labels, models, summaries, teamwork, window
 from workbench.model.errors import WorkbenchError
 
 
@@ -59,6 +59,7 @@ for command in (
     labels.redo,
     labels.effort,
     labels.compare,
+    evaluating.evaluate,
     summaries.gait,
     teamwork.handout,
     teamwork.merge,

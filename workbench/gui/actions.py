@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeySequence
 
 from workbench.gui.dialogs.bulk import BulkDialog
 from workbench.gui.dialogs.effort import EffortDialog
+from workbench.gui.dialogs.evaluation import EvaluationDialog
 from workbench.gui.dialogs.gait import GaitDialog
 from workbench.gui.dialogs.models import ModelsDialog
 from workbench.gui.dialogs.teamwork import AnnotatorDialog, HandoutDialog, MergeDialog
@@ -83,6 +84,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         None,
         Action("effort", "Effort breakdown…", "Ctrl+B", lambda w: w.show_dialog(EffortDialog)),
         Action("gait", "Gait summary…", "Ctrl+G", lambda w: w.show_dialog(GaitDialog)),
+        Action("evaluate", "Evaluate a plugin…", "Ctrl+Shift+V", lambda w: w.show_dialog(EvaluationDialog)),
     ),
     "&Team": (
         Action("annotator", "Who is labeling…", "", lambda w: w.show_dialog(AnnotatorDialog)),

@@ -1,0 +1,164 @@
+"""Cross-validation of a plugin that trains, with a second setting to compare if wanted."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFormLayout,
+    QHBoxLayout,
+    QProgressBar,
+    QScrollArea,
+    QSpinBox,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from workbench.gui.chart_view import ChartView
+from workbench.gui.dialogs.gathering import ProjectDialog
+from workbench.gui.panels.parameter_form import ParameterForm
+from workbench.gui.session import Session
+from workbench.gui.widgets import button, choice, fill_table, read_only_table, text_label
+from workbench.model.errors import WorkbenchError
+from workbench.plugin.discovery import installed
+from workbench.plugin.parameters import parameters_of
+from workbench.project import evaluating_report as report
+from workbench.project.charts import save_chart
+from workbench.project.evaluating import Evaluation, evaluate
+from workbench.project.evaluating_folds import SPLITS
+from workbench.project.suggesting import Setup
+from workbench.project.training import training_sources
+
+_INTRODUCTION = (
+    "Trains on some of the confirmed labels and tests on the rest, in turn. Nothing is stored. "
+    "Hold out people to learn how it does on someone new; random folds flatter."
+)
+
+
+class EvaluationDialog(ProjectDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        trainable = [name for name, plugin in installed().suggesters.items() if plugin.trains()]
+        if not trainable:
+            raise WorkbenchError("No installed plugin trains, so there is nothing to evaluate.")
+        super().__init__(parent, session, "Evaluate a plugin")
+        self.result_shown: Evaluation | None = None
+        self.plugin, self.by = choice(trainable), choice(SPLITS)
+        self.folds = QSpinBox(minimum=1, maximum=100, specialValueText="automatic")
+        self.folds.setToolTip("Automatic: one for each person or day, or five random ones.")
+        self.compare = QCheckBox("Compare with other settings")
+        self.settings, self.forms = QTabWidget(), list[ParameterForm]()
+        self.start = button("Evaluate", lambda: self.attempt(self._start))
+        self.stop = button("Stop", self._worker.cancel)
+        self.bar = QProgressBar(maximum=1000)
+        self.headline = text_label(_INTRODUCTION)
+        self.chart, self.tables = ChartView(), QTabWidget()
+        self.savers = [
+            button("Save the figures…", self.saving("evaluation.json", self._save_figures)),
+            button("Save the chart…", self.saving("evaluation.png", self._save_chart)),
+        ]
+        self._lay_out()
+        self.plugin.currentIndexChanged.connect(lambda: self.attempt(self._show_forms))
+        self.compare.toggled.connect(self._offer_second_form)
+        self._worker.busy_changed.connect(self._show_busy)
+        self._worker.progressed.connect(self._show_progress)
+        self.attempt(self._show_forms)
+        self._show_busy(False)
+        self.resize(1120, 720)
+
+    def _lay_out(self) -> None:
+        choices = QFormLayout()
+        choices.addRow("Plugin", self.plugin)
+        choices.addRow("Hold out by", self.by)
+        choices.addRow("Folds", self.folds)
+        choices.addRow(self.compare)
+        left, right, middle, bottom = QVBoxLayout(), QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        self.settings.setFixedWidth(280)
+        left.addLayout(choices)
+        left.addWidget(self.settings, 1)
+        right.addWidget(self.headline)
+        right.addWidget(self.chart, 3)
+        right.addWidget(self.tables, 2)
+        middle.addLayout(left)
+        middle.addLayout(right, 1)
+        for widget in (self.start, self.stop, self.bar, *self.savers):
+            bottom.addWidget(widget)
+        bottom.addWidget(self.buttons, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(middle, 1)
+        layout.addWidget(self.problem)
+        layout.addLayout(bottom)
+
+    def _show_forms(self) -> None:
+        _empty(self.settings)
+        self.forms = []
+        setup = Setup.of(self.session.workspace, self.plugin.currentData(), {})
+        self._add_form("Settings", setup.parameters)
+        self._offer_second_form(self.compare.isChecked())
+
+    def _offer_second_form(self, wanted: bool) -> None:
+        """It starts as a copy of the first, so that only what the user changes differs."""
+        _empty(self.settings, kept=1)
+        del self.forms[1:]
+        if wanted and self.forms:
+            self._add_form("Against", self.forms[0].values())
+
+    def _add_form(self, title: str, values: Mapping[str, Any]) -> None:
+        form = ParameterForm(
+            parameters_of(installed().suggester(self.plugin.currentData())), values
+        )
+        form.setContentsMargins(6, 6, 6, 6)
+        area = QScrollArea(widgetResizable=True)
+        area.setWidget(form)
+        self.forms.append(form)
+        self.settings.setCurrentIndex(self.settings.addTab(area, title))
+
+    def _start(self) -> None:
+        workspace, name = self.session.workspace, self.plugin.currentData()
+        setup = Setup.of(workspace, name, self.forms[0].values() if self.forms else {})
+        against = Setup.of(workspace, name, self.forms[1].values()) if self.forms[1:] else None
+        sources = training_sources(workspace, setup, list(workspace.recordings.values()))
+        by, count = self.by.currentData(), self.folds.value() if self.folds.value() > 1 else None
+        self.bar.setValue(0)
+        self._worker.start(
+            lambda job: evaluate(setup, sources, job, by, count, against), self._show
+        )
+
+    def _show_busy(self, busy: bool) -> None:
+        self.start.setEnabled(not busy)
+        self.stop.setVisible(busy)
+        self.bar.setVisible(busy)
+        for saver in self.savers:
+            saver.setEnabled(self.result_shown is not None)
+
+    def _show_progress(self, fraction: float, message: str) -> None:
+        self.bar.setValue(round(1000 * fraction))
+        self.bar.setFormat(message)
+
+    def _show(self, result: Evaluation) -> None:
+        self.result_shown = result
+        self.headline.setText("\n".join([*report.headline(result), *result.notes]))
+        self.chart.set_chart(report.evaluation_chart(result))
+        _empty(self.tables)
+        for title, content in report.tables(result).items():
+            table = read_only_table()
+            fill_table(table, *content)
+            self.tables.addTab(table, title)
+
+    def _save_figures(self, path: Path) -> None:
+        if self.result_shown:
+            path.write_text(json.dumps(report.as_json(self.result_shown), indent=2), "utf-8")
+
+    def _save_chart(self, path: Path) -> None:
+        if self.result_shown:
+            save_chart(report.evaluation_chart(self.result_shown), path)
+
+
+def _empty(tabs: QTabWidget, kept: int = 0) -> None:
+    while page := tabs.widget(kept):
+        tabs.removeTab(kept)
+        page.deleteLater()
