@@ -1,4 +1,4 @@
-"""What the network sees of a frame: the signals around it, and how lively the foot is."""
+"""What the network sees of a frame: the signals around it, impacts, and how lively the foot is."""
 
 from __future__ import annotations
 
@@ -18,12 +18,14 @@ def _both_ways(*lags: int) -> np.ndarray:
 # In frames. The further away, the more a signal is smoothed before it is sampled.
 _NEAR = _both_ways(0, 2, 4, 7, 10)
 _FAR = _both_ways(15, 22, 30, 40, 52, 66)
+_IMPACT = _both_ways(0, 2, 4, 6, 9, 12, 16, 22, 30, 40)
 _LIVELY = _both_ways(0, 40, 80, 120, 160, 200, 240)
-_NEAR_SIGMA, _FAR_SIGMA, _LIVELY_WIDTH = 1.0, 3.5, 45
-WIDTH = 6 * (len(_NEAR) + len(_FAR)) + 2 * len(_LIVELY)
+_NEAR_SIGMA, _FAR_SIGMA, _IMPACT_SIGMA, _LIVELY_WIDTH = 1.0, 3.5, 1.5, 45
 
-# How far other people and sensors may differ from the labelled ones.
-_TEMPO, _AMPLITUDE, _TILT_RAD, _WITHOUT_ACC, _ONE_AXIS = 1.3, 1.4, 0.15, 0.25, 0.2
+# How far other people and sensors may differ from the labelled ones: factors either way.
+_TEMPO, _VIGOUR, _GYRO_AXIS, _ACC_AXIS, _RINGING = 1.3, 1.4, 1.2, 1.1, 2.0
+_TILT_RAD, _NOISE = 0.15, 0.1  # standard deviations
+_WITHOUT_ACC, _ONE_AXIS = 0.25, 0.2  # shares of all frames, and of those without acceleration
 _MARGIN = int(_LIVELY.max() * _TEMPO) + 1
 
 
@@ -37,42 +39,53 @@ class Context:
         imu = np.concatenate(padded)
         self._near = gaussian_filter1d(imu, _NEAR_SIGMA, axis=0)
         self._far = gaussian_filter1d(imu, _FAR_SIGMA, axis=0)
+        ringing = (imu - gaussian_filter1d(imu, _IMPACT_SIGMA, axis=0)).reshape(-1, 2, 3)
+        self._impact = 5 * gaussian_filter1d(np.linalg.norm(ringing, axis=2), _NEAR_SIGMA, axis=0)
         turning = np.c_[np.abs(imu[:, 0]), np.hypot(imu[:, 1], imu[:, 2])]
         self._lively = uniform_filter1d(turning, _LIVELY_WIDTH, axis=0)
 
     def features(self, frames: np.ndarray) -> np.ndarray:
-        return _row(*self._around(frames, np.ones((1, 1), np.float32)))
+        return _rows(*self._around(frames, np.ones((1, 1), np.float32)))
 
     def varied_features(self, frames: np.ndarray, random: np.random.Generator) -> np.ndarray:
-        """As if each frame came from another tempo, vigour and mounting."""
+        """As if each frame came from another tempo, vigour, sensor and mounting."""
         count = len(frames)
 
         def factors(most: float, *shape: int) -> np.ndarray:
             return (most ** random.uniform(-1, 1, (count, *shape))).astype(np.float32)
 
-        vectors, lively = self._around(frames, factors(_TEMPO, 1))
+        vectors, impact, lively = self._around(frames, factors(_TEMPO, 1))
         turn = Rotation.from_rotvec(random.normal(0, _TILT_RAD, (count, 3))).as_matrix()
-        vigour = factors(_AMPLITUDE, 1, 1)
+        vigour = factors(_VIGOUR, 1, 1)
         change = np.zeros((count, 6, 6), np.float32)
-        change[:, :3, :3] = turn * vigour * factors(1.2, 1, 3)
-        change[:, 3:, 3:] = turn * factors(1.1, 1, 3)
+        change[:, :3, :3] = turn * vigour * factors(_GYRO_AXIS, 1, 3)
+        change[:, 3:, 3:] = turn * factors(_ACC_AXIS, 1, 3)
+        change[:, :, 1:4] *= random.choice([-1, 1], (count, 1, 1))  # mirrored: turns go both ways
         # With a gyroscope alone, the other two axes have no known sign, and may be absent.
         bare = np.flatnonzero(random.random(count) < _WITHOUT_ACC)
         present = random.random((len(bare), 1, 1)) > _ONE_AXIS
-        change[bare, 3:] = 0
+        change[bare, 3:] = impact[bare, :, 1] = 0
         change[bare, :, 1:3] *= random.choice([-1, 1], (len(bare), 1, 2)) * present
         lively[bare, :, 1:] *= present
-        return _row(vectors @ change, lively * vigour)
+        rows = _rows(vectors @ change, impact * factors(_RINGING, 1, 1), lively * vigour)
+        rows += (random.random(rows.shape, np.float32) - 0.5) * (12**0.5 * _NOISE)
+        return rows
 
-    def _around(self, frames: np.ndarray, tempo: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _around(self, frames: np.ndarray, tempo: np.ndarray) -> list[np.ndarray]:
         def at(signal: np.ndarray, lags: np.ndarray) -> np.ndarray:
             return signal.take(frames[:, None] + np.rint(lags * tempo).astype(int), axis=0)
 
         vectors = np.concatenate([at(self._near, _NEAR), at(self._far, _FAR)], axis=1)
-        return vectors, at(self._lively, _LIVELY)
+        return [vectors, at(self._impact, _IMPACT), at(self._lively, _LIVELY)]
 
 
-def _row(vectors: np.ndarray, lively: np.ndarray) -> np.ndarray:
-    row = np.hstack([vectors.reshape(len(vectors), -1), lively.reshape(len(lively), -1)])
+def _rows(vectors: np.ndarray, impact: np.ndarray, lively: np.ndarray) -> np.ndarray:
+    # These two magnitudes show a step in a turn, which has little sagittal rotation.
+    squares = vectors**2
+    twisting = np.sqrt(squares[..., 1] + squares[..., 2])
+    force = np.sqrt(squares[..., 3] + squares[..., 4] + squares[..., 5])
+    beyond_gravity = 3 * np.abs(force - 1) * (force > 0)
+    parts = (vectors, impact, lively, twisting, beyond_gravity)
+    rows = np.hstack([part.reshape(len(part), -1) for part in parts])
     # Fixed scaling keeps old weights valid for a warm start. It tames impacts, not shuffles.
-    return np.arcsinh(2 * row) / 2
+    return np.arcsinh(2 * rows) / 2

@@ -16,6 +16,7 @@ from workbench_plugins.hhmm.training import EMISSIONS
 LIFT, LANDING, OTHER = KINDS = range(3)
 # Long recordings are decoded in overlapping pieces, which bounds the memory.
 _PIECE_FRAMES, _OVERLAP_FRAMES = round(300 * RATE_HZ), round(10 * RATE_HZ)
+_BELIEF_WEIGHT = 0.2  # against the cost of a transition, so that a mere flicker is no step
 _FORBIDDEN = -1e6
 
 
@@ -50,10 +51,13 @@ def read_foot(foot: Foot, model: Model, states: States, allowed: np.ndarray, job
         scores = score(first, stop)
         scores[foot.missing[first:stop]] = 0  # a gap speaks for no state
         scores[~allowed[first:stop, states.activity_of]] = _FORBIDDEN
+        belief, boundaries = posteriors(emissions.SCORE_WEIGHT * scores, steps, kinds, len(KINDS))
+        if emissions is not mixture:
+            # The single best path drops a likely step whose timing is vague, so follow the
+            # probability of each phase, summed over all paths.
+            by_unit = np.add.reduceat(belief, list(states.first.values()), axis=1)
+            scores = _BELIEF_WEIGHT * np.log(by_unit + 1e-30)[:, states.unit_of]
         path = best_path(scores, steps)
-        if emissions is mixture:
-            scores *= mixture.SCORE_WEIGHT
-        belief, boundaries = posteriors(scores, steps, kinds, len(KINDS))
         same_activity = states.activity_of[path, None] == states.activity_of
         kept = slice(start - first, start - first + _PIECE_FRAMES)
         pieces.append((path[kept], boundaries[kept], (belief * same_activity).sum(axis=1)[kept]))

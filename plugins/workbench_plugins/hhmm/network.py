@@ -1,4 +1,4 @@
-"""The default emission model: a few small neural networks that score each state."""
+"""The default emission model: two small neural networks that score each state."""
 
 from __future__ import annotations
 
@@ -16,11 +16,12 @@ Arrays = Mapping[str, np.ndarray]
 
 # Neighbouring frames see nearly the same signal, so each is only a fraction of an observation.
 SCORE_WEIGHT = 0.15
-_MEMBERS = 3
+_MEMBERS = 2
+_WEIGHT_DECAY = 0.5  # strong, since labels are least consistent where steps are rarest
 _HIDDEN = (128, 64)
 _LAYERS = [(f"weights_{layer}", f"biases_{layer}") for layer in range(len(_HIDDEN) + 1)]
 _ROUND_FRAMES, _BATCH_FRAMES = 16384, 256
-_PASSES, _FEWEST_ROUNDS, _MOST_ROUNDS = 8, 6, 70
+_PASSES, _FEWEST_ROUNDS, _MOST_ROUNDS = 5, 8, 50
 _BLOCK_FRAMES = 2048  # small enough to stay in the processor's cache
 
 
@@ -74,7 +75,11 @@ def _fit_member(
 
     random = np.random.default_rng(member)
     network = MLPClassifier(
-        _HIDDEN, alpha=0.02, batch_size=_BATCH_FRAMES, learning_rate_init=2e-3, random_state=member
+        _HIDDEN,
+        alpha=_WEIGHT_DECAY,
+        batch_size=_BATCH_FRAMES,
+        learning_rate_init=2e-3,
+        random_state=member,
     )
     network.partial_fit(*draw(random, _BATCH_FRAMES), classes=np.arange(len(states)))
     if previous:
@@ -84,7 +89,8 @@ def _fit_member(
         job.progress(done / rounds)
         network.partial_fit(*draw(random, _ROUND_FRAMES))
         for matrix in network.coefs_:
-            matrix[np.abs(matrix) < 1e-8] = 0  # subnormal numbers are very slow
+            # Unused weights would decay to subnormal numbers, which are very slow.
+            matrix[np.abs(matrix) < 1e-6] = 1e-6
         if done >= 0.7 * rounds - 1:
             late.append([array.copy() for array in (*network.coefs_, *network.intercepts_)])
     # The mean of the late weights generalises better than the last ones.
@@ -117,7 +123,7 @@ def scorer(arrays: Arrays, foot: Foot) -> Callable[[int, int], np.ndarray]:
         frames = np.arange(first, stop) + context.offsets[0]
         blocks = np.split(frames, range(_BLOCK_FRAMES, len(frames), _BLOCK_FRAMES))
         belief = np.concatenate([_belief(arrays, context.features(block)) for block in blocks])
-        return SCORE_WEIGHT * (np.log(belief + 1e-7) - arrays["log_priors"])
+        return np.log(belief + 1e-7) - arrays["log_priors"]
 
     return score
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
 from workbench.plugin import REST, STANCE, Job, Model, RecordingData, WorkbenchError
 from workbench_plugins.hhmm import mixture, network
@@ -13,7 +14,7 @@ from workbench_plugins.hhmm.feet import feet_of
 from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, States, Unit
 
 EMISSIONS = {"network": network, "mixture": mixture}
-_FORMAT = 1  # raise it when the features, the states or the arrays change
+_FORMAT = 2  # raise it when the features, the states or the arrays change
 
 
 def train(data: Sequence[RecordingData], emissions: str, previous: Model | None, job: Job) -> Model:
@@ -37,7 +38,8 @@ def train(data: Sequence[RecordingData], emissions: str, previous: Model | None,
     ):
         start = states_of(previous), previous.arrays
     fitting = Job(lambda done, _: job.progress(0.1 + 0.9 * done, "Training"))
-    arrays, aligned = EMISSIONS[emissions].fit(examples, states, start, fitting)
+    with threadpool_limits(1):  # the matrices are so small that more threads only wait
+        arrays, aligned = EMISSIONS[emissions].fit(examples, states, start, fitting)
     job.progress(1.0)
     info = {
         "format": _FORMAT,

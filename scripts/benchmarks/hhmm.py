@@ -1,0 +1,162 @@
+"""Effort, confidence and speed of the `hhmm` plugin, always on people it was not trained on."""
+
+from __future__ import annotations
+
+import time
+import tracemalloc
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from benchmarks.hhmm_parts.scoring import (
+    Trial,
+    activity_recalls,
+    errors_found,
+    judge,
+    read_study,
+    reliability,
+    score,
+    trial,
+)
+from benchmarks.hhmm_parts.simulated import half_hour, oracle, simulated
+from workbench.plugin import Job, Model, RecordingData
+from workbench_plugins.hhmm import Hhmm, mixture
+from workbench_plugins.hhmm.decoder import Steps, best_path
+from workbench_plugins.hhmm.feet import feet_of
+from workbench_plugins.hhmm.training import states_of
+
+DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+FOLDS = 4
+Result = TypeVar("Result")
+
+
+def timed(work: Callable[[], Result]) -> tuple[Result, float]:
+    """The result, and the processor's seconds, which other programs do not add to."""
+    started = time.process_time()
+    return work(), time.process_time() - started
+
+
+def train(data: Sequence[RecordingData], emissions: str = "network") -> Model:
+    return Hhmm(emissions=emissions).train(data, None, Job())
+
+
+def across_folds(
+    walks: Sequence[RecordingData], emissions: str, most_people: int | None = None
+) -> list[Trial]:
+    people = sorted({walk.subject for walk in walks})
+    trials = []
+    for fold in range(FOLDS):
+        tested = people[fold::FOLDS]
+        # Starting elsewhere for each fold gives it another pair of teachers.
+        others = [p for p in np.roll(people, -fold * len(people) // FOLDS) if p not in tested]
+        model = train([w for w in walks if w.subject in others[:most_people]], emissions)
+        trials += [trial(walk, model) for walk in walks if walk.subject in tested]
+    return trials
+
+
+def report(title: str, trials: Sequence[Trial], target: str = "", within: bool = False) -> None:
+    result = score(trials, within)
+    print(
+        f"{title}: effort {result.effort:.1%}{target and f' (target: at most {target})'}, "
+        f"F1 {result.f1:.1%}, {result.matched + result.added} boundaries"
+    )
+
+
+def report_confidence(trials: Sequence[Trial]) -> None:
+    feet = judge(trials)
+    print("Errors at or next to the least confident 20% of boundaries (target: at least 80%):")
+    for title, by_row in (("each boundary's own confidence", False), ("an export's rows", True)):
+        near, at = (errors_found(feet, by_row, neighbours) for neighbours in (True, False))
+        print(f"  by {title}: {near:.1%}; {at:.1%} if a wrong one must itself be flagged")
+    print("Reliability of the confidence:", *reliability(feet), sep="\n")
+
+
+def real_figures() -> None:
+    walks = read_study(DATA / "foot-imu-walks" / "study.csv")
+    print("foot-imu-walks (Voisard and colleagues, IPOL 2023), four folds by person")
+    trials = across_folds(walks, "network")
+    report("Default model", trials, "5%")
+    report_confidence(trials)
+    report("Published model", across_folds(walks, "mixture"), "16%")
+    report("Trained on two people", across_folds(walks, "network", 2), "10%")
+    model, seconds = timed(lambda: train(walks))
+    print(f"Training on everyone: {seconds:.0f} s (target: at most 60 s)")
+    (level,) = (d for d in read_study(DATA / "mocap-walk" / "study.csv") if d.name == "level")
+    title = "That model on mocap-walk (MaD Lab Erlangen), within the reference"
+    report(title, [trial(level, model)], "15%", within=True)
+
+
+def simulated_figures() -> None:
+    teachers, tested = ([simulated(n) for n in group] for group in ((1, 2, 3, 4), (5, 6, 7, 8)))
+    model = train(teachers)
+    for title, subjects in (
+        ("Simulated, with tasks", tested),
+        ("Simulated, without tasks", [_without_tasks(data) for data in tested]),
+    ):
+        trials = [trial(data, model) for data in subjects]
+        report(title, trials)
+        recalls = ", ".join(f"{name} {v:.0%}" for name, v in activity_recalls(trials).items())
+        print(f"  time given the right activity (target: all told apart): {recalls}")
+
+    long = half_hour(tested[0])
+    _, seconds = timed(lambda: Hhmm().suggest(long, model, Job()))
+    tracemalloc.start()
+    Hhmm().suggest(long, model, Job())
+    peak_gb = tracemalloc.get_traced_memory()[1] / 1e9
+    tracemalloc.stop()
+    print(
+        f"Suggesting for 30 simulated minutes of two feet at 200 Hz, "
+        f"{len(states_of(model))} states: "
+        f"{seconds:.1f} s (target: at most 5 s), {peak_gb:.2f} GB allocated (target: at most 1 GB)"
+    )
+    decoder_figures(teachers[:2], tested[0])
+
+
+def _without_tasks(data: RecordingData) -> RecordingData:
+    return replace(data, labels={t: found for t, found in data.labels.items() if t in Hhmm.tiers})
+
+
+def decoder_figures(teachers: Sequence[RecordingData], tested: RecordingData) -> None:
+    """The demo has too few activities, so each teacher's get names of their own."""
+
+    def renamed(data: RecordingData) -> RecordingData:
+        def own(tier: str, name: str) -> str:
+            stepping = tier.startswith("activity") and data.scheme.content(tier, name) == "phases"
+            return f"{name} {data.name}" if stepping else name
+
+        labels = {
+            tier: [label._replace(label=own(tier, label.label)) for label in found]
+            for tier, found in data.labels.items()
+        }
+        return replace(data, labels=labels)
+
+    model = train([renamed(data) for data in teachers], "mixture")
+    features = np.tile(mixture.features_of(feet_of(tested)[0], with_acc=True), (6, 1))
+    steps, reference = Steps.of(model.arrays["transitions"]), oracle(model)
+
+    def decode() -> np.ndarray:
+        return best_path(mixture.log_likelihoods(model.arrays, features), steps)
+
+    decode()  # compiles
+    ours, our_s = timed(decode)
+    theirs, their_s = timed(lambda: reference.predict(features))
+    print(
+        f"Decoder, {len(states_of(model))} states, {len(features):,} simulated frames: "
+        f"{(ours != theirs).sum()} differ from hmmlearn's path (target: 0), "
+        f"{their_s / our_s:.0f} times as fast (target: at least 10)"
+    )
+
+
+def main() -> None:
+    if DATA.is_dir():
+        real_figures()
+    else:
+        print("The real recordings in ../shared/data are absent, so their figures are left out.")
+    simulated_figures()
+
+
+if __name__ == "__main__":
+    main()

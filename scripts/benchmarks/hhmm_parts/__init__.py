@@ -1,0 +1,1 @@
+"""What the `hhmm` benchmark and its tests share."""
