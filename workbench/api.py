@@ -253,11 +253,17 @@ class Project:
         subjects: Names = (),
         suggestions: bool = False,
         format: str | None = None,
-    ) -> int:
-        """Write labels, or with the format "log" the edit log. Returns how many."""
+        rate_hz: float | None = None,
+        window_s: float | None = None,
+        step_s: float | None = None,
+    ) -> list[str]:
+        """Write labels, a table for training or the edit log. Returns the warnings."""
         names = _listed(recordings), _listed(subjects)
         self._workspace.refresh()
-        return exporting.export(self._workspace, Path(path), *names, suggestions, format)
+        sampling = exporting.Sampling(rate_hz, window_s, step_s)
+        request = exporting.ExportRequest(Path(path), *names, suggestions, format, sampling)
+        plan = exporting.plan_export(self._workspace, request)
+        return list(exporting.export(self._workspace, plan).warnings)
 
     def hand_out(
         self,

@@ -158,8 +158,8 @@ def test_readers_and_writers_plug_in(project, registry, tmp_path):
     class Sentence(Writer):
         title, suffix = "Sentence", ".sentence"
 
-        def write(self, path, rows):
-            path.write_text(" ".join(row.label for row in rows))
+        def write(self, path, recordings):
+            path.write_text(" ".join(row.label for each in recordings for row in each.rows))
 
     registry.add("words", Words)
     registry.add("sentence", Sentence)

@@ -15,7 +15,17 @@ from workbench.cli import common
 @common.recordings_option
 @common.subjects_option
 @click.option("--suggestions", is_flag=True, help="Write the newest run instead of the labels.")
-@click.option("--format", metavar="F", help="csv, or log for the edit log. Default: by ending.")
+@click.option(
+    "--format",
+    metavar="F",
+    help="csv, xlsx, eaf, textgrid, audacity or bids; samples or windows for training, as CSV or "
+    "Parquet; log for the edit log. Default: by ending.",
+)
+@click.option(
+    "--rate", type=float, metavar="HZ", help="For training. Default: the fastest stream's."
+)
+@click.option("--window", type=float, metavar="S", help="A window's length. Default: 2.")
+@click.option("--step", type=float, metavar="S", help="From window to window. Default: its length.")
 def export(
     project: Path,
     out: Path,
@@ -23,14 +33,18 @@ def export(
     subjects: tuple[str, ...],
     suggestions: bool,
     format: str | None,
+    rate: float | None,
+    window: float | None,
+    step: float | None,
 ) -> None:
-    """Write the labels, or the edit log, to a file."""
+    """Write the labels, a table for training, or the edit log."""
     from workbench.project import exporting
-    from workbench.project.wording import counted
 
+    sampling = exporting.Sampling(rate, window, step)
+    request = exporting.ExportRequest(out, names, subjects, suggestions, format, sampling)
     with common.opened(project) as workspace:
-        number = exporting.export(workspace, out, names, subjects, suggestions, format)
-    noun = "edit" if format == exporting.LOG_FORMAT else "suggestion" if suggestions else "label"
-    click.echo(f"Wrote {counted(number, noun)} to {out}.")
-    if noun == "label" and not number:
-        common.print_warnings(["Nothing is confirmed yet. Accept first, or pass --suggestions."])
+        plan = exporting.plan_export(workspace, request)
+        with common.progress("Exporting") as job:
+            result = exporting.export(workspace, plan, job)
+    click.echo(result)
+    common.print_warnings(result.warnings, most=len(result.warnings))

@@ -12,7 +12,7 @@ from pathlib import Path
 from workbench.formats.text import problem
 
 # Text that already begins with apostrophes gets one more, so that the escape can be undone.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 class NumberText(str):
@@ -20,11 +20,11 @@ class NumberText(str):
 
 
 def escape_text(text: str) -> str:
-    return f"'{text}" if _FORMULA.match(text) else text
+    return f"'{text}" if FORMULA.match(text) else text
 
 
 def unescape_text(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    return text[1:] if text.startswith("'") and FORMULA.match(text) else text
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

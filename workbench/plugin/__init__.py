@@ -2,6 +2,7 @@
 
 from workbench.model.doubts import DOUBTFUL_BELOW
 from workbench.model.errors import WorkbenchError
+from workbench.model.exported import ExportedRecording
 from workbench.model.files import LabelFile, LabelRow, ReadOptions, SensorFile
 from workbench.model.gait import (
     CYCLE,
@@ -35,6 +36,7 @@ __all__ = [
     "TASK",
     "UNKNOWN",
     "Channel",
+    "ExportedRecording",
     "Job",
     "Kind",
     "Label",

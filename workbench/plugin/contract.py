@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
-from workbench.model.files import FileContent, LabelRow, ReadOptions
+from workbench.model.exported import ExportedRecording
+from workbench.model.files import FileContent, ReadOptions
 from workbench.model.job import Job
 from workbench.model.labels import Suggestion
 from workbench.model.signal import Kind
@@ -73,6 +74,11 @@ class Writer(ABC):
 
     title: ClassVar[str]
     suffix: ClassVar[str]
+    one_recording: ClassVar[bool] = False  # if so, each recording gets a file of its own
 
     @abstractmethod
-    def write(self, path: Path, rows: Sequence[LabelRow]) -> None: ...
+    def write(self, path: Path, recordings: Sequence[ExportedRecording]) -> Iterable[str] | None:
+        """Returns a warning for whatever the format cannot hold. Runs on a worker thread.
+
+        `path` lies in a scratch folder, whose files are moved into place if all goes well.
+        """

@@ -1,56 +1,117 @@
-"""Writing labels and the edit log to files."""
+"""Writing labels, tables for training and the edit log to files, all or none."""
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
+from itertools import count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from workbench.formats.csv_output import write_csv
-from workbench.formats.label_table import write_label_table
+from workbench.formats.text import problem
 from workbench.model.errors import WorkbenchError
+from workbench.model.exported import ExportedRecording, LinkedVideo
 from workbench.model.files import LabelRow
-from workbench.model.recording import Recording
-from workbench.plugin.contract import Writer
-from workbench.plugin.discovery import blamed_on, installed
+from workbench.model.job import Job
+from workbench.model.recording import Recording, Stream
+from workbench.plugin.discovery import blamed_on
+from workbench.project import export_formats as formats
+from workbench.project.log_export import write_log
 from workbench.project.selecting import select_recordings
+from workbench.project.training_tables import Sampling, write_training_table
+from workbench.project.wording import counted, listed
 from workbench.project.workspace import Workspace
-from workbench.store import codec
 from workbench.store.connection import DATABASE_NAME
 
-LOG_FORMAT = "log"
-_LOG_HEADER = (
-    *("edit", "time", "annotator", "action", "summary", "reverts", "recording"),
-    *("change", "tier", "start_s", "end_s", "label", "label_id", "origin", "record"),
-)
+
+@dataclass(frozen=True)
+class ExportRequest:
+    path: Path
+    names: Sequence[str] = ()
+    subjects: Sequence[str] = ()
+    suggestions: bool = False
+    format: str | None = None
+    sampling: Sampling = field(default_factory=Sampling)
 
 
-class CsvWriter(Writer):
-    title = "Label table"
-    suffix = ".csv"
+@dataclass(frozen=True)
+class ExportPlan:
+    """A request that has been checked."""
 
-    def write(self, path: Path, rows: Sequence[LabelRow]) -> None:
-        write_label_table(path, rows)
-
-
-def writers() -> dict[str, type[Writer]]:
-    return {"csv": CsvWriter, **installed().writers}
+    request: ExportRequest
+    format: str
+    files: dict[Path, list[Recording]]
 
 
-def export(
-    workspace: Workspace,
-    path: Path,
-    names: Sequence[str] = (),
-    subjects: Sequence[str] = (),
-    suggestions: bool = False,
-    format: str | None = None,
-) -> int:
-    """Returns the number of labels, or of edits, written."""
-    recordings = select_recordings(workspace, names, subjects)
+@dataclass(frozen=True)
+class ExportResult:
+    number: int
+    noun: str
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...]
+
+    def __str__(self) -> str:
+        first, *others = self.files
+        where = f"{len(self.files)} files in {first.absolute().parent}" if others else first
+        return f"Wrote {counted(self.number, self.noun)} to {where}."
+
+
+def plan_export(workspace: Workspace, request: ExportRequest) -> ExportPlan:
+    path, sampling = request.path, request.sampling
+    recordings = select_recordings(workspace, request.names, request.subjects)
+    format = formats.known_format(path, request.format)
+    if not request.format and format in ("csv", formats.SAMPLES) and sampling != Sampling():
+        format = formats.SAMPLES if sampling == Sampling(sampling.rate_hz) else formats.WINDOWS
+    if format in formats.TRAINING_TITLES:
+        sampling = sampling.checked(path, windows=format == formats.WINDOWS)
+    elif sampling != Sampling():
+        cause = "--rate, --window and --step apply only to tables for training"
+        raise problem(path, cause, "Leave them out, or pass --format samples or windows")
+    wants_runs = request.suggestions and format != formats.LOG
+    if wants_runs and not any(workspace.runs(recording.id) for recording in recordings):
+        raise WorkbenchError(
+            f"{workspace.path} has no suggestions for these recordings. Run a plugin first."
+        )
     check_target(workspace, path)
-    if format == LOG_FORMAT:
-        return _export_log(workspace, path, recordings if names or subjects else None)
-    return _export_labels(workspace, path, recordings, suggestions, format)
+    files = {path: list(recordings)}
+    if (writer := formats.writers().get(format)) and writer.one_recording:
+        if not recordings:
+            raise WorkbenchError(f"{workspace.path} has no recordings. Import one first.")
+        files = _file_each(path, recordings) if len(recordings) > 1 else files
+    return ExportPlan(replace(request, sampling=sampling), format, files)
+
+
+def export(workspace: Workspace, plan: ExportPlan, job: Job | None = None) -> ExportResult:
+    job, request = job or Job(), plan.request
+    noun = "suggestion" if request.suggestions else "label"
+    warnings: list[str] = []
+    with _drafts(workspace, request.path, warnings) as folder:
+        draft, recordings = folder / request.path.name, plan.files.get(request.path, [])
+        if plan.format == formats.LOG:
+            chosen = recordings if request.names or request.subjects else None
+            number, noun = write_log(workspace, draft, chosen), "edit"
+        elif plan.format in formats.TRAINING_TITLES:
+            labelled = [(r, label_rows(workspace, [r], request.suggestions)) for r in recordings]
+            number = write_training_table(
+                workspace, draft, labelled, request.sampling, warnings, job
+            )
+            noun = plan.format.removesuffix("s")
+        else:
+            number = _write_labels(workspace, plan, folder, warnings, job)
+        job.progress(1.0)  # the last chance to cancel
+    if noun == "label" and not number:
+        warnings.append("Nothing is confirmed yet. Accept first, or export the suggestions.")
+    return ExportResult(number, noun, tuple(plan.files), tuple(warnings))
+
+
+def export_apart(project: Path, layer: str, plan: ExportPlan, job: Job) -> ExportResult:
+    """For a worker thread, which may not use the window's own workspace."""
+    with closing(Workspace(project)) as workspace:
+        workspace.set_layer(layer)
+        return export(workspace, plan, job)
 
 
 def label_rows(
@@ -73,64 +134,6 @@ def label_rows(
     return rows
 
 
-def _export_labels(
-    workspace: Workspace,
-    path: Path,
-    recordings: Sequence[Recording],
-    suggestions: bool,
-    format: str | None,
-) -> int:
-    """Without a format, the file's ending chooses it."""
-    known = writers()
-    if format is None:
-        endings = (name for name, w in known.items() if w.suffix.lower() == path.suffix.lower())
-        format = next(endings, "csv" if path.suffix.lower() in ("", ".txt") else path.suffix)
-    if format not in known:
-        raise WorkbenchError(
-            f"{path}: '{format}' is not a format that can be written. "
-            f"Pass --format with one of: {', '.join([*known, LOG_FORMAT])}."
-        )
-    if suggestions and not any(workspace.runs(recording.id) for recording in recordings):
-        raise WorkbenchError(
-            f"{workspace.path} has no suggestions for these recordings. Run a plugin first."
-        )
-    rows = label_rows(workspace, recordings, suggestions)
-    with blamed_on(format):
-        known[format]().write(path, rows)
-    return len(rows)
-
-
-def _export_log(workspace: Workspace, path: Path, recordings: Sequence[Recording] | None) -> int:
-    """One row for each label or record before and after each edit."""
-    wanted = None if recordings is None else {recording.id for recording in recordings}
-    entries = [e for e in workspace.log.entries() if wanted is None or e.recording in wanted]
-    names = {key: recording.name for key, recording in workspace.recordings.items()}
-
-    def rows() -> Iterator[tuple[object, ...]]:
-        for entry in entries:
-            when = datetime.fromtimestamp(entry.time, UTC).isoformat(timespec="milliseconds")
-            head = entry.id, when, entry.annotator, entry.action, entry.summary, entry.reverts
-            name = names.get(entry.recording, entry.recording)
-            edit = workspace.log.edit(entry)
-            body: list[tuple[object, ...]] = []
-            for change in edit.labels:
-                where = names.get(change.recording, change.recording)
-                for side, labels in (
-                    ("before", change.labels_before),
-                    ("after", change.labels_after),
-                ):
-                    # The letter keeps spreadsheets from rounding the id as a number.
-                    body += [(where, side, *i[:4], f"L{i.id}", i.origin, None) for i in labels]
-            for pair in edit.records:
-                for side, record in zip(("before", "after"), pair, strict=True):
-                    body += [(name, side, *[None] * 6, codec.to_json(record))] if record else []
-            place = entry.tier, entry.start_s, entry.end_s
-            yield from ((*head, *row) for row in body or [(name, None, *place, *[None] * 4)])
-
-    write_csv(path, _LOG_HEADER, rows())
-    return len(entries)
-
-
 def check_target(workspace: Workspace, path: Path) -> None:
     """No slip of the keyboard may cost the project, or a file that was imported into it."""
     streams = (s for key in workspace.recordings if path.exists() for s in workspace.streams(key))
@@ -139,3 +142,99 @@ def check_target(workspace: Workspace, path: Path) -> None:
         raise WorkbenchError(f"{path} cannot be overwritten. Name a new file.")
     if not path.parent.is_dir():
         raise WorkbenchError(f"{path}: the folder {path.parent} does not exist. Create it first.")
+
+
+def _file_each(path: Path, recordings: Sequence[Recording]) -> dict[Path, list[Recording]]:
+    files: dict[Path, list[Recording]] = {}
+    taken: set[str] = set()  # some file systems ignore case
+    for recording in recordings:
+        safe = re.sub(r"[^\w -]", "_", recording.name)[:60]
+        names = (safe if number == 1 else f"{safe}-{number}" for number in count(1))
+        name = next(name for name in names if name.casefold() not in taken)
+        taken.add(name.casefold())
+        # BIDS knows its tables by the last word of their names.
+        is_bids = re.fullmatch(r"(.*_)?events", path.stem)
+        stem = (
+            f"{path.stem.removesuffix('events')}{name}_events" if is_bids else f"{path.stem}.{name}"
+        )
+        files[path.with_name(stem + path.suffix)] = [recording]
+    return files
+
+
+@contextmanager
+def _drafts(workspace: Workspace, path: Path, warnings: list[str]) -> Iterator[Path]:
+    """A folder whose files move next to `path` once all of them are complete."""
+    folder = path.parent / ".export-"
+    try:
+        with _writing(path), TemporaryDirectory(prefix=folder.name, dir=path.parent) as name:
+            folder = Path(name)
+            yield folder
+            targets = {draft: path.with_name(draft.name) for draft in sorted(folder.iterdir())}
+            for target in targets.values():
+                check_target(workspace, target)
+            if replaced := [t.name for t in targets.values() if t != path and t.exists()]:
+                warnings.append(f"Replaced {listed(replaced, 3)}.")
+            for draft, target in targets.items():
+                draft.replace(target)
+    except WorkbenchError as error:
+        raise WorkbenchError(str(error).replace(str(folder), str(path.parent))) from error
+
+
+def _write_labels(
+    workspace: Workspace, plan: ExportPlan, folder: Path, warnings: list[str], job: Job
+) -> int:
+    writer = formats.writers()[plan.format]
+    number = 0
+    affected: dict[str, list[str]] = {}  # the recordings' names by warning
+    for index, (path, recordings) in enumerate(plan.files.items()):
+        part = job.part(index, len(plan.files), f"Writing {path.name}")
+        contents = []
+        for position, recording in enumerate(recordings):
+            part.progress(position / len(recordings))
+            contents.append(_content(workspace, recording, plan.request))
+        number += sum(len(content.rows) for content in contents)
+        with blamed_on(plan.format), _writing(path):  # a full disk is not its fault
+            for text in writer().write(folder / path.name, contents) or ():
+                affected.setdefault(text, []).extend(r.name for r in recordings[:1])
+    if len(plan.files) > 1:
+        names = listed((path.name for path in plan.files), 3)
+        warnings.append(f"{writer.title} holds one recording a file, so each has its own: {names}.")
+    for text, owners in affected.items():
+        is_general = len(plan.files) in (1, len(owners))
+        warnings.append(text if is_general else f"{listed(owners, 3)}: {text}")
+    return number
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = f"the file cannot be written ({error.strerror or error})"
+        remedy = "Choose a writable folder with free space, and close the file in other programs"
+        raise problem(path, cause, remedy) from None
+
+
+def _content(
+    workspace: Workspace, recording: Recording, request: ExportRequest
+) -> ExportedRecording:
+    rows = tuple(label_rows(workspace, [recording], request.suggestions))
+    videos = tuple(
+        _link(workspace, stream, request.path.resolve().parent)
+        for stream in workspace.streams(recording.id)
+        if stream.kind == "video"
+    )
+    span = workspace.extent(recording.id)
+    return ExportedRecording(recording.name, recording.subject, rows, span, videos)
+
+
+def _link(workspace: Workspace, video: Stream, folder: Path) -> LinkedVideo:
+    path = (workspace.folder.find_video(video) or workspace.path / video.source).resolve()
+    try:
+        relative = Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # another drive
+        relative = ""
+    clock = video.clock
+    bends = [own for own, _ in clock.anchors if video.first_s < own < video.last_s]
+    drift_s = max(abs(clock.to_timeline(t) - t - clock.offset_s) for t in (*bends, video.last_s))
+    return LinkedVideo(path, relative, round(clock.offset_s, 6), round(drift_s, 6))

@@ -61,13 +61,13 @@ def write_eaf(path: Path, recording: ExportedRecording) -> list[str]:
         SubElement(order, "TIME_SLOT", TIME_SLOT_ID=f"ts{number}", TIME_VALUE=str(time_ms))
         slots.setdefault(key, []).append(f"ts{number}")
     mixed = False
-    for name, annotations in tiers.items():
+    for name, own in tiers.items():
         tier = SubElement(root, "TIER", TIER_ID=name, LINGUISTIC_TYPE_REF=_TYPE)
         tier.set("PARTICIPANT", recording.subject)
-        annotators = {annotation.row.annotator for annotation in annotations}
+        annotators = {annotation.row.annotator for annotation in own}
         mixed |= len(annotators) > 1
         tier.set("ANNOTATOR", annotators.pop() if len(annotators) == 1 else "")
-        for key, _, _, row in annotations:
+        for key, _, _, row in own:
             element = SubElement(SubElement(tier, "ANNOTATION"), "ALIGNABLE_ANNOTATION")
             element.attrib = {"ANNOTATION_ID": key}
             element.attrib |= {"TIME_SLOT_REF1": slots[key][0], "TIME_SLOT_REF2": slots[key][1]}

@@ -110,9 +110,9 @@ def _recording(task: dict[str, Any]) -> str:
     """The name of the task's data file, without the prefix that an upload is given."""
     data = task["data"] if isinstance(task.get("data"), dict) else task
     for value in (*data.values(), task.get("file_upload")):
-        if isinstance(value, str) and len(value) < 2000:
-            if match := _DATA_FILE.search(PurePosixPath(unquote(value.split("?X-")[0])).name):
-                return _text(re.sub(r"^[0-9a-f]{8}-", "", match[1]))
+        link = unquote(value.split("?X-")[0]) if isinstance(value, str) else ""
+        if match := _DATA_FILE.search(PurePosixPath(link[-2000:]).name[-300:]):
+            return _text(re.sub(r"^[0-9a-f]{8}-", "", match[1]))
     return f"task {_text(task['id'])}" if task.get("id") else ""
 
 

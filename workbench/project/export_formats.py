@@ -1,0 +1,99 @@
+"""The formats that can be written, and which of them an export means."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from workbench.formats.exchange.audacity import write_audacity
+from workbench.formats.exchange.bids import write_bids
+from workbench.formats.exchange.eaf_output import write_eaf
+from workbench.formats.exchange.frames import PARQUET_SUFFIXES
+from workbench.formats.exchange.textgrid import write_textgrid
+from workbench.formats.exchange.workbook import write_workbook
+from workbench.formats.label_table import write_label_table
+from workbench.model.errors import WorkbenchError
+from workbench.model.exported import ExportedRecording
+from workbench.plugin.contract import Writer
+from workbench.plugin.discovery import installed
+
+LOG, SAMPLES, WINDOWS = "log", "samples", "windows"
+TRAINING_TITLES = {
+    SAMPLES: "Signals with a label per sample",
+    WINDOWS: "Signals with a label per window",
+}
+Recordings = Sequence[ExportedRecording]
+
+
+class CsvWriter(Writer):
+    title, suffix = "Label table", ".csv"
+
+    def write(self, path: Path, recordings: Recordings) -> None:
+        write_label_table(path, [row for recording in recordings for row in recording.rows])
+
+
+class WorkbookWriter(Writer):
+    title, suffix = "Excel workbook", ".xlsx"
+
+    def write(self, path: Path, recordings: Recordings) -> list[str]:
+        return write_workbook(path, [row for recording in recordings for row in recording.rows])
+
+
+class EafWriter(Writer):
+    title, suffix, one_recording = "ELAN", ".eaf", True
+
+    def write(self, path: Path, recordings: Recordings) -> list[str]:
+        return write_eaf(path, recordings[0])
+
+
+class TextGridWriter(Writer):
+    title, suffix, one_recording = "Praat TextGrid", ".TextGrid", True
+
+    def write(self, path: Path, recordings: Recordings) -> list[str]:
+        return write_textgrid(path, recordings[0])
+
+
+class AudacityWriter(Writer):
+    title, suffix, one_recording = "Audacity", ".txt", True
+
+    def write(self, path: Path, recordings: Recordings) -> list[str]:
+        return write_audacity(path, recordings[0])
+
+
+class BidsWriter(Writer):
+    title, suffix, one_recording = "BIDS events", ".tsv", True
+
+    def write(self, path: Path, recordings: Recordings) -> list[str]:
+        return write_bids(path, recordings[0])
+
+
+def writers() -> dict[str, type[Writer]]:
+    return {
+        "csv": CsvWriter,
+        "xlsx": WorkbookWriter,
+        "eaf": EafWriter,
+        "textgrid": TextGridWriter,
+        "audacity": AudacityWriter,
+        "bids": BidsWriter,
+        **installed().writers,
+    }
+
+
+def format_by_ending(path: Path) -> str | None:
+    suffix = path.suffix.lower()
+    if suffix in PARQUET_SUFFIXES:
+        return SAMPLES
+    endings = (name for name, writer in writers().items() if writer.suffix.lower() == suffix)
+    return next(endings, None if suffix else "csv")
+
+
+def known_format(path: Path, wanted: str | None) -> str:
+    """Without a wish, the file's ending decides."""
+    known = [*writers(), SAMPLES, WINDOWS, LOG]
+    wanted = wanted or format_by_ending(path) or path.suffix
+    if wanted not in known and wanted.lower() not in known:
+        raise WorkbenchError(
+            f"{path}: '{wanted}' is not a format that can be written. "
+            f"Pass --format with one of: {', '.join(known)}."
+        )
+    return wanted if wanted in known else wanted.lower()
