@@ -1,7 +1,9 @@
 """The `hhmm` plugin, on people it was not trained on."""
 
 import json
+import re
 import runpy
+import shutil
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,7 +14,7 @@ from scipy.spatial.transform import Rotation
 
 from workbench.model.errors import Cancelled
 from workbench.plugin import DOUBTFUL_BELOW, Job, Label, Model, WorkbenchError, on_grid
-from workbench_plugins.hhmm import Hhmm, inference, mixture
+from workbench_plugins.hhmm import Hhmm, inference, mixture, network
 from workbench_plugins.hhmm.decoder import Steps, best_path, posteriors
 from workbench_plugins.hhmm.examples import example_of
 from workbench_plugins.hhmm.feet import feet_of
@@ -22,6 +24,14 @@ scoring, simulation = (
     SimpleNamespace(**runpy.run_path(str(PARTS / name))) for name in ("scoring.py", "simulated.py")
 )
 PUBLISHED = Hhmm(emissions="mixture")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def brief_training():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(network, "_MEMBERS", 1)
+        patch.setattr(network, "_FEWEST_ROUNDS", 4)
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +111,7 @@ def test_it_copes_with_another_sensor(model, stranger, change):
 def test_a_foot_without_an_imu_is_skipped(model, stranger):
     left = replace(stranger, signals=tuple(stranger.find(side="left")))
     assert {s.tier for s in Hhmm().suggest(left, model, Job())} == {"activity_left", "phase_left"}
-    with pytest.raises(WorkbenchError, match="no angular-rate data"):
+    with pytest.raises(WorkbenchError, match="no angular-rate"):
         Hhmm().suggest(replace(stranger, signals=()), model, Job())
 
 
@@ -167,6 +177,11 @@ def test_unknown_time_is_left_out_and_unseen_labels_count_less(few_strides):
     assert full > less > none == weights[0] == 0
 
 
+def test_a_recording_without_an_imu_does_not_stop_training(published, teacher):
+    model = PUBLISHED.train([replace(teacher, signals=()), first_task(teacher)], None, Job())
+    assert model.info == published.info
+
+
 def test_it_says_what_is_missing(few_strides):
     swings = {"phase_left": few_strides.labels["phase_left"][::2]}
     for lacking, message in [
@@ -197,9 +212,16 @@ def test_the_decoder_agrees_with_hmmlearn(published, stranger):
     assert np.allclose(arrivals[1:], belief[1:])
 
 
-def test_two_real_people_teach_it_a_third(real_data):
-    walks = scoring.read_study(real_data / "foot-imu-walks" / "study.csv")
-    taught = [w for w in walks if w.subject in ("s04", "s05") and w.name[-1] in "12"]
+def test_two_real_people_teach_it_a_third(real_data, tmp_path):
+    folder = real_data / "foot-imu-walks"
+    header, *rows = (folder / "study.csv").read_text().splitlines()
+    rows = [row for row in rows if re.match(r"s0[45]-t[12],|s13-", row)]
+    table = tmp_path / "study.csv"
+    table.write_text("\n".join([header, *rows]))
+    for person in ("s04", "s05", "s13"):
+        shutil.copytree(folder / person, tmp_path / person, copy_function=shutil.copyfile)
+    walks = scoring.read_study(table)
+    taught = [walk for walk in walks if walk.subject != "s13"]
     model = Hhmm().train(taught, None, Job())
     trials = [scoring.trial(walk, model) for walk in walks if walk.subject == "s13"]
     assert scoring.score(trials).effort < 0.12

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.plugin import SWING, Job, Model
+from workbench.plugin import CYCLE, SWING, Job, Model
 from workbench_plugins.hhmm import mixture
 from workbench_plugins.hhmm.decoder import Steps, best_path, posteriors
 from workbench_plugins.hhmm.feet import Foot
@@ -38,6 +38,12 @@ def boundary_kinds(states: States, sources: np.ndarray, targets: np.ndarray) -> 
     return np.select([within, swinging[targets], swinging[sources]], [-1, LIFT, LANDING], OTHER)
 
 
+def _by_phase(belief: np.ndarray, states: States) -> np.ndarray:
+    """Each state gets its phase's probability, but in cycles, which only their states part."""
+    summed = np.add.reduceat(belief, list(states.first.values()), axis=1)[:, states.unit_of]
+    return np.where([unit.phase == CYCLE for unit, _ in states.names], belief, summed)
+
+
 def read_foot(foot: Foot, model: Model, states: States, allowed: np.ndarray, job: Job) -> Reading:
     emissions = EMISSIONS[model.info["emissions"]]
     score = emissions.scorer(model.arrays, foot)
@@ -55,8 +61,7 @@ def read_foot(foot: Foot, model: Model, states: States, allowed: np.ndarray, job
         if emissions is not mixture:
             # The single best path drops a likely step whose timing is vague, so follow the
             # probability of each phase, summed over all paths.
-            by_unit = np.add.reduceat(belief, list(states.first.values()), axis=1)
-            scores = _BELIEF_WEIGHT * np.log(by_unit + 1e-30)[:, states.unit_of]
+            scores = _BELIEF_WEIGHT * np.log(_by_phase(belief, states) + 1e-30)
         path = best_path(scores, steps)
         same_activity = states.activity_of[path, None] == states.activity_of
         kept = slice(start - first, start - first + _PIECE_FRAMES)

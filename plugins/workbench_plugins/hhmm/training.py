@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
-from workbench.plugin import REST, STANCE, Job, Model, RecordingData, WorkbenchError
+from workbench.plugin import FEET, REST, STANCE, Job, Model, RecordingData, WorkbenchError
 from workbench_plugins.hhmm import mixture, network
 from workbench_plugins.hhmm.examples import Example, example_of, learnable, made_up_rests, units_of
 from workbench_plugins.hhmm.feet import feet_of
@@ -21,7 +21,8 @@ def train(data: Sequence[RecordingData], emissions: str, previous: Model | None,
     found = []
     for index, recording in enumerate(data):
         job.progress(0.1 * index / len(data), "Reading the labels")
-        found += [example_of(recording, foot) for foot in feet_of(recording)]
+        if any(recording.find("angular_rate", side) for side in FEET):
+            found += [example_of(recording, foot) for foot in feet_of(recording)]
     examples = learnable(found)
     units = units_of(examples)
     if len(units) < 2 and not any(unit.phase for unit in units):
