@@ -82,7 +82,7 @@ def agreement(reference: Sequence[Interval], predicted: Sequence[Interval]) -> A
     true, said = _labels_at(reference, middles), _labels_at(predicted, middles)
     scored = true != NOTHING
     right = scored & (true == said)
-    errors = {}
+    errors: dict[str, float] = {}
     for names, labels in ((PREDICTED_ERRORS, said), (REFERENCE_ERRORS, true)):
         wrong, sides = scored & ~right & (labels != NOTHING), _right_sides(labels, right)
         errors |= {name: float(seconds[wrong & (sides == n)].sum()) for n, name in enumerate(names)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,21 +48,17 @@ class OnlineForest:
         """With new examples. Classes that are new take the next indices."""
         if not len(classes):
             return self
-        known = self.trees[0].shares.shape[1]
-        extra = ((0, 0), (0, max(0, int(classes.max()) + 1 - known)))
-        trees = [tree._replace(shares=np.pad(tree.shares, extra)) for tree in self.trees]
-        accuracy = np.array(
-            [np.mean(t.predict_proba(examples).argmax(1) == classes) for t in trees]
-        )
-        lowest = accuracy.mean() - _DROP_BELOW_DEVIATIONS * accuracy.std() - 1e-9
-        trees = [tree for tree, fits in zip(trees, accuracy >= lowest, strict=True) if fits]
         replayed = np.r_[examples, self.prototypes], np.r_[classes, self.prototype_classes]
-        novel = _prototypes(examples[classes >= known], classes[classes >= known])
-        return OnlineForest(
-            trees + _grown(*replayed, TREES_PER_UPDATE),
-            np.r_[self.prototypes, novel[0]],
-            np.r_[self.prototype_classes, novel[1]],
-        )
+        novel = classes >= self.trees[0].shares.shape[1]
+        if novel.any():  # the old trees would outvote a class that they have never seen
+            centres, owners = _prototypes(examples[novel], classes[novel])
+            prototypes = np.r_[self.prototypes, centres], np.r_[self.prototype_classes, owners]
+            return OnlineForest(_grown(*replayed, FIRST_TREES), *prototypes)
+        said = np.array([tree.predict_proba(examples).argmax(axis=1) for tree in self.trees])
+        accuracy = (said == classes).mean(axis=1)
+        lowest = accuracy.mean() - _DROP_BELOW_DEVIATIONS * accuracy.std() - 1e-9
+        kept = [tree for tree, fits in zip(self.trees, accuracy >= lowest, strict=True) if fits]
+        return replace(self, trees=kept + _grown(*replayed, TREES_PER_UPDATE))
 
     def predict_proba(self, features: np.ndarray) -> np.ndarray:
         return np.mean([tree.predict_proba(features) for tree in self.trees], axis=0)
@@ -97,7 +93,7 @@ def _prototypes(examples: np.ndarray, classes: np.ndarray) -> tuple[np.ndarray, 
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
 
-    centres, owners = [examples[:0]], [classes[:0]]
+    centres, owners = [], []
     for index in np.unique(classes):
         own = examples[classes == index]
         if len(own) > PROTOTYPES_PER_CLASS:

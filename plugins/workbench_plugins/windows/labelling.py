@@ -68,7 +68,7 @@ def to_suggestions(
     if refine:
         sensors = sensors_of(data, settings.channels if settings else "")
         room_s = 0.45 * (ends_s - starts_s)  # so that boundaries never pass each other
-        for index in np.flatnonzero((follows & overlapping)[firsts]):
+        for index in np.flatnonzero((follows & overlapping)[firsts]).tolist():
             job.progress(index / len(firsts))
             row, seam_s = firsts[index], starts_s[index]
             step_s = (windows.ends_s[row] - windows.starts_s[row]) / 2
@@ -104,5 +104,5 @@ def _judged(
         return _SILENT_CONFIDENCE, "a sensor has no data here"
     if confidence >= DOUBTFUL_BELOW:
         return confidence, ""
-    rival = np.where(np.arange(len(means)) == chosen, -1, means).argmax()
+    rival = int(np.where(np.arange(len(means)) == chosen, -1, means).argmax())
     return confidence, f"could also be {classes[rival] or 'something else'}"

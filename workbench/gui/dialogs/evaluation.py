@@ -48,7 +48,8 @@ class EvaluationDialog(ProjectDialog):
         super().__init__(parent, session, "Evaluate a plugin")
         self.result_shown: Evaluation | None = None
         self.plugin, self.by = choice(trainable), choice(SPLITS)
-        self.folds = QSpinBox(minimum=1, maximum=100, specialValueText="automatic")
+        self.folds = QSpinBox(minimum=1, maximum=100)
+        self.folds.setSpecialValueText("automatic")
         self.folds.setToolTip("Automatic: one for each person or day, or five random ones.")
         self.compare = QCheckBox("Compare with other settings")
         self.settings, self.forms = QTabWidget(), list[ParameterForm]()
@@ -147,6 +148,7 @@ class EvaluationDialog(ProjectDialog):
         for title, content in report.tables(result).items():
             table = read_only_table()
             fill_table(table, *content)
+            table.resizeRowsToContents()
             self.tables.addTab(table, title)
 
     def _save_figures(self, path: Path) -> None:

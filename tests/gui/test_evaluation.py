@@ -1,0 +1,64 @@
+"""The dialog that cross-validates a plugin."""
+
+import threading
+from dataclasses import dataclass
+
+from window_signals import add_people
+from workbench.gui.dialogs.evaluation import EvaluationDialog
+from workbench.plugin import Suggester
+
+
+def opened(user, plugin):
+    user.press("Ctrl+Shift+V")
+    dialog = user.dialog(EvaluationDialog)
+    dialog.plugin.setCurrentIndex(dialog.plugin.findData(plugin))
+    return dialog
+
+
+def test_two_settings_are_compared(open_window, workspace):
+    add_people(workspace)
+    user = open_window(workspace.path)
+    dialog = opened(user, "classifier")
+    dialog.forms[0].fields["method"].setCurrentText("lda")
+    user.push(dialog.compare)
+    user.push(dialog.forms[1].fields["smoothing"])
+    user.push(dialog.start)
+    user.wait(lambda: not dialog.chart.image.isNull())
+    assert "With smoothing=False: macro F1" in dialog.headline.text()
+    classes = dialog.tables.widget(0)
+    assert [classes.item(row, 0).text() for row in range(3)] == ["rest", "run", "walk"]
+    assert dialog.start.isEnabled() and dialog.savers[0].isEnabled()
+
+
+def test_it_can_be_stopped(open_window, workspace, registry):
+    ended = threading.Event()
+
+    @dataclass(frozen=True)
+    class Endless(Suggester):
+        title, tiers = "Endless", ("activity",)
+
+        def train(self, data, previous, job):
+            try:
+                while not ended.wait(0.01):
+                    job.progress(0.5)
+            finally:
+                ended.set()
+
+        def suggest(self, data, model, job):
+            return []
+
+    registry.add("endless", Endless)
+    add_people(workspace)
+    user = open_window(workspace.path)
+    dialog = opened(user, "endless")
+    user.push(dialog.start)
+    user.wait(lambda: dialog.bar.value() > 0)
+    user.push(dialog.stop)
+    user.wait(ended.is_set)
+    assert dialog.result_shown is None and dialog.start.isEnabled()
+
+
+def test_without_labels_it_says_so(user):
+    dialog = opened(user, "classifier")
+    user.push(dialog.start)
+    assert "learns from confirmed labels on activity" in dialog.problem.text()
