@@ -207,3 +207,17 @@ def test_damaged_files_give_a_valid_signal_or_a_message(tmp_path_factory, insert
     for signal in signals:
         assert (np.diff(signal.times) > 0).all()
         assert signal.values.shape == (len(signal.times), len(signal.channels))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("压力", "gbk"), ("加速度", "gbk"), ("圧力", "cp932"), ("압력", "cp949")]
+)
+def test_a_single_east_asian_word(read, name, encoding):
+    file = read(f"t,{name}\n0.1,1\n0.2,2\n".encode(encoding))
+    assert file.signals[0].channels[0].name == name
+
+
+def test_a_second_table_is_not_joined_to_the_first(read):
+    rows = "".join(f"0.{i},1,2\n" for i in range(9))
+    with pytest.raises(WorkbenchError, match="line 14: another table"):
+        read(f"t,a,b\n{rows}\nMarkers\nt,x,y\n{rows}")

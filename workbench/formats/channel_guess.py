@@ -27,8 +27,11 @@ _UNIT_KINDS: tuple[tuple[str, Kind], ...] = (
     (r"hpa|mbar|[µμumn]t|gauss|[mc]?m|m/s|°[cf]?|deg|rad|(deg|rad|°)/s2|lux|hz|bpm|nm", "other"),
 )
 _NAME_KINDS: tuple[tuple[str, Kind], ...] = (
-    (r"\b(acc|acce?l\w*|(free|lin|user)acc\w*|acc[xyz]|beschl\w*|a ?[xyz])\b", "acceleration"),
-    (r"\b(gyr\w*|angular|ang ?vel\w*|omega|rotation rate|drehrate|g ?[xyz])\b", "angular_rate"),
+    (
+        r"\b(acc|acce?l\w*|(free|lin|user)acc\w*|acc[xyz]|beschl\w*|a ?[xyz]|t?g ?f[xyz]?)\b",
+        "acceleration",
+    ),
+    (r"\b(gyr\w*|angular|ang ?vel\w*|omega|rotation rate|drehrate|[gw] ?[xyz])\b", "angular_rate"),
     (
         r"press(ure|ion)?\b|force|druck|kraft|\b(fsr|v?grf|load|cell|insole)\b|^[lrp] \d+$"
         r"|\b(heel|toes?|hallux|forefoot|midfoot|meta(tarsal)?)\b(?! [xyz]\b)",
@@ -37,7 +40,7 @@ _NAME_KINDS: tuple[tuple[str, Kind], ...] = (
 )
 # Derived or unrelated quantities whose names or units resemble those of a sensor.
 _LOOKALIKES = re.compile(
-    r"cent(er|re) of|\b(co ?p[xy]?|steps?|baro\w*|air|atm\w*|ambient|blood|temp|temperature"
+    r"cent(er|re) of|\b(co ?p[xy]?|steps?|baro\w*|air|atm\w*|ambient|bmp|blood|temp|temperature"
     r"|accuracy|magnet\w*|emg|strike|off|contact|events?|label|angular acc\w*)\b|luftdruck"
 )
 _BRACKET = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
@@ -56,6 +59,9 @@ def split_unit(heading: str) -> tuple[str, str]:
         unit = (match[2] or match[3] or "").strip()
         if not unit.isdigit() and unit.lower() not in (*SIDE_WORDS, "x", "y", "z"):
             return match[1], unit
+    name, comma, unit = heading.rpartition(",")
+    if comma and name.strip() and is_unit(unit.strip()) and unit.strip().lower() not in SIDE_WORDS:
+        return name.strip(), unit.strip()
     return heading, ""
 
 

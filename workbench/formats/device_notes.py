@@ -80,7 +80,7 @@ def with_device_notes(layout: Layout) -> Layout:
         if headings := describe(layout):
             return replace(layout, headings=tuple(headings))
     if headings := _bare_axes(layout):
-        note = "The columns have no names, and were named by the gravity that shows in them."
+        note = "The columns have no names, and were named by their layout. Check them."
         file = replace(layout.file, warnings=(*layout.file.warnings, note))
         return replace(layout, file=file, headings=tuple(headings))
     return _without_start_and_rate_rows(layout)
@@ -168,29 +168,33 @@ def _labelled_units(layout: Layout) -> list[Heading] | None:
 
 
 def _bare_axes(layout: Layout) -> list[Heading] | None:
-    """Axivity writes a date and three axes with no header, and on the AX6 three more.
+    """Axivity writes a date and three axes with no header, and ActiGraph may.
 
-    They are named only if gravity shows in them, since the layout alone could be anything.
+    An AX6 adds its gyroscope. Since the layout alone could be anything, the first three must be
+    of the size of an acceleration in g, and the others not of that of a magnetic field.
     """
-    width = len(layout.types)
-    if any(h.named for h in layout.headings) or layout.types[0] != "stamp" or width not in (4, 7):
+    clock = list(layout.headings[:1]) if layout.types[0] == "stamp" else []
+    is_actigraph = "ActiGraph" in _notes(layout)
+    axes = len(layout.types) - len(clock)
+    if any(h.named for h in layout.headings) or axes not in (3, 6):
         return None
+    acceleration = [Heading(f"acc {axis}", "g") for axis in "xyz"]
+    if is_actigraph or not clock:
+        return clock + acceleration if is_actigraph and axes == 3 else None
     cells = [[parse_number(cell, layout.decimal) for cell in row[1:]] for row in layout.sample]
-    axes = np.array(cells, float).reshape(len(cells), -1, 3)
     with np.errstate(all="ignore"):
-        is_gravity = abs(np.median(np.linalg.norm(axes, axis=2), axis=0) - 1) < 0.2
-    if is_gravity.sum() != 1:
-        return None
-    # The other three may be a gyroscope's or a magnetometer's, which is never near zero.
-    is_still = np.median(abs(axes).max(axis=2), axis=0) < 5
-    headings = list(layout.headings)
-    for sensor, (gravity, still) in enumerate(zip(is_gravity, is_still, strict=True)):
-        for column, axis in enumerate("xyz", 1 + 3 * sensor):
-            if gravity or still:
-                headings[column] = (
-                    Heading(f"acc {axis}", "g") if gravity else Heading(f"gyr {axis}")
-                )
-    return headings
+        triples = np.array(cells, float).reshape(len(cells), -1, 3)
+        sizes = np.linalg.norm(triples, axis=2)
+        usual = np.median(sizes, axis=0)
+        if axes == 3:
+            return clock + acceleration if abs(usual[0] - 1) < 0.3 else None
+        # An AX6 counts in steps of 1/2048 g or finer, down to 1/16384 g.
+        counts = triples[:, 0] * 16384
+        is_counted = (abs(counts - counts.round()) < 0.02).all() and (counts % 512 > 1).any()
+        is_field = usual[1] > 20 and np.ptp(sizes[:, 1]) < 0.3 * usual[1]
+    if (abs(usual[0] - 1) < 0.3 or (is_counted and usual[0] < 16)) and not is_field:
+        return clock + acceleration + [Heading(f"gyr {axis}") for axis in "xyz"]
+    return None
 
 
 def _without_start_and_rate_rows(layout: Layout) -> Layout:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import NamedTuple
 
 from workbench.formats.channel_guess import is_unit, split_unit, words
@@ -12,6 +13,7 @@ from workbench.formats.stamps import stamp_parts
 
 _MAX_HEADER_ROWS = 4
 _COMMENT = re.compile(r"^\s*(#+|//|%) *")
+_SENSOR_MODE = re.compile("sensor mode:")  # Delsys puts it between two rows of names
 _RULE = re.compile(r"[-=_*+#,;|\s\"]*")
 
 
@@ -56,6 +58,9 @@ def read_headings(
         width = max(width, len(used))  # a sensor in the last columns may start late
     rows = [(row + [""] * width)[:width] for row in rows]
 
+    if rates and len(rows) == 1 and start:
+        rows = _with_sensor_names(rows[0], split_line(lines[start - 1], delimiter))
+
     units = [""] * width
     for row in rows[1:]:
         if _is_unit_row(row):
@@ -86,8 +91,16 @@ def _without_rate_rows(lines: list[str], delimiter: str) -> tuple[list[str], dic
         }
         is_last = index == len(lines) - 1 or not re.search("[a-df-rt-z]", lines[-1], re.I)
         if is_last and rates and len(rates) == len(cells) and min(rates.values()) > 0:
-            return lines[:index], rates
+            return [line for line in lines[:index] if not _SENSOR_MODE.match(line)], rates
     return lines, {}
+
+
+def _with_sensor_names(names: list[str], above: list[str]) -> list[list[str]]:
+    """Delsys names each sensor once, over its first column, with the serial number in brackets."""
+    if not re.search(r"\(\d+\)$", above[0]):
+        return [names]
+    above = (above + [""] * len(names))[: len(names)]
+    return [list(accumulate(above, lambda before, cell: cell or before)), names]
 
 
 def _header_rows(lines: list[str], delimiter: str, used: list[bool]) -> tuple[list[list[str]], int]:

@@ -19,26 +19,26 @@ from workbench.formats.text import Opened, Source, problem, reading
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".asc", ".dat", ".sto", ".mot", ".trc")
 
 
-def _zstd() -> Any:
+def zstd() -> Any:
     if sys.version_info >= (3, 14):
-        from compression import zstd
+        from compression import zstd as module
     else:
-        from backports import zstd
-    return zstd
+        from backports import zstd as module
+    return module
 
 
 _UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY|\x17rE)": bz2.open,
     rb"\xfd7zXZ\0": lzma.open,
-    rb"\x28\xb5\x2f\xfd": lambda file: _zstd().open(file),
+    rb"\x28\xb5\x2f\xfd": lambda file: zstd().open(file),
 }
 
 
 @contextmanager
 def unpacking(path: Path) -> Iterator[None]:
     damage = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeDecodeError)
-    unsupported = (NotImplementedError, _zstd().ZstdError)
+    unsupported = (NotImplementedError, zstd().ZstdError)
     with reading(path):
         try:
             yield

@@ -206,16 +206,19 @@ class _BlockParser:
         import polars as pl
 
         # A header of our own fixes the width, which Polars would take from the first row.
-        header = self.layout.delimiter.join(schema).encode() + b"\n"
+        separator = self.layout.delimiter.encode()
+        first_row = block[: block.find(b"\n")]
+        is_full = first_row.count(separator) == len(schema) - 1 > 0 and b'"' not in first_row
         try:
             return pl.read_csv(
-                header + block,
+                block if is_full else separator.join(map(str.encode, schema)) + b"\n" + block,
+                has_header=not is_full,
                 separator=self.layout.delimiter,
                 schema=schema,
                 quote_char=quote,
                 decimal_comma=self.layout.decimal == "," and self.layout.delimiter != ",",
                 truncate_ragged_lines=ragged,
-                encoding="utf8-lossy",
+                encoding="utf8-lossy" if ragged else "utf8",
             )
         except pl.exceptions.PolarsError:
             return None
@@ -227,7 +230,7 @@ class _BlockParser:
             return None  # Polars would read the thousands in 1.234 as a fraction
         schema: dict[str, pl.DataType] = dict.fromkeys(self.names, pl.String())
         schema |= {str(column): pl.Float64() for column in self.numeric}
-        frame = self._read(block, schema, ragged=False)
+        frame = self._read(block, schema, ragged=False, quote='"' if b'"' in block else None)
         beyond = self.names[len(self.layout.types) :]
         if frame is None or any(frame[name].null_count() < frame.height for name in beyond):
             return None

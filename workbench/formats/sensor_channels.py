@@ -25,7 +25,7 @@ def table_channels(
     """The channel in each column that holds one."""
     path, headings, names = layout.file.path, layout.headings, column_names(layout)
     timing = {index for base in plan.bases for index in base.indices}
-    if plan.sensors and plan.sensors.takes_turns:
+    if plan.sensors and is_by_sensor(body, plan):
         timing.add(plan.sensors.index)
     rest = [i for i in range(len(headings)) if i not in timing and i not in plan.spare]
     empty = [i for i in rest if body.empty_cells.get(i) == len(body.lines)]
@@ -55,6 +55,15 @@ def table_channels(
     if layout.file.is_sheet:
         guesses = [sided(channel, layout.file.part) for channel in guesses]
     return dict(zip(columns, as_chosen(guesses, given, options), strict=True))
+
+
+def is_by_sensor(body: Body, plan: TimePlan) -> bool:
+    """Whether rows belong to several sensors. Under a mere label, the time would not start over."""
+    changes = np.flatnonzero(np.diff(body.sensors))
+    if not plan.sensors or not len(changes):
+        return False
+    times = body.column(plan.bases[0].index)
+    return plan.sensors.takes_turns or (times[changes + 1] <= times[changes]).mean() > 0.5
 
 
 def as_chosen(channels: list[Channel], given: Sequence[str], options: ReadOptions) -> list[Channel]:

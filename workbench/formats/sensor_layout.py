@@ -155,12 +155,29 @@ def _first_data_line(lines: list[str], delimiter: str, types: list[CellType]) ->
         if not has_header and following and _numbers_the_columns(row, following[0]):
             has_header = True
             continue
+        if _is_table_of_settings(row, following, types):
+            has_header = False
+            continue
         # A number in the preamble still has the header below it.
         if has_header or not any(_is_words(later, types) for later in following):
             return index
         if position + 4 >= len(filled) and not _fits(following[-1], types):
             return index  # those words were a footer
     return None
+
+
+def _is_table_of_settings(
+    row: list[str], following: list[list[str]], types: list[CellType]
+) -> bool:
+    """Whether a lone row of values has another header under it, as in a TRC file."""
+    names = [cell for cell in following[0] if cell] if len(following) == 3 else []
+    return (
+        len(names) > 2
+        and all(cell_type(cell) == "text" for cell in names)
+        and sum(map(bool, row)) != sum(kind != "empty" for kind in types)
+        and ("text" in map(cell_type, row) or len(row) != len(following[-1]))
+        and _fits(following[-1], types)
+    )
 
 
 def _rows(lines: list[str], delimiter: str) -> Iterator[list[str]]:

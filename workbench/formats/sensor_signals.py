@@ -11,6 +11,7 @@ import numpy as np
 from workbench.formats.channel_guess import guess_channel
 from workbench.formats.columns import Body
 from workbench.formats.headings import unique_names
+from workbench.formats.sensor_channels import is_by_sensor
 from workbench.formats.sensor_layout import Layout
 from workbench.formats.text import counted, listing, problem
 from workbench.formats.time_columns import TimeColumn, TimePlan, column_names
@@ -128,13 +129,12 @@ def _parts(
             if (own := {i: channel for i, channel in channels.items() if start <= i < end})
         ]
     whole = _Part("", body, plan.bases[0], channels)
-    if plan.sensors and (plan.sensors.takes_turns or _is_stacked(whole)):
+    if plan.sensors and is_by_sensor(body, plan):
         column = column_names(layout)[plan.sensors.index]
         if len(body.sensor_names) > MAX_SENSORS:
             cause = f"{column!r} names over {MAX_SENSORS} sensors"
             raise problem(layout.file.path, cause, "Save each sensor in a file of its own")
-        rest = {i: channel for i, channel in channels.items() if i != plan.sensors.index}
-        if parts := list(_by_sensor(whole._replace(channels=rest), options)):
+        if parts := list(_by_sensor(whole, options)):
             names = listing([part.name for part in parts])
             warnings.append(f"Separated the rows by the sensor named in {column!r}: {names}.")
             return parts
@@ -144,13 +144,6 @@ def _parts(
     else:
         _report_gaps(body, channels, warnings)
     return parts
-
-
-def _is_stacked(whole: _Part) -> bool:
-    """Whether the time starts over where the sensor changes, as it would not for a mere label."""
-    changes = np.flatnonzero(np.diff(whole.body.sensors))
-    times = whole.body.column(whole.time.index)
-    return len(changes) > 0 and (times[changes + 1] <= times[changes]).mean() > 0.5
 
 
 def _by_sensor(whole: _Part, options: ReadOptions) -> Iterator[_Part]:

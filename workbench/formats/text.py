@@ -14,7 +14,7 @@ from typing import IO, NamedTuple
 from workbench.model.errors import WorkbenchError
 
 HEAD_BYTES = 1 << 20
-BLOCK_BYTES = 1 << 23
+BLOCK_BYTES = 1 << 22
 MAX_LINE_BYTES = HEAD_BYTES
 MAX_WHOLE_BYTES = 1 << 28  # of a file that is read in one piece
 MAX_UNPACKED_BYTES = 8 << 30
@@ -76,8 +76,8 @@ class TextFile:
         """
         size = 0
         with self.source() as (stream, done, is_packed):
-            for block, line_rest in self._runs(stream, skip_lines):
-                if len(line_rest) >= MAX_LINE_BYTES:
+            for block, line_rest in self._runs(stream, skip_lines, is_packed):
+                if line_rest >= MAX_LINE_BYTES:
                     cause = f"a line is longer than {MAX_LINE_BYTES >> 20} MB"
                     raise problem(self.path, cause, "Save it with a row per sample")
                 size += len(block)
@@ -85,23 +85,37 @@ class TextFile:
                 if is_packed and size > MAX_UNPACKED_BYTES * max(done(), 0.002):
                     cause = f"the file unpacks to over {MAX_UNPACKED_BYTES >> 30} GB"
                     raise problem(self.path, cause, "Unpack it first, or split it")
-                yield block + line_rest, done()
+                yield block, done()
 
-    def _runs(self, raw: IO[bytes], skip_lines: int) -> Iterator[tuple[bytes, bytes]]:
+    def _runs(
+        self, raw: IO[bytes], skip_lines: int, is_packed: bool
+    ) -> Iterator[tuple[bytes, int]]:
+        """Each run, and how much was added to it to finish its last line."""
         if self.encoding == "utf-8" and not re.search(r"\r(?!\n)", self.head):
             if raw.read(3) != codecs.BOM_UTF8:
                 raw.seek(0)
             for _ in range(skip_lines):
                 raw.readline()
-            while block := raw.read(BLOCK_BYTES):
-                yield block, raw.readline(MAX_LINE_BYTES)
+            while block := raw.read(BLOCK_BYTES) if is_packed else _to_line_end(raw):
+                rest = b"" if block.endswith(b"\n") else raw.readline(MAX_LINE_BYTES)
+                yield block + rest, len(rest)
             return
         encoding = "utf-8-sig" if self.encoding == "utf-8" else self.encoding
         with io.TextIOWrapper(raw, encoding, errors="replace") as text:
             for _ in range(skip_lines):
                 text.readline()
             while run := text.read(BLOCK_BYTES):
-                yield run.encode(), text.readline(MAX_LINE_BYTES).encode()
+                end = text.readline(MAX_LINE_BYTES)
+                yield (run + end).encode(), len(end)
+
+
+def _to_line_end(raw: IO[bytes]) -> bytes:
+    """A block that most likely ends with a line, so that it need not be copied to finish one."""
+    start = raw.tell()
+    raw.seek(start + BLOCK_BYTES)
+    extra = len(raw.readline(4096))
+    raw.seek(start)
+    return raw.read(BLOCK_BYTES + extra)
 
 
 def problem(path: Path, cause: str, remedy: str, line: int | None = None) -> WorkbenchError:

@@ -94,6 +94,7 @@ def plan_time(layout: Layout, options: ReadOptions, has_rate: bool) -> TimePlan:
     spare = tuple(c.index for c in others if c not in bases and c.index not in main.indices)
     if 0 not in (*main.indices, *spare) and _is_row_number(layout):
         spare = (0, *spare)
+    spare += tuple(i for i, h in enumerate(layout.headings) if words(h.name) == ["sub", "frame"])
     sensors = _sensor_column(layout, main) if len(bases) == 1 else None
     return TimePlan(tuple(bases), spare, warnings, sensors)
 
@@ -160,6 +161,8 @@ def _recognise(layout: Layout, index: int) -> TimeColumn | None:
         return None
     parts = words(heading.name)
     name = " ".join(parts)
+    if heading.unit == "N" and parts[-1:] == ["sample"]:
+        return TimeColumn(index, "counter")  # a number, not newtons
     if heading.unit and named_scale(Heading("", heading.unit)) is None:
         if heading.unit.lower() == "samples":
             return TimeColumn(index, "counter")

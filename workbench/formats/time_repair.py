@@ -40,7 +40,7 @@ def make_rising(
         warnings.append("The rows run backwards in time, and were reversed.")
     if (np.diff(times[rows]) < 0).any():
         rows = _without_strays(times, rows, lines, warnings)
-        times = _continued(times, rows, lines, warnings)
+        times = _continued(path, times, rows, lines, warnings)
         rows = _sorted(times, rows, lines, warnings)
     rows = _without_copies(times, values, rows, lines, warnings)
     times = times[rows]
@@ -82,7 +82,7 @@ def _without_strays(
 
 
 def _continued(
-    times: np.ndarray, rows: np.ndarray, lines: np.ndarray, warnings: list[str]
+    path: Path, times: np.ndarray, rows: np.ndarray, lines: np.ndarray, warnings: list[str]
 ) -> np.ndarray:
     """Let a clock that starts again run on, since sorting would shuffle two recordings into one."""
     ordered = times[rows]
@@ -99,6 +99,10 @@ def _continued(
             np.searchsorted(after, before[-1], "right") - np.searchsorted(after, before[0]),
         )
         if overlap > _LONGEST_DELAY_ROWS or (overlap > 1 and after[0] <= ordered[0]):
+            line, previous = int(lines[rows[drop]]), int(lines[rows[drop - 1]])
+            if abs(line - previous) > 3:  # under headings of its own, the columns may differ
+                cause = "another table begins here, and the time starts again"
+                raise problem(path, cause, "Save each table in a file of its own", line)
             restarts.append(drop)
     if not restarts:
         return times

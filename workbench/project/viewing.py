@@ -4,12 +4,21 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from workbench.model.recording import Stream
 from workbench.signals.pyramid import Pyramid, build_levels
 from workbench.store.folder import Folder
+
+
+def save_for_viewing(folder: Folder, stream: str, times: np.ndarray, values: np.ndarray) -> None:
+    """Store new samples and their pyramid, which is built while the disk is busy."""
+    with ThreadPoolExecutor(1) as pool:
+        saving = pool.submit(folder.save_samples, stream, times, values)
+        folder.cached(stream, "levels", lambda: build_levels(values))
+        saving.result()
 
 
 def pyramid_of(folder: Folder, stream: Stream) -> Pyramid:
