@@ -22,7 +22,8 @@ from benchmarks.hhmm_parts.scoring import (
     trial,
 )
 from benchmarks.hhmm_parts.simulated import half_hour, oracle, simulated
-from workbench.plugin import Job, Model, RecordingData
+from workbench.formats.label_table import read_label_table
+from workbench.plugin import Job, Label, Model, RecordingData
 from workbench_plugins.hhmm import Hhmm, mixture
 from workbench_plugins.hhmm.decoder import Steps, best_path
 from workbench_plugins.hhmm.feet import feet_of
@@ -82,11 +83,17 @@ def real_figures() -> None:
     report_confidence(trials)
     report("Published model", across_folds(walks, "mixture"), "16%")
     report("Trained on two people", across_folds(walks, "network", 2), "10%")
+    transfer_figures(walks)
+
+
+def transfer_figures(walks: Sequence[RecordingData]) -> None:
     model, seconds = timed(lambda: train(walks))
     print(f"Training on everyone: {seconds:.0f} s (target: at most 60 s)")
     (level,) = (d for d in read_study(DATA / "mocap-walk" / "study.csv") if d.name == "level")
     title = "That model on mocap-walk (MaD Lab Erlangen), within the reference"
-    report(title, [trial(level, model)], "15%", within=True)
+    rows = read_label_table(DATA / "mocap-walk" / "level.labels.csv").rows
+    reference = [Label(row.tier, row.start_s, row.end_s, row.label) for row in rows]
+    report(title, [trial(level, model)._replace(reference=reference)], "15%", within=True)
 
 
 def simulated_figures() -> None:
