@@ -107,9 +107,15 @@ class Host:
 
         self._framer.start(decode, then)
 
-    def background(self, failed: Callable[[str], object] | None = None) -> Worker:
+    def background(
+        self,
+        failed: Callable[[str], object] | None = None,
+        progressed: Callable[[float], object] | None = None,
+    ) -> Worker:
         worker = Worker(self._session)
         worker.failed.connect(failed or self._session.warned)
+        if progressed:
+            worker.progressed.connect(lambda fraction, _: progressed(fraction))
         return worker
 
     def run(

@@ -66,7 +66,12 @@ class PanelHost(Protocol):
     ) -> None:
         """Small RGB pictures from the first camera at each (recording, time), or None."""
 
-    def background(self, failed: Callable[[str], object] | None = None) -> Background: ...
+    def background(
+        self,
+        failed: Callable[[str], object] | None = None,
+        progressed: Callable[[float], object] | None = None,
+    ) -> Background:
+        """A worker. `failed` gets its messages instead of the window, `progressed` fractions."""
 
     def run(
         self, plugin: str, parameters: Mapping[str, Any], recordings: Sequence[str], train: bool

@@ -1,0 +1,56 @@
+"""Where a stroke would help most, and which labels look wrong."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from workbench_plugins.vil.naming import UNNAMED
+from workbench_plugins.vil.neighbours import sample
+
+GROUP = 30  # windows, in a study of up to 10,000
+_CANDIDATES, _HELPED = 400, 3000
+_REACH = 0.26  # of a stroke, as a share of the map's radius
+_CURIOSITY = 0.3  # the worth of a window that the learner is sure of: it may be a new class
+_SECOND_LOOK = 0.01  # what is left of a region's worth once it has labels
+_IMPLAUSIBLE = 0.15
+
+
+def next_group(
+    points: np.ndarray, open_: np.ndarray, steadiness: np.ndarray, chances: np.ndarray | None
+) -> np.ndarray:
+    """The rows of a compact group among the `open_` ones, or none if none is left.
+
+    It is the group that brings the most doubtful windows nearer to a label than they are now.
+    Windows in the middle of an activity count more, since they are the ones that can be named.
+    """
+    rows = np.flatnonzero(open_)
+    if not len(rows):
+        return rows
+    points = points / (_REACH * np.sqrt(points.var(axis=0).sum()) + 1e-12)
+    size = max(1, min(max(GROUP, len(points) // 333), len(points) // 20))
+    centres = points[rows[sample(len(rows), _CANDIDATES)]]
+    groups = _tree(points).query(centres, size)[1].reshape(len(centres), size)
+    helped = sample(len(points), _HELPED)
+    worth = steadiness[helped] * open_[helped]
+    if chances is not None:
+        second, first = np.sort(chances[helped], axis=1)[:, -2:].T
+        worth = worth * (1 - first + second + _CURIOSITY)
+    covered = np.zeros(len(helped))
+    if not open_.all():
+        covered = np.exp(-np.square(_tree(points[~open_]).query(points[helped])[0]))
+    reached = np.exp(-cdist(centres, points[helped], "sqeuclidean"))
+    gain = (np.maximum(reached - covered, 0) + _SECOND_LOOK * reached) @ worth
+    best = groups[np.argmax(gain * (open_ * steadiness)[groups].mean(axis=1))]
+    return np.sort(best[open_[best]]) if open_[best].any() else rows[:1]
+
+
+def suspects(named: np.ndarray, chances: np.ndarray) -> np.ndarray:
+    """The labelled rows whose own features speak against their label."""
+    rows = np.flatnonzero(named > UNNAMED)
+    return rows[chances[rows, named[rows]] < _IMPLAUSIBLE * chances[rows].max(axis=1)]
+
+
+def _tree(points: np.ndarray) -> KDTree:
+    return KDTree(points, leafsize=32, balanced_tree=False, compact_nodes=False)

@@ -1,0 +1,75 @@
+"""A study cut into days, for views that show time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+
+from workbench.plugin import RecordingData
+from workbench_plugins.vil.naming import rows_of
+from workbench_plugins.vil.study import Study
+
+DAY_S = 86_400
+
+
+@dataclass(frozen=True)
+class Day:
+    """A calendar day of a recording. Without dates, days are counted from its time zero."""
+
+    title: str
+    recording: str
+    zero_s: float  # the timeline's time at its midnight
+    rows: slice
+    dated: bool
+
+    def windows_at(self, study: Study, seconds: np.ndarray) -> np.ndarray:
+        """The row of the window at each time of this day, or -1."""
+        starts_s, ends_s = study.windows.own_starts_s, study.windows.own_ends_s
+        times_s = self.zero_s + seconds
+        rows = self.rows.start + np.searchsorted(starts_s[self.rows], times_s, "right") - 1
+        return np.where((rows >= self.rows.start) & (times_s <= ends_s[rows]), rows, -1)
+
+    def extent_s(self, study: Study) -> tuple[float, float]:
+        first_s = study.windows.own_starts_s[self.rows.start] - self.zero_s
+        return float(first_s), float(study.windows.own_ends_s[self.rows.stop - 1] - self.zero_s)
+
+
+def days_of(study: Study) -> list[Day]:
+    days, centres_s = [], study.windows.centres_s
+    for index, data in enumerate(study.datas):
+        own, epoch_s = rows_of(study.windows, index), data.epoch_s or 0.0
+        numbers = (centres_s[own] + epoch_s) // DAY_S
+        if data.epoch_s is None:
+            numbers = numbers.clip(0)
+        numbers, firsts, counts = np.unique(numbers, return_index=True, return_counts=True)
+        for number, first, count in zip(numbers, own.start + firsts, counts, strict=True):
+            parts = [data.name] if len(study.datas) > 1 else []
+            if data.epoch_s is not None:
+                parts.append(f"{datetime.fromtimestamp(number * DAY_S, UTC):%a %d %b}")
+            elif len(numbers) > 1:
+                parts.append(f"day {number + 1:.0f}")
+            rows, dated = slice(first, first + count), data.epoch_s is not None
+            title = " ".join(parts) or data.name
+            days.append(Day(title, data.name, number * DAY_S - epoch_s, rows, dated))
+    return days
+
+
+def moment(data: RecordingData, time_s: float) -> str:
+    if data.epoch_s is not None:
+        return f"{datetime.fromtimestamp(data.epoch_s + time_s, UTC):%a %H:%M:%S}"
+    return elapsed(time_s)
+
+
+def elapsed(seconds: float) -> str:
+    minutes, second = divmod(round(abs(seconds)), 60)
+    hours, minute = divmod(minutes, 60)
+    text = f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
+    return "-" + text if seconds < 0 else text
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"

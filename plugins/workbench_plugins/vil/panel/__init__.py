@@ -1,0 +1,1 @@
+"""The Map panel. Nothing outside this package imports Qt."""

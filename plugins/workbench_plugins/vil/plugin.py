@@ -1,0 +1,72 @@
+"""The suggester. It gives the timeline what the panel shows on the map."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from workbench.plugin import (
+    Job,
+    Model,
+    PanelHost,
+    RecordingData,
+    Suggester,
+    Suggestion,
+    WorkbenchError,
+)
+from workbench_plugins.vil.naming import class_indices
+from workbench_plugins.vil.settings import VilSettings
+from workbench_plugins.windows import to_suggestions, windows_of
+
+
+@dataclass(frozen=True)
+class Vil(VilSettings, Suggester):
+    title = "Visual interactive labeling"
+    completes = True
+    panel_title = "Map"
+    panel_key = "Ctrl+M"
+
+    @property
+    def tiers(self) -> tuple[str, ...]:
+        return (self.tier,)
+
+    @property
+    def tolerance_s(self) -> float | None:
+        return None if self.preset == "cycles" else self.step_s
+
+    @classmethod
+    def panel(cls, host: PanelHost) -> Any:
+        from workbench_plugins.vil.panel.widget import MapPanel
+
+        return MapPanel(host)
+
+    def train(self, data: Sequence[RecordingData], previous: Model | None, job: Job) -> Model:
+        from workbench_plugins.vil.prediction import train
+
+        return train(self, data, job)
+
+    def suggest(self, data: RecordingData, model: Model | None, job: Job) -> list[Suggestion]:
+        from workbench_plugins.vil.prediction import predict, settings_of
+
+        if model is None:
+            raise WorkbenchError(
+                "'vil' has no model yet. Name two classes on the map (Ctrl+M), then train it."
+            )
+        settings, classes = settings_of(model), model.info["classes"]
+        windows = windows_of(data, settings, job.part(0, 3))
+        named = class_indices(windows, data.labels.get(self.tier, ()), classes)
+        prediction = predict(model, windows, named, job.part(1, 3))
+        if prediction is None:
+            return []
+        smoothed_already = settings.learner == "features" and settings.lasting
+        return to_suggestions(
+            data,
+            windows,
+            prediction.probabilities,
+            classes,
+            self.tier,
+            settings=settings,
+            smooth=not smoothed_already and settings.preset != "cycles",
+            job=job.part(2, 3),
+        )

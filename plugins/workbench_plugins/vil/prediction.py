@@ -1,0 +1,95 @@
+"""From labels to a model, and from a model to each window's class."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.plugin import Job, Model, RecordingData, WorkbenchError
+from workbench_plugins.vil import learner, map_svm
+from workbench_plugins.vil.naming import UNNAMED, class_names, study_classes
+from workbench_plugins.vil.settings import VilSettings
+from workbench_plugins.vil.smoothing import posteriors
+from workbench_plugins.windows import Windows, study_windows
+
+_SMOOTHED_SHARE = 0.6  # smoothing alone is sure of nearly everything
+_LEAST_SHARED = 0.5  # of a model's features, for it to speak about a recording
+
+
+class TooFewClasses(WorkbenchError):
+    def __init__(self, classes: Sequence[str]) -> None:
+        so_far = f"Only '{classes[0]}' is named so far" if classes else "No window is named yet"
+        super().__init__(f"{so_far}. Name two classes, and the rest will be predicted.")
+
+
+class Prediction(NamedTuple):
+    """Arrays by (window, class)."""
+
+    probabilities: np.ndarray  # the answer, in which a labelled window keeps its label
+    alone: np.ndarray  # from each window's own features
+
+
+def train(settings: VilSettings, datas: Sequence[RecordingData], job: Job) -> Model:
+    classes = class_names(datas, settings.tier)
+    if len(classes) < 2:
+        raise TooFewClasses(classes)
+    settings = settings.fitted_to(datas)
+    windows = study_windows(datas, settings, job.part(0, 2))
+    named = study_classes(windows, datas, settings.tier, classes)
+    if len(used := np.unique(named[named >= 0])) < len(classes):  # some are too brief for a window
+        classes = [classes[index] for index in used]
+        named = np.where(named >= 0, np.searchsorted(used, named), named)
+    if len(classes) < 2:
+        raise TooFewClasses(classes)
+    lesson = windows, named, len(classes), settings.lasting
+    if settings.learner == "published":
+        arrays = map_svm.fit(*lesson, settings.map, settings.seed, job.part(1, 2))
+    else:
+        arrays = learner.fit(*lesson, job.part(1, 2))
+    info = {
+        "classes": classes,
+        "features": list(windows.names),
+        "settings": {**settings.window_parameters(), "learner": settings.learner},
+        "summary": f"{len(classes)} classes from {(named >= 0).sum():,} labelled windows",
+    }
+    return Model(arrays, info)
+
+
+def settings_of(model: Model) -> VilSettings:
+    """Features mean something to a model only if they are made as in its training."""
+    return VilSettings(**model.info["settings"])
+
+
+def predict(model: Model, windows: Windows, named: np.ndarray, job: Job) -> Prediction | None:
+    """For one recording's windows. None if the model was trained on other channels."""
+    names, settings = tuple(model.info["features"]), settings_of(model)
+    if windows.names != names:
+        shared = np.isin(names, windows.names)
+        if shared.mean() <= _LEAST_SHARED:
+            return None
+        features = np.tile(model.arrays["mean"], (len(windows), 1))
+        features[:, shared] = windows.columns(np.array(names)[shared].tolist())
+        windows = replace(windows, features=features, names=names)
+    if not len(windows):
+        return None
+    if settings.learner == "published":
+        return unsmoothed(map_svm.chances(model.arrays, windows, settings.lasting, job), named)
+    alone = learner.chances(model.arrays, windows.features, job)
+    if not settings.lasting:
+        return unsmoothed(alone, named)
+    smoothed = posteriors(learner.leaning_on(named, alone), windows.follows)
+    blend = _SMOOTHED_SHARE * smoothed + (1 - _SMOOTHED_SHARE) * alone
+    return Prediction(_keeping(named, blend), alone)
+
+
+def unsmoothed(alone: np.ndarray, named: np.ndarray) -> Prediction:
+    return Prediction(_keeping(named, alone), alone)
+
+
+def _keeping(named: np.ndarray, chances: np.ndarray) -> np.ndarray:
+    return np.where(
+        named[:, None] > UNNAMED, named[:, None] == np.arange(chances.shape[1]), chances
+    )
