@@ -49,7 +49,7 @@ def phyphox(between, decimal):
 T = "\t"
 DEVICES = {
     "older Moticon": Device(
-        tabs("# Start time: 15.03.2024 12:00:00.000\n# Duration: 00:02.400\n# Sensor insoles: 1, 2\n"
+        tabs("# Start time: 15.03.2024 12:00:00.000\n# Duration: 00:02.400\n"
         "# time|left pressure 0[N/cm²]|left acceleration X[g]|left total force[N]|"
         "right pressure 0[N/cm²]|right acceleration X[g]\n"),
         lambda i: f"{i / 50:.2f}\t{n(i, 5, T)}", 50, "pappa", sides="lllrr"),
@@ -160,10 +160,11 @@ DEVICES = {
         '"time","Activity","Marker","Foot Accel Sensor X LT (mG)","RT TIB.ANT. (uV)"\n',
         lambda i: f'{i / 200:.5f},"","",{n(i, 2)}', 200, "ao", sides="lr"),
     "Noraxon, units after commas": Device(
-        tabs("Name|Walk\nFrequency|1500\nDate|15.03.2024\n\nTime,s|LT Foot Accel X,mG|RT Soleus,uV\n"),
+        tabs("Name|Walk\nFrequency|1500\n\nTime,s|LT Foot Accel X,mG|RT Soleus,uV\n"),
         lambda i: f"{i / 1500:.6f}\t{n(i, 2, T)}", 1500, "ao", sides="lr"),
     "Vicon markers": Device(
-        "Trajectories\n100\n,,S1:LHEE,,,S1:LTOE,,,\nFrame,Sub Frame,X,Y,Z,X,Y,Z\n,,mm,mm,mm,mm,mm,mm\n",
+        "Trajectories\n100\n,,S1:LHEE,,,S1:LTOE,,,\nFrame,Sub Frame,X,Y,Z,X,Y,Z\n"
+        ",,mm,mm,mm,mm,mm,mm\n",
         lambda i: f"{i + 1},0,{n(i, 6)}", 100, "oooooo"),
     "Vicon devices": Device(
         "Devices\n1000\n,,Plate 1 - Force,,,\nFrame,Sub Frame,Fx,Fy,Fz\n,,N,N,N\n",

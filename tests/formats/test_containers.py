@@ -139,11 +139,9 @@ def test_a_long_sheet_is_never_passed_over(tmp_path):
 
 
 def test_named_tables_in_containers(tmp_path):
-    protocol = [["Our protocol"], ["task", "activities"], ["Corridor", "walk, rest"]]
-    assert read_file(workbook(tmp_path / "p.xlsx", A=protocol)).rows[0][:2] == (
-        "Corridor",
-        ("walk", "rest"),
-    )
+    protocol = [["Our protocol"], ["task", "activities"], ["Corridor", "walk, rest"], ["Total"]]
+    (task,) = read_file(workbook(tmp_path / "p.xlsx", A=protocol)).rows
+    assert task[:2] == ("Corridor", ("walk", "rest"))
     study = workbook(tmp_path / "s.xlsx", A=[["recording", "file", "sheet"], ["007", "a", "Left"]])
     assert [(r.recording, r.options.sheet) for r in read_study_table(study)] == [("007", "Left")]
     labels = pl.DataFrame({"tier": ["t"], "start_s": [1.0], "end_s": [2.0], "label": ["a"]})

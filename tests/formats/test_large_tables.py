@@ -1,5 +1,6 @@
 """Long files: progress, precision, the fast way through dates, and the limits."""
 
+import bz2
 import gzip
 from datetime import datetime, timedelta
 
@@ -89,6 +90,7 @@ ROWS = b"time,x\n" + b"0.1,1\n" * 200_000
         (lambda: b"1" * (2 << 20), "longer than 1 MB"),
         (lambda: ROWS + b"1" * (8 << 20), "longer than 1 MB"),
         (lambda: gzip.compress(ROWS) * 9000, "unpacks to over 8 GB"),
+        (lambda: bz2.compress(ROWS) * 30, "2000 times its size"),
         (lambda: gzip.compress(ROWS)[:-99], "cut short"),
     ],
 )

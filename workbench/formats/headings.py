@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from itertools import accumulate
 from typing import NamedTuple
 
 from workbench.formats.channel_guess import is_unit, split_unit, words
@@ -100,7 +99,9 @@ def _with_sensor_names(names: list[str], above: list[str]) -> list[list[str]]:
     if not re.search(r"\(\d+\)$", above[0]):
         return [names]
     above = (above + [""] * len(names))[: len(names)]
-    return [list(accumulate(above, lambda before, cell: cell or before)), names]
+    for column in range(1, len(above)):
+        above[column] = above[column] or above[column - 1]
+    return [above, names]
 
 
 def _header_rows(lines: list[str], delimiter: str, used: list[bool]) -> tuple[list[list[str]], int]:

@@ -170,7 +170,7 @@ def _is_unit_row(record: Record) -> bool:
 
 def _is_total_row(record: Record, required: Sequence[str]) -> bool:
     first, last = record.cells[required[0]], record.cells[required[-1]]
-    return first.lower() in ("total", "sum", "summe") and not last
+    return first.lower() in ("total", "sum", "summe") and (not last or len(required) == 1)
 
 
 def _repeats_header(cells: list[str], header: Header) -> bool:

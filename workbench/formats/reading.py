@@ -71,9 +71,9 @@ def _read_workbook(path: Path, names: list[str], options: ReadOptions, job: Job)
             except WorkbenchError as error:
                 refusals[name] = error
     # A long sheet that cannot be read is a sensor's, not a page of notes, and must not go amiss.
-    name = max(refusals, key=lambda name: sheets.row_count(path, name), default=None)
-    if name and (not tables or sheets.row_count(path, name) > sheets.MANY_ROWS):
-        cause = str(refusals[name]).replace(str(path), f"{path}, sheet {name!r}", 1)
+    longest = max(refusals, key=lambda name: sheets.row_count(path, name), default=None)
+    if longest and (not tables or sheets.row_count(path, longest) > sheets.MANY_ROWS):
+        cause = str(refusals[longest]).replace(str(path), f"{path}, sheet {longest!r}", 1)
         raise WorkbenchError(f"{cause} Or choose a sheet with --sheet NAME.")
     tables = sheets.with_samples(tables)
     content = sheets.joined(tables)

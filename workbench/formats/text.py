@@ -18,6 +18,8 @@ BLOCK_BYTES = 1 << 22
 MAX_LINE_BYTES = HEAD_BYTES
 MAX_WHOLE_BYTES = 1 << 28  # of a file that is read in one piece
 MAX_UNPACKED_BYTES = 8 << 30
+MAX_PACKING_RATIO = 2000
+_SURELY_FINE_BYTES = 1 << 24
 LINE_END = re.compile(r"\r\n|\r|\n")
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
@@ -47,6 +49,9 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "mac_r
 _EASTERN_HEADINGS = re.compile(
     "时间|時間|時刻|速度|压力|壓力|圧力|角度|左脚|右脚|左足|右足|标签|步行|行走|시간|속도|압력"
 )
+_KOREAN = re.compile(
+    "[가-힣] [가-힣]|[기다이는을의에하고지서리자시동보행발]"
+)  # spaces, or common syllables
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0À-ÿ°²³µ±·©®§£€–—‘’“”„«»…]|[À-ÿ]{3}")
 
 
@@ -81,11 +86,21 @@ class TextFile:
                     cause = f"a line is longer than {MAX_LINE_BYTES >> 20} MB"
                     raise problem(self.path, cause, "Save it with a row per sample")
                 size += len(block)
-                # Judged by the share so far, so that the refusal does not take minutes.
-                if is_packed and size > MAX_UNPACKED_BYTES * max(done(), 0.002):
-                    cause = f"the file unpacks to over {MAX_UNPACKED_BYTES >> 30} GB"
-                    raise problem(self.path, cause, "Unpack it first, or split it")
+                if is_packed:
+                    self._check_unpacked(size, done())
                 yield block, done()
+
+    def _check_unpacked(self, size: int, done: float) -> None:
+        """Judged by the share so far, so that a refusal does not take minutes."""
+        if size < _SURELY_FINE_BYTES:
+            return
+        if size > MAX_UNPACKED_BYTES * done:
+            limit = f"{MAX_UNPACKED_BYTES >> 30} GB"
+        elif size > MAX_PACKING_RATIO * self.path.stat().st_size:
+            limit = f"{MAX_PACKING_RATIO} times its size"
+        else:
+            return
+        raise problem(self.path, f"the file unpacks to over {limit}", "Unpack it first")
 
     def _runs(
         self, raw: IO[bytes], skip_lines: int, is_packed: bool
@@ -249,4 +264,6 @@ def _code_page(raw: bytes) -> str:
     from charset_normalizer import from_bytes
 
     best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
+    if best and best.encoding == "cp949" and not _KOREAN.search(str(best)):
+        return "gb18030"  # the two share their byte ranges
     return best.encoding if best else "cp1252"

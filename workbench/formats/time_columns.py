@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -43,7 +43,8 @@ class TimeColumn:
         return (self.index,) if self.date_index is None else (self.index, self.date_index)
 
 
-class SensorColumn(NamedTuple):
+@dataclass(frozen=True)
+class SensorColumn:
     """A column that may say which sensor each row is from."""
 
     index: int
