@@ -29,6 +29,8 @@ from workbench.project.reading import describe, read_data, read_file
 from workbench.project.selecting import find_recording, find_stream, select_recordings
 from workbench.project.staging import ImportRequest, study_requests
 from workbench.project.strokes import name_spans
+from workbench.project.syncing import sync_streams
+from workbench.project.syncing_labels import wants_following
 from workbench.project.workspace import Workspace
 
 __all__ = ["Label", "Project", "Suggestion", "WorkbenchError", "compare", "inspect"]
@@ -123,11 +125,31 @@ class Project:
     def import_study(self, table: File) -> list[str]:
         return import_files(self._workspace, study_requests(Path(table))).warnings
 
-    def align(self, recording: str, stream: str, anchors: Iterable[tuple[float, float]]) -> None:
+    def align(
+        self,
+        recording: str,
+        stream: str,
+        anchors: Iterable[tuple[float, float]],
+        *,
+        labels: str = "stay",
+    ) -> None:
         """Set a stream's clock from pairs of (stream time, timeline time)."""
         found = find_stream(self._workspace, self._find(recording), stream)
         clock = Clock(tuple(sorted((float(own), float(shared)) for own, shared in anchors)))
-        arranging.set_clock(self._workspace, found, clock, marked=True)
+        arranging.set_clock(self._workspace, found, clock, True, wants_following(labels))
+
+    def sync(
+        self,
+        recording: str,
+        stream: str,
+        to: str,
+        *,
+        labels: str | None = None,
+        force: bool = False,
+    ) -> dict[str, Any]:
+        """Align a stream to another automatically. Returns what `workbench sync --json` prints."""
+        self._workspace.refresh()
+        return sync_streams(self._workspace, recording, (stream, to), labels, force)[1]
 
     def data(self, recording: str) -> RecordingData:
         """The signals and confirmed labels, as a plugin gets them."""

@@ -8,7 +8,17 @@ import sys
 
 import click
 
-from workbench.cli import evaluating, exporting, files, labels, models, summaries, teamwork, window
+from workbench.cli import (
+    evaluating,
+    exporting,
+    files,
+    labels,
+    models,
+    summaries,
+    syncing,
+    teamwork,
+    window,
+)
 from workbench.model.errors import WorkbenchError
 
 
@@ -49,6 +59,7 @@ for command in (
     window.open_project,
     files.inspect,
     files.import_files,
+    syncing.sync,
     labels.plugins,
     labels.train,
     labels.suggest,

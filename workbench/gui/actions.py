@@ -65,6 +65,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         None,
         Action("scheme", "Label scheme…", "Ctrl+L", lambda w: w.edit_scheme()),
         Action("align", "Align a stream", "Ctrl+K", lambda w: w.align_bar.toggle(), "arrow-left-right", "Align"),
+        Action("sync", "Align automatically…", "Ctrl+Shift+K", lambda w: w.align_bar.sync()),
         Action("mark", "Mark a moment to align by", "K", lambda w: w.align_bar.mark()),
     ),
     "&Review": (

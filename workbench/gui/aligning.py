@@ -5,6 +5,7 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
+from workbench.gui.dialogs.syncing import FollowTick, SyncDialog, likeliest_to_move
 from workbench.gui.session import Session
 from workbench.gui.stepping import frame_at, instants
 from workbench.gui.timecode import timecode
@@ -27,21 +28,28 @@ class AlignBar(QWidget):
         self._clock = text_label(faint=True, wrap=False)
         self._step = text_label()
         self.mark_button = button("", session.safely(self.mark))
+        self.auto_button = button("Automatically…", session.safely(self.sync))
+        self.follow = FollowTick(session)
         row = QHBoxLayout()
         row.addWidget(text_label("Align", wrap=False))
         row.addWidget(self.streams)
         row.addWidget(self._clock, 1)
         reset, done = button("Reset", session.safely(self.reset)), button("Done", self.toggle)
-        for widget in (self.mark_button, reset, done):
+        for widget in (self.auto_button, self.mark_button, reset, done):
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             row.addWidget(widget)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 4, 8, 4)
         layout.setSpacing(2)
         layout.addLayout(row)
-        layout.addWidget(self._step)
+        below = QHBoxLayout()
+        below.addWidget(self._step, 1)
+        below.addWidget(self.follow)
+        self.follow.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        layout.addLayout(below)
         session.aligning_changed.connect(self._start_over)
         session.layout_changed.connect(self._refresh)
+        session.sheet_changed.connect(self._refresh)
         self.hide()
 
     def toggle(self) -> None:
@@ -49,8 +57,12 @@ class AlignBar(QWidget):
         session.require_recording()
         if not session.streams:
             raise WorkbenchError("This recording has no stream to align. Import one first.")
-        likeliest = max(reversed(session.streams), key=lambda stream: stream.kind == "video")
-        session.set_aligning(None if session.aligning else likeliest.id)
+        session.set_aligning(None if session.aligning else likeliest_to_move(session.streams).id)
+
+    def sync(self) -> None:
+        dialog = SyncDialog(self.window(), self._session)
+        dialog.finished.connect(self._start_over)  # the tick may have changed
+        dialog.open()
 
     def mark(self) -> None:
         session, stream = self._session, self._session.stream(self._session.aligning)
@@ -66,7 +78,9 @@ class AlignBar(QWidget):
 
     def reset(self) -> None:
         if stream := self._session.stream(self._session.aligning):
-            arranging.set_clock(self._session.workspace, stream, Clock())
+            workspace = self._session.workspace
+            follow = arranging.labels_follow(workspace)
+            arranging.set_clock(workspace, stream, Clock(), follow=follow)
         self._start_over()
 
     def _own_time(self, stream: Stream) -> float:
@@ -94,6 +108,7 @@ class AlignBar(QWidget):
         for each in self._session.streams:
             self.streams.addItem(each.name, each.id)
         self.streams.setCurrentIndex(self.streams.findData(stream.id))
+        self.follow.show_for(stream)
         self._clock.setText(arranging.describe_clock(stream.clock))
         self.mark_button.setText("Mark (K)" if self._moment_s is None else "Match (K)")
         if self._moment_s is not None:

@@ -13,9 +13,11 @@ from workbench.model.edits import Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.recording import Recording, Stream
 from workbench.model.signal import Channel
+from workbench.project.syncing_labels import Following
 from workbench.project.workspace import Workspace
 
 SAME_MARK_S = 2.0  # a mark this near to an earlier one corrects it, and measures no drift
+_FOLLOW = "window/labels_follow"
 
 
 def describe_recording(workspace: Workspace, recording: Recording, name: str, subject: str) -> None:
@@ -53,14 +55,26 @@ def relink_video(workspace: Workspace, stream: Stream, path: Path) -> None:
     _change(workspace, "stream", f"Relink {stream.name}", stream, changed)
 
 
+def labels_follow(workspace: Workspace) -> bool:
+    """The window's tick, which shifting and marking go by. Scripts say it with each call."""
+    return bool(workspace.tables.setting(_FOLLOW, False))
+
+
+def let_labels_follow(workspace: Workspace, follow: bool) -> None:
+    workspace.tables.set_setting(_FOLLOW, follow)
+
+
 def shift_stream(workspace: Workspace, stream: Stream, by_s: float) -> None:
     changed = replace(stream, clock=stream.clock.shifted(by_s))
-    _change(workspace, "align", f"Shift {stream.name} by {by_s:+.3f} s", stream, changed)
+    summary = f"Shift {stream.name} by {by_s:+.3f} s"
+    _realign(workspace, summary, stream, changed, labels_follow(workspace))
 
 
-def set_clock(workspace: Workspace, stream: Stream, clock: Clock, marked: bool = False) -> None:
+def set_clock(
+    workspace: Workspace, stream: Stream, clock: Clock, marked: bool = False, follow: bool = False
+) -> None:
     changed = replace(stream, clock=clock, marked=marked)
-    _change(workspace, "align", f"Align {stream.name}: {describe_clock(clock)}", stream, changed)
+    _realign(workspace, f"Align {stream.name}: {describe_clock(clock)}", stream, changed, follow)
 
 
 def mark_moment(workspace: Workspace, stream: Stream, stream_s: float, timeline_s: float) -> bool:
@@ -71,13 +85,29 @@ def mark_moment(workspace: Workspace, stream: Stream, stream_s: float, timeline_
     earlier = stream.clock.anchors if stream.marked else ()
     kept = [anchor for anchor in earlier if abs(anchor[0] - stream_s) > SAME_MARK_S]
     anchors = tuple(sorted([*kept, (float(stream_s), float(timeline_s))]))
-    set_clock(workspace, stream, Clock(anchors), marked=True)
+    set_clock(workspace, stream, Clock(anchors), marked=True, follow=labels_follow(workspace))
     return len(kept) < len(earlier)
 
 
 def describe_clock(clock: Clock) -> str:
     drift = f", drift {100 * (clock.scale - 1):+.3f}%" if len(clock.anchors) > 1 else ""
-    return f"offset {clock.offset_s:+.3f} s{drift}"
+    pieces = f", in {len(clock.anchors) - 1} pieces" if len(clock.anchors) > 2 else ""
+    return f"offset {clock.offset_s:+.3f} s{drift}{pieces}"
+
+
+def _realign(
+    workspace: Workspace, summary: str, before: Stream, after: Stream, follow: bool
+) -> None:
+    if not follow or after.clock == before.clock:
+        _change(workspace, "align", summary, before, after)
+        return
+    with workspace.transaction():
+        following = Following(workspace, before, after.clock)
+        records = (RecordChange(before, after), *following.replace_runs())
+        change = following.label_change(workspace.sheet(before.recording))
+        labels = (change,) if change else ()
+        summary += ", with its labels" * bool(labels)
+        workspace.commit(Edit("align", summary, before.recording, labels, records))
 
 
 def _change(

@@ -1,0 +1,127 @@
+"""Labels that follow a stream to its new place on the timeline."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from workbench.model import gait, spans
+from workbench.model.clock import Clock
+from workbench.model.edits import LabelChange, RecordChange
+from workbench.model.errors import WorkbenchError
+from workbench.model.labels import TIME_DIGITS, Label, Review
+from workbench.model.recording import Run, Stream, new_id
+from workbench.model.scheme import Scheme
+from workbench.model.sheet import Sheet
+from workbench.model.track import Item, Track
+from workbench.project.workspace import Workspace
+
+LABEL_CHOICES = ("follow", "stay")
+_ENDLESS_S = 1e9  # a run over all time says so with times beyond this
+
+
+def wants_following(choice: str) -> bool:
+    if choice not in LABEL_CHOICES:
+        raise WorkbenchError(f"Labels cannot '{choice}'. Choose 'follow' or 'stay'.")
+    return choice == "follow"
+
+
+def tiers_of(stream: Stream, scheme: Scheme) -> set[str]:
+    """Its side's tiers, if it has one side. Else all but the diary, which goes by the clock."""
+    sides = {channel.side for channel in stream.channels} - {"none"}
+    if len(sides) == 1:
+        return {tier.name for tier in scheme.tiers if tier.side in sides}
+    return {tier.name for tier in scheme.tiers} - {gait.DIARY}
+
+
+def count_labels(sheet: Sheet, stream: Stream) -> int:
+    """The labels and waiting suggestions that would follow."""
+    tiers = tiers_of(stream, sheet.scheme)
+    return sum(len(sheet.labels[tier]) + len(sheet.pending[tier]) for tier in tiers)
+
+
+class Following:
+    """Moves all that lies on a stream's tiers alike: labels, reviews and suggestions.
+
+    A run never changes, so a moved copy takes its place. What waited still waits, on the same
+    samples, and the effort compares the same boundaries as before.
+    """
+
+    def __init__(self, workspace: Workspace, stream: Stream, clock: Clock) -> None:
+        self._workspace, self._stream, self._clock = workspace, stream, clock
+        self._tiers = tiers_of(stream, workspace.scheme)
+        runs = workspace.runs(stream.recording)
+        self._runs = [run for run in runs if self._tiers.intersection(run.tiers)]
+        self._copy_of = {run.id: new_id() for run in self._runs}
+
+    def replace_runs(self) -> list[RecordChange]:
+        """Stores the copies' suggestions, so call it in the transaction that commits them."""
+        changes = []
+        for run in self._runs:
+            copy = self._copied(run)
+            moved = self._moved(self._workspace.suggestions(run.id))
+            self._workspace.tables.add_suggestions(copy.id, moved)
+            changes += [RecordChange(run, None), RecordChange(None, copy)]
+        return changes
+
+    def label_change(self, sheet: Sheet) -> LabelChange | None:
+        labels, reviews = self._concerned(sheet.labels), self._concerned(sheet.reviews)
+        if not labels and not reviews:
+            return None
+        copy_of = self._copy_of
+        return LabelChange(
+            recording=self._stream.recording,
+            labels_before=tuple(labels),
+            labels_after=tuple(
+                label._replace(run=label.run and copy_of.get(label.run, label.run))
+                for label in self._moved(labels)
+            ),
+            reviews_before=tuple(reviews),
+            reviews_after=tuple(
+                review._replace(run=copy_of.get(review.run, review.run))
+                for review in self._moved(reviews)
+            ),
+        )
+
+    def _concerned(self, tracks: dict[str, Track[Item]]) -> list[Item]:
+        """What moves, and what stays but refers to a run that is replaced."""
+        return [
+            item
+            for tier, track in tracks.items()
+            for item in track
+            if tier in self._tiers or cast(Label | Review, item).run in self._copy_of
+        ]
+
+    def _copied(self, run: Run) -> Run:
+        covered, extent = self._times(np.array(run.spans, float)), self._times(np.array(run.extent))
+        if not self._tiers.issuperset(run.tiers):  # it speaks for tiers that stay, too
+            covered = spans.merged(covered, run.spans)
+            extent = np.array([min(extent[0], run.extent[0]), max(extent[1], run.extent[1])])
+        return replace(
+            run,
+            id=self._copy_of[run.id],
+            spans=tuple((start_s, end_s) for start_s, end_s in covered.tolist()),
+            extent=(float(extent[0]), float(extent[1])),
+        )
+
+    def _moved(self, items: Sequence[Item]) -> list[Item]:
+        edges = self._times(np.array([item[1:3] for item in items], float)).tolist()
+        return [
+            cast(Item, item._replace(start_s=start_s, end_s=end_s))
+            if item.tier in self._tiers
+            else item
+            for item, (start_s, end_s) in zip(items, edges, strict=True)
+        ]
+
+    def _times(self, times: np.ndarray) -> np.ndarray:
+        """Equal times stay equal and different ones different, even where a jump squeezes them."""
+        moved, real = times.copy(), np.abs(times) < _ENDLESS_S
+        distinct, places = np.unique(times[real], return_inverse=True)
+        mapped = self._clock.to_timeline(self._stream.clock.to_stream(distinct))
+        order = np.arange(len(distinct))
+        ticks = np.maximum.accumulate(np.round(mapped * 10**TIME_DIGITS) - order) + order
+        moved[real] = ticks[places] / 10**TIME_DIGITS
+        return moved

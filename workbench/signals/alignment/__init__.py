@@ -1,0 +1,1 @@
+"""Finding the clock that lays one stream over another."""

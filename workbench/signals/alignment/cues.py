@@ -1,0 +1,130 @@
+"""What a stream shows of a movement, whatever its axes, mounting and units."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
+
+from workbench.model.signal import Kind, Side, Signal, find_channels, insole_cells
+from workbench.signals.alignment.curves import Curves
+from workbench.signals.grid import on_grid
+
+Cue = Literal[
+    "turning",  # the size of the angular rate
+    "turning change",
+    "force",  # the size of the acceleration, with gravity
+    "jerk",
+    "shaking",  # the acceleration without gravity
+    "load",
+    "lift",  # how little a foot bears
+    "contact change",  # a foot lands or leaves
+    "liveliness",  # the shaking, without single steps
+    "restlessness",  # the same of the turning
+    "bustle",  # the same of the motion in a video
+    "other",
+    "motion",
+    "vertical motion",
+    "change of motion",
+]
+KIND_OF: dict[Cue, Kind] = {
+    "turning": "angular_rate",
+    "turning change": "angular_rate",
+    "force": "acceleration",
+    "jerk": "acceleration",
+    "shaking": "acceleration",
+    "load": "pressure",
+    "lift": "pressure",
+    "contact change": "pressure",
+    "liveliness": "acceleration",
+    "restlessness": "angular_rate",
+}
+_TREND_S = 1.5  # slower changes are alike in all walks, and time nothing
+_GRAVITY_S = 2.5
+_STEP_S, _BOUT_S = 0.6, 4.0  # the slow cues keep what lies between these
+_SLOW: tuple[Cue, ...] = ("liveliness", "restlessness", "bustle")
+
+
+class Cues:
+    """Works out each cue of a signal once, at the rate and the smoothness of the comparison."""
+
+    def __init__(self, signal: Signal, rate_hz: float, blur_s: float) -> None:
+        self._signal, self._rate_hz, self._blur = signal, rate_hz, blur_s * rate_hz
+        self._known: dict[tuple[Cue, tuple[Side, ...]], np.ndarray] = {}
+        self._gridded: dict[tuple[int, ...], tuple[np.ndarray, np.ndarray]] = {}
+
+    def curves(self, wanted: Sequence[tuple[Cue, tuple[Side, ...]]]) -> Curves:
+        """A column for each cue, summed over the sides given with it."""
+        for cue, sides in wanted:
+            if (cue, sides) not in self._known:
+                sizes = np.sum([self._size(cue, side) for side in sides], axis=0)
+                self._known[cue, sides] = self._swings(sizes, cue in _SLOW)
+        values = np.column_stack([self._known[key] for key in wanted])
+        return Curves(float(self._signal.times[0]), self._rate_hz, values)
+
+    def _size(self, cue: Cue, side: Side) -> np.ndarray:
+        values, missing = self._smooth(tuple(columns_for(self._signal, cue, side)))
+        if cue in ("jerk", "turning change"):
+            values = np.gradient(values, axis=0)
+        elif cue in ("shaking", "liveliness", "other"):
+            values = values - _trend(values, _GRAVITY_S * self._rate_hz)
+        if KIND_OF.get(cue) == "pressure":
+            size = values.sum(axis=1)
+            low, high = np.percentile(size[~missing], [5, 90]) if not missing.all() else (0, 0)
+            size = (size - low) / (high - low) if high > low else np.zeros_like(size)
+            size = size if cue == "load" else np.clip(1 - size / 0.4, 0, 1)
+            size = np.abs(np.gradient(size)) if cue == "contact change" else size
+        else:
+            size = np.linalg.norm(values, axis=1)
+        return np.where(missing, np.nan, size)
+
+    def _smooth(self, columns: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+        """The channels with their gaps bridged, and where the gaps were."""
+        if columns not in self._gridded:
+            values = on_grid(self._signal.columns(columns), self._rate_hz).values
+            known = np.isfinite(values)
+            live = known.mean(axis=0) >= 0.5 * known.mean(axis=0).max()  # a dead cell is no gap
+            missing = ~known[:, live].all(axis=1)
+            for column, present in zip(values.T, known.T, strict=True):
+                rows = np.flatnonzero(present)
+                gaps = np.flatnonzero(~present)
+                column[gaps] = np.interp(gaps, rows, column[rows]) if len(rows) else 0
+            missing = maximum_filter1d(missing, 2 * round(2 * self._blur) + 1)
+            self._gridded[columns] = gaussian_filter1d(values, self._blur, axis=0), missing
+        return self._gridded[columns]
+
+    def _swings(self, size: np.ndarray, slow: bool) -> np.ndarray:
+        """About zero, with a power of one. Knocks are tamed, so that no single one decides."""
+        known = np.isfinite(size)
+        if not known.any() or np.ptp(size[known]) <= 1e-5 * np.abs(size[known]).max():
+            return np.zeros(len(size), np.float32)
+        level = np.sqrt(np.mean(size[known] ** 2))
+        tamed = np.where(known, np.arcsinh(size / level), 0)
+
+        def averaged(width_s: float) -> np.ndarray:
+            share = _trend(known.astype(np.float32), width_s * self._rate_hz)
+            return _trend(tamed, width_s * self._rate_hz) / np.maximum(share, 1e-6)
+
+        swings = averaged(_STEP_S) - averaged(_BOUT_S) if slow else tamed - averaged(_TREND_S)
+        # Exactly zero would read as a gap.
+        swings = np.where(known, swings + 1e-9, 0)
+        return (swings / np.sqrt(np.mean(swings[known] ** 2))).astype(np.float32)
+
+
+def columns_for(signal: Signal, cue: Cue, side: Side) -> list[int]:
+    channels = signal.channels
+    if cue == "other":
+        return find_channels(channels, "other", side)
+    if cue not in KIND_OF:
+        name = "motion" if cue == "bustle" else cue
+        return [i for i in find_channels(channels, "other", side) if channels[i].name == name]
+    if KIND_OF[cue] == "pressure":
+        return insole_cells(channels, side)
+    return find_channels(channels, KIND_OF[cue], side)
+
+
+def _trend(values: np.ndarray, width: float) -> np.ndarray:
+    odd = int(width) | 1  # an even window would be half a sample late
+    return uniform_filter1d(uniform_filter1d(values, odd, axis=0), odd, axis=0)

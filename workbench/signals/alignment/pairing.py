@@ -1,0 +1,104 @@
+"""Which cues of two streams to compare, and how much to expect of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from workbench.model.signal import FEET, SIDES, Side, Signal
+from workbench.signals.alignment.cues import Cue, Cues, columns_for
+from workbench.signals.alignment.curves import Curves
+from workbench.signals.alignment.kinship import FILMED, RELATED, SAME_QUANTITY, Kinship
+
+Links = tuple[tuple[Cue, Cue], ...]
+Placed = tuple[Cue, tuple[Side, ...]]
+_SHORTEST_S = 2.0
+_SHARED: tuple[Cue, ...] = ("turning", "turning change", "force", "jerk")
+_MOTION: tuple[Cue, ...] = ("motion", "vertical motion", "change of motion", "bustle")
+_FILM_LINKS: Links = (
+    ("vertical motion", "shaking"),
+    ("change of motion", "shaking"),
+    ("change of motion", "lift"),
+    ("bustle", "liveliness"),  # where bouts begin and end, which tells one step from the next
+)
+_PRESSURE_LINKS: Links = (
+    ("lift", "shaking"),
+    ("lift", "jerk"),
+    ("contact change", "jerk"),
+    ("contact change", "turning"),
+)
+# The first way that two streams allow is taken. Each link also holds the other way round.
+_WAYS: tuple[tuple[str, Kinship, Links], ...] = (
+    ("shared inertial signals", SAME_QUANTITY, tuple((cue, cue) for cue in _SHARED)),
+    ("pressure", SAME_QUANTITY, (("load", "load"), ("lift", "lift"))),
+    ("the motion in both videos", RELATED, tuple((cue, cue) for cue in _MOTION)),
+    ("the video's motion", FILMED, _FILM_LINKS),
+    ("the video's motion", FILMED, (("vertical motion", "turning"), ("bustle", "restlessness"))),
+    ("the video's motion", FILMED, (("vertical motion", "other"),)),
+    ("pressure against inertial signals", RELATED, _PRESSURE_LINKS),
+    ("acceleration against angular rate", RELATED, (("jerk", "turning change"),)),
+    ("channels of no known kind", RELATED, (("other", "other"),)),
+    *(
+        ("channels of no known kind", RELATED, (("other", cue),))
+        for cue in ("shaking", "turning", "lift")
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Pairing:
+    basis: str
+    kinship: Kinship
+    ours: Curves
+    theirs: Curves
+    opposite_sides: bool = False
+
+    def swapped(self) -> Pairing:
+        return replace(self, ours=self.theirs, theirs=self.ours)
+
+
+def pairings(ours: Signal, theirs: Signal) -> list[Pairing]:
+    """More than one where it is open which foot a stream without a side belongs to."""
+    if min(_duration_s(ours), _duration_s(theirs)) < _SHORTEST_S:
+        return []
+    slowest_hz = min(ours.rate_hz, theirs.rate_hz)
+    rate_hz = 100.0 if slowest_hz > 15 else 40.0
+    blur_s = max(0.015, 0.6 / slowest_hz)  # so that both lack the same detail
+    own_cues, other_cues = Cues(ours, rate_hz, blur_s), Cues(theirs, rate_hz, blur_s)
+    for opposite in (False, True):
+        for basis, kinship, links in _WAYS:
+            found = []
+            for way in (links, tuple((b, a) for a, b in links)):
+                for option in _options(ours, theirs, way, opposite):
+                    own, other = zip(*option, strict=True)
+                    curves = own_cues.curves(own), other_cues.curves(other)
+                    found.append(Pairing(basis, kinship, *curves, opposite))
+                if found:
+                    return found
+    return []
+
+
+def _duration_s(signal: Signal) -> float:
+    return float(signal.times[-1] - signal.times[0]) if len(signal.times) else 0.0
+
+
+def _options(
+    ours: Signal, theirs: Signal, links: Links, opposite: bool
+) -> list[list[tuple[Placed, Placed]]]:
+    options: dict[str, list[tuple[Placed, Placed]]] = {}
+    for own_cue, other_cue in links:
+        own = tuple(side for side in SIDES if columns_for(ours, own_cue, side))
+        other = tuple(side for side in SIDES if columns_for(theirs, other_cue, side))
+        if not own or not other:
+            continue
+        choices: list[tuple[str, tuple[Side, ...], tuple[Side, ...]]] = []
+        if own_cue in _MOTION or other_cue in _MOTION or opposite:  # a camera sees both feet
+            choices = [("all", own, other)]
+        elif shared := [side for side in own if side in other]:
+            choices = [("all", (side,), (side,)) for side in shared]
+        elif "none" in own + other:
+            choices = [(f"{a} {b}", (a,), (b,)) for a in own for b in other if "none" in (a, b)]
+            if FEET in (own, other):
+                choices.append(("all", own, other))
+        for name, own_sides, other_sides in choices:
+            options.setdefault(name, []).append(((own_cue, own_sides), (other_cue, other_sides)))
+    return list(options.values())

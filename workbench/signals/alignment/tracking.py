@@ -1,0 +1,93 @@
+"""Following a match outward through the whole stream, and finding it again after a jump."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from workbench.model.job import Job
+from workbench.signals.alignment.curves import Curves, Line, agreement, closeness
+from workbench.signals.alignment.fitting import Piece
+from workbench.signals.alignment.lags import Moments, Windows, refined
+from workbench.signals.alignment.pairing import Pairing
+from workbench.signals.alignment.search import Found, Haystack
+
+_LONGEST_JUMP_S = 70.0
+_QUIET = 0.05  # of a stream's usual power
+_HOLDS = 0.75  # of the closeness of the first match
+_SAME_LINE_S = 0.02
+
+
+def track(pairing: Pairing, seed: Found, seed_s: float, most_drift: float, job: Job) -> Moments:
+    """All the moments that match, starting from a line that holds around `seed_s`."""
+    sections = pairing.ours.sections(pairing.kinship.section_s)
+    first = min(range(len(sections)), key=lambda i: abs(_middle_s(sections[i]) - seed_s))
+    expected = float(closeness(seed.agreement.score))
+    lines: dict[int, Line] = {}
+    for indices in (range(first, len(sections)), range(first - 1, -1, -1)):
+        line = lines.get(first, seed.line)
+        for index in indices:
+            job.progress(len(lines) / len(sections))
+            line = lines[index] = _line_for(sections[index], pairing, line, expected, most_drift)
+
+    parts = []
+    for index, section in enumerate(sections):
+        near = [lines[i] for i in (index, index - 1, index + 1) if i in lines]
+        parts.append(_best_moments(section, pairing, near))
+    moments = Moments(*map(np.concatenate, zip(*parts, strict=True)))
+    return moments.take((moments.weights > 0) & (closeness(moments.scores) > 0.4 * expected))
+
+
+def place_jump(pairing: Pairing, left: Piece, right: Piece, skipped_s: float) -> float:
+    """The time up to which the left line fits better than the right one."""
+    margin_s = pairing.kinship.window_s
+    between = pairing.ours.between(left.last_s - margin_s, right.first_s + margin_s)
+    times = between.times
+
+    def likeness(line: Line, own_times: np.ndarray) -> np.ndarray:
+        own, other = pairing.ours.at(own_times), pairing.theirs.at(line.over(own_times))
+        return (own * other).sum(axis=1) - ((own - other) ** 2 * (own * other != 0)).sum(axis=1)
+
+    lead = np.cumsum(likeness(left.line, times) - likeness(right.line, times + skipped_s))
+    return float(times[lead.argmax()])
+
+
+def _line_for(
+    section: Curves, pairing: Pairing, before: Line, expected: float, most_drift: float
+) -> Line:
+    theirs, kinship = pairing.theirs, pairing.kinship
+    if section.power < _QUIET:
+        return before
+    line = refined(section, theirs, before, kinship)
+    held = agreement(section, theirs, line.over(section.times))
+    if closeness(held.score) > _HOLDS * expected and abs(line.scale - 1) < 1.2 * most_drift:
+        return line
+    start_s, end_s = before.at(section.start_s), before.at(section.end_s)
+    nearby = theirs.between(start_s - _LONGEST_JUMP_S, end_s + _LONGEST_JUMP_S)
+    if nearby.duration_s < section.duration_s / 2:
+        return before
+    found = Haystack(nearby, section.duration_s, kinship, most_drift).find(section)
+    if (
+        found
+        and found.rivalry < kinship.most_rivalry
+        and closeness(found.agreement.score) > _HOLDS * expected
+        and found.agreement.active_s > kinship.window_s
+    ):
+        return found.line
+    return before
+
+
+def _best_moments(section: Curves, pairing: Pairing, lines: list[Line]) -> Moments:
+    """A jump may fall inside a section, so each window chooses among the lines nearby."""
+    own, *others = lines
+    window_s, middle_s = pairing.kinship.window_s, _middle_s(section)
+    best = Windows(section, pairing.theirs, own, window_s).moments()
+    for line in others:
+        if abs(line.at(middle_s) - own.at(middle_s)) > _SAME_LINE_S:
+            other = Windows(section, pairing.theirs, line, window_s).moments()
+            better = other.scores * (other.weights > 0) > best.scores * (best.weights > 0)
+            best = Moments(*(np.where(better, *pair) for pair in zip(other, best, strict=True)))
+    return best
+
+
+def _middle_s(section: Curves) -> float:
+    return (section.start_s + section.end_s) / 2
