@@ -177,7 +177,8 @@ def _drafts(workspace: Workspace, path: Path, warnings: list[str]) -> Iterator[P
             for draft, target in targets.items():
                 draft.replace(target)
     except WorkbenchError as error:
-        raise WorkbenchError(str(error).replace(str(folder), str(path.parent))) from error
+        message = str(error).replace(str(folder / path.name), str(path))
+        raise WorkbenchError(message.replace(str(folder), str(path.parent))) from error
 
 
 def _write_labels(

@@ -25,10 +25,14 @@ def is_audacity(head: str) -> bool:
     lines = _lines(head)
     rows = [line.cells for line in lines if _span(line)]
     spans = [span for line in lines if (span := _span(line))]
-    if not rows or any(any(cells[3:]) for cells in rows):
+    if not rows or any(is_number(cell) for cells in rows for cell in cells[3:]):
         return False
-    if not _span(lines[0]) or sum(start <= end for start, end in spans) < 0.9 * len(lines):
+    # One bad line in ten is let through, so that reading can name it. A header is not.
+    is_header = not any(is_number(cell) for cell in lines[0].cells[:2])
+    if is_header or sum(start <= end for start, end in spans) < 0.9 * len(lines):
         return False
+    if all(_WITH_TIER.fullmatch("\t".join(cells[2:])) for cells in rows):
+        return True
     # A sensor's samples could pass so far. But they come at even steps, or in no order at all.
     steps = [round(b[0] - a[0], 4) for a, b in pairwise(spans)]
     overlaps = sum(a[0] < b[0] < a[1] for a, b in pairwise(spans))
@@ -64,7 +68,7 @@ def read_audacity(path: Path, options: ReadOptions) -> LabelFile:
 
 def _lines(text: str) -> list[Line]:
     """Without titles, and without the frequency ranges that follow spectral selections."""
-    if delimiter_of(text) == "\t":  # Audacity quotes nothing
+    if delimiter_of(text) == "\t" and not text.startswith('"'):  # Audacity quotes nothing
         numbered = enumerate(LINE_END.split(text.rstrip("\0\x1a")), 1)
         lines = [Line(number, line.split("\t")) for number, line in numbered if line.strip()]
     else:

@@ -57,7 +57,7 @@ def _paired(table: NamedTable, status: str, warnings: list[str]) -> list[LabelRo
             # One behavior may run several times at once, with different modifiers.
             index = next((i for i, (_, e) in enumerate(waiting) if e.label == event.label), 0)
             rows.append(waiting.pop(index)[1]._replace(end_s=event.end_s))
-        elif kind in ("POINT", "STOP", ""):
+        elif kind in ("POINT", "STOP"):
             rows.append(event)
             if kind == "STOP":
                 warnings.append(f"The STOP at line {record.line} has no START, and became a point.")

@@ -45,7 +45,7 @@ _NAMES = {
     "subject": ("subject", "subject_id", "participant", "participant_id", "person"),
     "recording": ("recording",),
 }
-COLUMNS = {name for names in _NAMES.values() for name in names}
+COLUMNS = (*_NAMES["start"], *(name for names in _NAMES.values() for name in names))
 _REMARKS = {"notes", "note", "comment", "comments", "location", "place"}
 _MERE_TIMES = ("time", "zeit", "uhrzeit")
 _LARGEST_BYTES = 16 << 20
@@ -65,7 +65,7 @@ def is_diary(path: Path, names: set[str]) -> bool:
         return False
     # A logger's table may have a date, a time and an activity too, but then it has numbers.
     is_plain = columns["start"] in _MERE_TIMES
-    if path.stat().st_size > _LARGEST_BYTES or (is_plain and names - COLUMNS - _REMARKS):
+    if path.stat().st_size > _LARGEST_BYTES or (is_plain and names - {*COLUMNS, *_REMARKS}):
         return False
     try:
         records = read_table(path, "diary", COLUMNS)[0].records

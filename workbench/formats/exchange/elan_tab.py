@@ -18,7 +18,9 @@ from workbench.model.files import LabelFile, ReadOptions
 
 _FRAME_RATES = {"pal": 25.0, "pal-50": 50.0, "ntsc": 30000 / 1001}
 _SPELLINGS = ("ss.msec", "hh:mm:ss.ms", "msec", *_FRAME_RATES, "frames")  # the finest first
-_HEADING = re.compile(r"(.+?)\s+-\s+(ss\.msec|hh:mm:ss\.ms|msec|pal-50|pal|ntsc|smpte).*", re.I)
+_HEADING = re.compile(
+    r"(.{1,60}?)\s+-\s+(ss\.msec|hh:mm:ss\.ms|msec|pal-50|pal|ntsc|smpte).*", re.I
+)
 _ROLES = {  # ELAN writes its headings in the user's language
     "duration": re.compile("dur|dauer|duur", re.I),
     "begin": re.compile("beg|start|anfang|départ|début|in[ií]ci", re.I),
@@ -58,7 +60,10 @@ def read_elan_tab(path: Path, options: ReadOptions) -> LabelFile:
     if not options.rate_hz and any(c.spelling == "frames" for c in layout.times.values()):
         cause = "the times count frames, at an unknown rate"
         raise problem(path, cause, "Pass --rate 25 for PAL, or --rate 29.97 for NTSC")
-    rows = []
+    rows, warnings = [], [*file.warnings, *layout.warnings]
+    last = lines[-1]
+    if last.cells[0].lower() in ("total", "sum") and not any(_cell(last, i) for i in layout.texts):
+        warnings.append(f"Skipped the row of totals at line {lines.pop().number}.")
     for line in lines[layout.first_row :]:
         if layout.first_row and line.cells == lines[layout.first_row - 1].cells:
             continue
@@ -75,7 +80,7 @@ def read_elan_tab(path: Path, options: ReadOptions) -> LabelFile:
                 rows.append(row._replace(recording=source, subject=_cell(line, layout.participant)))
     if layout.tier is None:  # ELAN may repeat an annotation beside each one that it spans
         rows = list(dict.fromkeys(rows))
-    return LabelFile(tuple(rows), (*file.warnings, *layout.warnings))
+    return LabelFile(tuple(rows), tuple(warnings))
 
 
 def _lines(text: str) -> list[Line]:
@@ -118,8 +123,8 @@ def _from_header(lines: Sequence[Line]) -> _Layout | None:
     before, after = [i for i in rest if i < min(taken)], [i for i in rest if i > max(taken)]
     if "date" in lowered and "tier" not in lowered:  # a diary
         return None
-    if not before:
-        return _Layout(times, {i: names[i] for i in after if names[i]}, file=file, first_row=1)
+    if not before or (len(lines) > 1 and not all(_cell(line, before[0]) for line in lines[1:3])):
+        return _Layout(times, {i: names[i] for i in rest if names[i]}, file=file, first_row=1)
     text = after[0] if after else before.pop() if len(before) > 1 else len(names)
     participant = before[1] if len(before) > 1 else None
     return _Layout(times, {text: ""}, before[0], participant, file, first_row=1)

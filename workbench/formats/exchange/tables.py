@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,13 +27,14 @@ class Line(NamedTuple):
 
 
 def read_table(
-    path: Path, what: str, known: Collection[str], numeric: Iterable[str] = ()
+    path: Path, what: str, known: Sequence[str], numeric: Iterable[str] = ()
 ) -> tuple[NamedTable, set[str]]:
-    """A table with whichever columns it has, and their names."""
+    """A table with whichever columns it has, and their names. The first known is needed."""
     check_size(path)
     names = header_names(path, known)
     numeric = [name for name in numeric if name in names]
-    return read_named_table(path, what, sorted(names), numeric[:1], numeric), names
+    required = numeric[:1] or [first_of(names, [*known, *sorted(names)])]
+    return read_named_table(path, what, sorted(names), required, numeric), names
 
 
 def first_of(names: Collection[str], wanted: Iterable[str]) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from datetime import date, timedelta
 
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S
@@ -46,5 +47,7 @@ def range_of(cell: str) -> tuple[str, str] | None:
 
 
 def plain_date(cell: str) -> str:
-    """'Friday, 15th March 2024' without its ornaments."""
+    """'Friday, 15th March 2024' without its ornaments, or a spreadsheet's day number as a date."""
+    if re.fullmatch(r"[34][0-9]{4}", cell):
+        return str(date(1899, 12, 30) + timedelta(int(cell)))
     return re.sub(r"(?<=[0-9])(?:st|nd|rd|th)\b", "", _WEEKDAY.sub("", cell))
