@@ -32,6 +32,9 @@ def test_an_ending_chooses_the_format_and_its_losses_are_shown(user, tmp_path):
 def test_windows_for_training(user, tmp_path):
     dialog = ask_for(user, tmp_path / "out.csv")
     dialog.format.setFocus()
+    height = dialog.height()
+    user.press("End", "Home")
+    assert dialog.height() <= height
     user.press("End")
     dialog.window_length.setFocus()
     user.press("Ctrl+A")

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.formats.csv_output import escape_text
+from workbench.formats.exchange.losses import without_characters
 from workbench.formats.label_table import COLUMNS
 from workbench.formats.text import counted, problem
 from workbench.model.files import LabelRow
 
 _MOST_ROWS = 1_048_575
 _LONGEST_TEXT = 32_767
+_CONTROL = re.compile("[\0-\x08\x0b-\x1f]")
 
 
 def write_workbook(path: Path, rows: Sequence[LabelRow]) -> list[str]:
@@ -21,6 +24,8 @@ def write_workbook(path: Path, rows: Sequence[LabelRow]) -> list[str]:
     if len(rows) > _MOST_ROWS:
         cause = f"a sheet holds {_MOST_ROWS:,} labels, and there are {len(rows):,}"
         raise problem(path, cause, "Choose fewer recordings, or export CSV")
+    warnings: list[str] = []
+    rows = without_characters(rows, _CONTROL, "A workbook", warnings)
     book = Workbook(str(path))
     sheet = book.add_worksheet("labels")
     sheet.write_row(0, 0, COLUMNS, book.add_format({"bold": True}))
@@ -42,7 +47,6 @@ def write_workbook(path: Path, rows: Sequence[LabelRow]) -> list[str]:
         book.close()
     except FileCreateError as error:
         raise error.args[0] from None
-    warnings = []
     if cut := sum(len(row.label) > _LONGEST_TEXT for row in rows):
         what = counted(cut, "label")
         warnings.append(f"A cell holds {_LONGEST_TEXT:,} characters, so {what} had to be cut.")

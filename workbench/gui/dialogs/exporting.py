@@ -127,6 +127,7 @@ class ExportDialog(Dialog):
         elif self._formats_for(typed) and typed.suffix.lower() != suffix.lower():
             self._set_own_path(str(typed.with_suffix(suffix)))
         self._update_note()
+        self._form.activate()  # or hidden rows would still hold the dialog open
         self.resize(self.width(), self.sizeHint().height())
 
     def _follow_path(self) -> None:
