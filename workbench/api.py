@@ -20,12 +20,14 @@ from workbench.model.recording import Recording
 from workbench.model.signal import Side
 from workbench.plugin.data import Model, RecordingData
 from workbench.project import arranging, exporting, measuring, models, suggesting, training
+from workbench.project.agreeing import Opinions, agreement_report
 from workbench.project.gait_summary import gait_summary
 from workbench.project.handouts import Handout
 from workbench.project.importing import import_files
 from workbench.project.labeling import Labeler
 from workbench.project.merging import merge_copy
 from workbench.project.reading import describe, read_data, read_file
+from workbench.project.report import ReportInput, write_report
 from workbench.project.selecting import find_recording, find_stream, select_recordings
 from workbench.project.staging import ImportRequest, study_requests
 from workbench.project.strokes import name_spans
@@ -302,6 +304,17 @@ class Project:
     def merge(self, path: File) -> list[str]:
         """Bring in the work done in a hand-out or a copy. Returns the conflicts."""
         return merge_copy(self._workspace, Path(path)).conflicts
+
+    def agreement(
+        self, recordings: Names = (), *, subjects: Names = (), tolerance_s: float | None = None
+    ) -> list[dict[str, Any]]:
+        """What `workbench agreement --json` prints."""
+        opinions = (Opinions.of(self._workspace, r) for r in self._select(recordings, subjects))
+        return agreement_report(opinions, tolerance_s).rows()
+
+    def report(self, path: File, recordings: Names = (), *, subjects: Names = ()) -> None:
+        chosen, study = self._select(recordings, subjects), ReportInput(self._workspace, Path(path))
+        write_report(study, list(map(study.part, chosen)), Path(path), Job())
 
     def _select(self, names: Names = (), subjects: Names = ()) -> list[Recording]:
         self._workspace.refresh()

@@ -74,6 +74,8 @@ for command in (
     summaries.gait,
     teamwork.handout,
     teamwork.merge,
+    teamwork.agreement,
+    summaries.report,
     exporting.export,
 ):
     workbench.add_command(command)

@@ -72,3 +72,22 @@ def doubts(project: Path, names: Names, subjects: Names, as_json: bool) -> None:
         return
     rows = [[name, d.tier, d.reason, f"{d.time_s:.3f}", percent(d.confidence)] for name, d in found]
     common.print_table(["Recording", "Tier", "Reason", "Time (s)", "Confidence"], rows, 3)
+
+
+@click.command()
+@common.project_argument
+@click.argument("out", metavar="[OUT]", required=False, type=common.PATH)
+@common.recordings_option
+@common.subjects_option
+def report(project: Path, out: Path | None, names: Names, subjects: Names) -> None:
+    """Write the study's report as one HTML page, by default report.html in the project."""
+    from workbench.project.report import ReportInput, write_report
+    from workbench.project.selecting import select_recordings
+
+    with common.opened(project) as workspace, common.progress("Reporting") as job:
+        out = out or workspace.path / "report.html"
+        study = ReportInput(workspace, out)
+        write_report(
+            study, list(map(study.part, select_recordings(workspace, names, subjects))), out, job
+        )
+    click.echo(f"Wrote {out}.")

@@ -1,4 +1,4 @@
-"""Commands that move work between annotators' machines."""
+"""Commands that are about several annotators."""
 
 from __future__ import annotations
 
@@ -44,3 +44,39 @@ def merge(project: Path, copies: tuple[Path, ...]) -> None:
         click.echo(f"{copy}: {result}")
         for conflict in result.conflicts:
             click.echo(f"  Conflict: {conflict}")
+
+
+@click.command()
+@common.project_argument
+@common.recordings_option
+@common.subjects_option
+@click.option("--tolerance", type=float, metavar="S", help="Each tier has its own by default.")
+@click.option("--labelled-only", is_flag=True, help="Only time that both have labelled.")
+@common.plot_option
+@common.json_option
+def agreement(
+    project: Path,
+    names: Names,
+    subjects: Names,
+    tolerance: float | None,
+    labelled_only: bool,
+    plot: Path | None,
+    as_json: bool,
+) -> None:
+    """Show how far independent annotators agree."""
+    from workbench.project import agreeing
+    from workbench.project.charts import save_chart, timing_chart
+    from workbench.project.selecting import select_recordings
+
+    with common.opened(project) as workspace:
+        chosen = select_recordings(workspace, names, subjects)
+        opinions = (agreeing.Opinions.of(workspace, recording) for recording in chosen)
+        report = agreeing.agreement_report(opinions, tolerance, labelled_only)
+    if plot:
+        save_chart(timing_chart(report), plot)
+    if as_json:
+        common.print_json(report.rows())
+    elif report.tiers:
+        common.print_table(agreeing.AGREEMENT_COLUMNS, report.cells(), 2)
+    else:
+        click.echo(agreeing.NOBODY_TO_COMPARE)

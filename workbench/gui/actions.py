@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtGui import QKeySequence
 
+from workbench.gui.dialogs.agreement import AgreementDialog
 from workbench.gui.dialogs.bulk import BulkDialog
 from workbench.gui.dialogs.effort import EffortDialog
 from workbench.gui.dialogs.evaluation import EvaluationDialog
 from workbench.gui.dialogs.gait import GaitDialog
 from workbench.gui.dialogs.models import ModelsDialog
+from workbench.gui.dialogs.report import ReportDialog
 from workbench.gui.dialogs.teamwork import AnnotatorDialog, HandoutDialog, MergeDialog
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("import_folder", "Import a folder…", "Ctrl+Shift+I", lambda w: w.files.choose_folder()),
         None,
         Action("export", "Export labels…", "Ctrl+E", lambda w: w.files.choose_export()),
+        Action("report", "Report…", "", lambda w: w.show_dialog(ReportDialog)),
         Action("save", "Everything is stored as you go", "Ctrl+S", lambda w: w.session.said.emit("Every edit is stored at once. There is nothing to save.")),
         None,
         Action("describe", "Rename recording or subject…", "", lambda w: w.files.describe_recording()),
@@ -92,6 +95,8 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("handout", "Hand out recordings…", "", lambda w: w.show_dialog(HandoutDialog)),
         Action("merge_copies", "Merge copies…", "", lambda w: w.show_dialog(MergeDialog)),
         None,
+        Action("agreement", "Agreement…", "", lambda w: w.show_dialog(AgreementDialog)),
+        Action("compare", "Compare the annotators of this recording", "Ctrl+D", lambda w: w.compare_bar.toggle()),
     ),
     "&Go": (
         Action("play", "Play or pause", "Space", lambda w: w.player.toggle(), "play"),

@@ -53,6 +53,7 @@ class HintBar(QWidget):
         layout.addWidget(self.label, 1)
         layout.addWidget(self._close)
         session.warned.connect(self.warn)
+        session.opinions_changed.connect(self.refresh)
         session.project_changed.connect(self.dismiss)
         session.recording_opening.connect(self.dismiss)
         for changed in (session.sheet_changed, session.selection_changed, session.aligning_changed):
@@ -79,7 +80,7 @@ class HintBar(QWidget):
 
     def _hint(self) -> str:
         session, selection, tier = self._session, self._session.selection, self._session.active_tier
-        if session.recording is None or session.aligning:
+        if session.recording is None or session.aligning or session.opinions:
             return ""
         if session.previewing:
             return "A preview stands in for your labels here. Run keeps it, and Esc ends it."

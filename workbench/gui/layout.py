@@ -74,6 +74,19 @@ class Plot:
         return f"channel/{self.stream.name}/{self.stream.channels[channel].name}"
 
 
+@dataclass(frozen=True, eq=False)
+class Opinion:
+    """A lane with one annotator's own labels, shown under the tier's final ones."""
+
+    name: str
+    tier: Tier
+    sheet: Sheet
+
+    @property
+    def side(self) -> Side:
+        return self.tier.side
+
+
 @dataclass
 class Layout:
     rows: list[Tier | Plot] = field(default_factory=list)

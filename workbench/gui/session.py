@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from workbench.gui.background import Worker, message_for
-from workbench.gui.layout import Layout, lay_out
+from workbench.gui.layout import Layout, Opinion, lay_out
 from workbench.model.edits import Edit
 from workbench.model.errors import WorkbenchError
 from workbench.model.recording import Recording, Stream
@@ -44,6 +44,7 @@ class Session(QObject):
     aligning_changed = Signal()
     name_wanted = Signal()  # asks the timeline to let the user type the selection's label
     highlights_changed = Signal()
+    opinions_changed = Signal()
     theme_changed = Signal()
     closing = Signal()
     said = Signal(str)
@@ -64,6 +65,7 @@ class Session(QObject):
         self.camera: str | None = None  # the id of the video that steps go by
         self.dragged: tuple[str, float] | None = None  # a stream's id, and by how many seconds
         self.highlights: dict[str, Spans] = {}  # by recording name, set by plugins' panels
+        self.opinions: list[Opinion] = []  # the lanes of the comparison view
         self.snap = "samples"
         self.last_label: dict[str, str] = {}  # by tier
         self.worker = Worker(self)  # for the long jobs that the status bar shows
@@ -207,6 +209,14 @@ class Session(QObject):
     def set_aligning(self, stream_id: str | None) -> None:
         self.aligning = stream_id
         self.aligning_changed.emit()
+
+    def set_highlights(self, highlights: dict[str, Spans]) -> None:
+        self.highlights = highlights
+        self.highlights_changed.emit()
+
+    def set_opinions(self, opinions: list[Opinion]) -> None:
+        self.opinions = opinions
+        self.opinions_changed.emit()
 
     def set_dragged(self, dragged: tuple[str, float] | None) -> None:
         if dragged != self.dragged:

@@ -13,6 +13,7 @@ from workbench.gui.actions import ACTIONS, MENUS, shortcuts_of, spelled_keys
 from workbench.gui.aligning import AlignBar
 from workbench.gui.background import Worker
 from workbench.gui.bars import HintBar, StatusBar, Toolbar
+from workbench.gui.comparing import CompareBar
 from workbench.gui.dialogs.scheme import SchemeDialog
 from workbench.gui.dialogs.shortcuts import ShortcutsDialog
 from workbench.gui.docks import Docks
@@ -53,6 +54,7 @@ class MainWindow(QMainWindow):
     player: Player
     files: FileCommands
     align_bar: AlignBar
+    compare_bar: CompareBar
     suggest: SuggestPanel
     toolbar: Toolbar
     docks: Docks
@@ -100,6 +102,7 @@ class MainWindow(QMainWindow):
         if self.timeline.hasFocus() and not self.timeline.gesture:
             self.suggest.preview.setChecked(False)
             self.session.set_aligning(None)
+            self.compare_bar.stop()
         self.timeline.cancel_gesture()
         self.session.select(None)
         self.hints.dismiss()
@@ -170,13 +173,14 @@ class MainWindow(QMainWindow):
     def _build_centre(self) -> None:
         self.hints, self.align_bar = HintBar(self.session), AlignBar(self.session)
         self.timeline, self.overview = Timeline(self.session, self.editor), Overview(self.session)
+        self.compare_bar = CompareBar(self.session, self.timeline)
         names = ("accept", "reject", "type_label", "delete", "split", "merge", "loop")
         self.timeline.context_actions = [self.commands[name] for name in names]
         centre = QWidget()
         column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for part in (self.hints, self.align_bar, self.timeline, self.overview):
+        for part in (self.hints, self.align_bar, self.compare_bar, self.timeline, self.overview):
             column.addWidget(part, stretch=int(part is self.timeline))
         self.setCentralWidget(centre)
 

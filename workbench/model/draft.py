@@ -123,9 +123,7 @@ class Draft:
             self.adopt(tier, self.sheet.pending[tier].overlapping(*span[0]))
         self.review(tier, span)
         before = self.sheet.labels[tier].overlapping(*span[0])
-        after = [self._corrected(piece) for piece in outside(before, span)]
-        if len(after) == 2 and after[0].id == after[1].id:
-            after[1] = after[1]._replace(id=next(self._ids))
+        after = [self._corrected(piece) for piece in self._cut(before, span)]
         if text is not None:
             same = [old for old in before if by_time(old) == (start_s, end_s)]
             if not same:
@@ -145,11 +143,7 @@ class Draft:
         if not len(within):
             return
         before = self.sheet.labels[tier].touching(within[0, 0], within[-1, 1])
-        ids: set[int] = set()
-        after = []
-        for piece in outside(before, within):
-            after.append(piece._replace(id=next(self._ids)) if piece.id in ids else piece)
-            ids.add(piece.id)
+        after = self._cut(before, within)
         # It runs together with what earlier strokes named alike.
         alike = [p for p in after if p.label == text and p.origin == "drawn" and not p.seen]
         painted = spans.merged(within, Track(alike).covered()).tolist()
@@ -160,6 +154,30 @@ class Draft:
             for start_s, end_s in painted
         ]
         self.swap(before, after)
+
+    def copy_in(self, tier: str, within: Spans, source: Track[Label]) -> None:
+        """Make these spans read as on another track. A label that goes on beyond them joins up."""
+        if not len(within):
+            return
+        window = within[0, 0], within[-1, 1]
+        before = self.sheet.labels[tier].touching(*window)
+        copies = [
+            piece._replace(id=next(self._ids)) for piece in inside(source.touching(*window), within)
+        ]
+        self.swap(before, self._cut(before, within) + copies)
+        for edge_s in within.ravel().tolist():
+            if source.overlapping(edge_s, edge_s):
+                self.join_at(tier, edge_s)
+
+    def _cut(self, labels: Sequence[Label], within: Spans) -> list[Label]:
+        """What is left outside the spans. Further pieces of one label get ids of their own."""
+        pieces = outside(labels, within)
+        return [
+            piece._replace(id=next(self._ids))
+            if index and pieces[index - 1].id == piece.id
+            else piece
+            for index, piece in enumerate(pieces)
+        ]
 
     def split(self, label: Label, at_s: float) -> None:
         first = self.correct(label, end_s=at_s)

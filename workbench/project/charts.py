@@ -6,7 +6,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from workbench.model.errors import WorkbenchError
+from workbench.model.scheme import PALETTE
+from workbench.project.agreeing import AgreementReport
 from workbench.project.gait_summary import GaitSummary
 from workbench.project.measuring import EffortReport
 
@@ -122,6 +126,45 @@ def gait_chart(summary: GaitSummary) -> Chart:
             axes.set_title(title)
         counts.set_yticks(range(len(names)), [name[:24] for name in names])
         counts.set_ylim(max(len(names), 3) - 0.4, -0.6)
+
+    return draw
+
+
+def timing_chart(report: AgreementReport) -> Chart:
+    """Histograms of the timing differences between annotators, with the tolerance shaded."""
+    tiers = {
+        t: a for t, a in report.tiers.items() if any(p.differences_s for p in a.pairs.values())
+    }
+
+    def draw(figure: Figure) -> None:
+        if not tiers:
+            say_empty(figure, "There are no boundaries to compare.")
+            return
+        # The tiers with the most boundaries say the most.
+        shown = sorted(
+            tiers, key=lambda t: -sum(len(p.differences_s) for p in tiers[t].pairs.values())
+        )[:4]
+        pairs = list(dict.fromkeys(pair for tier in shown for pair in tiers[tier].pairs))[
+            : len(PALETTE)
+        ]
+        legend = {}
+        for axes, tier in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
+            within_ms = 1000 * report.tolerances_s[tier]
+            axes.axvspan(-within_ms, within_ms, color="#888888", alpha=0.15, linewidth=0)
+            found = {
+                p: 1000 * np.array(tiers[tier].pairs[p].differences_s)
+                for p in pairs
+                if p in tiers[tier].pairs
+            }
+            reach_ms = max(2 * within_ms, *(abs(ms).max(initial=1) for ms in found.values()))
+            for pair, ms in found.items():
+                colour = PALETTE[pairs.index(pair)]
+                legend[" and ".join(pair)] = axes.stairs(
+                    *np.histogram(ms, 31, (-reach_ms, reach_ms)), color=colour, linewidth=1.5
+                )
+            axes.set(title=tier[:30], xlabel="Difference (ms)")
+        figure.axes[0].set_ylabel("Boundaries")
+        figure.legend(legend.values(), legend.keys(), loc="outside upper right", ncols=4)
 
     return draw
 

@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +19,23 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelFile, LabelRow
 from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run
+from workbench.model.scheme import Scheme
 from workbench.model.sheet import Sheet
 from workbench.project.reading import read_file
 from workbench.project.wording import counted, listed, percent
 from workbench.project.workspace import Workspace
 
-BREAKDOWNS = ("recording", "subject", "annotator", "run", "batch", "task", "activity", "review")
+BREAKDOWNS = (
+    "recording",
+    "subject",
+    "annotator",
+    "method",
+    "run",
+    "batch",
+    "task",
+    "activity",
+    "review",
+)
 LOOKED_AT, IN_BULK, NO_VALUE = "looked at", "accepted in bulk", "(none)"
 
 
@@ -66,12 +78,13 @@ class EffortInput:
             workspace.log.labeling_actions(recording.id, layer),
         )
 
-    def tolerance_s(self, group: str) -> float:
-        """The tier's own, else what the newest plugin on it proposes, else 50 ms."""
-        tiers = gait.tiers_with(group)
-        own = (tier.tolerance_s for tier in self.sheet.scheme.tiers if tier.name in tiers)
-        proposed = (run.tolerance_s for run in self.runs.values() if set(tiers) & set(run.tiers))
-        return next(filter(None, (*own, *proposed)), TOLERANCE_S)
+
+def tolerance_of(scheme: Scheme, runs: Iterable[Run], group: str) -> float:
+    """The tier's own, else what the newest plugin on it proposes, else 50 ms."""
+    tiers = gait.tiers_with(group)
+    own = (tier.tolerance_s for tier in scheme.tiers if tier.name in tiers)
+    proposed = (run.tolerance_s for run in runs if set(tiers) & set(run.tiers))
+    return next(filter(None, (*own, *proposed)), TOLERANCE_S)
 
 
 @dataclass(frozen=True)
@@ -124,17 +137,18 @@ class EffortReport:
 
 def effort_report(inputs: Iterable[EffortInput], tolerance_s: float | None = None) -> EffortReport:
     """Without a tolerance, each tier has the one that suits it."""
-    _check_tolerance(tolerance_s or 0)
+    check_tolerance(tolerance_s or 0)
     tolerances_s: dict[str, float] = {}
     total, titles = Cost(), dict[str, str]()
     by: dict[str, dict[str, Cost]] = {name: defaultdict(Cost) for name in BREAKDOWNS}
     for given in inputs:
         by["recording"][given.recording.name] += Cost()  # listed even if untouched
-        tolerance_of = given.tolerance_s if tolerance_s is None else lambda _: tolerance_s
+        suiting = partial(tolerance_of, given.sheet.scheme, list(given.runs.values()))
+        tolerance = suiting if tolerance_s is None else lambda _: tolerance_s
         reviewed = (tier for tier, track in given.sheet.reviews.items() if len(track))
-        tolerances_s |= {tier: tolerance_of(gait.group_of(tier)) for tier in reviewed}
+        tolerances_s |= {tier: tolerance(gait.group_of(tier)) for tier in reviewed}
         costs = measure_effort(
-            given.sheet, given.suggestions, given.extent, given.actions, tolerance_of
+            given.sheet, given.suggestions, given.extent, given.actions, tolerance
         )
         for context, cost in costs.items():
             run = given.runs.get(context.run or "")
@@ -142,6 +156,7 @@ def effort_report(inputs: Iterable[EffortInput], tolerance_s: float | None = Non
                 given.recording.name,
                 given.recording.subject,
                 context.annotator,
+                run.plugin if run else None,
                 run.title if run else None,
                 str(run.batch) if run else None,
                 context.task,
@@ -180,7 +195,7 @@ def compare_files(
     recordings: Sequence[str] = (),
 ) -> Score:
     """Tables of several recordings are compared recording by recording."""
-    _check_tolerance(tolerance_s)
+    check_tolerance(tolerance_s)
     ours, theirs = _label_rows(predicted, recordings), _label_rows(reference, recordings)
     if len(ours) <= 1 and len(theirs) <= 1:
         ours, theirs = ({"": next(iter(table.values()), [])} for table in (ours, theirs))
@@ -215,6 +230,6 @@ def _label_rows(path: Path, wanted: Sequence[str]) -> dict[str, list[LabelRow]]:
     return {name: table for name, table in rows.items() if name in wanted}
 
 
-def _check_tolerance(tolerance_s: float) -> None:
+def check_tolerance(tolerance_s: float) -> None:
     if not (math.isfinite(tolerance_s) and tolerance_s >= 0):
         raise WorkbenchError(f"The tolerance is {tolerance_s}. Give seconds, such as 0.05.")

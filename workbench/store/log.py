@@ -103,6 +103,17 @@ class Log:
         )
         return [(LogEntry._make(row[:-1]), row[-1]) for row in rows]
 
+    def in_force(self, recording: str, action: str) -> list[LogEntry]:
+        """This layer's edits of one kind that have not been undone."""
+        rows = self._read(
+            f"SELECT {_ENTRY} FROM history JOIN log ON log.id = edit WHERE history.recording = ? "
+            "AND history.layer = ? AND undone_by IS NULL AND action = ?",
+            recording,
+            self.layer,
+            action,
+        )
+        return list(map(LogEntry._make, rows))
+
     def next_up(self, action: Literal["undo", "redo"], recording: str | None) -> list[LogEntry]:
         """The edit to undo or redo in each history that applies, the likeliest first."""
         where, order = {

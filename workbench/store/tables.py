@@ -26,6 +26,12 @@ class Progress(NamedTuple):
         return bool(self.reviews) and not self.pending
 
     @property
+    def state(self) -> str:
+        if self.pending:
+            return f"{int(100 * self.fraction)}%"
+        return "done" if self.done else "labelled" if self.labels else "new"
+
+    @property
     def fraction(self) -> float:
         return self.labels / (self.labels + self.pending) if self.labels else 0.0
 

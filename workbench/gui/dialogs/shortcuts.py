@@ -18,7 +18,7 @@ _MOUSE = (
     ("Scrub", "drag on the ruler"),
     ("Give the selection a label", "1 to 9"),
 )
-_COLUMNS = (("Mouse", "Review", "File"), ("Edit", "View"), ("Go",))
+_COLUMNS = (("Mouse", "Review", "File"), ("Edit", "View"), ("Go", "Team"))
 
 
 class ShortcutsDialog(Dialog):

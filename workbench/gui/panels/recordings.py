@@ -91,11 +91,7 @@ class RecordingsPanel(QWidget):
         self._mark_current()
 
     def _show_progress(self, item: QTreeWidgetItem, progress: Progress) -> None:
-        if progress.pending:
-            text = f"{int(100 * progress.fraction)}%"
-        else:
-            text = "✓ done" if progress.done else "labelled" if progress.labels else "new"
-        item.setText(1, text.rjust(7))
+        item.setText(1, ("✓ " * progress.done + progress.state).rjust(7))
         item.setData(1, DATA, progress.fraction if progress.pending or progress.done else None)
         waiting = counted(progress.pending, "suggestion")
         item.setToolTip(1, f"{counted(progress.labels, 'label')}; {waiting} waiting")

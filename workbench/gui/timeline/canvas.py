@@ -15,7 +15,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea
 
-from workbench.gui.layout import Plot
+from workbench.gui.layout import Opinion, Plot
 from workbench.gui.session import Session
 from workbench.gui.theme import theme, tinted
 from workbench.gui.timeline import lanes, plots, rows
@@ -47,6 +47,7 @@ class Canvas(QAbstractScrollArea):
         self.verticalScrollBar().setSingleStep(20)
         session.layout_changed.connect(self._place_rows)
         session.aligning_changed.connect(self._place_rows)
+        session.opinions_changed.connect(self._place_rows)
         for changed in (
             session.sheet_changed,
             session.view_changed,
@@ -105,6 +106,13 @@ class Canvas(QAbstractScrollArea):
 
     def _place_rows(self) -> None:
         contents: list[rows.Content] = [*self.session.layout.rows]
+        if opinions := self.session.opinions:  # the tiers being compared, and their signals
+            tiers = {opinion.tier.name: opinion.tier for opinion in opinions}
+            contents = []
+            for name, tier in tiers.items():
+                contents += [tier, *(o for o in opinions if o.tier.name == name)]
+            plots = self.session.layout.plots
+            contents += [plot for plot in plots if plot.side == opinions[0].side] or plots
         if self.session.aligning:
             contents[:0] = [stream for stream in self.session.streams if stream.kind == "video"]
         size = self.viewport().size()
@@ -173,6 +181,8 @@ class Canvas(QAbstractScrollArea):
             painter.fillRect(bar, tinted(theme().accent, 0.3))
             painter.setPen(QColor(theme().text))
             painter.drawText(bar, Qt.AlignmentFlag.AlignCenter, "◂ drag to shift the video ▸")
+        elif isinstance(opinion := row.content, Opinion):
+            lanes.paint_lane(painter, axis, row.rect, opinion.sheet, opinion.tier)
         elif tier := sheet.scheme.find(self.tier_of(row) or ""):
             paint = lanes.paint_lane if isinstance(row.content, Tier) else lanes.paint_shading
             paint(painter, axis, row.rect, sheet, tier)
@@ -189,7 +199,7 @@ class Canvas(QAbstractScrollArea):
         painter.save()
         painter.setClipRect(self.viewport().rect().adjusted(GUTTER, RULER_HEIGHT, 0, 0))
         for row in self._visible_rows():
-            if tier is not None and self.tier_of(row) != tier:
+            if tier not in (None, self.tier_of(row)) and not isinstance(row.content, Opinion):
                 continue
             box = QRectF(left, row.rect.top(), right - left, row.rect.height())
             painter.fillRect(box, tinted(theme().accent, 0.13))

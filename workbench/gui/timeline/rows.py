@@ -9,7 +9,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QFont, QPainter
 
-from workbench.gui.layout import Plot
+from workbench.gui.layout import Opinion, Plot
 from workbench.gui.theme import theme
 from workbench.gui.timeline.axis import GUTTER
 from workbench.gui.timeline.plots import trace_colours
@@ -22,7 +22,7 @@ _SMALLEST_PLOT = 54
 _SIDE_GAP = 5
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.TextFlag.TextSingleLine
 
-Content = Tier | Plot | Stream  # a video has a row only while it is being aligned
+Content = Tier | Plot | Opinion | Stream  # a video has a row only while it is being aligned
 
 
 class Row(NamedTuple):

@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMenu, QToolTip
 
 from workbench.gui.editing import Editor, describe_item
-from workbench.gui.layout import Plot
+from workbench.gui.layout import Opinion, Plot
 from workbench.gui.session import Session
 from workbench.gui.timeline import gestures
 from workbench.gui.timeline.axis import GUTTER
@@ -28,6 +28,7 @@ from workbench.gui.timeline.snapping import snapped
 from workbench.gui.widgets import menu_text, tooltip
 from workbench.model.labels import tick
 from workbench.model.recording import Stream
+from workbench.model.scheme import Tier
 
 _GRAB_PIXELS = 5
 _DRAG_PIXELS = 3
@@ -93,7 +94,7 @@ class Timeline(Canvas):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         row = self._row_at(event.position())
-        in_lane = row and not isinstance(row.content, Plot | Stream)
+        in_lane = row and isinstance(row.content, Tier)
         if (
             in_lane
             and event.button() == Qt.MouseButton.LeftButton
@@ -226,7 +227,10 @@ class Timeline(Canvas):
         if isinstance(plot := row.content, Plot):
             names = ", ".join(plot.stream.channels[index].name for index in plot.channels[:20])
             return tooltip(f"{plot.stream.name}: {names}") if position.x() < GUTTER else ""
-        item = self.session.shown_sheet.shown_at(plot.name, self.axis.time(position.x()))
+        sheet, tier = self.session.shown_sheet, plot.name
+        if isinstance(plot, Opinion):
+            sheet, tier = plot.sheet, plot.tier.name
+        item = sheet.shown_at(tier, self.axis.time(position.x()))
         if position.x() < GUTTER:
             return tooltip(plot.name)
         return tooltip(describe_item(item)) if item else ""

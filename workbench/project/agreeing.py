@@ -1,0 +1,237 @@
+"""Comparing annotators' own labels, and settling their differences into the final ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.metrics import agreement
+from workbench.metrics.agreement import TierAgreement
+from workbench.metrics.boundaries import unknown_time
+from workbench.model import gait, spans
+from workbench.model.draft import Draft, reach
+from workbench.model.edits import FINAL, Edit
+from workbench.model.errors import WorkbenchError
+from workbench.model.recording import Recording, Run
+from workbench.model.sheet import Sheet
+from workbench.model.spans import Spans
+from workbench.project.measuring import check_tolerance, tolerance_of
+from workbench.project.wording import percent
+from workbench.project.workspace import Workspace
+
+SETTLE = "settle"
+AGREEMENT_COLUMNS = (
+    *("Tier", "Annotators", "Boundary F1", "Tolerance", "Kappa", "Alpha (all)"),
+    *("Mean diff.", "SD", "95% within", "Minutes"),
+)
+
+
+class Disagreement(NamedTuple):
+    start_s: float
+    end_s: float
+    group: str
+
+
+@dataclass(frozen=True)
+class Opinions:
+    """A snapshot of what each independent annotator says of one recording."""
+
+    recording: Recording
+    sheets: dict[str, Sheet]
+    runs: list[Run]
+    extent: tuple[float, float]
+
+    @classmethod
+    def of(cls, workspace: Workspace, recording: Recording) -> Opinions:
+        if workspace.layer != FINAL:
+            raise WorkbenchError("While you label independently, the others' labels stay hidden.")
+        key = recording.id
+        sheets = {name: workspace.sheet(key, name) for name in workspace.tables.layers(key)}
+        return cls(
+            recording,
+            sheets,
+            workspace.runs(key) if sheets else [],
+            workspace.extent(key) if sheets else (0, 0),
+        )
+
+    @cached_property
+    def groups(self) -> dict[str, list[str]]:
+        """The tier groups that two or more have labelled, each with those annotators."""
+        found: dict[str, dict[str, None]] = {}
+        for name, sheet in self.sheets.items():
+            for tier, track in sheet.labels.items():
+                if len(track) and tier not in gait.CONTEXT_TIERS:
+                    found.setdefault(gait.group_of(tier), {})[name] = None
+        return {group: list(names) for group, names in sorted(found.items()) if len(names) > 1}
+
+    def tiers(self, group: str) -> list[str]:
+        members = gait.tiers_with(group)
+        return [
+            t for t in members if any(len(self.sheets[n].labels[t]) for n in self.groups[group])
+        ]
+
+    def tolerance_s(self, group: str) -> float:
+        return tolerance_of(next(iter(self.sheets.values())).scheme, self.runs, group)
+
+    def worked(self, group: str, labelled_only: bool = False) -> dict[str, Spans]:
+        """From anyone's first label to anyone's last, without what still waits or is unknown."""
+        sheets, tiers = {name: self.sheets[name] for name in self.groups[group]}, self.tiers(group)
+        labelled = {n: reach([i for t in tiers for i in s.labels[t]]) for n, s in sheets.items()}
+        anyones = spans.merged(*labelled.values())
+        return {
+            name: spans.subtract(
+                labelled[name] if labelled_only else spans.merged(anyones.ravel()[[0, -1]]),
+                spans.merged(
+                    unknown_time(sheet.labels[tier] for tier in tiers),
+                    *(sheet.pending[tier].covered() for tier in tiers),
+                ),
+            )
+            for name, sheet in sheets.items()
+        }
+
+    @cached_property
+    def disagreements(self) -> list[Disagreement]:
+        """Each is widened until all agree at its ends, so that any side of it fits in."""
+        found = []
+        for group, names in self.groups.items():
+            worked, margin_s = list(self.worked(group).values()), self.tolerance_s(group)
+            per_tier = [
+                agreement.disagreements(
+                    [self.sheets[n].labels[tier] for n in names], worked, margin_s
+                )
+                for tier in self.tiers(group)
+            ]
+            real = spans.merged(*(big for big, _ in per_tier))
+            widened = spans.merged(
+                real + np.array([-1, 1]) * margin_s / 2, *(any_size for _, any_size in per_tier)
+            )
+            holding = np.unique(widened[:, 0].searchsorted(real.mean(axis=1), "right") - 1)
+            found += [Disagreement(a, b, group) for a, b in widened[holding].round(6).tolist()]
+        return sorted(found)
+
+
+@dataclass(frozen=True)
+class AgreementReport:
+    tiers: dict[str, TierAgreement]
+    tolerances_s: dict[str, float]
+
+    def rows(self) -> list[dict[str, Any]]:
+        """What `workbench agreement --json` prints: a row per tier and pair of annotators."""
+        rows = []
+        for tier, found in self.tiers.items():
+            for names, pair in found.pairs.items():
+                differences = np.array(pair.differences_s)
+                known = len(differences) > 1
+                rows.append(
+                    {
+                        "tier": tier,
+                        "annotators": list(names),
+                        "boundary_f1": pair.score.f1,
+                        "tolerance_s": self.tolerances_s[tier],
+                        "kappa": agreement.cohens_kappa(pair.seconds),
+                        "alpha": agreement.krippendorffs_alpha(found.units),
+                        "mean_difference_s": float(differences.mean()) if known else None,
+                        "sd_difference_s": float(differences.std(ddof=1)) if known else None,
+                        "p95_difference_s": float(np.percentile(abs(differences), 95))
+                        if known
+                        else None,
+                        "minutes": sum(pair.seconds.values()) / 60,
+                    }
+                )
+        return rows
+
+    def cells(self) -> list[list[str]]:
+        """The rows as text, under `AGREEMENT_COLUMNS`."""
+
+        def text(key: str, value: Any) -> str:
+            if value is None or isinstance(value, str | list):
+                return " and ".join(value) if isinstance(value, list) else value or "–"
+            if key.endswith("_s"):
+                return f"{1000 * value:.0f} ms"
+            return (
+                percent(value)
+                if key == "boundary_f1"
+                else f"{value:.{1 if key == 'minutes' else 3}f}"
+            )
+
+        return [[text(*cell) for cell in row.items()] for row in self.rows()]
+
+
+NOBODY_TO_COMPARE = (
+    "No recording has been labelled by two annotators independently yet. Hand one out, or import "
+    "a second annotator's labels under their name."
+)
+
+
+def agreement_report(
+    recordings: Iterable[Opinions], tolerance_s: float | None = None, labelled_only: bool = False
+) -> AgreementReport:
+    check_tolerance(tolerance_s or 0)
+    report = AgreementReport({}, {})
+    for opinions in recordings:
+        for group, names in opinions.groups.items():
+            worked = opinions.worked(group, labelled_only)
+            for tier in opinions.tiers(group):
+                own_s = opinions.tolerance_s(group) if tolerance_s is None else tolerance_s
+                tracks = {name: opinions.sheets[name].labels[tier] for name in names}
+                used_s = report.tolerances_s.setdefault(tier, own_s)
+                report.tiers.setdefault(tier, TierAgreement()).add(
+                    tracks, worked, opinions.extent, used_s
+                )
+    return report
+
+
+def unsettled(workspace: Workspace, opinions: Opinions) -> list[Disagreement]:
+    done = {
+        (e.start_s, e.end_s, e.tier) for e in workspace.log.in_force(opinions.recording.id, SETTLE)
+    }
+    return [place for place in opinions.disagreements if place not in done]
+
+
+def settle(
+    workspace: Workspace, opinions: Opinions, place: Disagreement, winner: str | None
+) -> None:
+    """Copy one annotator's labels there into the final ones, or with None leave those be."""
+    with workspace.transaction():
+        draft = Draft(workspace.sheet(opinions.recording.id), workspace.annotator)
+        for tier in gait.tiers_with(place.group) if winner else ():
+            draft.copy_in(tier, spans.merged(place[:2]), opinions.sheets[winner or ""].labels[tier])
+        summary = f"Settle as {winner} has it" if winner else "Settle as it stands"
+        _commit(
+            workspace,
+            opinions,
+            draft,
+            Edit(SETTLE, summary, tier=place.group, start_s=place.start_s, end_s=place.end_s),
+        )
+
+
+def adopt_agreed(workspace: Workspace, opinions: Opinions) -> bool:
+    """Fill the final labels' empty time wherever all agree. Returns whether there was any."""
+    with workspace.transaction():
+        draft = Draft(workspace.sheet(opinions.recording.id), workspace.annotator)
+        for group, names in opinions.groups.items():
+            free = spans.complement(
+                spans.merged(
+                    [place[:2] for place in opinions.disagreements if place.group == group],
+                    reach([i for tier in gait.tiers_with(group) for i in draft.sheet.labels[tier]]),
+                )
+            )
+            for worked in opinions.worked(group).values():
+                free = spans.intersect(free, worked)
+            for tier in gait.tiers_with(group):
+                draft.copy_in(tier, free, opinions.sheets[names[0]].labels[tier])
+        if draft.change(opinions.recording.id) is None:
+            return False
+        _commit(workspace, opinions, draft, Edit("adopt", "Take over what all agree on"))
+    return True
+
+
+def _commit(workspace: Workspace, opinions: Opinions, draft: Draft, edit: Edit) -> None:
+    change = draft.change(opinions.recording.id)
+    workspace.commit(
+        replace(edit, recording=opinions.recording.id, labels=(change,) if change else ())
+    )
