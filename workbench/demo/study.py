@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -12,17 +11,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from workbench.formats.label_table import read_label_table, write_label_table
+from workbench.demo.recordings import ANNOTATOR, TRUTH, add_recording
+from workbench.formats.label_table import read_label_table
 from workbench.model import gait
 from workbench.model.edits import Edit, RecordChange
 from workbench.model.errors import WorkbenchError
-from workbench.model.files import FileContent, LabelFile, LabelRow, SensorFile
 from workbench.model.job import Job
-from workbench.model.labels import Label
 from workbench.model.scheme import Scheme, Tier
-from workbench.model.signal import Signal
 from workbench.project.home import home
-from workbench.project.importing import import_files
 from workbench.project.measuring import EffortInput, EffortReport, effort_report
 from workbench.project.replay import correct_to
 from workbench.project.selecting import find_recording
@@ -34,8 +30,6 @@ if TYPE_CHECKING:
     from workbench.demo.simulation import SimulatedSubject
 
 SUBJECTS = 4
-ANNOTATOR = "simulation"
-_TRUTH = "simulated-truth"
 _UNFINISHED = "demo-unfinished"
 
 
@@ -44,7 +38,7 @@ def default_folder() -> Path:
 
 
 def is_demo(folder: Path) -> bool:
-    whole = (folder / _TRUTH).is_dir() and not (folder / _UNFINISHED).exists()
+    whole = (folder / TRUTH).is_dir() and not (folder / _UNFINISHED).exists()
     return whole and is_project(folder)
 
 
@@ -68,7 +62,7 @@ def generate(folder: Path, job: Job) -> None:
 def run_loop(folder: Path) -> tuple[str, EffortReport]:
     """Correct the last walker by script. The others keep waiting for a person."""
     with closing(Workspace(folder, annotator=ANNOTATOR)) as workspace:
-        truth = max((folder / _TRUTH).glob("sim-[0-9]*.labels.csv"))
+        truth = max((folder / TRUTH).glob("sim-[0-9]*.labels.csv"))
         recording = find_recording(workspace, truth.name.removesuffix(".labels.csv"))
         if not workspace.tables.has_labels(recording.id, gait.PHASE_OF):
             correct_to(workspace, recording.id, read_label_table(truth).rows)
@@ -78,7 +72,7 @@ def run_loop(folder: Path) -> tuple[str, EffortReport]:
 def _prepare(folder: Path) -> None:
     """Start from an empty folder, clearing away only what an interrupted attempt left."""
     if (folder / _UNFINISHED).exists():
-        for name in ("signals", "cache", "videos", _TRUTH):
+        for name in ("signals", "cache", "videos", TRUTH):
             shutil.rmtree(folder / name, ignore_errors=True)
         for file in folder.glob("project.sqlite*"):
             file.unlink()
@@ -88,7 +82,7 @@ def _prepare(folder: Path) -> None:
         )
     folder.mkdir(parents=True, exist_ok=True)
     (folder / _UNFINISHED).touch()
-    for name in ("videos", _TRUTH):
+    for name in ("videos", TRUTH):
         (folder / name).mkdir()
 
 
@@ -116,7 +110,7 @@ def _add_subject(
 ) -> None:
     name = subject.name
     camera = ImportRequest(video, name, who, "camera")
-    _add_recording(workspace, name, who, subject.signals, subject.tasks, subject.truth, [camera])
+    add_recording(workspace, name, who, subject.signals, subject.tasks, subject.truth, [camera])
     source = Source.of(workspace, find_recording(workspace, name))
     proposal = propose(Setup.of(workspace, "edges", {}), source, Job())
     commit_run(workspace, proposal, batch, undoable=False)
@@ -127,29 +121,4 @@ def _add_days(workspace: Workspace) -> None:
 
     days = simulate_days()
     who = "Simulated diary study"
-    _add_recording(
-        workspace, days.name, who, days.signals, days.diary, days.truth, (), days.epoch_s
-    )
-
-
-def _add_recording(
-    workspace: Workspace,
-    name: str,
-    who: str,
-    signals: Sequence[Signal],
-    given: Sequence[Label],
-    truth: Sequence[Label],
-    files: Sequence[ImportRequest] = (),
-    epoch_s: float | None = None,
-) -> None:
-    """The given labels go into the project, and the truth into a file beside it."""
-    rows = [LabelRow(*label[:4], name, who, ANNOTATOR) for label in truth]
-    write_label_table(workspace.path / _TRUTH / f"{name}.labels.csv", rows)
-    contents: dict[str, FileContent] = {
-        signal.name: SensorFile((replace(signal, name=""),), len(signal.times), epoch_s)
-        for signal in signals
-    }
-    if given:
-        contents["labels"] = LabelFile(tuple(LabelRow(*i[:4], annotator=ANNOTATOR) for i in given))
-    requests = [ImportRequest(Path(key), name, who, content=c) for key, c in contents.items()]
-    import_files(workspace, [*files, *requests])
+    add_recording(workspace, days.name, who, days.signals, days.diary, days.truth, (), days.epoch_s)

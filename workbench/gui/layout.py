@@ -51,8 +51,13 @@ class Plot:
                 return self.samples, totals[:1], channels[totals[0]].unit
             unit = f"Σ {channels[self.cells[0]].unit}".strip()
             return total_pyramid(self.folder, self.stream, self.cells), [0], unit
-        low, high = self.samples.extremes(self.channels)
-        order = [self.channels[index] for index in np.argsort(low - high, kind="stable")]
+        # Judged on means over 80 ms, so that an axis that only rings on impact does not win.
+        values, size = self.samples.values, max(1, round(0.08 * self.stream.rate_hz))
+        starts = np.linspace(0, max(0, len(values) - size), 400).astype(int)
+        rows = np.minimum(starts[:, None] + np.arange(size), len(values) - 1)
+        means = [values[rows, channel].mean(axis=1) for channel in self.channels]
+        swing = np.ma.masked_invalid(means).std(axis=1).filled(0)
+        order = [self.channels[i] for i in np.argsort(-swing, kind="stable")]
         return self.samples, order, channels[order[0]].unit
 
     @cached_property

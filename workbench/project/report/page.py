@@ -67,7 +67,7 @@ def write_report(study: ReportInput, parts: Sequence[_Part], path: Path, job: Jo
     job.progress(0.5)
     breakdowns = {
         name: {
-            "chart": _picture(charts.effort_chart(effort, name), 2.6),
+            "chart": len(effort.by[name]) > 1 and _picture(charts.effort_chart(effort, name), 2.6),
             "header": [name.capitalize(), *measuring.COST_COLUMNS],
             "rows": [[key, *measuring.cost_cells(cost)] for key, cost in effort.by[name].items()],
         }
