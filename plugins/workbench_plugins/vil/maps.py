@@ -17,16 +17,21 @@ Show = Callable[[np.ndarray], object]
 PERPLEXITY = 50
 UMAP_HINT = 'UMAP is an optional extra. Install it with: pip install "annotation-workbench[umap]"'
 _NEIGHBOURS = 15
+_PLACING_COMPONENTS = 24  # enough to find a neighbour, and several times quicker than all
 _STEPS_PER_PICTURE = 10
 _TSNE_PHASES = ((60, 12.0), (240, 1.0))  # steps, and how much attraction is exaggerated
 
 
 def principal_plane(features: np.ndarray) -> np.ndarray:
     """The first two principal components. It is quick enough to be every map's first picture."""
+    return _components(features, 2)
+
+
+def _components(features: np.ndarray, count: int) -> np.ndarray:
     centred = features - features.mean(axis=0)
-    axes = np.linalg.eigh((centred.T @ centred).astype(float))[1][:, ::-1][:, :2]
+    axes = np.linalg.eigh((centred.T @ centred).astype(float))[1][:, ::-1][:, :count]
     axes = axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
-    return np.pad(centred @ axes, ((0, 0), (0, 2 - axes.shape[1])))
+    return np.pad(centred @ axes, ((0, 0), (0, count - axes.shape[1])))
 
 
 def _pca(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
@@ -75,7 +80,7 @@ def _lle(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
     neighbours = min(2 * _NEIGHBOURS, len(features) - 1)
     # The sparse solver fails on the singular matrices that islands give.
     lle = LocallyLinearEmbedding(n_neighbors=neighbours, reg=0.01, eigen_solver="dense")
-    return lle.fit_transform(features.astype(float))
+    return lle.fit_transform(np.pad(features.astype(float), ((0, 0), (0, 1))))  # it needs two
 
 
 def _sammon(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
@@ -161,7 +166,8 @@ def _placer(
     """From the points of the chosen rows to those of all."""
     if len(chosen) == len(features):
         return lambda points: points
-    _, anchors = nearest(features[chosen], features, 3, job)
+    brief = _components(features, _PLACING_COMPONENTS).astype(np.float32)
+    _, anchors = nearest(brief[chosen], brief, 3, job)
 
     def place(points: np.ndarray) -> np.ndarray:
         first, second, third = points[anchors.T]

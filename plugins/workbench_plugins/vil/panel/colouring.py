@@ -42,8 +42,8 @@ class Colours:
     names: Sequence[str] = ()  # of the palette's rows, if they are categories
     ends: tuple[str, str] | None = None  # of the scale, if they are one
 
-    def pixels(self, canvas: str = "#FFFFFF", strength: float = 1.0) -> np.ndarray:
-        return packed(strength * self.palette + (1 - strength) * rgb(canvas))[self.index]
+    def pixels(self, mixed_with: str = "#FFFFFF", strength: float = 1.0) -> np.ndarray:
+        return packed(strength * self.palette + (1 - strength) * rgb(mixed_with))[self.index]
 
 
 class Colouring(QObject):

@@ -23,7 +23,7 @@ class Controls(QWidget):
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(0, 0, 0, 0)
         self._row.setSpacing(4)
-        self.name = self._combo("The selection's name", 13)
+        self.name = self._combo("The selection's name", 16)
         self.name.setEditable(True)
         self.name.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         completer, field = self.name.completer(), self.name.lineEdit()

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QLinearGradient, QMouseEvent, QPainter
+from PySide6.QtGui import QColor, QLinearGradient, QMouseEvent, QPainter, QPen
 
 from workbench_plugins.vil.days import duration
 from workbench_plugins.vil.panel.colouring import RAMP, Colouring
 from workbench_plugins.vil.panel.state import State
-from workbench_plugins.vil.panel.view import View, how_of
+from workbench_plugins.vil.panel.view import CENTRE, View, how_of
 from workbench_plugins.vil.study import Study
 
 _TOP, _INDENT, _WIDEST = 8, 22, 130
@@ -23,6 +23,8 @@ class Legend(View):
 
     def draw(self, painter: QPainter, study: Study) -> None:
         colours, line = self.colouring.colours, self.line
+        if len(colours.names) < self._room() - 2:
+            self._draw_marks(painter)
         if colours.ends:
             bar = QRectF(8, _TOP + 3, 9, 7 * line)
             ramp = QLinearGradient(bar.bottomLeft(), bar.topLeft())
@@ -52,6 +54,16 @@ class Legend(View):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if (index := self._entry(event.position())) is not None:
             self.state.pick(np.flatnonzero(self.colouring.colours.index == index), how_of(event))
+
+    def _draw_marks(self, painter: QPainter) -> None:
+        box = QRectF(_INDENT, self.height() - self.line - 4, _WIDEST - _INDENT, self.line)
+        painter.setPen(QPen(self.colour("playhead"), 2))
+        painter.drawEllipse(QPointF(12, box.center().y()), 4.5, 4.5)
+        self.write(painter, box, "playhead")
+        if len(self.state.verdict.suspects):
+            box.translate(0, -self.line - 1)
+            self.write(painter, QRectF(2, box.top(), 20, self.line), "×", CENTRE, "text")
+            self.write(painter, box, "odd label")
 
     def _room(self) -> int:
         return (self.height() - _TOP) // (self.line + 1) - 1

@@ -46,17 +46,17 @@ class MapView(View):
         if not len(self._unit):
             return
         state, colours, places = self.state, self.colouring.colours, self.places()
-        canvas, chosen = state.host.colours["canvas"], state.selection
+        theme, chosen = state.host.colours, state.selection
         radius = float(
             np.clip(0.4 * self._zoom * np.sqrt(self._room().prod() / len(places)), 0.8, 4)
         )
         dots, strength = Dots(self.size()), 0.45 if chosen.any() else 1.0
-        shades = colours.pixels(canvas, strength)
+        shades = colours.pixels(theme["canvas"], strength)
         # Labelled windows stand out from predicted ones, unless there are too many to stand out.
         named = (state.verdict.named >= 0) & (self.colouring.mode in ("prediction", "label"))
         dots.add(places[~named], shades[~named], radius)
         if named.mean() < 0.3 and not chosen.any():
-            dots.add(places[named], self.colour("faint").rgb(), radius + 1.1)
+            dots.add(places[named], colours.pixels(theme["text"], 0.5)[named], radius + 1.1)
         dots.add(places[named], shades[named], radius)
         dots.add(places[chosen], self.colour("text").rgb(), radius + 1.3)
         dots.add(places[chosen], colours.pixels()[chosen], radius + 0.2)

@@ -41,10 +41,20 @@ def clouds(study: Study, rows: np.ndarray) -> dict[str, Cloud]:
     }
 
 
+def _facing(values: np.ndarray) -> Rotation:
+    """Brings the usual direction of gravity to the front, a little aslant to show depth."""
+    usual = values.sum(axis=0)
+    if not usual.any():
+        return Rotation.identity()
+    return Rotation.align_vectors([[0.2, -0.2, 1]], [usual.astype(float)])[0]
+
+
 class Sphere(View):
     def __init__(self, state: State, colouring: Colouring) -> None:
         super().__init__(state, colouring)
-        self._turn = Rotation.from_euler("zx", [-135, -65], degrees=True)
+        self._turn = Rotation.identity()  # by the user
+        # Kept from one selection to the next, so that they can be compared.
+        self._facing: dict[str, Rotation] = {}
         self._grip = QPointF()
         self._clouds: dict[str, Cloud] | None = None
         state.selected.connect(self._forget)
@@ -64,8 +74,9 @@ class Sphere(View):
         for index, (title, (values, rows)) in enumerate(self._clouds.items()):
             centre = np.array([(index + 0.5) * width, (self.height() + self.line) / 2])
             self.write(painter, QRectF(index * width, 2, width, self.line), title, CENTRE, "text")
-            self._draw_globe(painter, centre, radius)
-            seen = values @ self._turn.as_matrix().T
+            turn = self._turn * self._facing.setdefault(title, _facing(values))
+            self._draw_globe(painter, turn, centre, radius)
+            seen = values @ turn.as_matrix().T
             places, front = centre + radius * seen[:, :2] * (1, -1), seen[:, 2] > 0
             dots.add(places[~front], far[rows[~front]], 1.1)
             dots.add(places[front], near[rows[front]], 1.3)
@@ -82,17 +93,19 @@ class Sphere(View):
         self._turn = Rotation.from_rotvec([moved.y() / 100, moved.x() / 100, 0]) * self._turn
         self.refresh()
 
-    def _draw_globe(self, painter: QPainter, centre: np.ndarray, radius: float) -> None:
+    def _draw_globe(
+        self, painter: QPainter, turn: Rotation, centre: np.ndarray, radius: float
+    ) -> None:
         painter.setPen(self.colour("faint", 0.7))
         painter.drawEllipse(QPointF(*centre), radius, radius)
         angles = np.linspace(0, 2 * np.pi, 73)
         circle = np.c_[np.zeros(len(angles)), np.cos(angles), np.sin(angles)]
         for axis, colour in enumerate(AXIS_COLOURS):
-            seen = self._turn.apply(np.roll(circle, axis, axis=1))
+            seen = turn.apply(np.roll(circle, axis, axis=1))
             painter.setPen(self.colour("faint", 0.35))
             for first, stop in runs_of(seen[:, 2] >= 0):
                 painter.drawPolyline(polygon(centre + radius * seen[first:stop, :2] * (1, -1)))
-            tip = radius * self._turn.apply(np.eye(3)[axis])[:2] * (1, -1)
+            tip = radius * turn.apply(np.eye(3)[axis])[:2] * (1, -1)
             painter.setPen(QPen(QColor(colour), 1.2))
             painter.drawLine(QLineF(*centre, *(centre + 1.15 * tip)))
             x, y = centre + 1.27 * tip

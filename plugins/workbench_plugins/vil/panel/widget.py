@@ -43,6 +43,7 @@ class MapPanel(QWidget):
         host.on("edit", self._catch_up.start)
         host.on("recording", self._catch_up.start)
         host.on("selection", self._follow_timeline)
+        host.on("theme", self._style_tabs)
         state.loaded.connect(self._offer_views)
         self.controls.named.connect(self.map.setFocus)
         self.tabs.currentChanged.connect(self._follow_tab)
@@ -86,7 +87,7 @@ class MapPanel(QWidget):
         ):
             self.tabs.addTab(view, title)
         self.tabs.setDocumentMode(True)
-        self.tabs.setStyleSheet("QTabBar::tab { padding: 3px 6px; }")
+        self._style_tabs()
         picture, splitter = QWidget(), QSplitter()
         row = QHBoxLayout(picture)
         row.setContentsMargins(0, 0, 0, 0)
@@ -103,6 +104,16 @@ class MapPanel(QWidget):
         column.setSpacing(3)
         for part in (self.controls, splitter, self.status):
             column.addWidget(part, stretch=int(part is splitter))
+
+    def _style_tabs(self) -> None:
+        """Flat and narrow, so that all of them fit beside the map on a laptop."""
+        theme = self.state.host.colours
+        self.tabs.tabBar().setDrawBase(False)
+        self.tabs.tabBar().setStyleSheet(
+            f"QTabBar::tab {{ padding: 3px 4px; color: {theme['faint']}; border: none; "
+            "border-bottom: 2px solid transparent; }"
+            f"QTabBar::tab:selected {{ color: {theme['text']}; border-color: {theme['accent']}; }}"
+        )
 
     def _follow_project(self) -> None:
         if self.isVisible():
