@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 
 if TYPE_CHECKING:
@@ -83,3 +84,10 @@ def print_table(
             for index, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
         click.echo("  ".join(cells).rstrip())
+
+
+def parsed_settings(settings: Names) -> dict[str, str]:
+    for setting in settings:
+        if "=" not in setting:
+            raise WorkbenchError(f"--set {setting} has no value. Write it as KEY=VALUE.")
+    return {key.strip(): value.strip() for key, value in (s.split("=", 1) for s in settings)}

@@ -8,7 +8,7 @@ import click
 
 from workbench.cli import common
 from workbench.cli.common import Names
-from workbench.cli.labels import _parsed, set_option
+from workbench.cli.labels import set_option
 
 
 @click.command()
@@ -59,8 +59,12 @@ def evaluate(
     from workbench.project.training import training_sources
 
     with common.opened(project) as workspace, common.progress("Evaluating") as job:
-        setup = Setup.of(workspace, plugin, _parsed(settings))
-        other = Setup.of(workspace, plugin, _parsed(settings + against)) if against else None
+        setup = Setup.of(workspace, plugin, common.parsed_settings(settings))
+        other = (
+            Setup.of(workspace, plugin, common.parsed_settings(settings + against))
+            if against
+            else None
+        )
         sources = training_sources(workspace, setup, select_recordings(workspace, names, subjects))
         result = evaluating.evaluate(setup, sources, job, by, folds, other)
     common.print_warnings(result.notes)

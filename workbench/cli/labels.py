@@ -9,7 +9,6 @@ import click
 
 from workbench.cli import common
 from workbench.cli.common import Names
-from workbench.model.errors import WorkbenchError
 
 if TYPE_CHECKING:
     from workbench.project.measuring import EffortReport
@@ -18,13 +17,6 @@ set_option = click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter. Repeatable."
 )
 one_recording_option = click.option("--recording", metavar="R", help="Only in this recording.")
-
-
-def _parsed(settings: Names) -> dict[str, str]:
-    for setting in settings:
-        if "=" not in setting:
-            raise WorkbenchError(f"--set {setting} has no value. Write it as KEY=VALUE.")
-    return {key.strip(): value.strip() for key, value in (s.split("=", 1) for s in settings)}
 
 
 @click.command()
@@ -59,7 +51,7 @@ def train(project: Path, plugin: str, names: Names, subjects: Names, settings: N
     from workbench.project.wording import counted
 
     with common.opened(project) as workspace, common.progress("Training") as job:
-        setup = Setup.of(workspace, plugin, _parsed(settings))
+        setup = Setup.of(workspace, plugin, common.parsed_settings(settings))
         chosen = select_recordings(workspace, names, subjects)
         sources = training.training_sources(workspace, setup, chosen)
         model = commit_model(workspace, training.fit(setup, sources, job))
@@ -90,7 +82,7 @@ def suggest(
     from workbench.project.wording import counted
 
     with common.opened(project) as workspace:
-        setup = suggesting.Setup.of(workspace, plugin, _parsed(settings), model)
+        setup = suggesting.Setup.of(workspace, plugin, common.parsed_settings(settings), model)
         targets = suggesting.suggestion_targets(workspace, setup, names, subjects)[:most]
         with common.progress("Suggesting") as job:
             runs = suggesting.suggest(workspace, setup, targets, job)

@@ -1,4 +1,4 @@
-"""Telling sensor, label and video files apart."""
+"""Telling sensor, label, video and sound files apart."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from workbench.formats import exchange, sheets
+from workbench.formats.audio import AUDIO_SUFFIXES, read_audio
 from workbench.formats.edf import is_edf, read_edf
 from workbench.formats.label_table import is_label_table, read_label_table
 from workbench.formats.named_table import other_sheets_note
@@ -31,6 +32,8 @@ def read_builtin(path: Path, options: ReadOptions, job: Job | None = None) -> Fi
     job = job or Job()
     if path.suffix.lower() in VIDEO_SUFFIXES:
         return read_video(path)
+    if path.suffix.lower() in AUDIO_SUFFIXES:
+        return read_audio(path)
     if is_edf(path):
         check_options(path, options)
         return read_edf(path, options, job)

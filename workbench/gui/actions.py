@@ -101,6 +101,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
     "&Go": (
         Action("play", "Play or pause", "Space", lambda w: w.player.toggle(), "play"),
         Action("loop", "Loop the selection", "L", lambda w: w.player.toggle_loop(), "repeat"),
+        Action("mute", "Sound on or off", "Ctrl+Shift+M", lambda w: w.speaker.toggle_mute()),
         Action("slower", "Slower", "[", lambda w: w.player.change_speed(-1)),
         Action("faster", "Faster", "]", lambda w: w.player.change_speed(1)),
         None,

@@ -14,6 +14,7 @@ from workbench.model.recording import Stream
 from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet
 from workbench.model.signal import FEET, Kind, Side, find_channels, insole_cells
+from workbench.model.sound import PEAK, with_sound_tracks
 from workbench.project.viewing import pyramid_of, total_pyramid
 from workbench.signals.pyramid import Pyramid
 from workbench.store.folder import Folder
@@ -36,6 +37,15 @@ class Plot:
     @cached_property
     def samples(self) -> Pyramid:
         return pyramid_of(self.folder, self.stream)
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether it is drawn as waveform and spectrogram, rather than as a feature's curve."""
+        return self.stream.kind == "audio" and self.channels == [PEAK]
+
+    @cached_property
+    def sound(self) -> np.ndarray:
+        return self.folder.sound(self.stream.id)
 
     @cached_property
     def cells(self) -> list[int]:
@@ -67,6 +77,8 @@ class Plot:
 
     @property
     def title(self) -> str:
+        if self.is_sound:
+            return "Sound"
         if self.kind == "other" and len(self.channels) == 1:
             return self.stream.channels[self.channels[0]].name
         side = "" if self.side == "none" else self.side
@@ -128,7 +140,9 @@ def lay_out(
     streams: Sequence[Stream], sheet: Sheet, folder: Folder, choices: Mapping[str, bool]
 ) -> Layout:
     """`choices` holds what the user has shown or hidden; the rest follows the defaults."""
-    layout = Layout(available=[plot for s in streams for plot in _plots_of(s, folder)])
+    layout = Layout(
+        available=[plot for s in with_sound_tracks(list(streams)) for plot in _plots_of(s, folder)]
+    )
     defaults = _telling(layout.available)
     plots = []
     for plot in layout.available:
@@ -138,6 +152,7 @@ def lay_out(
             shown = Plot(plot.stream, plot.kind, plot.side, channels, folder)
             try:
                 _ = shown.typical_range  # so that a missing file is found here, not while painting
+                _ = shown.is_sound and shown.sound
             except WorkbenchError as error:
                 layout.problems.append(str(error))
             else:
@@ -161,6 +176,10 @@ def tier_key(name: str) -> str:
 
 def _plots_of(stream: Stream, folder: Folder) -> Iterator[Plot]:
     channels = stream.channels
+    if stream.kind == "audio":  # the sound itself first, then its features
+        others = [index for index in range(len(channels)) if index != PEAK]
+        yield from (Plot(stream, "other", "none", [index], folder) for index in (PEAK, *others))
+        return
     for kind, side in dict.fromkeys((channel.kind, channel.side) for channel in channels):
         indices = find_channels(channels, kind, side)
         if kind == "pressure":
@@ -181,8 +200,9 @@ def _telling(plots: Sequence[Plot]) -> list[Plot]:
         best = (next((p for p in plots if (p.kind, p.side) == (k, side)), None) for k in kinds)
         chosen += [plot for plot in best if plot][:2]
     known = [plot for plot in plots if plot.kind != "other"]
-    others = [plot for plot in plots if plot.kind == "other"]
-    return chosen or (known + others)[: max(min(len(known), _MOST_PLOTS), _FEWEST_PLOTS)]
+    others = [p for p in plots if p.kind == "other" and p.stream.kind == "sensor"]
+    sounds = [plot for plot in plots if plot.is_sound][:2]
+    return chosen or sounds + (known + others)[: max(min(len(known), _MOST_PLOTS), _FEWEST_PLOTS)]
 
 
 def _useful_tiers(sheet: Sheet, sides: set[Side]) -> Callable[[Tier], bool]:

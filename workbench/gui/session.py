@@ -15,6 +15,7 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.recording import Recording, Stream
 from workbench.model.scheme import Scheme, Tier
 from workbench.model.sheet import Sheet, Shown
+from workbench.model.sound import owner_id
 from workbench.model.spans import Spans, merged
 from workbench.project.labeling import Labeler
 from workbench.project.workspace import Workspace
@@ -224,7 +225,7 @@ class Session(QObject):
             self.playhead_changed.emit()  # another frame now lies under it
 
     def drag_s(self, stream: Stream) -> float:
-        return self.dragged[1] if self.dragged and self.dragged[0] == stream.id else 0.0
+        return self.dragged[1] if self.dragged and self.dragged[0] == owner_id(stream) else 0.0
 
     def set_preview(self, sheet: Sheet | None) -> None:
         if sheet is not self._preview:

@@ -27,7 +27,9 @@ def frame_at(session: Session, stream: Stream, time_s: float) -> int | None:
 
 
 def nearest_instant(session: Session, stream: Stream, time_s: float) -> float:
-    """In a gap, or outside the stream, the time stays as it is."""
+    """In a gap, outside the stream, or in sound with its dense samples, the time stays as it is."""
+    if stream.kind == "audio":
+        return time_s
     times, own_s = instants(session.workspace.folder, stream), stream.clock.to_stream(time_s)
     index = int(times.searchsorted(own_s))
     nearest_s = min(times[max(index - 1, 0) : index + 1].tolist(), key=lambda t: abs(t - own_s))

@@ -32,6 +32,7 @@ from workbench.gui.playback import Player
 from workbench.gui.preferences import set_preference
 from workbench.gui.running import Runner
 from workbench.gui.session import Session
+from workbench.gui.speaker import Speaker
 from workbench.gui.theme import DARK, apply_theme, icon, theme
 from workbench.gui.timeline.overview import Overview
 from workbench.gui.timeline.view import Timeline
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
     editor: Editor
     navigator: Navigator
     player: Player
+    speaker: Speaker
     files: FileCommands
     align_bar: AlignBar
     compare_bar: CompareBar
@@ -64,7 +66,7 @@ class MainWindow(QMainWindow):
         self.session = session = Session(workspace, self)
         self.editor, self.navigator = Editor(session), Navigator(session)
         self.player, self.files = Player(session), FileCommands(session, self)
-        self.runner = Runner(session)
+        self.runner, self.speaker = Runner(session), Speaker(session, self.player)
         self.commands: dict[str, QAction] = {}
         menus = {title: self._add_menu(title) for title in MENUS}
         self._build_centre()

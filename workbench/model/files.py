@@ -94,4 +94,12 @@ class ProtocolFile:
     warnings: tuple[str, ...] = ()
 
 
-FileContent = SensorFile | LabelFile | VideoFile | ProtocolFile
+@dataclass(frozen=True)
+class AudioFile:
+    duration_s: float
+    rate_hz: int
+    channels: int
+    warnings: tuple[str, ...] = ()
+
+
+FileContent = SensorFile | LabelFile | VideoFile | AudioFile | ProtocolFile

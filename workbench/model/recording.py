@@ -28,7 +28,7 @@ class Stream:
     id: str
     recording: str
     name: str
-    kind: Literal["sensor", "video"]
+    kind: Literal["sensor", "video", "audio"]  # an audio stream's channels are its features
     source: str  # a sensor file's name, or a video's path from the project folder
     first_s: float
     last_s: float
@@ -38,6 +38,7 @@ class Stream:
     dated: bool = False  # placed on the timeline by its own dates
     marked: bool = False  # the clock's anchors are moments that someone marked
     last_seen: str = ""  # a video's absolute path, for when the project moves without it
+    sound_s: float = 0.0  # the length of a video's sound track, if it has one
 
     @property
     def span(self) -> tuple[float, float]:

@@ -18,8 +18,9 @@ from workbench.model.gait import (
 from workbench.model.job import Job
 from workbench.model.labels import Label, Suggestion
 from workbench.model.signal import FEET, Channel, Kind, Side, Signal, insole_cells
+from workbench.model.sound import Sound
 from workbench.model.spans import runs_of
-from workbench.plugin.contract import Reader, Suggester, Writer
+from workbench.plugin.contract import Need, Reader, Suggester, Writer
 from workbench.plugin.data import Model, RecordingData
 from workbench.plugin.host import PanelHost
 from workbench.plugin.parameters import parameter
@@ -43,6 +44,7 @@ __all__ = [
     "LabelFile",
     "LabelRow",
     "Model",
+    "Need",
     "PanelHost",
     "ReadOptions",
     "Reader",
@@ -50,6 +52,7 @@ __all__ = [
     "SensorFile",
     "Side",
     "Signal",
+    "Sound",
     "Suggester",
     "Suggestion",
     "WorkbenchError",

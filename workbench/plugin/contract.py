@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from workbench.model.exported import ExportedRecording
 from workbench.model.files import FileContent, ReadOptions
@@ -15,13 +15,15 @@ from workbench.model.signal import Kind
 from workbench.plugin.data import Model, RecordingData
 from workbench.plugin.host import PanelHost
 
+Need = Kind | Literal["sound"]
+
 
 class Suggester(ABC):
     """Proposes labels. Subclass it as a frozen dataclass whose fields are `parameter`s."""
 
     title: ClassVar[str]
     version: ClassVar[str] = "1"
-    needs: ClassVar[tuple[Kind, ...]] = ()  # a recording must have a channel of each kind
+    needs: ClassVar[tuple[Need, ...]] = ()  # a recording must have a channel of each kind
     context_s: ClassVar[float] = 60.0  # data that a preview adds on both sides of the view
     # Another plugin that reads other sensors. Where the two disagree, confidence is lowered.
     second_opinion: ClassVar[str | None] = None

@@ -12,6 +12,7 @@ import numpy as np
 from workbench.model.labels import Label
 from workbench.model.scheme import Scheme, gait_scheme
 from workbench.model.signal import Kind, Side, Signal, find_channels
+from workbench.model.sound import Sound
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class RecordingData:
     subject: str = ""
     epoch_s: float | None = None  # Unix time of timeline zero, if the recording has dates
     fingerprint: str = ""  # changes whenever the signals, their clocks or their channels do
+    sounds: tuple[Sound, ...] = ()  # their level and spectral features are among the signals
     _cache: Callable[[str, Callable[[], np.ndarray]], np.ndarray] | None = None
 
     def cached(self, key: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
@@ -42,8 +44,10 @@ class RecordingData:
 
     def between(self, start_s: float, end_s: float) -> RecordingData:
         signals = (signal.between(start_s, end_s) for signal in self.signals)
+        cut = (sound.between(start_s, end_s) for sound in self.sounds)
+        sounds = tuple(sound for sound in cut if len(sound.samples))
         kept = tuple(signal for signal in signals if len(signal.times))
-        return replace(self, signals=kept, fingerprint="", _cache=None)
+        return replace(self, signals=kept, sounds=sounds, fingerprint="", _cache=None)
 
 
 @dataclass(frozen=True, eq=False)

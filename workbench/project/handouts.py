@@ -14,6 +14,7 @@ from workbench.model.job import Job
 from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run, Stream
 from workbench.model.scheme import Scheme
+from workbench.model.sound import with_sound_tracks
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
@@ -98,7 +99,8 @@ class Handout:
 
 def copied_stream(stream: Stream, source: Folder, target: Folder) -> Stream:
     """Copy a stream's samples to another project, and the file that it links to, if any."""
-    target.copy_samples(stream.id, source)
+    for part in with_sound_tracks([stream]):
+        target.copy_samples(part.id, source)
     linked = source.find_video(stream) if stream.last_seen else None
     if linked is None:
         return stream

@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from workbench.formats.audio import AUDIO_SUFFIXES
 from workbench.formats.opening import on_sheet, open_sheets
 from workbench.formats.reading import check_exists
 from workbench.formats.sensor_table import TablePreview, preview_sensor_table
@@ -32,10 +33,10 @@ class FilePreview:
 
 def preview_file(request: ImportRequest) -> FilePreview:
     preview, path = FilePreview(), request.path
-    is_video = path.suffix.lower() in VIDEO_SUFFIXES
+    is_media = path.suffix.lower() in (*VIDEO_SUFFIXES, *AUDIO_SUFFIXES)
     try:
         check_exists(path)
-        if not is_video and not request.options.sheet and _is_study(request):
+        if not is_media and not request.options.sheet and _is_study(request):
             return _preview_study(request)
         preview.content = read_file(path, request.options)
         preview.summary = summarize(describe(preview.content))
@@ -58,7 +59,7 @@ def preview_file(request: ImportRequest) -> FilePreview:
         preview.columns = ("time [s]", *(channel.name for channel in main.channels))
         samples = zip(main.times[:_ROWS_SHOWN], main.values, strict=False)
         preview.rows = [[f"{cell:.6g}" for cell in (time, *row)] for time, row in samples]
-    elif not is_video and (head := _table_head(request, preview.content)):
+    elif not is_media and (head := _table_head(request, preview.content)):
         preview.is_sensor_table, preview.columns, preview.rows = True, head.columns, head.rows
     return preview
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from workbench.formats.audio import AUDIO_SUFFIXES
 from workbench.formats.exchange import find_reader
 from workbench.formats.label_table import is_label_table
 from workbench.formats.protocol_table import is_protocol_table
@@ -157,9 +158,9 @@ def _side(path: Path, root: Path | None) -> Side | None:
 
 
 def _joins(path: Path) -> bool:
-    """Whether it is a video or holds labels, and so goes with some sensor's recording."""
+    """Whether it is video, sound or labels, and so goes with some sensor's recording."""
     try:
-        is_video = path.suffix.lower() in VIDEO_SUFFIXES
+        is_video = path.suffix.lower() in (*VIDEO_SUFFIXES, *AUDIO_SUFFIXES)
         return (
             is_video or is_label_table(path) or is_protocol_table(path) or bool(find_reader(path))
         )

@@ -12,6 +12,7 @@ from workbench.formats.frames import as_frame
 from workbench.formats.reading import check_exists, read_builtin
 from workbench.formats.sensor_table import read_frame
 from workbench.model.files import (
+    AudioFile,
     FileContent,
     LabelFile,
     ProtocolFile,
@@ -53,6 +54,9 @@ def describe(content: FileContent) -> dict[str, Any]:
         return {"kind": "labels", "warnings": warnings, "count": len(content.rows), "tiers": tiers}
     if isinstance(content, ProtocolFile):
         return {"kind": "labels", "warnings": warnings, "count": len(content.rows), "tiers": [TASK]}
+    if isinstance(content, AudioFile):
+        length = {"duration_s": content.duration_s, "rate_hz": content.rate_hz}
+        return {"kind": "audio", "warnings": warnings, **length, "sound_channels": content.channels}
     if isinstance(content, VideoFile):
         return {
             "kind": "video",
@@ -82,6 +86,9 @@ def summarize(found: dict[str, Any]) -> str:
     """A description in one line."""
     if found["kind"] == "labels":
         return f"{counted(found['count'], 'label')} on {listed(found['tiers'])}"
+    if found["kind"] == "audio":
+        channels = counted(found["sound_channels"], "channel")
+        return f"sound, {channels}, {found['duration_s']:.2f} s at {found['rate_hz']:,} Hz"
     if found["kind"] == "video":
         size = f"{found['width']} × {found['height']}"
         return f"video, {size}, {counted(found['frames'], 'frame')}, {found['duration_s']:.2f} s"

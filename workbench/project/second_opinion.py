@@ -9,7 +9,6 @@ import numpy as np
 from workbench.metrics.boundaries import match
 from workbench.model import gait, spans
 from workbench.model.labels import Suggestion
-from workbench.model.signal import Kind
 from workbench.model.track import Track, tracks_of
 
 # Twice the tolerance, because pressure and motion mark the same event a little apart.
@@ -18,7 +17,7 @@ DISPUTED = 0.6
 _SENSORS = {"pressure": "insole", "angular_rate": "IMU", "acceleration": "IMU"}
 
 
-def dispute_reason(ours: Sequence[Kind], theirs: Sequence[Kind]) -> str:
+def dispute_reason(ours: Sequence[str], theirs: Sequence[str]) -> str:
     sensors = (_SENSORS.get(next(iter(needs), ""), "another sensor") for needs in (theirs, ours))
     return " and ".join(sensors) + " disagree"
 

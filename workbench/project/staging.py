@@ -12,10 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
+from workbench.formats.audio import has_sound
 from workbench.formats.reading import check_exists
 from workbench.formats.study_table import read_study_table
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import (
+    AudioFile,
     FileContent,
     LabelFile,
     LabelRow,
@@ -27,7 +29,9 @@ from workbench.model.files import (
 from workbench.model.job import Job
 from workbench.model.recording import Stream, new_id
 from workbench.model.signal import Channel
+from workbench.model.sound import FEATURE_RATE_HZ, SOUND_CHANNELS, track_id
 from workbench.project.reading import read_file
+from workbench.project.sounds import store_sound
 from workbench.project.viewing import pyramid_of
 from workbench.store.folder import Folder
 
@@ -92,7 +96,7 @@ def stage(
 
 
 def _stage_file(folder: Folder, request: ImportRequest, written: list[str], job: Job) -> StagedFile:
-    content = request.content or read_file(request.path, request.options)
+    content = request.content or read_file(request.path, request.options, job)
     staged = StagedFile(replace(request, content=None), warnings=content.warnings)
     if isinstance(content, LabelFile):
         return replace(staged, labels=content.rows, dated=content.dated)
@@ -114,7 +118,27 @@ def _stage_file(folder: Folder, request: ImportRequest, written: list[str], job:
             source=folder.link_to(request.path),
             last_seen=str(request.path.resolve()),
         )
-        return replace(staged, streams=(video,))
+        notes = list(content.warnings)
+        try:
+            if has_sound(request.path):
+                sound_s = store_sound(folder, track_id(video.id), request.path, notes, job)
+                video = replace(video, sound_s=sound_s)
+        except WorkbenchError as error:  # the pictures are worth having without it
+            notes.append(f"Its sound was left out. {error}")
+        return replace(staged, streams=(video,), warnings=tuple(notes))
+    if isinstance(content, AudioFile):
+        notes, key = [], new_id()
+        try:
+            length_s = store_sound(folder, key, request.path, notes, job)
+        except BaseException:
+            folder.discard_samples(key)
+            raise
+        written.append(key)
+        name, ends = request.stream or request.path.stem, (0.0, length_s)
+        audio = Stream(key, "", name, "audio", request.path.name, *ends, FEATURE_RATE_HZ)
+        return replace(
+            staged, streams=(replace(audio, channels=SOUND_CHANNELS),), warnings=tuple(notes)
+        )
 
     streams, position = [], 0
     for signal in content.signals:

@@ -23,6 +23,7 @@ from workbench.model.labels import Suggestion, tick
 from workbench.model.recording import ModelRecord, Recording, Run, Stream, new_id
 from workbench.model.sheet import Sheet
 from workbench.model.signal import Signal
+from workbench.model.sound import with_sound_tracks
 from workbench.model.track import inside, tracks_of
 from workbench.plugin.contract import Suggester
 from workbench.plugin.data import Model, RecordingData
@@ -31,6 +32,7 @@ from workbench.plugin.parameters import parameters_of, parse_settings
 from workbench.project.models import find_model, models_of
 from workbench.project.second_opinion import dispute_reason, with_disputes
 from workbench.project.selecting import select_recordings
+from workbench.project.sounds import sound_of
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
@@ -50,7 +52,7 @@ class Source:
 
     @classmethod
     def of(cls, workspace: Workspace, recording: Recording) -> Source:
-        streams = tuple(s for s in workspace.streams(recording.id) if s.kind == "sensor")
+        streams = tuple(s for s in with_sound_tracks(workspace.streams(recording.id)) if s.channels)
         return cls(recording, streams, workspace.sheet(recording.id), workspace.folder)
 
     def data(self) -> RecordingData:
@@ -71,6 +73,7 @@ class Source:
             recording.subject,
             recording.epoch_s,
             hashlib.sha256(repr((recording.epoch_s, self.streams)).encode()).hexdigest()[:16],
+            tuple(sound_of(self.folder, s) for s in self.streams if s.kind == "audio"),
             partial(self.folder.cached, recording.id),
         )
 
@@ -112,7 +115,9 @@ class Setup:
 
     def lacks(self, streams: Iterable[Stream]) -> list[str]:
         """The kinds of channel that the plugin needs and the streams do not have."""
-        kinds = {channel.kind for stream in streams for channel in stream.channels}
+        streams = with_sound_tracks(list(streams))
+        kinds: set[str] = {channel.kind for stream in streams for channel in stream.channels}
+        kinds |= {"sound" for stream in streams if stream.kind == "audio"}
         return [kind.replace("_", " ") for kind in self.plugin.needs if kind not in kinds]
 
     def check_channels(self, source: Source) -> None:
@@ -171,7 +176,7 @@ def _cross_checked(
     suggestions: list[Suggestion], setup: Setup, data: RecordingData, job: Job
 ) -> list[Suggestion]:
     other = installed().suggesters.get(setup.plugin.second_opinion or "")
-    if other and all(data.find(kind) for kind in other.needs):
+    if other and all(data.sounds if kind == "sound" else data.find(kind) for kind in other.needs):
         with suppress(WorkbenchError), blamed_on(other.title):  # an opinion is optional
             theirs = checked(other().suggest(data, None, job.silent()), other().tiers)
             return with_disputes(

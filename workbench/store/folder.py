@@ -7,7 +7,7 @@ import os
 import re
 import shutil
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -17,6 +17,7 @@ import numpy as np
 from workbench.model.errors import WorkbenchError
 from workbench.model.precision import needs_double
 from workbench.model.recording import Stream, new_id
+from workbench.model.sound import track_id
 
 
 class Folder:
@@ -36,6 +37,20 @@ class Folder:
                 for column in values.T:  # one at a time, so that there is no second copy
                     file.write(np.ascontiguousarray(column, dtype).data)
 
+    def save_sound(self, stream: str, blocks: Iterable[np.ndarray]) -> None:
+        with self._writing("signals", stream, "sound.pcm") as file:
+            for block in blocks:
+                file.write(block.astype("<i2").tobytes())
+
+    def sound(self, stream: str) -> np.ndarray:
+        path = self._path("signals", stream, "sound.pcm")
+        try:
+            return np.asarray(np.memmap(path, "<i2", "r"))
+        except (OSError, ValueError) as error:
+            raise WorkbenchError(
+                f"{path} is missing or damaged. Remove that stream and import its file again."
+            ) from error
+
     def times(self, stream: Stream) -> np.ndarray:
         return self._samples(stream, "times.npy")
 
@@ -48,7 +63,7 @@ class Folder:
             raise WorkbenchError(
                 f"{origin} is missing. The whole folder of that project is needed."
             )
-        for file in origin.glob("*.npy"):
+        for file in (*origin.glob("*.npy"), *origin.glob("*.pcm")):
             self._copy(file, "signals", stream, file.name)
 
     def copy_media(self, stream: str, file: Path) -> Path:
@@ -61,7 +76,8 @@ class Folder:
 
     def discard_samples(self, stream: str) -> None:
         for folder in ("signals", "cache"):
-            shutil.rmtree(self._path(folder, stream), ignore_errors=True)
+            for key in (stream, track_id(stream)):
+                shutil.rmtree(self._path(folder, key), ignore_errors=True)
 
     def save_model(
         self, model: str, arrays: Mapping[str, np.ndarray], info: Mapping[str, Any]

@@ -11,6 +11,7 @@ from workbench.gui.layout import tier_key
 from workbench.gui.session import Session
 from workbench.gui.widgets import DATA, side_list, tooltip
 from workbench.model.recording import Stream
+from workbench.model.sound import owner_id
 from workbench.project.arranging import describe_clock
 
 StreamCommand = Callable[[Stream], None]
@@ -53,14 +54,17 @@ class StreamsPanel(QWidget):
         if self._session.recording is None:
             return
         for stream in self._session.streams:
-            top = QTreeWidgetItem(self.tree, [f"{stream.name} · {stream.rate_hz:.4g} Hz"])
+            rate = "sound" if stream.kind == "audio" else f"{stream.rate_hz:.4g} Hz"
+            top = QTreeWidgetItem(self.tree, [f"{stream.name} · {rate}"])
             top.setFlags(Qt.ItemFlag.ItemIsEnabled)
             top.setData(0, _STREAM, stream.id)
             about = (
                 f"{stream.source}\n{describe_clock(stream.clock)}\nRight-click to edit or align."
             )
             top.setToolTip(0, tooltip(about))
-            for plot in (p for p in self._session.layout.available if p.stream.id == stream.id):
+            for plot in (
+                p for p in self._session.layout.available if owner_id(p.stream) == stream.id
+            ):
                 if plot.cells or len(plot.channels) == 1:
                     self._add(top, plot.title, plot.key(plot.channels[0]))
                     continue

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QAbstractScrollArea
 from workbench.gui.layout import Opinion, Plot
 from workbench.gui.session import Session
 from workbench.gui.theme import theme, tinted
-from workbench.gui.timeline import lanes, plots, rows
+from workbench.gui.timeline import lanes, plots, rows, sound
 from workbench.gui.timeline.axis import GUTTER, Axis, paint_ruler
 from workbench.gui.timeline.gestures import Gesture
 from workbench.gui.timeline.rows import RULER_HEIGHT, Row
@@ -144,7 +144,11 @@ class Canvas(QAbstractScrollArea):
             for row in self._visible_rows():
                 if isinstance(plot := row.content, Plot):
                     clock = plot.stream.clock.shifted(self.session.drag_s(plot.stream))
-                    limits = plots.paint_plot(painter, axis, row.rect, plot, clock)
+                    limits: tuple[float, float] = (sound.LOWEST_HZ, sound.HIGHEST_HZ)
+                    if plot.is_sound:
+                        sound.paint_sound(painter, row.rect, plot, clock.to_stream(axis.edges()))
+                    else:
+                        limits = plots.paint_plot(painter, axis, row.rect, plot, clock)
                     rows.paint_caption(painter, row, limits)
         return layer
 

@@ -50,7 +50,7 @@ def paint_plot(
         painter.drawLine(QLineF(rect.left(), y, rect.right(), y))
     first, stop = samples.times.searchsorted(edges_s[[0, -1]])
     if stop - first > _MOST_SAMPLES_FOR_LINES * axis.width:
-        _paint_envelopes(painter, rect, 2 + (high - envelope) * scale, trace_colours(plot))
+        paint_envelopes(painter, rect, 2 + (high - envelope) * scale, trace_colours(plot))
         return low, high
     rows = slice(max(first - 1, 0), stop + 1)
     x = np.clip(axis.x(clock.to_timeline(samples.times[rows])), -1e5, 1e5)
@@ -88,7 +88,7 @@ def _paint_line(
         painter.drawPointsNp(x[dots], y[dots])
 
 
-def _paint_envelopes(painter: QPainter, rect: QRect, y: np.ndarray, colours: list[QColor]) -> None:
+def paint_envelopes(painter: QPainter, rect: QRect, y: np.ndarray, colours: list[QColor]) -> None:
     bottom, top = y
     # Each column reaches to its neighbour, or a steep edge would fall apart into dots.
     top[:, 1:], bottom[:, 1:] = (

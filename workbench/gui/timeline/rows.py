@@ -34,7 +34,10 @@ def place_rows(contents: Sequence[Content], width: int, height: int) -> list[Row
     """Lanes have a fixed height, and plots share the rest. Rows may run past the bottom."""
     sides = [getattr(content, "side", "none") for content in contents]
     gaps = [_SIDE_GAP * (i > 0 and sides[i] != sides[i - 1]) for i in range(len(sides))]
-    weights = [(1.15 if c.cells else 1.0) if isinstance(c, Plot) else 0.0 for c in contents]
+    weights = [
+        (1.8 if c.is_sound else 1.15 if c.cells else 1.0) if isinstance(c, Plot) else 0.0
+        for c in contents
+    ]
     room = height - RULER_HEIGHT - sum(gaps) - LANE_HEIGHT * weights.count(0)
     unit = max(_SMALLEST_PLOT, room / (sum(weights) or 1))
     rows, top = [], RULER_HEIGHT
@@ -69,8 +72,9 @@ def paint_caption(painter: QPainter, row: Row, limits: tuple[float, float]) -> N
     _write(painter, box, plot.title, _LEFT)
     painter.setPen(QColor(theme().faint))
     _write(painter, box.translated(0, line), plot.stream.name, _LEFT)
+    unit = "Hz" if plot.is_sound else plot.curves[2]
     low, high = (f"{limit:.6g}".replace("-", "−") for limit in limits)
-    scale = (f"±{high}" if low == f"−{high}" else f"{low} to {high}") + f" {plot.curves[2]}"
+    scale = (f"±{high}" if low == f"−{high}" else f"{low} to {high}") + f" {unit}"
     _write(painter, box.translated(0, 2 * line), scale, _LEFT)
     if len(plot.curves[1]) < 2 or row.rect.height() < 4 * line:
         return

@@ -29,6 +29,7 @@ from workbench.gui.widgets import menu_text, tooltip
 from workbench.model.labels import tick
 from workbench.model.recording import Stream
 from workbench.model.scheme import Tier
+from workbench.model.sound import owner_id
 
 _GRAB_PIXELS = 5
 _DRAG_PIXELS = 3
@@ -162,7 +163,9 @@ class Timeline(Canvas):
         tier = self.tier_of(row) if row else None
         if session.aligning:
             content = row.content if row else None
-            stream = content.stream if isinstance(content, Plot) else content
+            stream = (
+                session.stream(owner_id(content.stream)) if isinstance(content, Plot) else content
+            )
             if isinstance(stream, Stream):
                 return gestures.ShiftStream(session, time_s, stream)
             return gestures.Gesture(session, time_s)
