@@ -97,7 +97,8 @@ class Following:
 
     def _copied(self, run: Run) -> Run:
         covered, extent = self._times(np.array(run.spans, float)), self._times(np.array(run.extent))
-        if not self._tiers.issuperset(run.tiers):  # it speaks for tiers that stay, too
+        used = {suggestion.tier for suggestion in self._workspace.suggestions(run.id)}
+        if not used <= self._tiers:  # it speaks for tiers that stay, too
             covered = spans.merged(covered, run.spans)
             extent = np.array([min(extent[0], run.extent[0]), max(extent[1], run.extent[1])])
         return replace(

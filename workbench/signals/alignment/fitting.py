@@ -16,6 +16,7 @@ from workbench.signals.alignment.lags import Moments
 
 _LEAST_MOMENTS = 3  # for a line and its error
 _SIGNIFICANT = 30.0  # the fall in squared error that earns a split, in variances
+_SHORT_PIECE = 20  # moments
 _JUMP_S = 0.001  # a clock only runs forward, so a jump takes this long
 
 
@@ -131,7 +132,9 @@ def _best_cut(moments: Moments, kinship: Kinship) -> int | None:
         np.sqrt(np.mean((part.line().over(part.ours) - whole.over(part.ours)) ** 2))
         for part in (moments.take(slice(cut)), moments.take(slice(cut, None)))
     )
-    return cut if gain > _SIGNIFICANT * variance and moved_s > kinship.tolerance_s else None
+    # A short piece has to be further off, since its slope is a guess that the end hangs on.
+    needed_s = kinship.tolerance_s * (1 + _SHORT_PIECE / min(cut, count - cut))
+    return cut if gain > _SIGNIFICANT * variance and moved_s > needed_s else None
 
 
 def _running_misfit(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> np.ndarray:

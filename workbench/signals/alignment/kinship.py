@@ -39,7 +39,7 @@ RELATED = Kinship(
     drift_handicap=1.04,
     least_score=0.35,
     most_rivalry=0.85,
-    most_uncertainty_s=0.05,
+    most_uncertainty_s=0.03,
 )
 FILMED = Kinship(
     probes_s=(150.0,),

@@ -14,6 +14,7 @@ from workbench.signals.alignment.search import Found, Haystack
 _LONGEST_JUMP_S = 70.0
 _QUIET = 0.05  # of a stream's usual power
 _HOLDS = 0.75  # of the closeness of the first match
+_UNMISTAKABLE = 0.65  # rivalry
 _SAME_LINE_S = 0.02
 
 
@@ -34,7 +35,8 @@ def track(pairing: Pairing, seed: Found, seed_s: float, most_drift: float, job: 
         near = [lines[i] for i in (index, index - 1, index + 1) if i in lines]
         parts.append(_best_moments(section, pairing, near))
     moments = Moments(*map(np.concatenate, zip(*parts, strict=True)))
-    return moments.take((moments.weights > 0) & (closeness(moments.scores) > 0.4 * expected))
+    least_score = min(np.tanh(0.4 * expected), pairing.kinship.least_score)
+    return moments.take((moments.weights > 0) & (moments.scores > least_score))
 
 
 def place_jump(pairing: Pairing, left: Piece, right: Piece, skipped_s: float) -> float:
@@ -55,7 +57,7 @@ def _line_for(
     section: Curves, pairing: Pairing, before: Line, expected: float, most_drift: float
 ) -> Line:
     theirs, kinship = pairing.theirs, pairing.kinship
-    if section.power < _QUIET:
+    if max(part.power for part in section.sections(kinship.window_s)) < _QUIET:
         return before
     line = refined(section, theirs, before, kinship)
     held = agreement(section, theirs, line.over(section.times))
@@ -66,14 +68,13 @@ def _line_for(
     if nearby.duration_s < section.duration_s / 2:
         return before
     found = Haystack(nearby, section.duration_s, kinship, most_drift).find(section)
-    if (
-        found
-        and found.rivalry < kinship.most_rivalry
-        and closeness(found.agreement.score) > _HOLDS * expected
-        and found.agreement.active_s > kinship.window_s
-    ):
-        return found.line
-    return before
+    if found is None or found.rivalry > kinship.most_rivalry:
+        return before
+    score, active_s = found.agreement
+    strong = closeness(score) > _HOLDS * expected and active_s > kinship.window_s
+    # Slight movements, such as sitting down, score low in noise and may still be unmistakable.
+    slight = score > max(kinship.least_score, 2 * held.score) and found.rivalry < _UNMISTAKABLE
+    return found.line if strong or slight else before
 
 
 def _best_moments(section: Curves, pairing: Pairing, lines: list[Line]) -> Moments:
