@@ -24,6 +24,8 @@ def make_rising(
     """The times and values, after dropping, sorting and spreading rows as needed."""
     if np.isfinite(times[0]) and (times[1:] > times[:-1]).all():
         return times, values
+    if (times[1:] >= times[:-1]).all() and (times[1:] == times[:-1]).sum() > len(times) / 2:
+        return _spread(path, times, rate_hz, warnings), values  # a coarse clock, and no more
     known = np.isfinite(times)
     lost = np.flatnonzero(~known)
     lost = lost[np.isfinite(values[lost]).any(axis=1)]
@@ -44,9 +46,8 @@ def make_rising(
         rows = _sorted(times, rows, lines, warnings)
     rows = _without_copies(times, values, rows, lines, warnings)
     times = times[rows]
-    if repeats := int((np.diff(times) == 0).sum()):
-        times = _spread(path, times, rate_hz)
-        warnings.append(f"Spread {counted(repeats, 'repeated time stamp')} over the time around.")
+    if (times[1:] == times[:-1]).any():
+        times = _spread(path, times, rate_hz, warnings)
     contiguous = (np.diff(rows) == 1).all()
     return times, values[rows[0] : rows[-1] + 1] if contiguous else values[rows]
 
@@ -153,9 +154,14 @@ def _without_copies(
     return np.delete(rows, repeats[same])
 
 
-def _spread(path: Path, times: np.ndarray, rate_hz: float | None) -> np.ndarray:
+def _spread(
+    path: Path, times: np.ndarray, rate_hz: float | None, warnings: list[str]
+) -> np.ndarray:
     """Give the rows that share a stamp times of their own, in the room before or after it."""
-    stamps, firsts, counts = np.unique(times, return_index=True, return_counts=True)
+    firsts = np.append(0, np.flatnonzero(times[1:] != times[:-1]) + 1)
+    stamps, counts = times[firsts], np.diff(firsts, append=len(times))
+    repeats = counted(len(times) - len(stamps), "repeated time stamp")
+    warnings.append(f"Spread {repeats} over the time around.")
     if len(stamps) == 1:
         if rate_hz is None:
             cause = "every row has the same time"
@@ -175,9 +181,11 @@ def _spread(path: Path, times: np.ndarray, rate_hz: float | None) -> np.ndarray:
     starts[early] -= ((counts - 1) * steps)[early]
     if np.median(counts) > 2 and after[0] >= 1.5 * step and counts[0] < counts[1]:
         starts[0] = max(stamps[0], stamps[1] - counts[0] * step)  # began within a coarse tick
-    position = np.arange(len(times)) - np.repeat(firsts, counts)
-    spread = np.repeat(starts, counts) + position * np.repeat(steps, counts)
-    if not (np.diff(spread) > 0).all():
+    spread = np.arange(len(times), dtype=float)  # in place from here, since it may be very long
+    spread -= np.repeat(firsts, counts)
+    spread *= np.repeat(steps, counts)
+    spread += np.repeat(starts, counts)
+    if not (spread[1:] > spread[:-1]).all():
         raise problem(
             path, "the times are too close to tell apart", f"Correct them, or {_WITHOUT_TIMES}"
         )
