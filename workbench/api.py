@@ -21,6 +21,7 @@ from workbench.model.signal import Side
 from workbench.plugin.data import Model, RecordingData
 from workbench.project import arranging, exporting, measuring, models, suggesting, training
 from workbench.project.agreeing import Opinions, agreement_report
+from workbench.project.auditing import AuditInput, audit
 from workbench.project.gait_summary import gait_summary
 from workbench.project.handouts import Handout
 from workbench.project.importing import import_files
@@ -263,6 +264,13 @@ class Project:
         chosen = self._select(recordings, subjects)
         inputs = measuring.EffortInput.everyones(self._workspace, chosen)
         return measuring.effort_report(inputs, tolerance_s).as_dict()
+
+    def audit(
+        self, *, tier: str | None = None, method: str = "consensus", trusted: Names = ()
+    ) -> dict[str, Any]:
+        """What `workbench audit --json` prints."""
+        inputs = AuditInput.everyones(self._workspace, self._select())
+        return audit(inputs, tier, method, _listed(trusted)).as_dict()
 
     def gait(self, recordings: Names = (), *, subjects: Names = ()) -> list[dict[str, Any]]:
         """What `workbench gait --json` prints."""

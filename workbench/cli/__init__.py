@@ -9,6 +9,7 @@ import sys
 import click
 
 from workbench.cli import (
+    auditing,
     evaluating,
     exporting,
     files,
@@ -75,6 +76,9 @@ for command in (
     teamwork.handout,
     teamwork.merge,
     teamwork.agreement,
+    auditing.audit,
+    auditing.haste,
+    auditing.spot_check,
     summaries.report,
     exporting.export,
 ):

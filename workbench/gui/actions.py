@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from PySide6.QtGui import QKeySequence
 
 from workbench.gui.dialogs.agreement import AgreementDialog
+from workbench.gui.dialogs.audit import AuditDialog
 from workbench.gui.dialogs.bulk import BulkDialog
 from workbench.gui.dialogs.effort import EffortDialog
 from workbench.gui.dialogs.evaluation import EvaluationDialog
 from workbench.gui.dialogs.gait import GaitDialog
 from workbench.gui.dialogs.models import ModelsDialog
 from workbench.gui.dialogs.report import ReportDialog
+from workbench.gui.dialogs.spot_check import SpotCheckDialog
 from workbench.gui.dialogs.teamwork import AnnotatorDialog, HandoutDialog, MergeDialog
 
 if TYPE_CHECKING:
@@ -97,6 +99,8 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         None,
         Action("agreement", "Agreement…", "", lambda w: w.show_dialog(AgreementDialog)),
         Action("compare", "Compare the annotators of this recording", "Ctrl+D", lambda w: w.compare_bar.toggle()),
+        Action("audit", "Audit the annotators…", "", lambda w: AuditDialog(w, w.session).show()),
+        Action("spot_check", "Spot check of bulk accepts…", "", lambda w: w.show_dialog(SpotCheckDialog)),
     ),
     "&Go": (
         Action("play", "Play or pause", "Space", lambda w: w.player.toggle(), "play"),

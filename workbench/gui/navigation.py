@@ -4,12 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from workbench.gui.layout import tier_key
 from workbench.gui.session import Selection, Session
 from workbench.gui.stepping import stepped, stepping_stream
 from workbench.model.doubts import Doubt
 from workbench.model.labels import TICK_S
 from workbench.model.sheet import Sheet
-from workbench.project.review_queue import clear_place, cleared_places, review_queue
+from workbench.project.review_queue import (
+    Place,
+    Referral,
+    call_sound,
+    clear_place,
+    stored_queue,
+    waiting_referrals,
+)
 
 
 def describe_doubt(doubt: Doubt) -> str:
@@ -18,35 +26,66 @@ def describe_doubt(doubt: Doubt) -> str:
     )
 
 
+def show_span(session: Session, tier: str, start_s: float, end_s: float) -> None:
+    """Bring all of a span into view, and select the label that it starts with."""
+    if tier not in session.layout.tiers:
+        session.set_shown({tier_key(tier): True})
+    length_s = max(session.view_length_s, 1.3 * (end_s - start_s))
+    margin_s = 0.1 * length_s
+    if not session.view[0] + margin_s <= start_s <= end_s <= session.view[1] - margin_s:
+        session.set_view((start_s + end_s - length_s) / 2, (start_s + end_s + length_s) / 2)
+    session.select_item(session.sheet.shown_at(tier, start_s))
+    session.seek(start_s)
+
+
 class Navigator:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._doubts: tuple[Sheet, list[str], list[Doubt]] | None = None
+        self._doubts: tuple[Sheet, object, list[Doubt]] | None = None
 
     @property
     def doubts(self) -> list[Doubt]:
         session, known = self._session, self._doubts
-        sheet, tiers = session.sheet, session.layout.tiers
         if session.recording is None:
             return []
-        if known is None or known[0] is not sheet or known[1] != tiers:
-            cleared = cleared_places(session.workspace, session.recording.id)
-            known = self._doubts = sheet, tiers, review_queue(sheet, tiers, cleared)
+        # Sending labels to the queue is no edit, so the sheet does not tell of it.
+        sheet, basis = session.sheet, (session.layout.tiers, self.referred)
+        if known is None or known[0] is not sheet or known[1] != basis:
+            found = stored_queue(session.workspace, session.recording.id, session.layout.tiers)
+            known = self._doubts = sheet, basis, found
         return known[2]
+
+    @property
+    def referred(self) -> dict[Place, Referral]:
+        """The confirmed labels of this recording that were sent for another look."""
+        session = self._session
+        found = (
+            waiting_referrals(session.workspace, session.recording.id) if session.recording else []
+        )
+        return {(referral.start_s, referral.tier): referral for referral in found}
 
     def settle_doubt(self, accept: Callable[[], None]) -> None:
         """Accept the selection. On a doubtful place, that calls it sound and goes to the next."""
-        session, selection = self._session, self._session.selection
-        place = (
-            selection and selection.kind == "boundary" and (selection.start_s, selection.tier or "")
-        )
-        was_doubt = any(doubt[:2] == place for doubt in self.doubts)
-        accept()
-        if place and was_doubt:
+        session, place = self._session, self._selected_place()
+        if place and (referral := self.referred.get(place)):
+            call_sound(session.workspace, referral)
+        else:
+            was_doubt = any(doubt[:2] == place for doubt in self.doubts)
+            accept()
+            if not (place and was_doubt):
+                return
             clear_place(session.workspace, session.require_recording().id, place)
-            self._doubts = None
-            session.sheet_changed.emit()
-            self.next_doubt(1)
+        self._doubts = None
+        session.sheet_changed.emit()
+        self.next_doubt(1)
+
+    def _selected_place(self) -> Place | None:
+        """A selected boundary, or the start of a selection that was referred."""
+        selection = self._session.selection
+        if selection is None:
+            return None
+        place = selection.start_s, selection.tier or ""
+        return place if selection.kind == "boundary" or place in self.referred else None
 
     def go_to(self, time_s: float) -> None:
         self._session.seek(time_s)
@@ -86,17 +125,33 @@ class Navigator:
 
     def next_doubt(self, direction: int) -> None:
         session, found = self._session, self.doubts[::direction]
-        if not found:
+        if found:
+            here = session.playhead_s, (session.tier or "") if self._selected_place() else ""
+            ahead = (d for d in found if (d[:2] > here if direction > 0 else d[:2] < here))
+            self.show_doubt(next(ahead, found[0]))
+        elif not self.next_referred_recording(direction):
             session.said.emit("No doubtful place is waiting in this recording.")
-            return
-        on_boundary = session.selection and session.selection.kind == "boundary"
-        here = session.playhead_s, (session.tier or "") if on_boundary else ""
-        ahead = (d for d in found if (d[:2] > here if direction > 0 else d[:2] < here))
-        self.show_doubt(next(ahead, found[0]))
+
+    def next_referred_recording(self, direction: int = 1) -> bool:
+        """A spot check or an audit spans the project, so its labels lead on to each other."""
+        session, order = self._session, list(self._session.workspace.recordings)[::direction]
+        after = order.index(session.recording.id) + 1 if session.recording else 0
+        for recording in order[after:] + order[:after]:
+            if waiting := waiting_referrals(session.workspace, recording):
+                session.open_recording(recording)
+                first = sorted(waiting, key=lambda r: (r.start_s, r.tier))[::direction][0]
+                self.show_doubt(Doubt(first.start_s, first.tier, None, first.reason))
+                return True
+        return False
 
     def show_doubt(self, doubt: Doubt) -> None:
-        self._session.select_boundary(doubt.tier, doubt.time_s)
-        self._session.reveal(doubt.time_s, at=0.4, margin=0.12)
+        if referral := self.referred.get(doubt[:2]):
+            show_span(self._session, *referral.key[:3])
+            if (item := self._session.selected_item) and item[:4] != referral.key:
+                self._session.select(Selection("span", *referral.key[:3]))  # its part of the whole
+        else:
+            self._session.select_boundary(doubt.tier, doubt.time_s)
+            self._session.reveal(doubt.time_s, at=0.4, margin=0.12)
         self._session.said.emit(f"Check this: {describe_doubt(doubt)}.")
 
     def next_tier(self, direction: int) -> None:

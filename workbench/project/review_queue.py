@@ -2,25 +2,131 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from workbench.metrics.cycles import cycles_of, outliers
 from workbench.model import gait
 from workbench.model.doubts import Doubt, doubts, is_settled
+from workbench.model.edits import FINAL
+from workbench.model.labels import Label
 from workbench.model.sheet import Sheet
 from workbench.model.track import Track
+from workbench.project.wording import counted, listed
 from workbench.project.workspace import Workspace
 
 Place = tuple[float, str]  # a time and a tier
 
 
+class Referral(NamedTuple):
+    """A confirmed label that was sent for another look. It waits while it stays as it is."""
+
+    recording: str
+    layer: str
+    tier: str
+    start_s: float
+    end_s: float
+    label: str
+    reason: str
+    sound: bool = False  # someone has looked, and left it
+    by_name: bool = False  # its name is in doubt, so it waits on if a neighbour joins it
+
+    @property
+    def key(self) -> tuple[str, float, float, str]:
+        return self.tier, self.start_s, self.end_s, self.label
+
+    def found_in(self, sheet: Sheet) -> Label | None:
+        near = sheet.labels[self.tier].touching(self.start_s, self.start_s)
+        covering = (i for i in near if i.label == self.label and i.end_s >= self.end_s)
+        return next((label for label in covering if self.by_name or label[:4] == self.key), None)
+
+
 def review_queue(
-    sheet: Sheet, tiers: Sequence[str], cleared: Collection[Place] = ()
+    sheet: Sheet,
+    tiers: Sequence[str],
+    cleared: Collection[Place] = (),
+    referred: Iterable[Referral] = (),
 ) -> list[Doubt]:
-    """Doubtful suggestions. Once none waits, the confirmed cycles that merit a second look."""
+    """Doubtful suggestions and referred labels. Once no suggestion waits, odd cycles too."""
     found = {doubt[:2]: doubt for doubt in _odd_cycles(sheet, tiers) if doubt[:2] not in cleared}
     found.update({doubt[:2]: doubt for doubt in doubts(sheet, tiers)})
+    for referral in referred:
+        if not referral.sound and referral.found_in(sheet):
+            place = referral.start_s, referral.tier
+            found[place] = Doubt(*place, None, referral.reason)
     return sorted(found.values(), key=lambda doubt: doubt[:2])
+
+
+def stored_queue(workspace: Workspace, recording: str, tiers: Sequence[str]) -> list[Doubt]:
+    """The queue of one recording, with all that the project remembers of it."""
+    remembered = cleared_places(workspace, recording), referrals(workspace, recording)
+    return review_queue(workspace.sheet(recording), tiers, *remembered)
+
+
+def visible_layers(workspace: Workspace, recording: str) -> list[str]:
+    """The final labels and everyone's own; from within a layer, only that."""
+    others = workspace.tables.layers(recording) if workspace.layer == FINAL else []
+    return [workspace.layer, *others]
+
+
+def referrals(workspace: Workspace, recording: str, layer: str | None = None) -> list[Referral]:
+    layer = workspace.layer if layer is None else layer
+    rows = workspace.tables.setting(f"referred/{recording}/{layer}", [])
+    return [Referral(recording, layer, *row) for row in rows]
+
+
+def waiting_referrals(workspace: Workspace, recording: str) -> list[Referral]:
+    unseen = (referral for referral in referrals(workspace, recording) if not referral.sound)
+    return [referral for referral in unseen if referral.found_in(workspace.sheet(recording))]
+
+
+def refer(workspace: Workspace, sent: Iterable[Referral]) -> list[Referral]:
+    """Put labels in the queue. Returns those that wait: one that was called sound stays so."""
+    groups: dict[tuple[str, str], list[Referral]] = {}
+    for referral in sent:
+        groups.setdefault(referral[:2], []).append(referral)
+    waiting: list[Referral] = []
+    with workspace.transaction():
+        for home, group in groups.items():
+            known = {referral.key: referral for referral in referrals(workspace, *home)}
+            sound = {key for key, referral in known.items() if referral.sound}
+            sheet = workspace.sheet(*home)
+            fresh = {r.key: r for r in group if r.key not in sound and r.found_in(sheet)}
+            _store(workspace, *home, (known | fresh).values())
+            waiting += fresh.values()
+    return waiting
+
+
+def describe_sent(workspace: Workspace, waiting: Sequence[Referral]) -> str:
+    if not waiting:
+        return "Nothing was sent to the review queue: no such label is still unchecked."
+    recordings = counted(len({referral.recording for referral in waiting}), "recording")
+    text = f"Sent {counted(len(waiting), 'label')} in {recordings} to the review queue."
+    if others := [referral.layer for referral in waiting if referral.layer != workspace.layer]:
+        text += (
+            f" {len(others):,} are the own labels of {listed(others)}: work as them to see those."
+        )
+    return text
+
+
+def call_sound(workspace: Workspace, referral: Referral) -> None:
+    with workspace.transaction():
+        known = referrals(workspace, *referral[:2])
+        marked = (r._replace(sound=True) if r.key == referral.key else r for r in known)
+        _store(workspace, *referral[:2], marked)
+
+
+def withdraw(workspace: Workspace, reason: str) -> None:
+    """Take the labels that wait for this reason out of the queue."""
+    with workspace.transaction():
+        for recording in workspace.recordings:
+            if known := referrals(workspace, recording):
+                kept = (r for r in known if r.sound or r.reason != reason)
+                _store(workspace, recording, workspace.layer, kept)
+
+
+def _store(workspace: Workspace, recording: str, layer: str, kept: Iterable[Referral]) -> None:
+    workspace.tables.set_setting(f"referred/{recording}/{layer}", [row[2:] for row in kept])
 
 
 def cleared_places(workspace: Workspace, recording: str) -> set[Place]:

@@ -71,6 +71,9 @@ class ReviewPanel(QWidget):
         elif waiting:
             headline = f"{counted(waiting, 'suggestion')} to review"
             advice = f"{counted(len(doubts), 'doubtful place')}" + (":" if doubts else ".")
+        elif self._navigator.referred:
+            headline = f"{counted(len(doubts), 'place')} for a second look"
+            advice = "N goes there. Correct the label, or press Enter to call it sound."
         elif doubts:
             headline = f"{counted(len(doubts), 'cycle')} for a second look"
             advice = "They stand out from the rest. N goes there, and Enter calls one sound."

@@ -1,0 +1,135 @@
+"""Commands that ask whether the labels can be trusted."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from workbench.cli import common
+from workbench.cli.common import Names
+
+_MOST_LISTED = 5
+
+
+@click.command()
+@common.project_argument
+@click.option("--tier", metavar="T", help="By default all, but for tasks and diaries.")
+@click.option(
+    "--method",
+    default="consensus",
+    metavar="M",
+    show_default=True,
+    help="Or, with --trusted: gaussian, pca, autoencoder, kmeans or mst.",
+)
+@click.option(
+    "--trusted", multiple=True, metavar="A", help="Learn only from this annotator. Repeatable."
+)
+@click.option("--queue", is_flag=True, help="Send flagged annotators' suspect labels for review.")
+@common.recordings_option
+@common.subjects_option
+@common.json_option
+def audit(
+    project: Path,
+    tier: str | None,
+    method: str,
+    trusted: Names,
+    queue: bool,
+    names: Names,
+    subjects: Names,
+    as_json: bool,
+) -> None:
+    """Rank annotators by how badly their labels fit the signals."""
+    from workbench.project import auditing
+    from workbench.project.auditing_report import COLUMNS
+    from workbench.project.review_queue import describe_sent, refer
+    from workbench.project.selecting import select_recordings
+
+    with common.opened(project) as workspace:
+        chosen = select_recordings(workspace, names, subjects)
+        inputs = auditing.AuditInput.everyones(workspace, chosen)
+        with common.progress("Auditing") as job:
+            result = auditing.audit(inputs, tier, method, trusted, job)
+        if queue:
+            click.echo(describe_sent(workspace, refer(workspace, result.referrals())), err=True)
+    if as_json:
+        common.print_json(result.as_dict())
+        return
+    click.echo(result.headline())
+    if result.annotators:
+        click.echo()
+        common.print_table(COLUMNS, result.cells(), 3)
+    for finding in (finding for finding in result.annotators if finding.flagged):
+        click.echo(f"\n{finding.name}:")
+        for confusion in finding.confusions()[:_MOST_LISTED]:
+            example = confusion.suspects[0]
+            place = f"{example.recording.name}, {confusion.tier}, {example.label.start_s:.1f} s"
+            click.echo(f"  {confusion.text}, as in {place}")
+    for note in result.not_judged:
+        click.echo(f"Note: {note}", err=True)
+
+
+@click.command()
+@common.project_argument
+@click.option("--queue", is_flag=True, help="Send those places to the review queue.")
+@common.recordings_option
+@common.subjects_option
+@common.json_option
+def haste(project: Path, queue: bool, names: Names, subjects: Names, as_json: bool) -> None:
+    """Show where suggestions were accepted too fast to be seen."""
+    from workbench.project.haste import COLUMNS, HasteInput, hasty_accepts
+    from workbench.project.review_queue import describe_sent, refer
+    from workbench.project.selecting import select_recordings
+
+    with common.opened(project) as workspace:
+        chosen = select_recordings(workspace, names, subjects)
+        result = hasty_accepts(HasteInput.everyones(workspace, chosen))
+        if queue:
+            click.echo(describe_sent(workspace, refer(workspace, result.referrals())), err=True)
+    if as_json:
+        common.print_json(result.as_dict())
+        return
+    click.echo(result.headline())
+    if result.annotators:
+        click.echo()
+        common.print_table(COLUMNS, result.cells())
+    for pace in (pace for pace in result.annotators if pace.hasty):
+        click.echo(f"\n{pace.name}, the largest first:")
+        for accept in sorted(pace.hasty, key=lambda accept: -accept.boundaries)[:_MOST_LISTED]:
+            click.echo(f"  {accept.recording.name}, {accept.entry.start_s:.1f} s: {accept.reason}")
+
+
+@click.command("spot-check")
+@common.project_argument
+@click.option(
+    "--draw",
+    "size",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Draw a new sample of N labels into the review queue.",
+)
+@click.option("--seed", default=0, show_default=True, help="The same seed draws the same sample.")
+@common.recordings_option
+@common.subjects_option
+@common.json_option
+def spot_check(
+    project: Path, size: int | None, seed: int, names: Names, subjects: Names, as_json: bool
+) -> None:
+    """Estimate the error in bulk-accepted labels from a random sample."""
+    from workbench.project import spot_checks
+    from workbench.project.selecting import select_recordings
+
+    if (names or subjects) and not size:
+        raise click.UsageError("--recording and --subject say where to draw from. Add --draw N.")
+    with common.opened(project) as workspace:
+        if size:
+            spot_checks.draw(workspace, select_recordings(workspace, names, subjects), size, seed)
+        result = spot_checks.estimate(spot_checks.SpotCheckInput.of(workspace))
+    if as_json:
+        common.print_json(result.as_dict())
+        return
+    click.echo(result.headline())
+    if result.seed is None:
+        click.echo(f"Draw one with --draw {spot_checks.SAMPLE_SIZE}.")
+    elif result.waiting:
+        click.echo("In the window, N goes to each. Correct it, or press Enter to call it sound.")

@@ -1,0 +1,146 @@
+"""The audit's panel. It stays open beside the window, so that its examples can be looked at."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from workbench.gui.dialogs.audit_evidence import Evidence, EvidenceView, Example
+from workbench.gui.dialogs.gathering import ProjectDialog
+from workbench.gui.session import Session
+from workbench.gui.widgets import button, choice, text_label
+from workbench.project import auditing_report, haste
+from workbench.project.auditing import AuditInput, audit
+from workbench.project.auditing_report import Audit, Finding
+from workbench.project.wording import counted
+
+Snapshots = list[tuple[AuditInput, haste.HasteInput]]
+_TRUST = "Tick annotators to learn from them alone. Every method but consensus needs some."
+
+
+class AuditDialog(ProjectDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        session.require_recording()
+        super().__init__(parent, session, "Audit")
+        self._layer = session.workspace.layer
+        self.result_shown: Audit | None = None
+        self.tier, self.method = QComboBox(), choice(auditing_report.METHODS)
+        self.tier.addItem("all tiers", None)
+        for name in sorted({tier for _, tier, _, _ in session.workspace.tables.usage()}):
+            self.tier.addItem(name, name)
+        self.trusted = QListWidget()
+        self.trusted.setMaximumWidth(170)
+        self.start = button("Audit again", self._start)
+        self.labels, self.haste = (EvidenceView(session, self.attempt) for _ in range(2))
+        self.tabs = QTabWidget()
+        self._lay_out()
+        self._worker.failed.connect(lambda: self.labels.clear(""))
+        session.project_changed.connect(self._keep_to_layer)
+        self.resize(920, 640)
+        self._start()
+
+    def _lay_out(self) -> None:
+        page, options = QWidget(), QVBoxLayout()
+        options.setContentsMargins(0, 9, 0, 9)
+        for title, field in (
+            ("Tier", self.tier),
+            ("Method", self.method),
+            ("Trusted", self.trusted),
+        ):
+            options.addWidget(text_label(title))
+            options.addWidget(field)
+        options.addWidget(text_label(_TRUST, faint=True))
+        options.addWidget(self.start)
+        row = QHBoxLayout(page)
+        row.setContentsMargins(9, 0, 0, 0)
+        row.addLayout(options)
+        row.addWidget(self.labels, 1)
+        self.tabs.addTab(page, "Labels and signals")
+        self.tabs.addTab(self.haste, "Hasty accepts")
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.tabs, 1)
+        layout.addWidget(self.problem)
+        layout.addWidget(self.buttons)
+
+    def _keep_to_layer(self) -> None:
+        if self.session.workspace.layer != self._layer:  # it would show the others' work
+            self.reject()
+
+    def _start(self) -> None:
+        workspace, items = (
+            self.session.workspace,
+            map(self.trusted.item, range(self.trusted.count())),
+        )
+        trusted = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
+        options = self.tier.currentData(), self.method.currentData(), trusted
+        self._worker.cancel()
+        self.result_shown = None
+        self.show_problem("")
+        self.labels.clear("Comparing the labels with the signals…")
+
+        def work(parts: Snapshots) -> None:
+            self._worker.start(
+                lambda job: (
+                    audit((labels for labels, _ in parts), *options, job),
+                    haste.hasty_accepts(log for _, log in parts),
+                ),
+                lambda results: self._show(*results),
+            )
+
+        # In two steps, since `gather` gives its work no job to be cancelled by.
+        self.gather(
+            lambda each: (AuditInput.of(workspace, each), haste.HasteInput.of(workspace, each)),
+            list,
+            work,
+        )
+
+    def _show(self, result: Audit, paces: haste.Haste) -> None:
+        self.result_shown = result
+        self.labels.headline.setText(result.headline())
+        self.labels.show_notes(result.not_judged)
+        self.labels.fill(
+            auditing_report.COLUMNS,
+            result.cells(),
+            3,
+            [_confusions(finding) for finding in result.annotators],
+            result.referrals,
+            sum(finding.flagged for finding in result.annotators),
+        )
+        self.haste.headline.setText(paces.headline())
+        self.haste.fill(
+            haste.COLUMNS,
+            paces.cells(),
+            1,
+            [_hasty_places(pace) for pace in paces.annotators],
+            paces.referrals,
+            sum(bool(pace.hasty) for pace in paces.annotators),
+        )
+        self.trusted.clear()
+        for finding in sorted(result.annotators, key=lambda finding: finding.name):
+            state = Qt.CheckState.Checked if finding.trusted else Qt.CheckState.Unchecked
+            QListWidgetItem(finding.name, self.trusted).setCheckState(state)
+
+
+def _confusions(finding: Finding) -> Evidence:
+    return [
+        (each.text, [Example(s.recording, s.layer, *s.label[:3]) for s in each.suspects])
+        for each in finding.confusions()
+    ]
+
+
+def _hasty_places(pace: haste.Pace) -> Evidence:
+    groups: dict[str, list[Example]] = {}
+    for accept in pace.hasty:
+        entry = accept.entry
+        place = entry.layer, entry.tier, entry.start_s or 0.0, entry.end_s or 0.0
+        example = Example(accept.recording, *place, accept.reason)
+        groups.setdefault(accept.recording.name, []).append(example)
+    return [(f"{counted(len(g), 'hasty accept')} in {name}", g) for name, g in groups.items()]

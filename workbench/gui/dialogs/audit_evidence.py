@@ -1,0 +1,135 @@
+"""A ranking of annotators above the places that speak against the chosen one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHBoxLayout,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from workbench.gui.navigation import show_span
+from workbench.gui.session import Session
+from workbench.gui.timecode import timecode
+from workbench.gui.widgets import DATA, button, fill_table, read_only_table, text_label
+from workbench.model.errors import WorkbenchError
+from workbench.model.recording import Recording
+from workbench.project.review_queue import Referral, describe_sent, refer
+
+_MOST_LISTED = 200
+
+
+class Example(NamedTuple):
+    recording: Recording
+    layer: str
+    tier: str
+    start_s: float
+    end_s: float
+    remark: str = ""
+
+
+Evidence = list[tuple[str, list[Example]]]  # examples under headings
+
+
+class EvidenceView(QWidget):
+    def __init__(self, session: Session, attempt: Callable[[Callable[[], object]], bool]) -> None:
+        super().__init__()
+        self._session = session
+        self._names: list[str] = []
+        self._examples: list[Example] = []
+        self._evidence: Sequence[Evidence] = ()
+        self._referrals: Callable[[Sequence[str]], list[Referral]] = lambda names: []
+        self.headline, self.notes, self.sent = text_label(), text_label(faint=True), text_label()
+        self.table, self.tree = read_only_table(), QTreeWidget()
+        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.table.itemSelectionChanged.connect(self._show_chosen)
+        self.tree.setHeaderLabel("Evidence. Click a place to see it in the window")
+        for signal in (self.tree.itemClicked, self.tree.itemActivated):
+            signal.connect(lambda item: attempt(lambda: self._go_to(item)))
+        self.send = button("Send to the review queue", lambda: attempt(self._send))
+        self.send.setToolTip("The places of the selected annotators. N then goes to each.")
+        bottom = QHBoxLayout()
+        bottom.addWidget(self.send)
+        bottom.addWidget(self.sent, 1)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.headline)
+        layout.addWidget(self.table, 1)
+        layout.addWidget(self.tree, 1)
+        layout.addWidget(self.notes)
+        layout.addLayout(bottom)
+        self.clear("")
+
+    def clear(self, headline: str) -> None:
+        self.headline.setText(headline)
+        self.fill((), (), 0, (), lambda names: [], 0)
+        self.show_notes(())
+
+    def show_notes(self, notes: Sequence[str], most: int = 4) -> None:
+        more = [f"{len(notes) - most} more: see 'workbench audit'."] * (len(notes) > most)
+        self.notes.setText("\n".join([*notes[:most], *more]))
+        self.notes.setVisible(bool(notes))
+
+    def fill(
+        self,
+        header: Sequence[str],
+        rows: Sequence[Sequence[str]],
+        numbers_from: int,
+        evidence: Sequence[Evidence],
+        referrals: Callable[[Sequence[str]], list[Referral]],
+        selected: int,
+    ) -> None:
+        """Each row starts with a name, and has its evidence. The first few start out selected."""
+        self.table.clearSelection()
+        self._names, self._evidence, self._referrals = [r[0] for r in rows], evidence, referrals
+        fill_table(self.table, header, rows, numbers_from)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
+        for row in range(selected):
+            self.table.selectRow(row)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.sent.clear()
+        self._show_chosen()
+
+    @property
+    def _chosen(self) -> list[int]:
+        return sorted({index.row() for index in self.table.selectedIndexes()})
+
+    def _show_chosen(self) -> None:
+        self.tree.clear()
+        self._examples = []
+        for row in self._chosen:
+            for title, examples in self._evidence[row]:
+                heading = QTreeWidgetItem(self.tree, [f"{self._names[row]}: {title}"])
+                for example in examples[:_MOST_LISTED]:
+                    span = f"{timecode(example.start_s, 1)} to {timecode(example.end_s, 1)}"
+                    parts = example.recording.name, example.tier, span, example.remark
+                    item = QTreeWidgetItem(heading, [", ".join(filter(None, parts))])
+                    item.setData(0, DATA, len(self._examples))
+                    self._examples.append(example)
+        if first := self.tree.topLevelItem(0):
+            first.setExpanded(True)
+        self.send.setEnabled(bool(self._examples))
+
+    def _go_to(self, item: QTreeWidgetItem) -> None:
+        if item.parent() is None:
+            item.setExpanded(True)
+            return
+        session, example = self._session, self._examples[item.data(0, DATA)]
+        if example.recording.id not in session.workspace.recordings:
+            raise WorkbenchError(f"'{example.recording.name}' has been removed since.")
+        if session.require_recording().id != example.recording.id:
+            session.open_recording(example.recording.id)
+        show_span(session, example.tier, example.start_s, example.end_s)
+        if example.layer != session.workspace.layer:
+            session.warned.emit(f"That is among the own labels of {example.layer}, not these.")
+
+    def _send(self) -> None:
+        workspace = self._session.workspace
+        waiting = refer(workspace, self._referrals([self._names[row] for row in self._chosen]))
+        self.sent.setText(describe_sent(workspace, waiting))
+        self._session.sheet_changed.emit()

@@ -1,0 +1,52 @@
+"""Drawing a spot check of bulk-accepted labels, and reading its estimate."""
+
+from __future__ import annotations
+
+from PySide6.QtWidgets import QFormLayout, QSpinBox, QWidget
+
+from workbench.gui.navigation import Navigator
+from workbench.gui.session import Session
+from workbench.gui.widgets import Dialog, button, text_label
+from workbench.project import spot_checks
+
+_HOW = (
+    "Labels that were accepted in bulk are drawn at random into the review queue. Press Enter if "
+    "one is sound; or correct it as usual, and press N. Come back here for the estimate."
+)
+
+
+class SpotCheckDialog(Dialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        session.require_recording()
+        self.estimate = spot_checks.estimate(spot_checks.SpotCheckInput.of(session.workspace))
+        waiting, drawn = self.estimate.waiting, self.estimate.seed is not None
+        title = "Go on checking" if waiting else "Draw a new sample" if drawn else "Draw a sample"
+        super().__init__(parent, "Spot check", title)
+        self._session = session
+        self.headline = text_label(self.estimate.headline(), scale=1.05)
+        self.sample_size = QSpinBox(minimum=1, maximum=10_000, value=spot_checks.SAMPLE_SIZE)
+        self.seed = QSpinBox(maximum=2**31 - 1)
+        if self.estimate.seed is not None:
+            self.seed.setValue((self.estimate.seed + 1) % 2**31)
+        self.anew = button("Draw a new sample instead", self._draw_anew)
+        form = QFormLayout(self)
+        form.addRow(self.headline)
+        form.addRow(text_label(_HOW, faint=True))
+        form.addRow("Labels to draw", self.sample_size)
+        form.addRow("Seed", self.seed)
+        for widget in (self.anew, self.problem, self.buttons):
+            form.addRow(widget)
+        self.anew.setVisible(bool(waiting))
+        self._draws = not waiting
+        self.setMinimumWidth(520)
+
+    def apply(self) -> None:
+        session, workspace = self._session, self._session.workspace
+        if self._draws:
+            recordings = workspace.recordings.values()
+            spot_checks.draw(workspace, recordings, self.sample_size.value(), self.seed.value())
+        Navigator(session).next_referred_recording()
+
+    def _draw_anew(self) -> None:
+        self._draws = True
+        self.accept()

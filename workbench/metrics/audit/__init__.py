@@ -1,0 +1,1 @@
+"""Whose labels do not fit the signals: window features, models of the labels, and findings."""
