@@ -9,6 +9,7 @@ import pytest
 
 from builders import add_recording
 from workbench import Project, WorkbenchError
+from workbench.demo.gestures import simulate_gestures
 from workbench.demo.simulation import simulate_subject
 from workbench.model.errors import Cancelled
 from workbench.model.track import by_tier
@@ -33,8 +34,24 @@ from workbench.project.workspace import Workspace
 PLUGINS = discovery.installed().suggesters
 
 
+@pytest.fixture(scope="module", params=PLUGINS)
+def name(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def data():
+def data(name, walking):
+    """Something that the plugin is meant for."""
+    if name == "gestures":
+        made = simulate_gestures()
+        for signal in made.signals:
+            signal.times.flags.writeable = signal.values.flags.writeable = False
+        return RecordingData(made.name, made.signals, by_tier(made.given))
+    return walking
+
+
+@pytest.fixture(scope="module")
+def walking():
     subject = simulate_subject(1)
     for signal in subject.signals:
         signal.times.flags.writeable = signal.values.flags.writeable = False
@@ -44,9 +61,9 @@ def data():
     return RecordingData(subject.name, subject.signals, labels)
 
 
-@pytest.fixture(scope="module", params=PLUGINS)
-def ready(request, data):
-    plugin = PLUGINS[request.param]()
+@pytest.fixture(scope="module")
+def ready(name, data):
+    plugin = PLUGINS[name]()
     return plugin, plugin.train([data], None, Job()) if plugin.trains() else None
 
 

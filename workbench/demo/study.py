@@ -56,6 +56,7 @@ def generate(folder: Path, job: Job) -> None:
                 _add_subject(workspace, subject, f"Simulated subject {number}", video, batch)
                 job.progress(number / SUBJECTS)
         _add_days(workspace)
+        _add_gestures(workspace)
     (folder / _UNFINISHED).unlink()
 
 
@@ -122,3 +123,12 @@ def _add_days(workspace: Workspace) -> None:
     days = simulate_days()
     who = "Simulated diary study"
     add_recording(workspace, days.name, who, days.signals, days.diary, days.truth, (), days.epoch_s)
+
+
+def _add_gestures(workspace: Workspace) -> None:
+    from workbench.demo.gestures import ANSWERS, simulate_gestures
+
+    made = simulate_gestures()
+    who = "Simulated prompted study"
+    add_recording(workspace, made.name, who, made.signals, made.given, made.truth)
+    workspace.tables.set_setting("window/parameters/gestures", {"answers": ANSWERS})

@@ -1,0 +1,100 @@
+"""The hand's sensor, read a stretch at a time so that long recordings cost little memory."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from workbench.plugin import RecordingData, runs_of
+from workbench_plugins.windows.sensors import RATE_HZ, Sensor, sensors_of
+
+Rows = tuple[int, int]  # the first, and one past the last
+_GRAVITY_S = 2.0
+_BEYOND_RADIANS = 40.0  # gyroscopes saturate at about 35 rad/s
+_BLOCK = 500_000  # rows
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Angular rate in rad/s, then any acceleration, less gravity. Rows are NaN in gaps."""
+
+    start_s: float
+    samples: np.ndarray
+
+    @cached_property
+    def speed(self) -> np.ndarray:
+        return np.linalg.norm(self.samples[:, :3], axis=1)
+
+    def time(self, row: int) -> float:
+        return self.start_s + row / RATE_HZ
+
+    def rows(self, start_s: float, end_s: float) -> Rows:
+        first, stop = (round((time_s - self.start_s) * RATE_HZ) for time_s in (start_s, end_s))
+        return max(first, 0), max(stop, 0)
+
+    def recorded(self, rows: Rows) -> Rows | None:
+        """The rows less any empty ends, or None if too much is missing to tell a gesture by."""
+        runs = runs_of(np.isfinite(self.speed[slice(*rows)])) + rows[0]
+        if len(runs) != 1 or np.ptp(runs) < max(3, 0.8 * (rows[1] - rows[0])):
+            return None
+        return int(runs[0, 0]), int(runs[0, 1])
+
+
+@dataclass(frozen=True)
+class Hand:
+    gyroscope: Sensor
+    accelerometer: Sensor | None
+
+    def read(self, start_s: float, end_s: float, margin_s: float = _GRAVITY_S) -> Motion:
+        first, last = (start_s - margin_s) * RATE_HZ, (end_s + margin_s) * RATE_HZ
+        times = np.arange(math.floor(first), math.ceil(last) + 1) / RATE_HZ
+        sensors = filter(None, (self.gyroscope, self.accelerometer))
+        samples = np.vstack([s.sampled(times[None])[:, 0] for s in sensors]).T.astype(float)
+        known = np.isfinite(samples).all(axis=1)
+        samples[~known] = np.nan
+        if self.accelerometer:
+            for start, stop in runs_of(known):
+                samples[start:stop, 3:] -= moving_mean(samples[start:stop, 3:], _GRAVITY_S)
+        return Motion(float(times[0]), samples)
+
+
+def moving_mean(values: np.ndarray, width_s: float) -> np.ndarray:
+    from scipy.ndimage import uniform_filter1d
+
+    return uniform_filter1d(values, round(width_s * RATE_HZ) | 1, axis=0)
+
+
+def hands_of(data: RecordingData, channels: str) -> dict[str, Hand]:
+    """Each three-axis gyroscope by its name, with the accelerometer that is worn with it."""
+    sensors = [sensor for sensor in sensors_of(data, channels) if len(sensor.columns) == 3]
+    return {
+        sensor.name: Hand(_in_radians(sensor), _partner(sensor, sensors))
+        for sensor in sensors
+        if sensor.channel.kind == "angular_rate"
+    }
+
+
+def _partner(gyroscope: Sensor, sensors: list[Sensor]) -> Sensor | None:
+    same_side = [s for s in sensors if s.channel.side == gyroscope.channel.side]
+    for group in ([s for s in same_side if s.signal is gyroscope.signal], same_side):
+        gyroscopes = [s for s in group if s.channel.kind == "angular_rate"]
+        accelerometers = [s for s in group if s.channel.kind == "acceleration"]
+        if len(accelerometers) == len(gyroscopes):
+            return accelerometers[gyroscopes.index(gyroscope)]
+    return None
+
+
+def _in_radians(gyroscope: Sensor) -> Sensor:
+    """Without a unit, readings that are too high for rad/s are taken for deg/s."""
+    if gyroscope.factor != 1 or "rad" in gyroscope.channel.unit.lower():
+        return gyroscope
+    values, columns = gyroscope.signal.values, list(gyroscope.columns)
+    high = sum(
+        np.count_nonzero(np.abs(values[first : first + _BLOCK, columns]) > _BEYOND_RADIANS)
+        for first in range(0, len(values), _BLOCK)
+    )
+    more_than_a_glitch = high > 0.2 * gyroscope.signal.rate_hz
+    return replace(gyroscope, factor=np.pi / 180) if more_than_a_glitch else gyroscope
