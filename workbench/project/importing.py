@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -10,16 +9,13 @@ from itertools import count
 import numpy as np
 
 from workbench.model.clock import Clock
-from workbench.model.edits import FINAL, Edit, LabelChange, RecordChange
+from workbench.model.edits import Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelRow
-from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.job import Job
-from workbench.model.labels import ORIGINS, Label, label_ids, tick
 from workbench.model.recording import Recording, Stream, new_id
-from workbench.model.sheet import Sheet
-from workbench.model.track import by_time, hull
 from workbench.project.dated_labels import on_timelines
+from workbench.project.label_import import LabelImport
 from workbench.project.protocols import task_labels, with_tasks
 from workbench.project.staging import ImportRequest, StagedFile, stage
 from workbench.project.wording import counted, listed
@@ -128,31 +124,25 @@ class _RecordingImport:
         self._recording = self._before or Recording(new_id(), name)
         self._streams = {stream.name: stream for stream in workspace.streams(self._recording.id)}
         self._records: list[RecordChange] = []
-        self._sheets: dict[str, Sheet] = {}  # by layer, with what has been added so far
-        self._added: dict[str, list[Label]] = {}
 
     def commit(self) -> set[str]:
         """Returns the ids of the streams that the recording now has."""
         self._settle_subject()
         self._settle_zero()
+        labels = LabelImport(self._workspace, self._recording, self._result.warnings)
         for file in self._files:
             for stream in file.streams:
                 self._add_stream(file, stream)
-            for layer, rows in self._by_layer(file).items():
-                self._add_labels(layer, self._place_labels(replace(file, labels=rows), layer))
+            labels.add(file)
+        self._result.labels += labels.count
         recording = self._recording
         if recording != self._before:
             self._records.insert(0, RecordChange(self._before, recording))
-        if self._records or any(self._added.values()):
+        if self._records or labels.count:
             summary = "Import " + listed((file.request.path.name for file in self._files), 3)
-            changes = tuple(
-                LabelChange(recording.id, (), tuple(added), layer=layer)
-                for layer, added in self._added.items()
-                if added
-            )
             # A recording's first import is its starting point: no run of undos takes that away.
             undoable = self._before is not None
-            edit = Edit("import", summary, recording.id, changes, tuple(self._records))
+            edit = Edit("import", summary, recording.id, labels.changes(), tuple(self._records))
             self._workspace.commit(replace(edit, undoable=undoable))
         if recording.name not in self._result.recordings:
             self._result.recordings.append(recording.name)
@@ -194,7 +184,9 @@ class _RecordingImport:
             if name not in self._streams:
                 break
             if self._is_same(stream, self._streams[name]):
-                self._warn(file, f"already imported as '{name}', so it was skipped.")
+                file.warn(
+                    self._result.warnings, f"already imported as '{name}', so it was skipped."
+                )
                 return
             if file.request.stream:
                 raise WorkbenchError(
@@ -202,7 +194,7 @@ class _RecordingImport:
                     "already. Give this one another name."
                 )
             name = f"{stream.name} ({number})"
-        offset_s = _offset(file)
+        offset_s = file.offset_s
         if file.epoch_s is not None and self._recording.epoch_s is not None:
             offset_s += file.epoch_s - self._recording.epoch_s
         stream = replace(
@@ -219,76 +211,3 @@ class _RecordingImport:
         return np.array_equal(folder.times(new), folder.times(old)) and (
             new.kind == "video" or np.array_equal(folder.values(new), folder.values(old), True)
         )
-
-    def _sheet(self, layer: str) -> Sheet:
-        return self._sheets.get(layer) or self._workspace.sheet(self._recording.id, layer)
-
-    def _add_labels(self, layer: str, labels: list[Label]) -> None:
-        self._sheets[layer] = self._sheet(layer).changed(labels_after=labels)
-        self._added.setdefault(layer, []).extend(labels)
-
-    def _by_layer(self, file: StagedFile) -> dict[str, tuple[LabelRow, ...]]:
-        """A second annotator's view of time that is labelled already goes to their own layer."""
-        author, here = file.request.annotator, self._workspace.layer
-        ours = tuple(row for row in file.labels if row.tier not in CONTEXT_TIERS)
-        if not author or not ours or here != FINAL:
-            return {here: file.labels}
-        start_s, end_s = (time_s + _offset(file) for time_s in hull(ours))
-        final = self._sheet(FINAL).labels
-        near = (
-            i for tier in {row.tier for row in ours} for i in final[tier].touching(start_s, end_s)
-        )
-        others = {i.annotator for i in near if i.end_s > start_s and i.start_s < end_s} - {author}
-        layers = {*self._workspace.tables.layers(self._recording.id), *self._added}
-        if not others and author not in layers:
-            return {FINAL: file.labels}
-        # The earlier annotators' own views are kept too, since settling changes the final labels.
-        for other in others - layers - {FINAL}:
-            tracks = (track for tier, track in final.items() if tier not in CONTEXT_TIERS)
-            self._add_labels(other, [i for track in tracks for i in track if i.annotator == other])
-        self._warn(file, f"these labels are kept as {author}'s own, beside the final ones.")
-        return {author: ours, FINAL: tuple(row for row in file.labels if row.tier in CONTEXT_TIERS)}
-
-    def _place_labels(self, file: StagedFile, layer: str) -> list[Label]:
-        """A label that overlaps another goes to an extra tier, so that none is lost."""
-        ids, offset_s, sheet = label_ids(), _offset(file), self._sheet(layer)
-        placed: list[Label] = []
-        filled_to: dict[str, float] = {}
-        moved: dict[str, int] = {}
-        for row in sorted(file.labels, key=by_time):
-            start_s, end_s = tick(row.start_s + offset_s), tick(row.end_s + offset_s)
-            annotator = file.request.annotator or row.annotator or self._recording.subject
-            for number in count(1):
-                tier = row.tier if number == 1 else f"{row.tier} ({number})"
-                existing = sheet.labels.get(tier)
-                near = existing.touching(start_s, end_s) if existing else []
-                if any(
-                    old[1:4] == (start_s, end_s, row.label) and old.annotator == annotator
-                    for old in near
-                ):
-                    break
-                clashes = any(old.start_s < end_s and old.end_s > start_s for old in near)
-                if not clashes and filled_to.get(tier, -math.inf) <= start_s:
-                    origin = row.origin if row.origin in ORIGINS else "imported"
-                    provenance = annotator, origin, row.confidence, None, row.seen
-                    placed.append(Label(tier, start_s, end_s, row.label, next(ids), *provenance))
-                    filled_to[tier] = end_s
-                    if number > 1:
-                        moved[tier] = moved.get(tier, 0) + 1
-                    break
-        for tier, number in moved.items():
-            self._warn(file, f"{counted(number, 'label')} overlapped others and went to '{tier}'.")
-        if skipped := len(file.labels) - len(placed):
-            self._warn(file, f"skipped {counted(skipped, 'label')} that the recording has already.")
-        self._result.labels += len(placed)
-        return placed
-
-    def _warn(self, file: StagedFile, text: str) -> None:
-        self._result.warnings.append(f"{file.request.path.name}: {text}")
-
-
-def _offset(file: StagedFile) -> float:
-    offset_s = file.request.offset_s or 0.0
-    if not math.isfinite(offset_s):
-        raise WorkbenchError(f"{file.request.path}: the offset is {offset_s}. Give it in seconds.")
-    return offset_s

@@ -5,9 +5,11 @@ It touches no table, so it can run on a worker thread, and a failure leaves noth
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +34,7 @@ from workbench.model.signal import Channel
 from workbench.model.sound import FEATURE_RATE_HZ, SOUND_CHANNELS, track_id
 from workbench.project.reading import read_file
 from workbench.project.sounds import store_sound
-from workbench.project.viewing import pyramid_of
+from workbench.project.viewing import save_for_viewing
 from workbench.store.folder import Folder
 
 
@@ -60,6 +62,18 @@ class StagedFile:
     dated: bool = False  # the labels' times are Unix times
     problem: str = ""
 
+    @property
+    def offset_s(self) -> float:
+        offset_s = self.request.offset_s or 0.0
+        if not math.isfinite(offset_s):
+            raise WorkbenchError(
+                f"{self.request.path}: the offset is {offset_s}. Give it in seconds."
+            )
+        return offset_s
+
+    def warn(self, warnings: list[str], text: str) -> None:
+        warnings.append(f"{self.request.path.name}: {text}")
+
 
 def study_requests(table: Path) -> list[ImportRequest]:
     check_exists(table)
@@ -84,8 +98,10 @@ def stage(
             try:
                 staged.append(_stage_file(folder, request, written, part))
             except WorkbenchError as error:
-                if not keep_going or len(written) > kept:  # a full disk is not the file's fault
+                if not keep_going:
                     raise
+                for stream in written[kept:]:
+                    folder.discard_samples(stream)
                 staged.append(StagedFile(request, problem=str(error)))
         job.progress(1.0)
     except BaseException:
@@ -103,52 +119,42 @@ def _stage_file(folder: Folder, request: ImportRequest, written: list[str], job:
     if isinstance(content, ProtocolFile):
         return replace(staged, protocol=content.rows)
 
-    def store(part: str, times: np.ndarray, values: np.ndarray | None, rate_hz: float) -> Stream:
+    def new_stream(times: Sequence[float] | np.ndarray, rate_hz: float, part: str = "") -> Stream:
         written.append(new_id())
-        folder.save_samples(written[-1], times, values)
         name = f"{request.stream or _stem(request.path)} {part}".strip()
         ends = float(times[0]), float(times[-1])
         return Stream(written[-1], "", name, "sensor", request.path.name, *ends, float(rate_hz))
 
+    notes = list(content.warnings)
     if isinstance(content, VideoFile):
         rate_hz = len(content.times) / content.duration_s if content.duration_s else 1.0
-        video = replace(
-            store("", content.times, None, rate_hz),
-            kind="video",
-            source=folder.link_to(request.path),
-            last_seen=str(request.path.resolve()),
-        )
-        notes = list(content.warnings)
-        try:
-            if has_sound(request.path):
-                sound_s = store_sound(folder, track_id(video.id), request.path, notes, job)
-                video = replace(video, sound_s=sound_s)
-        except WorkbenchError as error:  # the pictures are worth having without it
-            notes.append(f"Its sound was left out. {error}")
-        return replace(staged, streams=(video,), warnings=tuple(notes))
-    if isinstance(content, AudioFile):
-        notes, key = [], new_id()
-        try:
-            length_s = store_sound(folder, key, request.path, notes, job)
-        except BaseException:
-            folder.discard_samples(key)
-            raise
-        written.append(key)
-        name, ends = request.stream or request.path.stem, (0.0, length_s)
-        audio = Stream(key, "", name, "audio", request.path.name, *ends, FEATURE_RATE_HZ)
-        return replace(
-            staged, streams=(replace(audio, channels=SOUND_CHANNELS),), warnings=tuple(notes)
-        )
+        video = new_stream(content.times, rate_hz)
+        folder.save_samples(video.id, content.times, None)
+        streams = [_as_video(folder, video, request.path, notes, job)]
+    elif isinstance(content, AudioFile):
+        audio = replace(new_stream([0], FEATURE_RATE_HZ), kind="audio", channels=SOUND_CHANNELS)
+        streams = [replace(audio, last_s=store_sound(folder, audio.id, request.path, notes, job))]
+    else:
+        streams, numbers, dated = [], count(), content.epoch_s is not None
+        for signal in content.signals:
+            stream = new_stream(signal.times, signal.rate_hz, signal.name)
+            save_for_viewing(folder, stream.id, signal.times, signal.values)
+            channels = tuple(request.channels.get(next(numbers), c) for c in signal.channels)
+            streams.append(replace(stream, channels=channels, dated=dated))
+        staged = replace(staged, epoch_s=content.epoch_s)
+    return replace(staged, streams=tuple(streams), warnings=tuple(notes))
 
-    streams, position = [], 0
-    for signal in content.signals:
-        numbered = enumerate(signal.channels, position)
-        channels = tuple(request.channels.get(index, channel) for index, channel in numbered)
-        position += len(channels)
-        stream = store(signal.name, signal.times, signal.values, signal.rate_hz)
-        streams.append(replace(stream, channels=channels, dated=content.epoch_s is not None))
-        pyramid_of(folder, stream)  # now, so that the window never has to wait for it
-    return replace(staged, streams=tuple(streams), epoch_s=content.epoch_s)
+
+def _as_video(folder: Folder, stream: Stream, path: Path, notes: list[str], job: Job) -> Stream:
+    video = replace(
+        stream, kind="video", source=folder.link_to(path), last_seen=str(path.resolve())
+    )
+    try:
+        if has_sound(path):
+            return replace(video, sound_s=store_sound(folder, track_id(video.id), path, notes, job))
+    except WorkbenchError as error:  # the pictures are worth having without it
+        notes.append(f"Its sound was left out. {error}")
+    return video
 
 
 def _stem(path: Path) -> str:

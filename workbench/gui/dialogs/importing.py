@@ -41,6 +41,7 @@ _FIELDS = {
     "time-unit": "the field Unit",
     "date-order": "the field Unit",
     "side": "the field Side",
+    "sheet": "the field Sheet",
     "channels": "the table of channels",
 }
 _DATE_NAMES = {"dmy": "dates, day first", "mdy": "dates, month first"}
@@ -119,6 +120,9 @@ class ImportDialog(Dialog):
         self._reading = _grid(
             Time=self.time_column, Unit=self.time_unit, Rate=self.rate, Side=self.side
         )
+        self.sheet = QLineEdit(placeholderText="all that hold samples")
+        self.sheet.editingFinished.connect(self._take_reading)
+        self._workbook = _grid(Sheet=self.sheet)
         left, right, both = QVBoxLayout(), QVBoxLayout(), QHBoxLayout()
         left.addWidget(self.files)
         left.addWidget(self.leave_out)
@@ -127,6 +131,7 @@ class ImportDialog(Dialog):
             self.problem,
             self._placing,
             self._reading,
+            self._workbook,
             self._tabs,
             self.notes,
         ):
@@ -204,6 +209,8 @@ class ImportDialog(Dialog):
         guessed = enumerate(file.guessed_channels)
         self.channels.set_channels([request.channels.get(i, channel) for i, channel in guessed])
         fill_table(self.rows, preview.columns, preview.rows)
+        self.sheet.setText(options.sheet or "")
+        self._workbook.setVisible(request.path.suffix.lower() in (".xlsx", ".xlsm"))
         self._placing.setVisible(not preview.study)
         self._reading.setVisible(preview.is_sensor_table)
         self._tabs.setVisible(bool(preview.columns or file.guessed_channels))
@@ -249,6 +256,8 @@ class ImportDialog(Dialog):
             time_unit=spelling if spelling in TIME_UNITS else None,
             date_order=spelling if spelling in DATE_ORDERS else None,
             side=self.side.currentData(),
+            sheet=self.sheet.text().strip() or None,
+            channel_names=file.request.options.channel_names,
         )
         if options == file.request.options:
             return
@@ -284,7 +293,7 @@ class ImportDialog(Dialog):
 
 def _in_our_terms(message: str) -> str:
     """The readers name command-line options, and here those are fields."""
-    option = r"--(rate|time-column|time-unit|date-order|side|channels)( HZ| NAME| UNIT| \"a b c\")?"
+    option = r"--(rate|time-column|time-unit|date-order|side|sheet|channels)( HZ| NAME| UNIT| \"a b c\")?"
     return re.sub(option, lambda found: _FIELDS[found[1]], message)
 
 
