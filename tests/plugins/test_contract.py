@@ -11,6 +11,7 @@ from builders import add_recording
 from workbench import Project, WorkbenchError
 from workbench.demo.gestures import simulate_gestures
 from workbench.demo.simulation import simulate_subject
+from workbench.demo.sounds import simulate_sounds
 from workbench.model.errors import Cancelled
 from workbench.model.track import by_tier
 from workbench.plugin import (
@@ -47,6 +48,10 @@ def data(name, walking):
         for signal in made.signals:
             signal.times.flags.writeable = signal.values.flags.writeable = False
         return RecordingData(made.name, made.signals, by_tier(made.given))
+    if name == "sounds":
+        home = simulate_sounds()
+        home.sound.samples.flags.writeable = False
+        return RecordingData(name, (home.direction,), by_tier(home.examples), sounds=(home.sound,))
     return walking
 
 

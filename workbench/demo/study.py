@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from workbench.demo.recordings import ANNOTATOR, TRUTH, add_recording
+from workbench.demo.sounds import add_sounds
 from workbench.formats.label_table import read_label_table
 from workbench.model import gait
 from workbench.model.edits import Edit, RecordChange
@@ -56,6 +57,7 @@ def generate(folder: Path, job: Job) -> None:
                 _add_subject(workspace, subject, f"Simulated subject {number}", video, batch)
                 job.progress(number / SUBJECTS)
         _add_days(workspace)
+        add_sounds(workspace)
         _add_gestures(workspace)
     (folder / _UNFINISHED).unlink()
 

@@ -1,0 +1,87 @@
+"""The `sounds` plugin."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench.plugin import (
+    Job,
+    Model,
+    PanelHost,
+    RecordingData,
+    Suggester,
+    Suggestion,
+    WorkbenchError,
+)
+from workbench_plugins.sounds.decision import NO_IDEA, Thresholds, Verdict, decide
+from workbench_plugins.sounds.direction import direction_of, vetoed
+from workbench_plugins.sounds.events import Event, events_in, fitted_to_labels
+from workbench_plugins.sounds.recogniser import recogniser_for
+from workbench_plugins.sounds.settings import SoundSettings
+from workbench_plugins.sounds.training import FEWEST_EXAMPLES, trained
+
+_BATCH = 32  # events
+
+
+@dataclass(frozen=True)
+class Sounds(SoundSettings, Suggester):
+    title = "Sounds"
+    needs = ("sound",)
+    completes = True
+    context_s = 150.0  # as far as the noise floor looks
+    panel_title = "Sounds"
+    panel_key = "Ctrl+J"
+
+    @property
+    def tiers(self) -> tuple[str, ...]:
+        return (self.tier,)
+
+    @property
+    def tolerance_s(self) -> float:
+        return 0.25  # a sound fades, so nobody can place its end much better
+
+    @classmethod
+    def panel(cls, host: PanelHost) -> Any:
+        from workbench_plugins.sounds.panel.widget import SoundsPanel
+
+        return SoundsPanel(host)
+
+    def train(self, data: Sequence[RecordingData], previous: Model | None, job: Job) -> Model:
+        return trained(data, self, job)
+
+    def suggest(self, data: RecordingData, model: Model | None, job: Job) -> list[Suggestion]:
+        if model is None and self.silent:
+            raise WorkbenchError(
+                "Silent mode suggests only sounds that it knows, and there is no model yet. "
+                "Train one, or switch silent mode off."
+            )
+        if model and model.info["method"] != self.method:
+            raise WorkbenchError(
+                f"The model was trained with method={model.info['method']}. "
+                f"Train again to use method={self.method}."
+            )
+        events = events_in(data, self, job.part(0, 4))
+        events = fitted_to_labels(events, data.labels.get(self.tier, ()))
+        verdicts = self._verdicts(events, model, job) if model else [NO_IDEA] * len(events)
+        return [
+            Suggestion(self.tier, event.start_s, event.end_s, label, sureness, sureness, question)
+            for event, (label, sureness, question) in zip(events, verdicts, strict=True)
+            if not (self.silent and question)
+        ]
+
+    def _verdicts(self, events: Sequence[Event], model: Model, job: Job) -> Iterator[Verdict]:
+        recogniser, arrays = recogniser_for(self.method), model.arrays
+        thresholds = Thresholds(*arrays["thresholds"])
+        for first in range(0, len(events), _BATCH):
+            job.progress(0.25 + 0.75 * first / len(events))
+            batch = events[first : first + _BATCH]
+            described = [recogniser.describe(event.samples()) for event in batch]
+            for event, scores in zip(batch, recogniser.scores(arrays, described), strict=True):
+                scores[vetoed(arrays["sources"], direction_of(event), self.radius)] = -np.inf
+                best = int(scores.argmax())
+                is_established = arrays["counts"][best] >= FEWEST_EXAMPLES
+                yield decide(model.info["classes"][best], scores[best], thresholds, is_established)
