@@ -71,9 +71,9 @@ def faulty(ours: Signal, theirs: Signal, noise: float = 0.1, cut: float = 0.0) -
     return as_recorded(ours, true, RNG, noise), theirs.between(first_s, last_s - end_s), true
 
 
-def restamped(ours: Signal, theirs: Signal, drifting: bool) -> Case:
+def restamped(ours: Signal, theirs: Signal, drifting: bool, rng: np.random.Generator) -> Case:
     first_s, last_s = ours.times[[0, -1]].tolist()
-    true = wrong_clock(RNG, first_s, last_s)
+    true = wrong_clock(rng, first_s, last_s)
     if not drifting:
         true = Clock(tuple((t - true.offset_s, t) for t in (first_s, last_s)))
     return replace(ours, times=true.to_stream(ours.times)), theirs, true
@@ -153,13 +153,12 @@ def speed(parts: Sequence[Signal]) -> None:
         ours, theirs, true = faulty(whole, whole)
         started = time.process_time()
         error_s = error_at_ends_s(match(ours, theirs).clock, true)
-        print(
-            f"  {len(rows) / 50 / 3600:.1f} h: {time.process_time() - started:.1f} s, off by {1000 * error_s:.1f} ms"
-        )
+        taken_s = time.process_time() - started
+        print(f"  {len(rows) / 50 / 3600:.1f} h: {taken_s:.1f} s, off by {1000 * error_s:.1f} ms")
 
 
 def simulated_video() -> None:
-    filmed = []
+    filmed, rng = [], np.random.default_rng(7)
     with tempfile.TemporaryDirectory() as folder:
         for number in range(1, SUBJECTS + 1):
             subject, path = simulate_subject(number), Path(folder) / f"{number}.mp4"
@@ -170,12 +169,17 @@ def simulated_video() -> None:
     for drifting in (False, True):
         for sensor in ("insole", "foot"):
             cases = (
-                restamped(c, s[f"{sensor}_{side}"], drifting) for c, s in filmed for side in FEET
+                restamped(c, s[f"{sensor}_{side}"], drifting, rng)
+                for c, s in filmed
+                for side in FEET
             )
             title = f"to each {sensor}, wrong offset" + " and drift" * drifting
             report(title, cases, FRAME_S, "" if drifting else "target: all")
-    cases = (restamped(s[f"foot_{side}"], c, False) for c, s in filmed for side in FEET)
+    cases = (restamped(s[f"foot_{side}"], c, False, rng) for c, s in filmed for side in FEET)
     report("each foot to the video, wrong offset", cases, FRAME_S)
+    elsewhere = ("wrist_left", "wrist_right", "pocket")
+    cases = (restamped(c, s[name], False, rng) for c, s in filmed for name in elsewhere)
+    report("to wrists and pocket, wrong offset", cases, FRAME_S)
     others = (
         (c, s[name])
         for c, _ in filmed

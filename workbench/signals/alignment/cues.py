@@ -23,6 +23,7 @@ Cue = Literal[
     "contact change",  # a foot lands or leaves
     "liveliness",  # the shaking, without single steps
     "restlessness",  # the same of the turning
+    "stepping",  # the same of the contact change
     "bustle",  # the same of the motion in a video
     "other",
     "motion",
@@ -38,13 +39,14 @@ KIND_OF: dict[Cue, Kind] = {
     "load": "pressure",
     "lift": "pressure",
     "contact change": "pressure",
+    "stepping": "pressure",
     "liveliness": "acceleration",
     "restlessness": "angular_rate",
 }
 _TREND_S = 1.5  # slower changes are alike in all walks, and time nothing
 _GRAVITY_S = 2.5
 _STEP_S, _BOUT_S = 0.6, 4.0  # the slow cues keep what lies between these
-_SLOW: tuple[Cue, ...] = ("liveliness", "restlessness", "bustle")
+_SLOW: tuple[Cue, ...] = ("liveliness", "restlessness", "stepping", "bustle")
 
 
 class Cues:
@@ -75,7 +77,7 @@ class Cues:
             low, high = np.percentile(size[~missing], [5, 90]) if not missing.all() else (0, 0)
             size = (size - low) / (high - low) if high > low else np.zeros_like(size)
             size = size if cue == "load" else np.clip(1 - size / 0.4, 0, 1)
-            size = np.abs(np.gradient(size)) if cue == "contact change" else size
+            size = size if cue in ("load", "lift") else np.abs(np.gradient(size))
         else:
             size = np.linalg.norm(values, axis=1)
         return np.where(missing, np.nan, size)

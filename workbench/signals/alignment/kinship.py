@@ -48,7 +48,7 @@ FILMED = Kinship(
     least_windows=15,
     tolerance_s=0.08,
     drift_handicap=1.15,
-    least_score=0.25,
+    least_score=0.28,
     most_rivalry=0.8,
     most_uncertainty_s=0.018,
 )

@@ -20,6 +20,12 @@ _FILM_LINKS: Links = (
     ("change of motion", "lift"),
     ("bustle", "liveliness"),  # where bouts begin and end, which tells one step from the next
 )
+# Off the feet, acceleration peaks at the landings, when the body rises and falls least.
+_FILM_LINKS_OFF_FEET: Links = (
+    ("change of motion", "shaking"),
+    ("vertical motion", "turning"),
+    ("bustle", "liveliness"),
+)
 _PRESSURE_LINKS: Links = (
     ("lift", "shaking"),
     ("lift", "jerk"),
@@ -32,6 +38,7 @@ _WAYS: tuple[tuple[str, Kinship, Links], ...] = (
     ("pressure", SAME_QUANTITY, (("load", "load"), ("lift", "lift"))),
     ("the motion in both videos", RELATED, tuple((cue, cue) for cue in _MOTION)),
     ("the video's motion", FILMED, _FILM_LINKS),
+    ("the video's motion", FILMED, (("change of motion", "lift"), ("bustle", "stepping"))),
     ("the video's motion", FILMED, (("vertical motion", "turning"), ("bustle", "restlessness"))),
     ("the video's motion", FILMED, (("vertical motion", "other"),)),
     ("pressure against inertial signals", RELATED, _PRESSURE_LINKS),
@@ -64,10 +71,15 @@ def pairings(ours: Signal, theirs: Signal) -> list[Pairing]:
     rate_hz = 100.0 if slowest_hz > 15 else 40.0
     blur_s = max(0.015, 0.6 / slowest_hz)  # so that both lack the same detail
     own_cues, other_cues = Cues(ours, rate_hz, blur_s), Cues(theirs, rate_hz, blur_s)
+    on_foot = any(channel.side in FEET for channel in ours.channels + theirs.channels)
     for opposite in (False, True):
         for basis, kinship, links in _WAYS:
+            if links is _FILM_LINKS and not on_foot:
+                links = _FILM_LINKS_OFF_FEET
             found = []
             for way in (links, tuple((b, a) for a, b in links)):
+                if kinship is FILMED and not _options(ours, theirs, way[:1], opposite):
+                    continue  # the other links only support the first
                 for option in _options(ours, theirs, way, opposite):
                     own, other = zip(*option, strict=True)
                     curves = own_cues.curves(own), other_cues.curves(other)
