@@ -2,11 +2,13 @@
 
 import json
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
 from audited_study import SWAP, add_labels, add_person, add_study
 from workbench import Project, WorkbenchError
+from workbench.api import project_over
 from workbench.cli import workbench
 from workbench.project.auditing import AuditInput, audit
 from workbench.project.auditing_report import METHODS
@@ -34,7 +36,7 @@ def test_the_command_ranks_explains_and_queues(workspace):
     evidence = {(e["label"], e["looks_like"], e["count"], e["of"]) for e in first["evidence"]}
     assert evidence == {("walk", "run", 3, 3), ("run", "walk", 3, 3)}
     queue = stored_queue(workspace, find_recording(workspace, BAD).id, ["activity"])
-    assert len(queue) == 6 and queue[0].reason == "Audit: 'run' looks like 'walk'"
+    assert len(queue) == 6 and queue[0].reason == "'run' looks like 'walk' (audit)"
     assert "no verdict" in CliRunner().invoke(workbench, ["audit", str(workspace.path)]).stdout
 
 
@@ -85,6 +87,16 @@ def test_with_too_little_nobody_is_flagged(workspace, people, order, why):
     result = audited(workspace)
     assert why in " ".join(result.not_judged)
     assert not flagged(result) and "too little" in result.headline()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_dead_sensor_flags_nobody(workspace, method):
+    project = project_over(workspace)
+    for name in ("p1", "p2"):
+        project.import_signal(np.ones((9500, 1)), name, subject=name, rate_hz=50)
+        add_labels(workspace, name, name)
+    ranked = project.audit(method=method, trusted="p1")["annotators"]
+    assert [each["flagged"] for each in ranked] == [False, False]
 
 
 def test_someone_with_few_windows_is_not_judged(workspace):

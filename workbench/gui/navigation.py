@@ -132,12 +132,13 @@ class Navigator:
         elif not self.next_referred_recording(direction):
             session.said.emit("No doubtful place is waiting in this recording.")
 
-    def next_referred_recording(self, direction: int = 1) -> bool:
+    def next_referred_recording(self, direction: int = 1, reason: str | None = None) -> bool:
         """A spot check or an audit spans the project, so its labels lead on to each other."""
         session, order = self._session, list(self._session.workspace.recordings)[::direction]
         after = order.index(session.recording.id) + 1 if session.recording else 0
         for recording in order[after:] + order[:after]:
-            if waiting := waiting_referrals(session.workspace, recording):
+            referred = waiting_referrals(session.workspace, recording)
+            if waiting := [referral for referral in referred if reason in (None, referral.reason)]:
                 session.open_recording(recording)
                 first = sorted(waiting, key=lambda r: (r.start_s, r.tier))[::direction][0]
                 self.show_doubt(Doubt(first.start_s, first.tier, None, first.reason))

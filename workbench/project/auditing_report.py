@@ -29,7 +29,7 @@ class Suspect(NamedTuple):
         return _resembles(self.label.label, self.looks_like)
 
     def referral(self) -> Referral:
-        reason = f"Audit: {self.reason}"
+        reason = f"{self.reason} (audit)"
         return Referral(self.recording.id, self.layer, *self.label[:4], reason, by_name=True)
 
     def as_dict(self) -> dict[str, Any]:

@@ -116,7 +116,7 @@ class Haste:
     def referrals(self, names: Collection[str] = ()) -> list[Referral]:
         """One place for each hasty accept, since a page is looked at again as a whole."""
         return [
-            Referral(a.recording.id, a.entry.layer, *a.first[:4], f"Haste: {a.reason}")
+            Referral(a.recording.id, a.entry.layer, *a.first[:4], a.reason)
             for pace in self.annotators
             for a in pace.hasty
             if a.first and (not names or pace.name in names)

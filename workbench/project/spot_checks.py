@@ -19,7 +19,7 @@ from workbench.project.workspace import Workspace
 
 SAMPLE_SIZE = 60  # with none wrong, that puts the error under 6%
 CONFIDENCE = 0.95
-REASON = "Spot check: accepted unseen"
+REASON = "spot check of a label accepted unseen"
 
 
 @dataclass(frozen=True)

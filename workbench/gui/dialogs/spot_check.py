@@ -45,7 +45,7 @@ class SpotCheckDialog(Dialog):
         if self._draws:
             recordings = workspace.recordings.values()
             spot_checks.draw(workspace, recordings, self.sample_size.value(), self.seed.value())
-        Navigator(session).next_referred_recording()
+        Navigator(session).next_referred_recording(reason=spot_checks.REASON)
 
     def _draw_anew(self) -> None:
         self._draws = True

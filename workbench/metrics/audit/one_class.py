@@ -61,7 +61,7 @@ def _kmeans(examples: np.ndarray) -> Distance:
 
 def _spanning_tree(examples: np.ndarray) -> Distance:
     """The distance to the nearest edge."""
-    tree = minimum_spanning_tree(cdist(examples, examples) + 1e-9).tocoo()
+    tree = minimum_spanning_tree(cdist(examples, examples) + 1).tocoo()  # zero would be no edge
     starts, edges = examples[tree.row], examples[tree.col] - examples[tree.row]
     lengths = np.square(edges).sum(axis=1) + 1e-12
 
