@@ -67,8 +67,8 @@ def scripted_user(
     passed_over, edits = np.zeros(len(points), bool), 0
     for _ in range(STROKES):
         open_ = (verdict.named == UNNAMED) & ~passed_over
-        chances = None if verdict.chances is None else verdict.chances[mapped]
-        group = mapped[next_group(points[mapped], open_[mapped], study.steadiness[mapped], chances)]
+        known = points, open_, study.steadiness, study.windows.recording, verdict.doubts()
+        group = mapped[next_group(*(part[mapped] for part in known if part is not None))]
         chosen = np.isin(np.arange(len(points)), group)
         if votes := Counter(filter(None, trial.truth[group].tolist())):
             project.name_spans(settings.tier, votes.most_common(1)[0][0], study.spans(chosen))

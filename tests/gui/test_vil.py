@@ -140,6 +140,7 @@ def test_selecting_on_the_map(mapper):
     user.press("N")
     assert np.flatnonzero(state.selection).tolist() == pointed.tolist()
     user.push(panel.controls.next)
+    mapper.settle()
     assert state.selection.any() and not state.selection[pointed].any()
 
     drag(panel.map, panel.map.places(mapper.rows("lie")[:1]))
@@ -203,7 +204,7 @@ def test_every_view_follows_the_selection_and_every_colouring_differs(
         pictures.add(pixels(panel.map.grab().toImage()).tobytes())
     assert len(pictures) == 7
     mapper.show(panel.scores)
-    user.wait(lambda: panel.scores.table.item(0, 3).text())
+    user.wait(lambda: panel.scores.table.item(0, 3).text() not in ("", "…"))
     assert float(panel.scores.table.item(0, 0).text()) > 0.9
 
 

@@ -74,11 +74,11 @@ def test_the_pointer_visits_each_island_before_it_returns_to_one():
     )
     open_, visited = np.ones(800, bool), []
     for _ in range(3):
-        group = next_group(points, open_, np.ones(800), None)
+        group = next_group(points, open_, np.ones(800), np.zeros(800))
         visited += set(island[group])
         open_[group] = False
     assert sorted(visited) == [0, 1, 2]
-    assert not len(next_group(points, np.zeros(800, bool), np.ones(800), None))
+    assert not len(next_group(points, np.zeros(800, bool), np.ones(800), np.zeros(800)))
 
 
 def test_a_selection_becomes_spans_that_never_bridge_recordings():

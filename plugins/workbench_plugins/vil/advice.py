@@ -11,19 +11,24 @@ from workbench_plugins.vil.neighbours import sample
 
 GROUP = 30  # windows, in a study of up to 10,000
 _CANDIDATES, _HELPED = 400, 3000
-_REACH = 0.26  # of a stroke, as a share of the map's radius
+_REACH = 0.4  # of a stroke, as a share of the map's radius
 _CURIOSITY = 0.3  # the worth of a window that the learner is sure of: it may be a new class
 _SECOND_LOOK = 0.01  # what is left of a region's worth once it has labels
 _IMPLAUSIBLE = 0.15
 
 
 def next_group(
-    points: np.ndarray, open_: np.ndarray, steadiness: np.ndarray, chances: np.ndarray | None
+    points: np.ndarray,
+    open_: np.ndarray,
+    steadiness: np.ndarray,
+    recordings: np.ndarray,
+    doubts: np.ndarray | None = None,
 ) -> np.ndarray:
     """The rows of a compact group among the `open_` ones, or none if none is left.
 
-    It is the group that brings the most doubtful windows nearer to a label than they are now.
-    Windows in the middle of an activity count more, since they are the ones that can be named.
+    It is the group that brings the most doubt nearer to a label than it is now. Windows in the
+    middle of an activity count more, since they can be named. So does a group drawn from several
+    recordings, since it shows the activity rather than one person's way of doing it.
     """
     rows = np.flatnonzero(open_)
     if not len(rows):
@@ -33,17 +38,23 @@ def next_group(
     centres = points[rows[sample(len(rows), _CANDIDATES)]]
     groups = _tree(points).query(centres, size)[1].reshape(len(centres), size)
     helped = sample(len(points), _HELPED)
-    worth = steadiness[helped] * open_[helped]
-    if chances is not None:
-        second, first = np.sort(chances[helped], axis=1)[:, -2:].T
-        worth = worth * (1 - first + second + _CURIOSITY)
+    nameable = open_ * steadiness**2
+    worth = (nameable if doubts is None else nameable * doubts)[helped]
     covered = np.zeros(len(helped))
     if not open_.all():
         covered = np.exp(-np.square(_tree(points[~open_]).query(points[helped])[0]))
     reached = np.exp(-cdist(centres, points[helped], "sqeuclidean"))
     gain = (np.maximum(reached - covered, 0) + _SECOND_LOOK * reached) @ worth
-    best = groups[np.argmax(gain * (open_ * steadiness)[groups].mean(axis=1))]
+    variety = 1 + (np.diff(np.sort(recordings[groups], axis=1), axis=1) > 0).sum(axis=1)
+    best = groups[np.argmax(gain * nameable[groups].mean(axis=1) * np.sqrt(variety))]
     return np.sort(best[open_[best]]) if open_[best].any() else rows[:1]
+
+
+def doubts(named: np.ndarray, chances: np.ndarray) -> np.ndarray:
+    """How much each window's class is in question. Classes with many labels already count less."""
+    second, first = np.partition(chances, -2, axis=1)[:, -2:].T
+    labels = np.bincount(named[named >= 0], minlength=chances.shape[1]).clip(1)
+    return (1 - first + second + _CURIOSITY) / np.sqrt(labels[chances.argmax(axis=1)])
 
 
 def suspects(named: np.ndarray, chances: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,9 +21,10 @@ def class_names(datas: Sequence[RecordingData], tier: str) -> list[str]:
 
 def class_indices(windows: Windows, labels: Sequence[Label], classes: Sequence[str]) -> np.ndarray:
     """For one recording's windows: an index into `classes`, `UNNAMED` or `UNUSABLE`."""
-    index = {name: number for number, name in enumerate(classes)} | {_STAND_IN: UNUSABLE}
+    index = defaultdict(lambda: UNNAMED, {_STAND_IN: UNUSABLE})
+    index.update((name, number) for number, name in enumerate(classes))
     marked = (i._replace(label=_STAND_IN) if i.label == UNKNOWN else i for i in labels)
-    return np.array([index.get(name, UNNAMED) for name in window_labels(windows, marked)], int)
+    return np.fromiter(map(index.__getitem__, window_labels(windows, marked)), int)
 
 
 def study_classes(

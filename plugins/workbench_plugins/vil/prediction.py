@@ -39,6 +39,12 @@ def train(settings: VilSettings, datas: Sequence[RecordingData], job: Job) -> Mo
     settings = settings.fitted_to(datas)
     windows = study_windows(datas, settings, job.part(0, 2))
     named = study_classes(windows, datas, settings.tier, classes)
+    return fit(settings, windows, named, classes, job.part(1, 2))
+
+
+def fit(
+    settings: VilSettings, windows: Windows, named: np.ndarray, classes: list[str], job: Job
+) -> Model:
     if len(used := np.unique(named[named >= 0])) < len(classes):  # some are too brief for a window
         classes = [classes[index] for index in used]
         named = np.where(named >= 0, np.searchsorted(used, named), named)
@@ -46,9 +52,9 @@ def train(settings: VilSettings, datas: Sequence[RecordingData], job: Job) -> Mo
         raise TooFewClasses(classes)
     lesson = windows, named, len(classes), settings.lasting
     if settings.learner == "published":
-        arrays = map_svm.fit(*lesson, settings.map, settings.seed, job.part(1, 2))
+        arrays = map_svm.fit(*lesson, settings.map, settings.seed, job)
     else:
-        arrays = learner.fit(*lesson, job.part(1, 2))
+        arrays = learner.fit(*lesson, job)
     info = {
         "classes": classes,
         "features": list(windows.names),

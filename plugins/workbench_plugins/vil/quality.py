@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist, pdist, squareform
+from scipy.spatial.distance import pdist, squareform
 
 from workbench.plugin import Job
 from workbench_plugins.vil.neighbours import nearest, sample
@@ -59,10 +59,11 @@ def trustworthiness(features: np.ndarray, points: np.ndarray, job: Job) -> float
     judged = sample(count, min(_JUDGED, 20_000_000 // count))
     _, on_map = nearest(points, points[judged], near + 1, job.silent())
     excess = 0
-    for done, (row, neighbours) in enumerate(zip(judged, on_map, strict=True)):
-        job.progress(done / len(judged))
-        apart = cdist(features[row : row + 1], features, "sqeuclidean")[0]
-        others = neighbours[neighbours != row][:near]
-        ranks = (apart < apart[others, None]).sum(axis=1)
-        excess += np.maximum(ranks - near, 0).sum()
+    squares = np.einsum("ij,ij->i", features, features)
+    for part in np.array_split(np.arange(len(judged)), min(20, len(judged))):
+        job.progress(part[0] / len(judged))
+        table = squares - 2 * features[judged[part]] @ features.T  # ranks as distances do
+        for row, neighbours, apart in zip(judged[part], on_map[part], table, strict=True):
+            ranks = (apart < apart[neighbours[neighbours != row][:near], None]).sum(axis=1)
+            excess += np.maximum(ranks - near, 0).sum()
     return float(1 - 2 * excess / (len(judged) * near * (2 * count - 3 * near - 1)))

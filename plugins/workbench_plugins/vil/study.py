@@ -14,7 +14,7 @@ from workbench_plugins.vil.naming import rows_of
 from workbench_plugins.vil.neighbours import sample
 from workbench_plugins.vil.settings import VilSettings
 from workbench_plugins.vil.space import Scale, map_features, steadiness
-from workbench_plugins.windows import Windows, study_windows
+from workbench_plugins.windows import Windows, study_windows, windows_of
 from workbench_plugins.windows.sensors import sensors_of
 
 FEWEST_WINDOWS = 10
@@ -51,6 +51,12 @@ class Study:
         features = map_features(windows, Scale.of(windows, settings.lasting), settings.lasting)
         steady = steadiness(windows, features) if settings.lasting else np.ones(len(windows))
         return cls(tuple(datas), settings, windows, features, steady)
+
+    @cached_property
+    def uniform(self) -> bool:
+        """Whether every recording has just these features, and none that others lack."""
+        each = (windows_of(data, self.settings, Job()) for data in self.datas)
+        return all(own.names == self.windows.names for own in each if len(own))
 
     @cached_property
     def names(self) -> list[str]:

@@ -10,7 +10,14 @@ import numpy as np
 from workbench.plugin import Job, RecordingData, WorkbenchError
 from workbench_plugins.vil import advice, map_svm
 from workbench_plugins.vil.naming import UNNAMED, class_names, rows_of, study_classes
-from workbench_plugins.vil.prediction import Prediction, TooFewClasses, predict, train, unsmoothed
+from workbench_plugins.vil.prediction import (
+    Prediction,
+    TooFewClasses,
+    fit,
+    predict,
+    train,
+    unsmoothed,
+)
 from workbench_plugins.vil.settings import VilSettings
 from workbench_plugins.vil.study import Study
 
@@ -28,6 +35,9 @@ class Verdict:
     @classmethod
     def unpredicted(cls, classes: list[str], named: np.ndarray, hint: str = "") -> Verdict:
         return cls(classes, named, named, np.full(len(named), np.nan), hint=hint)
+
+    def doubts(self) -> np.ndarray | None:
+        return None if self.chances is None else advice.doubts(self.named, self.chances)
 
 
 def judge(
@@ -70,7 +80,12 @@ def _from_features(
     job: Job,
 ) -> Prediction:
     """By the very steps of `workbench train` and `workbench suggest`."""
-    model = train(replace(settings, preset=study.settings.preset), labelled, job.silent())
+    settings, names = replace(settings, preset=study.settings.preset), [d.name for d in labelled]
+    if study.uniform and set(names) <= set(study.names):  # then their windows are at hand
+        theirs = np.isin(study.names, names)[study.windows.recording]
+        model = fit(settings, study.windows.take(theirs), named[theirs], classes, job.silent())
+    else:
+        model = train(settings, labelled, job.silent())
     known = [classes.index(name) for name in model.info["classes"]]
     in_model = np.full(len(classes), UNNAMED)
     in_model[known] = np.arange(len(known))

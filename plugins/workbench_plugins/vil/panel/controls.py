@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QCompleter, QHBoxLayout, QToolButton, QWidget
 
 from workbench_plugins.vil.maps import METHODS
+from workbench_plugins.vil.naming import UNNAMED
 from workbench_plugins.vil.panel.colouring import MODES, Colouring
 from workbench_plugins.vil.panel.options import Options
 from workbench_plugins.vil.panel.state import State
@@ -143,7 +144,7 @@ class Controls(QWidget):
         if not state.selection.any():
             self.name.setEditText("")
         self.apply.setEnabled(bool(state.selection.any()))
-        self.next.setEnabled(bool(len(state.pointer)))
+        self.next.setEnabled(not state.layout.busy and UNNAMED in state.verdict.named)
         self.check.setText(f"× Odd labels ({doubted:,})" if doubted else "Odd labels")
         self.check.setEnabled(bool(doubted))
         self.send.setEnabled(state.verdict.chances is not None)

@@ -17,7 +17,7 @@ from workbench_plugins.vil.panel.time_axis import TimeAxis
 from workbench_plugins.vil.panel.view import CLICK_PX, RIGHT, View, how_of
 from workbench_plugins.vil.study import Study
 
-_TOP, _TALLEST_PX, _WIDEST_TITLE_PX = 6, 72, 110
+_TOP, _TALLEST_PX, _WIDEST_TITLE_PX = 6, 96, 110
 
 
 class Schedule(View):

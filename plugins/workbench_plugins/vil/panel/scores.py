@@ -75,6 +75,7 @@ class Scores(QWidget):
             apart = separation(points, tree.cut(tree.height_for(_CLUSTERS)) if tree else named)
             return [trustworthiness(study.features, points, job.silent()), *(apart or ())]
 
+        self._show({name: [] for name, points in maps.items() if points is not None})
         self._worker.start(
             lambda job: {name: score(p, job) for name, p in maps.items() if p is not None},
             self._show,
@@ -85,7 +86,7 @@ class Scores(QWidget):
             texts = [
                 f"{value:.3g}" if value > 1 else f"{value:.3f}" for value in scores.get(name, ())
             ]
-            texts += [""] * (len(_COLUMNS) - 1 - len(texts))
+            texts += ["…" if scores.get(name) == [] else ""] * (len(_COLUMNS) - 1 - len(texts))
             for column, text in enumerate(
                 [*texts, f"{method.limit:,}" if method.limit else "none"]
             ):

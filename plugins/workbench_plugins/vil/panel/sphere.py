@@ -70,7 +70,7 @@ class Sphere(View):
         colours, dots = self.colouring.colours, Dots(self.size())
         near, far = colours.pixels(), colours.pixels(self.state.host.colours["canvas"], 0.45)
         width = self.width() / len(self._clouds)
-        radius = 0.36 * min(width, self.height() - self.line)
+        radius = 0.33 * min(width, self.height() - self.line)
         for index, (title, (values, rows)) in enumerate(self._clouds.items()):
             centre = np.array([(index + 0.5) * width, (self.height() + self.line) / 2])
             self.write(painter, QRectF(index * width, 2, width, self.line), title, CENTRE, "text")

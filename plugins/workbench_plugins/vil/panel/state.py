@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Signal
 
 from workbench.plugin import (
     FEET,
+    Job,
     Label,
     Model,
     PanelHost,
@@ -50,10 +51,11 @@ class State(QObject):
         self.pointer = _NONE  # the rows where a stroke would help most
         self._passed_over = np.zeros(0, bool)
         self._datas: dict[str, RecordingData] = {}  # of the whole project, as they were loaded
+        self._next_wanted = False
         self._scope: list[str] = []
         self._judged: object = None  # the labels that the verdict is about
         self._loader, self._judge = host.background(self._give_up), host.background()
-        self._warmer = host.background()
+        self._advisor, self._warmer = host.background(), host.background()
         self.layout.stopped.connect(self._use_map)
 
     @property
@@ -62,7 +64,7 @@ class State(QObject):
 
     @property
     def settled(self) -> bool:
-        return not (self.loading or self.layout.busy or self._judge.busy)
+        return not (self.loading or self.layout.busy or self._judge.busy or self._advisor.busy)
 
     def configure(self, settings: VilSettings, whole_study: bool) -> None:
         was = self.settings
@@ -117,9 +119,8 @@ class State(QObject):
 
     def draw_map(self) -> None:
         if self.study:
-            self.pointer = _NONE
             self.layout.start(self.study, self.settings.map, self.settings.seed)
-            self.pointed.emit()
+            self._point()
 
     def cancel(self) -> None:
         if self.loading:
@@ -130,7 +131,7 @@ class State(QObject):
     def select(self, rows: np.ndarray, how: How = "replace", highlight: bool = True) -> None:
         selection = np.zeros_like(self.selection) if how == "replace" else self.selection.copy()
         selection[rows] = how != "subtract"
-        self.selection = selection
+        self.selection, self._next_wanted = selection, False
         self.host.highlight(self.study.spans(selection) if self.study and highlight else {})
         self.selected.emit()
 
@@ -142,10 +143,13 @@ class State(QObject):
 
     def pick_next(self) -> None:
         """Select where the panel points. Asked again, it passes over that group."""
-        if len(self.pointer) and self.selection[self.pointer].all():
+        if self._judge.busy or self._advisor.busy:  # the last stroke is still being learned from
+            self._next_wanted = True
+        elif len(self.pointer) and self.selection[self.pointer].all():
             self._passed_over[self.pointer] = True
+            self._next_wanted = True
             self._point()
-        if len(self.pointer):
+        elif len(self.pointer):
             self.pick(self.pointer)
 
     def likely_name(self) -> str:
@@ -198,6 +202,7 @@ class State(QObject):
     def _give_up(self, problem: str) -> None:
         self._loader.cancel()
         self._judge.cancel()
+        self._advisor.cancel()
         self.layout.clear()
         self.problem = problem
         self._reset(None)
@@ -229,15 +234,25 @@ class State(QObject):
         self._point()
 
     def _point(self) -> None:
+        self._advisor.cancel()
         self.pointer = _NONE
-        if self.study and not self.layout.busy:
-            unnamed = self.verdict.named == UNNAMED
-            if not (unnamed & ~self._passed_over).any():
-                self._passed_over[:] = False
-            self.pointer = next_group(
-                self.layout.points,
-                unnamed & ~self._passed_over,
-                self.study.steadiness,
-                self.verdict.chances,
-            )
         self.pointed.emit()
+        if self.study is None or self.layout.busy:
+            return
+        unnamed = self.verdict.named == UNNAMED
+        if not (unnamed & ~self._passed_over).any():
+            self._passed_over[:] = False
+        open_, study = unnamed & ~self._passed_over, self.study
+        points, verdict = self.layout.points, self.verdict
+
+        def advise(job: Job) -> np.ndarray:
+            recordings = study.windows.recording
+            return next_group(points, open_, study.steadiness, recordings, verdict.doubts())
+
+        def show(rows: np.ndarray) -> None:
+            self.pointer = rows
+            self.pointed.emit()
+            if self._next_wanted and not self._judge.busy:
+                self.pick(rows)
+
+        self._advisor.start(advise, show)

@@ -56,7 +56,7 @@ class Status(QWidget):
             self._bar.reset()
         self._bar.setVisible(busy)
         self.button.setText("Stop" if busy else "Start again")
-        self.button.setVisible(not state.layout.finished)
+        self.button.setVisible(bool(state.host.recording) and not state.layout.finished)
         if state.study is None:
             self.words.clear()
         elif state.selection.any():
