@@ -115,7 +115,7 @@ RELEASE = threading.Event()
 @dataclass(frozen=True)
 class Marker(Suggester):
     title = panel_title = "Marker"
-    panel_key = "Ctrl+J"
+    panel_key = "Ctrl+Alt+P"
     tiers = (PHASE,)
     at_s: float = parameter(7.0, "Where", unit="s")
 
@@ -174,7 +174,7 @@ def test_a_plugin_that_raises_costs_a_message(plugin_user):
 def test_a_plugin_brings_its_panel(plugin_user):
     user, dock = plugin_user, plugin_user.window.docks["Marker"]
     assert dock.widget().panel is None
-    user.press("Esc", "Ctrl+J", "End")
+    user.press("Esc", "Ctrl+Alt+P", "End")
     assert dock.widget().panel.text() == "walk 10.0"
     lit, plain = (user.point("task", time_s) for time_s in (7, 9))
     picture = user.viewport.grab().toImage()

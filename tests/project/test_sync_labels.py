@@ -62,3 +62,12 @@ def test_labels_in_squeezed_time_survive(project):
     count = len(project.labels("walk"))
     project.align("walk", "imu", [(0, 0), (1, 1), (9, 1.000001), (10, 2)], labels="follow")
     assert sum(label.end_s > label.start_s for label in project.labels("walk")) == count
+
+
+def test_every_annotators_labels_follow(project, workspace):
+    project.draw("walk", "task", 0, 10, "corridor")
+    with Project(workspace.path, annotator="second", independent=True) as own:
+        own.accept("walk")
+        project.align("walk", "imu", [(0, 1)], labels="follow")
+        assert own.labels("walk", PHASE)[0].start_s == 3 and not own.suggestions("walk")
+        assert spans(own.labels("walk", "task")) == [(1, 11, "corridor")]

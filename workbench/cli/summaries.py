@@ -56,7 +56,7 @@ def gait(
 @common.json_option
 def doubts(project: Path, names: Names, subjects: Names, as_json: bool) -> None:
     """List the review queue: the places to look at, and why."""
-    from workbench.project.review_queue import cleared_places, review_queue
+    from workbench.project.review_queue import stored_queue
     from workbench.project.selecting import select_recordings
     from workbench.project.wording import percent
 
@@ -65,7 +65,7 @@ def doubts(project: Path, names: Names, subjects: Names, as_json: bool) -> None:
         found = [
             (r.name, doubt)
             for r in select_recordings(workspace, names, subjects)
-            for doubt in review_queue(workspace.sheet(r.id), tiers, cleared_places(workspace, r.id))
+            for doubt in stored_queue(workspace, r.id, tiers)
         ]
     if as_json:
         common.print_json([{"recording": name} | doubt._asdict() for name, doubt in found])

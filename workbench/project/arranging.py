@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.formats.video import read_video
 from workbench.model.clock import Clock
-from workbench.model.edits import Edit, RecordChange
+from workbench.model.edits import FINAL, Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.recording import Recording, Stream
 from workbench.model.signal import Channel
@@ -104,8 +104,8 @@ def _realign(
     with workspace.transaction():
         following = Following(workspace, before, after.clock)
         records = (RecordChange(before, after), *following.replace_runs())
-        change = following.label_change(workspace.sheet(before.recording))
-        labels = (change,) if change else ()
+        layers = dict.fromkeys([workspace.layer, FINAL, *workspace.tables.layers(before.recording)])
+        labels = tuple(filter(None, map(following.label_change, layers)))
         summary += ", with its labels" * bool(labels)
         workspace.commit(Edit("align", summary, before.recording, labels, records))
 

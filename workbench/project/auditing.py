@@ -16,7 +16,6 @@ from workbench.model.job import Job
 from workbench.model.labels import Label
 from workbench.model.recording import Recording
 from workbench.project.auditing_report import DEFAULT_METHOD, METHODS, Audit, Finding, Suspect
-from workbench.project.review_queue import visible_layers
 from workbench.project.suggesting import Source
 from workbench.project.wording import counted, listed
 from workbench.project.workspace import Workspace
@@ -37,7 +36,7 @@ class AuditInput:
     @classmethod
     def of(cls, workspace: Workspace, recording: Recording) -> AuditInput:
         found: dict[tuple[object, ...], tuple[str, Label]] = {}
-        for layer in visible_layers(workspace, recording.id):
+        for layer in workspace.visible_layers(recording.id):
             for track in workspace.sheet(recording.id, layer).labels.values():
                 for label in track:
                     name = label.annotator or layer or recording.subject or _NAMELESS

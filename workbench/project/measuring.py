@@ -14,7 +14,7 @@ from workbench.metrics.boundaries import TOLERANCE_S, Score
 from workbench.metrics.comparison import compare_labels
 from workbench.metrics.effort import Cost, measure_effort
 from workbench.model import gait
-from workbench.model.edits import FINAL, LogEntry
+from workbench.model.edits import LogEntry
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelFile, LabelRow
 from workbench.model.labels import Suggestion
@@ -56,8 +56,8 @@ class EffortInput:
     ) -> Iterator[EffortInput]:
         """For the final labels and for each layer; from within a layer, only for that."""
         for recording in recordings:
-            others = workspace.tables.layers(recording.id) if workspace.layer == FINAL else []
-            yield from (cls.of(workspace, recording, layer) for layer in (workspace.layer, *others))
+            layers = workspace.visible_layers(recording.id)
+            yield from (cls.of(workspace, recording, layer) for layer in layers)
 
     @classmethod
     def of(

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from workbench.metrics.cycles import cycles_of, outliers
 from workbench.model import gait
 from workbench.model.doubts import Doubt, doubts, is_settled
-from workbench.model.edits import FINAL
 from workbench.model.labels import Label
 from workbench.model.sheet import Sheet
 from workbench.model.track import Track
@@ -61,12 +60,6 @@ def stored_queue(workspace: Workspace, recording: str, tiers: Sequence[str]) -> 
     """The queue of one recording, with all that the project remembers of it."""
     remembered = cleared_places(workspace, recording), referrals(workspace, recording)
     return review_queue(workspace.sheet(recording), tiers, *remembered)
-
-
-def visible_layers(workspace: Workspace, recording: str) -> list[str]:
-    """The final labels and everyone's own; from within a layer, only that."""
-    others = workspace.tables.layers(recording) if workspace.layer == FINAL else []
-    return [workspace.layer, *others]
 
 
 def referrals(workspace: Workspace, recording: str, layer: str | None = None) -> list[Referral]:

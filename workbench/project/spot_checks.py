@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.metrics.boundaries import TOLERANCE_S
 from workbench.model.errors import WorkbenchError
 from workbench.model.labels import TICK_S
-from workbench.model.recording import Recording, Run
+from workbench.model.recording import Recording
 from workbench.model.sheet import Sheet
+from workbench.project.measuring import tolerance_of
 from workbench.project.review_queue import Referral, refer, referrals, withdraw
 from workbench.project.wording import counted, percent
 from workbench.project.workspace import Workspace
@@ -43,7 +43,7 @@ class SpotCheckInput:
                 for tier, start_s, end_s, label in keys:
                     key = tier, start_s, end_s, label
                     drawn = Referral(recording, layer, *key, REASON, key in sound)
-                    sample.append((drawn, sheet, _tolerance_s(sheet, runs, tier)))
+                    sample.append((drawn, sheet, tolerance_of(sheet.scheme, runs, tier)))
         return cls(stored["seed"], stored["population"], tuple(sample))
 
 
@@ -146,10 +146,3 @@ def _outcome(drawn: Referral, sheet: Sheet, tolerance_s: float) -> str:
         if label.label == drawn.label
     )
     return "sound" if any(move_s < tolerance_s + TICK_S / 2 for move_s in moves_s) else "wrong"
-
-
-def _tolerance_s(sheet: Sheet, runs: Iterable[Run], tier: str) -> float:
-    """As for effort, where a move within it is free."""
-    known = sheet.scheme.find(tier)
-    proposed = (run.tolerance_s for run in runs if tier in run.tiers)
-    return next(filter(None, (known.tolerance_s if known else None, *proposed)), TOLERANCE_S)

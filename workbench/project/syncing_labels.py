@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.model import gait, spans
 from workbench.model.clock import Clock
-from workbench.model.edits import LabelChange, RecordChange
+from workbench.model.edits import FINAL, LabelChange, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.labels import TIME_DIGITS, Label, Review
 from workbench.model.recording import Run, Stream, new_id
@@ -67,13 +67,17 @@ class Following:
             changes += [RecordChange(run, None), RecordChange(None, copy)]
         return changes
 
-    def label_change(self, sheet: Sheet) -> LabelChange | None:
+    def label_change(self, layer: str) -> LabelChange | None:
+        sheet = self._workspace.sheet(self._stream.recording, layer)
         labels, reviews = self._concerned(sheet.labels), self._concerned(sheet.reviews)
+        if layer != FINAL:  # the tasks that it shows move with the final labels
+            labels = [label for label in labels if label.tier not in gait.CONTEXT_TIERS]
         if not labels and not reviews:
             return None
         copy_of = self._copy_of
         return LabelChange(
             recording=self._stream.recording,
+            layer=layer,
             labels_before=tuple(labels),
             labels_after=tuple(
                 label._replace(run=label.run and copy_of.get(label.run, label.run))

@@ -71,6 +71,10 @@ class Workspace:
         """Whose labels are read and edited: the final ones, or an independent annotator's."""
         return self.tables.layer
 
+    def visible_layers(self, recording: str) -> list[str]:
+        """The final labels and everyone's own; from within a layer, only that."""
+        return [self.layer, *(self.tables.layers(recording) if self.layer == FINAL else [])]
+
     def work_as(self, independent_annotator: str | None) -> None:
         """Log edits under this name, and make them in this annotator's layer."""
         if independent_annotator:

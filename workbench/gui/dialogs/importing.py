@@ -293,7 +293,7 @@ class ImportDialog(Dialog):
 
 def _in_our_terms(message: str) -> str:
     """The readers name command-line options, and here those are fields."""
-    option = r"--(rate|time-column|time-unit|date-order|side|sheet|channels)( HZ| NAME| UNIT| \"a b c\")?"
+    option = f'--({"|".join(_FIELDS)})( HZ| NAME| UNIT| "a b c")?'
     return re.sub(option, lambda found: _FIELDS[found[1]], message)
 
 

@@ -22,6 +22,7 @@ from workbench.project.agreeing import Opinions
 from workbench.project.exporting import check_target
 from workbench.project.measuring import EffortInput
 from workbench.project.models import MODEL_COLUMNS, model_cells, models_of
+from workbench.project.spot_checks import SpotCheckInput, estimate
 from workbench.project.wording import listed, percent
 from workbench.project.workspace import Workspace
 from workbench.store.tables import Progress
@@ -44,6 +45,7 @@ class ReportInput:
         check_target(workspace, path)
         self.title, self.models = workspace.path.name, models_of(workspace)
         self.simulated = bool(workspace.tables.setting("simulated"))
+        self.spot_check = SpotCheckInput.of(workspace, workspace.layer)
         self._workspace, self._progress = workspace, workspace.tables.progress()
 
     def part(self, recording: Recording) -> _Part:
@@ -91,6 +93,7 @@ def write_report(study: ReportInput, parts: Sequence[_Part], path: Path, job: Jo
         done=sum(part.progress.done for part in parts),
         progress=[_progress_row(part, effort) for part in parts],
         effort=effort,
+        spot_check=estimate(study.spot_check),
         breakdowns=breakdowns,
         time_rows=[_time_row(*row) for row in effort.by["annotator"].items() if row[1].all_actions],
         agreement_header=agreeing.AGREEMENT_COLUMNS,
