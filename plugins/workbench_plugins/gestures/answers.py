@@ -68,5 +68,5 @@ def answer(
         reason = f"unclear gesture: {unclear[0].reason}"
     else:
         reason = f"no gesture: {findings[-1].reason}" if findings else "no gesture after the prompt"
-    low = _UNANSWERED_CONFIDENCE
-    return Suggestion(tier, *span, UNANSWERED, low, low, reason)
+    # Doubted at one end only, so that the review list asks once for each prompt.
+    return Suggestion(tier, *span, UNANSWERED, _UNANSWERED_CONFIDENCE, 1.0, reason)
