@@ -13,6 +13,8 @@ from workbench.gui.dialogs.gait import GaitDialog
 from workbench.gui.dialogs.importing import ImportDialog
 from workbench.gui.dialogs.models import ModelsDialog
 from workbench.plugin import Model, Suggester
+from workbench.project.labeling import Labeler
+from workbench.project.plugin_choice import suited_plugins
 
 
 @dataclass(frozen=True)
@@ -117,3 +119,16 @@ def test_a_dropped_protocol_and_the_gait_summary(user, tmp_path):
     dialog = user.dialog(GaitDialog)
     user.wait(lambda: not dialog.chart.image.isNull())
     assert [dialog.table.item(0, c).text() for c in (0, 1, 2, 4)] == ["walk", "3", "1.000", "40.0%"]
+
+
+def test_the_plugin_whose_tiers_are_labelled_here_is_offered(workspace):
+    recording = add_recording(workspace)
+    workspace.tables.set_setting("window/plugin", "classifier")
+
+    def first():
+        streams, sheet = workspace.streams(recording.id), workspace.sheet(recording.id)
+        return suited_plugins(workspace, streams, sheet)[0].name
+
+    assert first() == "classifier"
+    Labeler(workspace, recording.id).draw("gesture", 1, 2, "wave")
+    assert first() == "gestures"

@@ -214,8 +214,8 @@ def _useful_tiers(sheet: Sheet, sides: set[Side]) -> Callable[[Tier], bool]:
         has_feet = bool(sides - {"none"})
         if tier.name == gait.TASK:
             return has_feet or not has_own_tiers
-        if tier.name not in gait.GAIT_TIERS:  # two feet leave no room for empty lanes
-            return not has_feet
+        if tier.name not in gait.GAIT_TIERS:  # another recording's, and of use only to start on
+            return not has_feet and not any(map(len, sheet.labels.values()))
         return tier.side in sides
 
     return is_useful

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import (
@@ -21,15 +19,14 @@ from workbench.gui.panels.parameter_form import ParameterForm
 from workbench.gui.running import Runner
 from workbench.gui.session import Session
 from workbench.gui.widgets import button, text_label
-from workbench.model import gait
 from workbench.model.errors import WorkbenchError
 from workbench.plugin.discovery import installed
 from workbench.plugin.parameters import parameters_of
 from workbench.project.models import models_of
+from workbench.project.plugin_choice import suited_plugins
 from workbench.project.suggesting import Setup, suggestion_targets
 from workbench.project.wording import counted
 
-_FIRST_CHOICES = ("edges", "hhmm")  # the best start for insoles, then for IMUs
 SCOPES = ("this recording", "the selection", "all unlabelled")
 
 
@@ -131,22 +128,23 @@ class SuggestPanel(QWidget):
         self._runner.refresh_rest(self._learner())
 
     def _learner(self) -> Setup:
-        """The chosen plugin if it learns; else one that learns the tiers which have labels."""
-        session, plugins = self._session, installed().suggesters
-        for name in (self.plugin.currentData(), *_FIRST_CHOICES, *plugins):
-            if name in plugins and plugins[name].trains():
-                usual = Setup.of(session.workspace, name, {})
-                labelled = any(len(session.sheet.labels[tier]) for tier in usual.tiers)
-                fits = labelled and not usual.lacks(session.streams)
-                if fits or name == self.plugin.currentData():
-                    self.plugin.setCurrentIndex(self.plugin.findData(name))
-                    setup = self.setup()
-                    self._remember(setup)
-                    return setup
-        raise WorkbenchError(
-            "No plugin can learn from this recording yet. That takes confirmed labels, and "
-            "channels that a learning plugin reads, such as a gyroscope on each foot."
-        )
+        """The chosen plugin if it has something to learn from; else the one that has."""
+        session, chosen = self._session, self.setup()
+        learners = [
+            s
+            for s in (chosen, *suited_plugins(session.workspace, session.streams, session.sheet))
+            if s.plugin.trains()
+        ]
+        if not learners:
+            raise WorkbenchError(
+                "No plugin can learn from this recording. That takes channels that a learning "
+                "plugin reads, such as a gyroscope on each foot."
+            )
+        taught = (s for s in learners if any(len(session.sheet.labels[tier]) for tier in s.tiers))
+        self.plugin.setCurrentIndex(self.plugin.findData(next(taught, learners[0]).name))
+        setup = self.setup()
+        self._remember(setup)
+        return setup
 
     def _show_model(self) -> None:
         name = self.plugin.currentData()
@@ -167,22 +165,10 @@ class SuggestPanel(QWidget):
         tables.set_setting("window/batch", self.batch_size.value())
 
     def _suit_recording(self) -> None:
-        """Offer the plugin used last or, if the recording lacks its channels, one that fits."""
         self.preview.setChecked(False)
-        workspace = self._session.workspace
-        has_feet = any(c.side != "none" for s in self._session.streams for c in s.channels)
-        names = [
-            workspace.tables.setting("window/plugin"),
-            *_FIRST_CHOICES,
-            *installed().suggesters,
-        ]
-        for name in (name for name in names if name in installed().suggesters):
-            with suppress(WorkbenchError):
-                setup = Setup.of(workspace, name, {})
-                on_feet = all(gait.group_of(tier) in gait.PHASE_OF for tier in setup.tiers)
-                if not setup.lacks(self._session.streams) and (has_feet or not on_feet):
-                    self.plugin.setCurrentIndex(self.plugin.findData(name))
-                    return
+        session = self._session
+        if suited := suited_plugins(session.workspace, session.streams, session.sheet):
+            self.plugin.setCurrentIndex(self.plugin.findData(suited[0].name))
 
     def _load_plugin(self) -> None:
         name = self.plugin.currentData()
