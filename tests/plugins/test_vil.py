@@ -13,6 +13,7 @@ from workbench_plugins.vil.days import days_of
 from workbench_plugins.vil.loudness import BINS, bin_shares
 from workbench_plugins.vil.maps import make_map
 from workbench_plugins.vil.naming import UNNAMED, UNUSABLE
+from workbench_plugins.vil.posture import tilts, upright
 from workbench_plugins.vil.study import Study, alike
 from workbench_plugins.vil.verdict import judge
 
@@ -50,6 +51,16 @@ def test_a_recording_with_other_sensors_is_left_alone():
     ours, other = made_up(labels=FIRST_BOUTS), made_up("gyro", kind="angular_rate")
     assert alike([ours, other], ours, "") == [ours]
     assert Vil().suggest(other, Vil().train([ours], None, Job()), Job()) == []
+
+
+def test_posture_is_measured_against_each_recordings_own_upright():
+    data = made_up()
+    turned = replace(data.signals[0], values=data.signals[0].values[:, [0, 2, 1]])
+    study = Study.of([data, replace(data, name="turned", signals=(turned,))], Vil(), Job())
+    found = tilts(study.windows, upright(study.windows))[:, :3]
+    for name in study.names:
+        assert np.abs(found[study.row_at(name, 15)]).max() < 0.05
+        assert np.abs(found[study.row_at(name, 75)]).max() > 0.9
 
 
 def test_a_stray_label_is_pointed_out_but_kept():

@@ -15,6 +15,7 @@ from scipy.special import softmax
 from workbench.plugin import Job
 from workbench_plugins.vil.naming import UNNAMED
 from workbench_plugins.vil.neighbours import sample
+from workbench_plugins.vil.posture import tilts, upright
 from workbench_plugins.vil.smoothing import posteriors
 from workbench_plugins.vil.space import Scale
 from workbench_plugins.windows import Windows
@@ -36,9 +37,10 @@ def fit(
 ) -> dict[str, np.ndarray]:
     """`named` holds each window's class, if any. Each of the `count` classes has a window."""
     rows = _training_rows(named, count)
-    windows, named = windows.take(rows), named[rows]
+    usual = upright(windows)
+    postures, windows, named = tilts(windows, usual)[rows], windows.take(rows), named[rows]
     scale = Scale.of(windows, lasting)
-    scores, follows = scale.apply(windows.features), windows.follows
+    scores, follows = np.hstack([scale.apply(windows.features), postures]), windows.follows
     landmarks = scores[sample(len(scores), _LANDMARKS)]
     strengths, directions = np.linalg.eigh(_kernel(landmarks, landmarks).astype(float))
     whitening = (directions / np.sqrt(np.maximum(strengths, 1e-4))).astype(np.float32)
@@ -51,15 +53,18 @@ def fit(
         taught = np.where(named < UNNAMED, UNNAMED, taught)
         lost = ~np.isin(named, taught)  # a brief activity must not be smoothed out of the model
         weights = _ridge(basis, np.where(lost, named, taught), count)
-    return {**scale._asdict(), "landmarks": landmarks, "weights": whitening @ weights}
+    learned = {"upright": usual, "landmarks": landmarks, "weights": whitening @ weights}
+    return {**scale._asdict(), **learned}
 
 
-def chances(arrays: Mapping[str, np.ndarray], features: np.ndarray, job: Job) -> np.ndarray:
+def chances(arrays: Mapping[str, np.ndarray], windows: Windows, job: Job) -> np.ndarray:
     """By (window, class), from each window's own features."""
     scale, parts = Scale(*(arrays[name] for name in Scale._fields)), []
+    features, postures = windows.features, tilts(windows, arrays["upright"])
     for first in range(0, len(features), _ROWS_AT_ONCE):
         job.progress(first / len(features))
-        scores = scale.apply(features[first : first + _ROWS_AT_ONCE])
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        scores = np.hstack([scale.apply(features[rows]), postures[rows]])
         parts.append(_kernel(scores, arrays["landmarks"]) @ arrays["weights"])
     return _chances(np.concatenate(parts))
 

@@ -83,7 +83,7 @@ def predict(model: Model, windows: Windows, named: np.ndarray, job: Job) -> Pred
         return None
     if settings.learner == "published":
         return unsmoothed(map_svm.chances(model.arrays, windows, settings.lasting, job), named)
-    alone = learner.chances(model.arrays, windows.features, job)
+    alone = learner.chances(model.arrays, windows, job)
     if not settings.lasting:
         return unsmoothed(alone, named)
     smoothed = posteriors(learner.leaning_on(named, alone), windows.follows)
