@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from hmmlearn.base import ConvergenceMonitor
@@ -15,8 +16,9 @@ from workbench_plugins.sounds.recogniser import Arrays
 from workbench_plugins.sounds.spectra import mfccs
 
 _STATES, _ROUNDS = 4, 10
-_COVARIANCE = "full"
-_PRIOR_FRAMES, _PRIOR_VARIANCE = 20, 30.0  # keeps a state with few frames from collapsing
+_MEAN_REMOVED = 0.5
+_MOST_FRAMES = 300  # of an example; more cost time and teach little
+_PRIOR_FRAMES, _PRIOR_VARIANCE = 20, 10.0  # keeps a state with few frames from collapsing
 _PRIOR_DROPS = (30.0, 15.0, 5.0)  # below the examples' own log likelihood per frame
 
 
@@ -24,13 +26,15 @@ class HmmRecogniser:
     classes_are_independent = True
 
     def describe(self, samples: np.ndarray) -> np.ndarray:
-        return mfccs(samples)
+        frames = mfccs(samples)
+        # With the whole mean left in, the states learn the examples' rooms and microphones.
+        return frames - _MEAN_REMOVED * frames.mean(axis=0)
 
     def fit(self, described: Sequence[np.ndarray], classes: np.ndarray, job: Job) -> Arrays:
         models = []
         for index in range(classes.max() + 1):
             job.progress(index / (classes.max() + 1))
-            models.append(_fitted([described[i] for i in np.flatnonzero(classes == index)]))
+            models.append(_fitted(list(compress(described, classes == index))))
         return {
             name: np.array([getattr(model, f"{name}_") for model in models])
             for name in ("startprob", "transmat", "means", "covars")
@@ -63,6 +67,7 @@ class _FixedRounds(ConvergenceMonitor):
 
 
 def _fitted(sequences: list[np.ndarray]) -> GaussianHMM:
+    sequences = [sequence[:_MOST_FRAMES] for sequence in sequences]
     frames = np.concatenate(sequences).astype(float)
     frames += np.random.default_rng(0).normal(0, 0.01, frames.shape)  # a pure tone never varies
     width = frames.shape[1]
@@ -70,7 +75,7 @@ def _fitted(sequences: list[np.ndarray]) -> GaussianHMM:
     centres = KMeans(_STATES, n_init=1, random_state=0).fit(frames).cluster_centers_
     model = GaussianHMM(
         _STATES,
-        _COVARIANCE,
+        "full",
         startprob_prior=2.0,
         transmat_prior=1.1,
         means_prior=centres,

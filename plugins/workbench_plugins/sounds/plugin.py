@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from workbench.plugin import (
+    DOUBTFUL_BELOW,
     Job,
     Model,
     PanelHost,
@@ -68,10 +69,15 @@ class Sounds(SoundSettings, Suggester):
         events = fitted_to_labels(events, data.labels.get(self.tier, ()))
         verdicts = self._verdicts(events, model, job) if model else [NO_IDEA] * len(events)
         return [
-            Suggestion(self.tier, event.start_s, event.end_s, label, sureness, sureness, question)
-            for event, (label, sureness, question) in zip(events, verdicts, strict=True)
-            if not (self.silent and question)
+            self._suggestion(event, verdict)
+            for event, verdict in zip(events, verdicts, strict=True)
+            if not (self.silent and verdict.question)
         ]
+
+    def _suggestion(self, event: Event, verdict: Verdict) -> Suggestion:
+        label, at_start, question = verdict
+        at_end = max(at_start, DOUBTFUL_BELOW)  # or the review list would ask twice
+        return Suggestion(self.tier, event.start_s, event.end_s, label, at_start, at_end, question)
 
     def _verdicts(self, events: Sequence[Event], model: Model, job: Job) -> Iterator[Verdict]:
         recogniser, arrays = recogniser_for(self.method), model.arrays

@@ -135,7 +135,7 @@ def _repetition(curve: np.ndarray, shortest: int, longest: int) -> float:
 def _shape(level: np.ndarray, active: np.ndarray) -> np.ndarray:
     energy = 10 ** ((level - level.max()) / 10)
     strong = energy > 0.1
-    bursts = np.count_nonzero(np.diff(strong, prepend=False) & strong)
+    bursts = int(np.count_nonzero(np.diff(strong, prepend=False) & strong))
     return np.log(
         [len(level), energy.sum(), energy.mean(), active.mean(), strong.sum() / bursts, bursts]
     )

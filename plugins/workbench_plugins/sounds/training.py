@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from workbench_plugins.sounds.settings import SoundSettings
 
 FEWEST_EXAMPLES = 3  # of a class, before it is suggested without a question
 _MOST_EXAMPLES = 100  # of a class, which keeps retraining quick
+_FEATURES_VERSION = 1  # raise it when `describe` changes
 _FOLDS, _CLASS_FOLDS = 4, 10
 
 
@@ -28,7 +30,7 @@ def trained(data: Sequence[RecordingData], settings: SoundSettings, job: Job) ->
     describing, described = job.part(1, 4), []
     for index, example in enumerate(examples):
         describing.progress(index / len(examples))
-        described.append(recogniser.describe(example.samples()))
+        described.append(_described(example, recogniser))
     arrays = recogniser.fit(described, classes, job.part(2, 4))
 
     known = _held_out(recogniser, described, classes, _blocks(counts), job.part(6, 8))
@@ -79,6 +81,12 @@ def _examples(
     }
 
 
+def _described(example: Event, recogniser: Recogniser) -> np.ndarray:
+    """Kept on disk, because every answer trains anew."""
+    key = (_FEATURES_VERSION, type(recogniser).__name__, example.sound.name, *example[2:4])
+    return example.data.cached(f"sounds {key}", lambda: recogniser.describe(example.samples()))
+
+
 def _evenly(count: int, most: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
@@ -98,12 +106,14 @@ def _held_out(
     """Each example's scores from a model that has not seen its fold."""
     scores = np.full((len(classes), classes.max() + 1), -np.inf)
     for fold in np.unique(folds):
-        kept, held = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
-        if len(kept):
+        kept, held = folds != fold, folds == fold
+        if kept.any():
             present, renumbered = np.unique(classes[kept], return_inverse=True)
             part = job.part(fold, folds.max() + 1)
-            arrays = recogniser.fit([described[i] for i in kept], renumbered, part)
-            scores[np.ix_(held, present)] = recogniser.scores(arrays, [described[i] for i in held])
+            arrays = recogniser.fit(list(compress(described, kept)), renumbered, part)
+            scores[np.ix_(held, present)] = recogniser.scores(
+                arrays, list(compress(described, held))
+            )
     return scores
 
 

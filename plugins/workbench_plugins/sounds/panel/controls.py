@@ -8,9 +8,11 @@ from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QCompleter,
+    QDockWidget,
     QHBoxLayout,
     QLabel,
     QLineEdit,
+    QMainWindow,
     QPushButton,
     QSizePolicy,
     QWidget,
@@ -71,3 +73,19 @@ def row(*parts: QWidget) -> QHBoxLayout:
     for part in parts:
         layout.addWidget(part, stretch=int(isinstance(part, QLabel | QLineEdit)))
     return layout
+
+
+def clock(time_s: float) -> str:
+    minutes, seconds = divmod(int(abs(time_s)), 60)
+    hours, minutes = divmod(minutes, 60)
+    sign = "−" * (time_s < 0)
+    return f"{sign}{hours}:{minutes:02}:{seconds:02}" if hours else f"{sign}{minutes}:{seconds:02}"
+
+
+def shrink_dock(panel: QWidget, height: int) -> None:
+    """The window gives a plugin's panel half its height, which the timeline needs more."""
+    window, dock = panel.window(), panel.parentWidget()
+    while dock and not isinstance(dock, QDockWidget):
+        dock = dock.parentWidget()
+    if isinstance(window, QMainWindow) and isinstance(dock, QDockWidget):
+        window.resizeDocks([dock], [height], Qt.Orientation.Vertical)

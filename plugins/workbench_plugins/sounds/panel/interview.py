@@ -75,8 +75,8 @@ class Interview(QObject):
             project.draw(recording, PLACE_TIER, *span, self._as_spelled(PLACE_TIER, place))
         name = self._as_spelled(question.tier, name)
         # Accepting goes by time, so it would take along what waits on other tiers.
-        beside = [s for s in project.suggestions(recording) if s[1] <= span[1] and s[2] >= span[0]]
-        if name == question.label and all(s.tier == question.tier for s in beside):
+        beside = [s for s in project.suggestions(recording) if s[1] < span[1] and s[2] > span[0]]
+        if [s[:4] for s in beside] == [(question.tier, *span, name)]:
             project.accept(recording, *span)
         else:
             project.draw(recording, question.tier, *span, name)

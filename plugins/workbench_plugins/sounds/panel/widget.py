@@ -6,16 +6,21 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QColor, QHideEvent, QKeyEvent, QPalette, QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
-    QDockWidget,
     QHBoxLayout,
     QListWidget,
-    QMainWindow,
     QVBoxLayout,
     QWidget,
 )
 
 from workbench.plugin import UNKNOWN, PanelHost
-from workbench_plugins.sounds.panel.controls import NameField, button, plain_label, row
+from workbench_plugins.sounds.panel.controls import (
+    NameField,
+    button,
+    clock,
+    plain_label,
+    row,
+    shrink_dock,
+)
 from workbench_plugins.sounds.panel.interview import Interview
 from workbench_plugins.sounds.questions import WHAT_WAS_THAT
 from workbench_plugins.sounds.settings import PLACE_TIER
@@ -58,6 +63,7 @@ class SoundsPanel(QWidget):
         self.list.clicked.connect(lambda index: self._go_to(index.row()))
         self.silent.toggled.connect(self._set_silent)
         self.name.textChanged.connect(self._show_buttons)
+        self.name.textEdited.connect(lambda _: self._catch_up.start())
         for field in (self.name, self.place):
             field.returnPressed.connect(self._submit)
             field.installEventFilter(self)
@@ -92,16 +98,16 @@ class SoundsPanel(QWidget):
         self.list.setUniformItemSizes(True)
         self.list.setMaximumWidth(16 * self.fontMetrics().height())
         self.silent.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._form = QVBoxLayout()
-        self._form.addLayout(row(self.question, self.replay, self.skip))
-        self._form.addLayout(row(self.name, self.place, self.yes, self.save, self.no, self.noise))
-        self._form.addWidget(self.hint)
-        self._form.addStretch()
-        self._form.addLayout(row(self.status, self.silent, self.listen))
+        form = QVBoxLayout()
+        form.addLayout(row(self.question, self.replay, self.skip))
+        form.addLayout(row(self.name, self.place, self.yes, self.save, self.no, self.noise))
+        form.addWidget(self.hint)
+        form.addStretch()
+        form.addLayout(row(self.status, self.silent, self.listen))
         whole = QHBoxLayout(self)
         whole.setContentsMargins(6, 4, 6, 4)
         whole.addWidget(self.list, stretch=1)
-        whole.addLayout(self._form, stretch=3)
+        whole.addLayout(form, stretch=3)
         self.setTabOrder(self.name, self.place)
 
     def _open(self) -> None:
@@ -109,16 +115,12 @@ class SoundsPanel(QWidget):
         self._take_focus()
         if (question := self.interview.current) and self._host.recording:
             self._host.go_to(self._host.recording, question.start_s, question.end_s)
-        # The window gives a plugin's panel half its height, which the timeline needs more.
-        window, dock = self.window(), self.parentWidget()
-        while dock and not isinstance(dock, QDockWidget):
-            dock = dock.parentWidget()
-        if isinstance(window, QMainWindow) and dock:
-            height = self._form.sizeHint().height() + 3 * self.fontMetrics().height()
-            window.resizeDocks([dock], [height], Qt.Orientation.Vertical)
+        shrink_dock(self, 8 * self.fontMetrics().height())
 
     def _follow_project(self) -> None:
-        if self.isVisible():
+        # A retrained model must not take a question away in the middle of its answer.
+        answering = self._shown and self._shown[0] == self._host.recording and self.name.entry
+        if self.isVisible() and not answering:
             with self._host.guarded():
                 self.interview.refresh()
 
@@ -126,7 +128,8 @@ class SoundsPanel(QWidget):
         interview, question = self.interview, self.interview.current
         focused = any(part.hasFocus() for part in (self, self.name, self.place, self.listen))
         shown = (self._host.recording, question.start_s) if question else None
-        if shown != self._shown:
+        is_new = shown != self._shown
+        if is_new:
             self._shown, self._denied = shown, False
             self.name.clear()
             self.place.clear()
@@ -134,14 +137,15 @@ class SoundsPanel(QWidget):
             self.setFocus()  # so that one Enter too many sets nothing else off
         self.name.offer(interview.names(interview.tier))
         self.place.offer(interview.names(PLACE_TIER))
-        for part in (self.name, self.place, self.noise, self.replay, self.skip):
-            part.setEnabled(question is not None)
+        for part in (self.list, self.name, self.place, self.noise, self.replay, self.skip):
+            part.setVisible(question is not None)
         self.listen.setEnabled(interview.has_sound)
         self._show_texts()
         self._show_buttons()
         self._show_list()
-        if focused and question and not self.place.hasFocus():
+        if focused and question and is_new:
             self.name.setFocus()
+            self._replay()
         if self.isVisible():
             recording = self._host.recording or ""
             self._host.highlight({recording: [question[1:3]]} if question else {})
@@ -158,7 +162,7 @@ class SoundsPanel(QWidget):
         elif interview.silent:
             title, hint = "Silent mode", "Nothing is asked. Only sure sounds are suggested."
         else:
-            title, hint = "No questions", "Find sounds goes through this recording."
+            title, hint = "No questions", "Press Find sounds to go through this recording."
         self.question.setText(title)
         self.hint.setText(hint)
         guess = question.label if question and not self._denied else UNKNOWN
@@ -179,12 +183,12 @@ class SoundsPanel(QWidget):
         confirming = self._is_yes_or_no and not typed
         self.yes.setVisible(confirming)
         self.no.setVisible(confirming)
-        self.save.setVisible(not confirming)
+        self.save.setVisible(self.interview.current is not None and not confirming)
         self.save.setEnabled(typed)
 
     def _show_list(self) -> None:
         questions, current = self.interview.questions, self.interview.current
-        lines = [f"{_clock(question.start_s)}  {question.reason}" for question in questions]
+        lines = [f"{clock(question.start_s)}  {question.reason}" for question in questions]
         if lines != [self.list.item(index).text() for index in range(self.list.count())]:
             self.list.clear()
             self.list.addItems(lines)
@@ -220,7 +224,6 @@ class SoundsPanel(QWidget):
         self.name.setFocus()
         with self._host.guarded():
             self.interview.answer(name, self.place.entry)
-            self.interview.replay()
 
     def _step(self, by: int) -> None:
         self._go_to(self.list.currentRow() + by)
@@ -243,10 +246,3 @@ class SoundsPanel(QWidget):
     def _set_silent(self, silent: bool) -> None:
         with self._host.guarded():
             self.interview.set_silent(silent)
-
-
-def _clock(time_s: float) -> str:
-    minutes, seconds = divmod(int(abs(time_s)), 60)
-    hours, minutes = divmod(minutes, 60)
-    sign = "−" * (time_s < 0)
-    return f"{sign}{hours}:{minutes:02}:{seconds:02}" if hours else f"{sign}{minutes}:{seconds:02}"

@@ -1,0 +1,160 @@
+"""The `sounds` plugin on real clips by fold, on classes it was not taught, and its speed."""
+
+from __future__ import annotations
+
+import csv
+import tempfile
+import time
+import wave
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench import Project
+from workbench.plugin import Job, Label, RecordingData, Suggestion
+from workbench_plugins.sounds import Sounds
+
+FOLDER = Path(__file__).resolve().parents[3] / "shared" / "data" / "sounds"
+TARGETS = {"texture": 0.80, "hmm": 0.69}
+FOLDS = "12345"  # the defaults were chosen within the first four
+HOUR_S, SPEED_TARGET = 3600, 100
+
+
+class Clip(NamedTuple):
+    data: RecordingData
+    label: str
+    fold: str
+
+
+def import_clips(project: Project) -> list[Clip]:
+    """Each is a recording. Its label stays out of the project, where suggesting would see it."""
+    clips = []
+    with (FOLDER / "clips.csv").open(encoding="utf-8") as table:
+        for row in csv.DictReader(table):
+            name = Path(row["file"]).stem
+            project.import_files(FOLDER / row["file"], name)
+            data = project.data(name)
+            clips.append(Clip(replace(data, signals=()), row["label"], row["fold"]))
+    return clips
+
+
+def labelled(clip: Clip) -> RecordingData:
+    whole = Label("sound", 0.0, clip.data.sounds[0].end_s, clip.label)
+    return replace(clip.data, labels={"sound": [whole]})
+
+
+def by_fold(
+    clips: Sequence[Clip], plugin: Sounds, left_out: Sequence[str] = ()
+) -> list[tuple[Clip, list[Suggestion]]]:
+    results = []
+    for fold in FOLDS:
+        taught = [labelled(c) for c in clips if c.fold != fold and c.label not in left_out]
+        model = plugin.train(taught, None, Job())
+        results += [(c, plugin.suggest(c.data, model, Job())) for c in clips if c.fold == fold]
+    return results
+
+
+def class_of(suggestions: Sequence[Suggestion]) -> str | None:
+    seconds: dict[str, float] = defaultdict(float)
+    for suggestion in suggestions:
+        seconds[suggestion.label] += suggestion.end_s - suggestion.start_s
+    return max(seconds, key=seconds.__getitem__, default=None)
+
+
+def outcome(clip: Clip, suggestions: Sequence[Suggestion]) -> str:
+    """One wrong label without a question makes a clip mislabelled."""
+    if any(not s.reason and s.label != clip.label for s in suggestions):
+        return "mislabelled"
+    if any(s.reason for s in suggestions):
+        return "needless" if class_of(suggestions) == clip.label else "asked"
+    return "labelled" if suggestions else "unheard"
+
+
+def share(count: int, total: int) -> str:
+    return f"{count} of {total} ({count / total:.1%})"
+
+
+def accuracy(clips: Sequence[Clip], method: str) -> None:
+    results = by_fold(clips, Sounds(method=method))
+    right = [clip.fold for clip, found in results if class_of(found) == clip.label]
+    folds = (right.count(fold) / sum(c.fold == fold for c in clips) for fold in FOLDS)
+    counts = Counter(outcome(*result) for result in results)
+    print(
+        f"{method}: right on {share(len(right), len(clips))}, target {TARGETS[method]:.0%}\n"
+        f"  by fold: {', '.join(f'{value:.0%}' for value in folds)}\n"
+        f"  asked about {counts['asked'] + counts['needless']}, "
+        f"mislabelled without a question {counts['mislabelled']}, unheard {counts['unheard']}",
+        flush=True,
+    )
+
+
+def strangers(clips: Sequence[Clip]) -> None:
+    print("Two classes left out of training (texture)")
+    names = sorted({clip.label for clip in clips})
+    totals: tuple[Counter[str], Counter[str]] = Counter(), Counter()
+    for pair in zip(names[:5], names[5:], strict=True):
+        new, known = Counter[str](), Counter[str]()
+        for clip, found in by_fold(clips, Sounds(), pair):
+            (new if clip.label in pair else known)[outcome(clip, found)] += 1
+        print_strangers(" and ".join(pair), new, known)
+        totals[0].update(new)
+        totals[1].update(known)
+    print_strangers("all pairs", *totals)
+
+
+def print_strangers(title: str, new: Counter[str], known: Counter[str]) -> None:
+    print(
+        f"  {title}: new clips asked about {share(new['asked'], new.total())}; known clips asked "
+        f"about needlessly {share(known['needless'], known.total())}, "
+        f"rightly {known['asked']}, mislabelled {known['mislabelled']}",
+        flush=True,
+    )
+
+
+def speed(project: Project, clips: Sequence[Clip], folder: Path) -> None:
+    """Clip after clip with hardly a pause, which is far busier than a home."""
+    with wave.open(str(folder / "hour.wav"), "wb") as file:
+        file.setparams((1, 2, 48_000, 0, "NONE", ""))
+        for index in range(HOUR_S // 6):
+            samples = np.repeat(clips[index % len(clips)].data.sounds[0].samples, 2)[: 6 * 48_000]
+            file.writeframes(np.pad(samples, (0, 6 * 48_000 - len(samples))).tobytes())
+    for clip in clips:
+        project.draw(clip.data.name, *labelled(clip).labels["sound"][0][:4])
+    start = np.array([time.perf_counter(), time.process_time()])
+    project.import_files(folder / "hour.wav", "hour")
+    importing = [time.perf_counter(), time.process_time()] - start
+    for method in TARGETS:
+        project.train("sounds", parameters={"method": method})
+        start = np.array([time.perf_counter(), time.process_time()])
+        project.suggest("sounds", "hour")
+        wall_s, processor_s = [time.perf_counter(), time.process_time()] - start + importing
+        print(
+            f"An hour, imported and suggested ({method}, {len(project.suggestions('hour'))} "
+            f"events): {HOUR_S / wall_s:.0f} times real time, target {SPEED_TARGET}; "
+            f"{HOUR_S / processor_s:.0f} times by processor time",
+            flush=True,
+        )
+
+
+def main() -> None:
+    if not FOLDER.exists():
+        print(f"Skipped: {FOLDER} is absent.")
+        return
+    print("ESC-10 (clips and labels: Piczak, 2015), by its five folds")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Project(Path(folder) / "p", create=True) as project,
+    ):
+        clips = import_clips(project)
+        for method in TARGETS:
+            accuracy(clips, method)
+        strangers(clips)
+        speed(project, clips, Path(folder))
+
+
+if __name__ == "__main__":
+    main()
