@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QTabBar
 
 from builders import PHASE
 from workbench.gui.application import Windows, application
@@ -187,6 +187,10 @@ def test_docks_are_remembered(user, open_window, workspace):
     window = open_window(workspace.path).window
     assert window.dockWidgetArea(window.docks["Streams"]) == Qt.DockWidgetArea.BottomDockWidgetArea
     window.commands["reset_docks"].trigger()
+    bars = window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly)
+    user.wait(
+        lambda: sum(b.isVisible() and b.geometry().intersects(window.rect()) for b in bars) <= 2
+    )
     assert window.dockWidgetArea(window.docks["Streams"]) == Qt.DockWidgetArea.LeftDockWidgetArea
 
 

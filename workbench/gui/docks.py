@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabBar, QWidget
 
 from workbench.gui.preferences import preference, set_preference
 
@@ -81,13 +81,22 @@ class Docks:
         if stored := preference("window"):
             geometry, state = (QByteArray.fromBase64(text.encode()) for text in stored)
             self._window.restoreGeometry(geometry)
-            self._window.restoreState(state, _LAYOUT_VERSION)
+            self._restore(state)
+        else:
+            self._restore(self._standard)
         self["Cameras"].toggleViewAction().setEnabled(False)  # until a recording has video
 
     def reset(self) -> None:
         has_video = self["Cameras"].toggleViewAction().isEnabled()
-        self._window.restoreState(self._standard, _LAYOUT_VERSION)
+        self._restore(self._standard)
         self["Cameras"].setVisible(has_video)
+
+    def _restore(self, state: QByteArray) -> None:
+        # Qt would leave the old arrangement's tab bars lying around.
+        direct = Qt.FindChildOption.FindDirectChildrenOnly
+        for bar in self._window.findChildren(QTabBar, options=direct):
+            bar.hide()
+        self._window.restoreState(state, _LAYOUT_VERSION)
 
     def remember(self) -> None:
         parts = self._window.saveGeometry(), self._window.saveState(_LAYOUT_VERSION)

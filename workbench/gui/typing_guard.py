@@ -19,7 +19,12 @@ class TypingGuard(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            plain = not event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            modifier = Qt.KeyboardModifier
+            opens_menu = (
+                event.modifiers() == modifier.AltModifier
+                and Qt.Key.Key_A <= event.key() <= Qt.Key.Key_Z
+            )
+            plain = not event.modifiers() & modifier.ControlModifier and not opens_menu
             # From a panel, Escape is the way back to the timeline.
             in_panel = isinstance(watched, QWidget) and not self._timeline.isAncestorOf(watched)
             if plain and not (in_panel and event.key() == Qt.Key.Key_Escape):

@@ -26,7 +26,9 @@ from workbench.store.log import Log
 from workbench.store.tables import Progress, Tables
 
 Listener = Callable[[Sequence[Edit]], None]
-_SHEETS_KEPT = 8
+_SHEETS_KEPT = 8  # however large
+_ROWS_KEPT = 500_000
+_ROWS_A_SHEET = 2_000  # charged for each, which caps their number too
 
 
 def default_annotator() -> str:
@@ -109,7 +111,7 @@ class Workspace:
 
     def sheet(self, recording: str, layer: str | None = None) -> Sheet:
         layer = self.layer if layer is None else layer
-        sheet = self._sheets.pop((recording, layer), None)
+        sheet = self._sheets.get((recording, layer))
         if sheet is None:
             sheet = Sheet.build(
                 self.scheme,
@@ -276,9 +278,20 @@ class Workspace:
             self._sheets = {}
 
     def _keep(self, key: tuple[str, str], sheet: Sheet) -> None:
-        self._sheets[key] = sheet
-        if len(self._sheets) > _SHEETS_KEPT:
+        is_new = key not in self._sheets
+        self._sheets.pop(key, None)
+        self._sheets[key] = sheet  # last, as the one used most recently
+        # Bounded by rows, so that a study of many small recordings stays at hand.
+        while is_new and len(self._sheets) > _SHEETS_KEPT and self._rows_kept() > _ROWS_KEPT:
             del self._sheets[next(iter(self._sheets))]
+
+    def _rows_kept(self) -> int:
+        parts = (
+            tracks for sheet in self._sheets.values() for tracks in (sheet.labels, sheet.offered)
+        )
+        return _ROWS_A_SHEET * len(self._sheets) + sum(
+            len(t) for part in parts for t in part.values()
+        )
 
     def _forget(self) -> None:
         self._scheme, self._recordings, self._sheets = None, None, {}
