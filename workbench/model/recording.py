@@ -35,7 +35,7 @@ class Stream:
     rate_hz: float
     clock: Clock = field(default_factory=Clock)
     channels: tuple[Channel, ...] = ()
-    dated: bool = False  # placed on the timeline by its own dates
+    epoch_s: float | None = None  # Unix time of its own zero, if its file has dates
     marked: bool = False  # the clock's anchors are moments that someone marked
     last_seen: str = ""  # a video's absolute path, for when the project moves without it
     sound_s: float = 0.0  # the length of a video's sound track, if it has one

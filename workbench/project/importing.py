@@ -164,13 +164,13 @@ class _RecordingImport:
 
     def _settle_zero(self) -> None:
         """Dated streams share the earliest as zero, unless that would pull labels out of place."""
-        dates = [file.epoch_s for file in self._files if file.epoch_s is not None]
+        dates = [s.epoch_s for file in self._files for s in file.streams if s.epoch_s is not None]
         zero, workspace = self._recording.epoch_s, self._workspace
         if not dates or (zero is not None and min(dates) >= zero):
             return
         if zero is not None:
             labels = workspace.sheet(self._recording.id).labels.values()
-            undated = any(not stream.dated for stream in self._streams.values())
+            undated = any(stream.epoch_s is None for stream in self._streams.values())
             if any(map(len, labels)) or workspace.runs(self._recording.id) or undated:
                 return
             for name, stream in self._streams.items():
@@ -195,8 +195,8 @@ class _RecordingImport:
                 )
             name = f"{stream.name} ({number})"
         offset_s = file.offset_s
-        if file.epoch_s is not None and self._recording.epoch_s is not None:
-            offset_s += file.epoch_s - self._recording.epoch_s
+        if stream.epoch_s is not None and self._recording.epoch_s is not None:
+            offset_s += stream.epoch_s - self._recording.epoch_s
         stream = replace(
             stream, name=name, recording=self._recording.id, clock=Clock.offset(offset_s)
         )

@@ -55,7 +55,6 @@ class ImportRequest:
 class StagedFile:
     request: ImportRequest
     streams: tuple[Stream, ...] = ()  # still without their recording and clock
-    epoch_s: float | None = None
     labels: tuple[LabelRow, ...] = ()
     protocol: tuple[ProtocolRow, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -135,13 +134,12 @@ def _stage_file(folder: Folder, request: ImportRequest, written: list[str], job:
         audio = replace(new_stream([0], FEATURE_RATE_HZ), kind="audio", channels=SOUND_CHANNELS)
         streams = [replace(audio, last_s=store_sound(folder, audio.id, request.path, notes, job))]
     else:
-        streams, numbers, dated = [], count(), content.epoch_s is not None
+        streams, numbers = [], count()
         for signal in content.signals:
             stream = new_stream(signal.times, signal.rate_hz, signal.name)
             save_for_viewing(folder, stream.id, signal.times, signal.values)
             channels = tuple(request.channels.get(next(numbers), c) for c in signal.channels)
-            streams.append(replace(stream, channels=channels, dated=dated))
-        staged = replace(staged, epoch_s=content.epoch_s)
+            streams.append(replace(stream, channels=channels, epoch_s=content.epoch_s))
     return replace(staged, streams=tuple(streams), warnings=tuple(notes))
 
 

@@ -14,7 +14,7 @@ from workbench.formats.video_motion import MOTION_COLUMNS, motion_energy
 from workbench.model.clock import Clock
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
-from workbench.model.recording import Recording, Stream
+from workbench.model.recording import Stream
 from workbench.model.signal import Channel, Signal
 from workbench.project import arranging
 from workbench.project.selecting import find_recording, find_stream
@@ -77,7 +77,7 @@ class SyncInput:
             )
         pair = stream, reference
         filmed = any(each.kind == "video" for each in pair)
-        epochs_s = {each.id: _epoch_s(workspace, each) for each in pair if filmed and each.dated}
+        epochs_s = {s.id: s.epoch_s for s in pair if filmed and s.epoch_s is not None}
         return cls(workspace.folder, stream, reference, epochs_s)
 
     def search(self, job: Job) -> Sync:
@@ -192,18 +192,6 @@ def sync_streams(
         "applied": applied,
         "warnings": notes,
     }
-
-
-def _epoch_s(workspace: Workspace, stream: Stream) -> float:
-    """Only its import tells a stream's dates, since it may have been moved afterwards."""
-    zero_s = workspace.recordings[stream.recording].epoch_s or 0.0
-    for entry in workspace.log.entries(stream.recording):
-        for before, after in workspace.log.edit(entry).records if entry.action == "import" else ():
-            if isinstance(after, Recording) and after.epoch_s is not None:
-                zero_s = after.epoch_s
-            elif before is None and isinstance(after, Stream) and after.id == stream.id:
-                return zero_s + after.clock.offset_s
-    return zero_s + stream.clock.offset_s
 
 
 def _chained(stream: Stream, ours: Clock, theirs: Clock, onward: Clock) -> Clock:
