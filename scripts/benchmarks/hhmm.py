@@ -1,4 +1,4 @@
-"""Effort, confidence and speed of the `hhmm` plugin, always on people it was not trained on."""
+"""Effort, confidence and speed of the `hhmm` plugin, with people split between train and test."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from benchmarks.hhmm_parts.errors import breakdown
 from benchmarks.hhmm_parts.scoring import (
     Trial,
     activity_recalls,
@@ -47,15 +48,16 @@ def train(data: Sequence[RecordingData], emissions: str = "network") -> Model:
 def across_folds(
     walks: Sequence[RecordingData], emissions: str, most_people: int | None = None
 ) -> list[Trial]:
+    """A trial for each walk, in the same order."""
     people = sorted({walk.subject for walk in walks})
-    trials = []
+    trials: dict[str, Trial] = {}
     for fold in range(FOLDS):
         tested = people[fold::FOLDS]
         # Starting elsewhere for each fold gives it another pair of teachers.
         others = [p for p in np.roll(people, -fold * len(people) // FOLDS) if p not in tested]
         model = train([w for w in walks if w.subject in others[:most_people]], emissions)
-        trials += [trial(walk, model) for walk in walks if walk.subject in tested]
-    return trials
+        trials |= {walk.name: trial(walk, model) for walk in walks if walk.subject in tested}
+    return [trials[walk.name] for walk in walks]
 
 
 def report(title: str, trials: Sequence[Trial], target: str = "", within: bool = False) -> None:
@@ -80,6 +82,7 @@ def real_figures() -> None:
     print("foot-imu-walks (Voisard and colleagues, IPOL 2023), four folds by person")
     trials = across_folds(walks, "network")
     report("Default model", trials, "5%")
+    print(*breakdown(walks, trials), sep="\n")
     report_confidence(trials)
     report("Published model", across_folds(walks, "mixture"), "16%")
     report("Trained on two people", across_folds(walks, "network", 2), "10%")
@@ -89,6 +92,7 @@ def real_figures() -> None:
 def transfer_figures(walks: Sequence[RecordingData]) -> None:
     model, seconds = timed(lambda: train(walks))
     print(f"Training on everyone: {seconds:.0f} s (target: at most 60 s)")
+    report("That model on the people it was trained on", [trial(walk, model) for walk in walks])
     (level,) = (d for d in read_study(DATA / "mocap-walk" / "study.csv") if d.name == "level")
     title = "That model on mocap-walk (MaD Lab Erlangen), within the reference"
     rows = read_label_table(DATA / "mocap-walk" / "level.labels.csv").rows

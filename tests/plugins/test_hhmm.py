@@ -14,10 +14,11 @@ from scipy.spatial.transform import Rotation
 
 from workbench.model.errors import Cancelled
 from workbench.plugin import DOUBTFUL_BELOW, Job, Label, Model, WorkbenchError, on_grid
-from workbench_plugins.hhmm import Hhmm, inference, mixture, network
+from workbench_plugins.hhmm import Hhmm, boundaries, inference, mixture, network
 from workbench_plugins.hhmm.decoder import Steps, best_path, posteriors
 from workbench_plugins.hhmm.examples import example_of
-from workbench_plugins.hhmm.feet import feet_of
+from workbench_plugins.hhmm.feet import Foot, feet_of
+from workbench_plugins.hhmm.states import States
 
 PARTS = Path(__file__).parents[2] / "scripts" / "benchmarks" / "hhmm_parts"
 scoring, simulation = (
@@ -133,6 +134,27 @@ def test_decoding_in_pieces_changes_nothing(model, stranger, monkeypatch):
     whole = Hhmm().suggest(stranger, model, Job())
     monkeypatch.setattr(inference, "_PIECE_FRAMES", 1700)
     assert [s[:4] for s in Hhmm().suggest(stranger, model, Job())] == [s[:4] for s in whole]
+
+
+@pytest.mark.parametrize(
+    "chances, swings", [([1, 1, 1, 1, 1], 5), ([1, 1, 0.4, 1, 1], 4), ([0.4] * 5, 5)]
+)
+def test_a_long_shot_is_left_out_unless_all_steps_are_as_vague(chances, swings):
+    states = States([("walk", "stance"), ("walk", "swing")])
+    path = np.repeat([*range(8)] * 5 + [0], 10)
+    arrivals, on_time = np.zeros((len(path), 3)), np.zeros(len(path))
+    for step, chance in enumerate(chances):
+        for kind, frame in enumerate([80 * step + 40, 80 * step + 80]):
+            arrivals[frame, kind] = on_time[frame - 5 : frame + 6] = chance
+    zeros = np.zeros(len(path))
+    foot = Foot(
+        "left", np.arange(len(path)) / 100, np.zeros((len(path), 6)), False, zeros > 0, zeros
+    )
+    reading = inference.Reading(path, arrivals, zeros + 1, on_time)
+    units, edges = boundaries.segmented(reading, states, foot)
+    assert [unit.phase for unit in units] == ["stance", "swing"] * swings + ["stance"]
+    assert all(edge.frame % 40 == 0 for edge in edges[:-1])
+    assert sum(edge.reason == boundaries.MISSING_STEP for edge in edges) == 2 * (5 - swings)
 
 
 def test_a_few_strides_give_a_usable_model(novice, stranger):

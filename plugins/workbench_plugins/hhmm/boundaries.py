@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,14 +12,17 @@ from scipy.ndimage import convolve1d, gaussian_filter1d, maximum_filter1d
 from workbench.plugin import DOUBTFUL_BELOW, LONGEST_STANCE_S, REST, STANCE, SWING
 from workbench_plugins.hhmm.feet import Foot
 from workbench_plugins.hhmm.inference import LANDING, LIFT, Reading, boundary_kinds
-from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, States, Unit
+from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, TOLERANCE_FRAMES, States, Unit
 
 LOW, MISSING_STEP, NEAR_GAP = "low confidence", "a step may be missing here", "near a data gap"
 FIRST_STEP, LAST_STEP = "first step of a bout", "last step of a bout"
 
-_TOLERANCE = round(0.05 * RATE_HZ)
-_REACH = 3 * _TOLERANCE  # how far a boundary may move from the best path's
+_WINDOW = 2 * TOLERANCE_FRAMES + 1
+_REACH = 3 * TOLERANCE_FRAMES  # how far a boundary may move from the best path's
 _HARMLESS_GAP_S = 0.1
+# A step saves effort only if its ends are right more often than not. The limit is a share of a
+# typical step's chance, so that an unfamiliar sensor or gait does not lose its ordinary steps.
+_WORTH_SUGGESTING = 0.6
 _RESTING = Unit(REST, NO_PHASE)
 
 
@@ -36,16 +40,21 @@ def segmented(reading: Reading, states: States, foot: Foot) -> tuple[list[Unit],
     visited = [states.units[index] for index in states.unit_of[path[np.r_[0, changes]]]]
     units, real = _with_pauses_joined(visited)
     kinds = kinds[changes[real] - 1]
-    edges = [0, *changes[real].tolist(), len(path)]
-    edges[1:-1] = _centred(edges, kinds, reading.boundaries)
+    chances = _chances(reading, foot)
+    frames = _centred([0, *changes[real].tolist(), len(path)], kinds, chances)
+    if reading.on_time is not None:
+        units, real = _with_pauses_joined(_without_long_shots(units, chances[frames, kinds]))
+        frames, kinds = [frames[index] for index in real], kinds[real]
+    edges = [0, *frames, len(path)]
     units = _with_pause_rule(units, edges)
 
-    window = np.ones(2 * _TOLERANCE + 1)
-    within_tolerance = convolve1d(reading.boundaries, window, axis=0, mode="constant")
-    timing = np.minimum(within_tolerance[edges[1:-1], kinds], 1)
+    timing = chances[frames, kinds]
+    if reading.on_time is not None:
+        # Scores as flat as are best for decoding understate the odds: squared, they match.
+        timing = timing**2 / (timing**2 + (1 - timing) ** 2)
     unmissed = 1 - _missed_step(edges, units, reading.boundaries)
     complete = np.minimum(unmissed[:-1], unmissed[1:])
-    gap_s = maximum_filter1d(foot.gap_s, len(window))[edges[1:-1]]
+    gap_s = maximum_filter1d(foot.gap_s, _WINDOW)[frames]
     # Within a gap, a boundary is as likely to be anywhere as the window's share of it.
     measured = np.minimum(1, _HARMLESS_GAP_S / np.maximum(gap_s, 1e-9))
     inner = []
@@ -62,11 +71,41 @@ def segmented(reading: Reading, states: States, foot: Foot) -> tuple[list[Unit],
     return units, [Boundary(0), *inner, Boundary(len(path) - 1)]
 
 
+def _chances(reading: Reading, foot: Foot) -> np.ndarray:
+    """By frame and kind, the chance that a boundary put there needs no correction."""
+    chances = convolve1d(reading.boundaries, np.ones(_WINDOW), axis=0, mode="constant")
+    np.minimum(chances, 1, out=chances)
+    if reading.on_time is not None:
+        # The graph knows the order of events, and the networks how labels scatter around them.
+        for kind in (LIFT, LANDING):
+            chances[:, kind] = (chances[:, kind] + reading.on_time * ~foot.missing) / 2
+    return chances
+
+
+def _without_long_shots(units: list[Unit], chances: np.ndarray) -> list[Unit]:
+    """A swing that would likely cost more to correct than to add becomes part of a pause."""
+    steps: dict[str, dict[int, float]] = defaultdict(dict)
+    for index, unit in enumerate(units[1:-1], 1):
+        if unit.phase == SWING:
+            steps[unit.activity][index] = chances[index - 1 : index + 1].mean()
+    kept = list(units)
+    for activity, own in steps.items():
+        limit = _WORTH_SUGGESTING * np.median(list(own.values()))
+        for index, chance in own.items():
+            if chance < limit and _is_pause(units[index - 1]) and _is_pause(units[index + 1]):
+                kept[index] = Unit(activity, STANCE)
+    return kept
+
+
+def _is_pause(unit: Unit) -> bool:
+    return unit == _RESTING or unit.phase == STANCE
+
+
 def _with_pauses_joined(visited: list[Unit]) -> tuple[list[Unit], list[int]]:
     """A stance and a rest in a row are one rest. Also gives the boundaries that remain."""
     units, real = visited[:1], []
     for index, unit in enumerate(visited[1:]):
-        if all(u == _RESTING or u.phase == STANCE for u in (units[-1], unit)):
+        if _is_pause(units[-1]) and _is_pause(unit):
             units[-1] = _RESTING
         else:
             units.append(unit)
@@ -74,9 +113,9 @@ def _with_pauses_joined(visited: list[Unit]) -> tuple[list[Unit], list[int]]:
     return units, real
 
 
-def _centred(edges: list[int], kinds: np.ndarray, probabilities: np.ndarray) -> list[int]:
-    """Each boundary where most of its probability is close by, short of its neighbours."""
-    nearby = gaussian_filter1d(probabilities, 0.6 * _TOLERANCE, axis=0, mode="constant")
+def _centred(edges: list[int], kinds: np.ndarray, chances: np.ndarray) -> list[int]:
+    """Each boundary where it is likeliest to be right, short of its neighbours."""
+    nearby = gaussian_filter1d(chances, 0.3 * TOLERANCE_FRAMES, axis=0, mode="constant")
     centred = []
     for before, frame, after, kind in zip(edges, edges[1:], edges[2:], kinds, strict=False):
         first = max(frame - _REACH, (before + frame) // 2 + 1)
@@ -104,8 +143,8 @@ def _missed_step(edges: list[int], units: list[Unit], probabilities: np.ndarray)
     totals = np.vstack([np.zeros(probabilities.shape[1]), probabilities.cumsum(axis=0)])
     missed = np.zeros(len(units))
     for index, (first, stop) in enumerate(pairwise(edges)):
-        if stop - first > 2 * _TOLERANCE:
-            inside = totals[stop - _TOLERANCE] - totals[first + _TOLERANCE]
+        if stop - first > 2 * _WINDOW:  # any closer, it is the spread of the unit's own ends
+            inside = totals[stop - _WINDOW] - totals[first + _WINDOW]
             missed[index] = min(inside[LIFT], inside[LANDING], 1)
     return missed
 

@@ -24,7 +24,7 @@ from workbench.plugin import (
     runs_of,
 )
 from workbench_plugins.hhmm.feet import Foot
-from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, States, Unit
+from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, TOLERANCE_FRAMES, States, Unit
 
 _UNSEEN_WEIGHT = 0.3  # such labels mostly repeat what an earlier model thought
 _CONTENT_OF = {SWING: "phases", STANCE: "phases", CYCLE: "cycles"}
@@ -60,6 +60,15 @@ class Example:
                 )
             targets[first:stop] = states.first[unit] + steps
         return np.where(self.usable, targets, -1)
+
+    def on_time(self) -> np.ndarray:
+        """The frames at which a suggested lift or landing would need no correction."""
+        close = np.zeros(len(self.usable), bool)
+        for first, stop, unit, _ in self.segments:
+            if unit.phase in (SWING, STANCE):
+                for edge in (first, stop):
+                    close[max(0, edge - TOLERANCE_FRAMES) : edge + TOLERANCE_FRAMES + 1] = True
+        return close
 
     def weights(self) -> np.ndarray:
         weights = np.zeros(len(self.usable))

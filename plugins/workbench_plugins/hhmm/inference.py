@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.plugin import CYCLE, SWING, Job, Model
-from workbench_plugins.hhmm import mixture
 from workbench_plugins.hhmm.decoder import Steps, best_path, posteriors
 from workbench_plugins.hhmm.feet import Foot
 from workbench_plugins.hhmm.states import RATE_HZ, States
@@ -16,7 +15,7 @@ from workbench_plugins.hhmm.training import EMISSIONS
 LIFT, LANDING, OTHER = KINDS = range(3)
 # Long recordings are decoded in overlapping pieces, which bounds the memory.
 _PIECE_FRAMES, _OVERLAP_FRAMES = round(300 * RATE_HZ), round(10 * RATE_HZ)
-_BELIEF_WEIGHT = 0.2  # against the cost of a transition, so that a mere flicker is no step
+_BELIEF_WEIGHT = 0.5  # against the cost of a transition, so that a mere flicker is no step
 _FORBIDDEN = -1e6
 
 
@@ -26,6 +25,7 @@ class Reading(NamedTuple):
     path: np.ndarray  # the state
     boundaries: np.ndarray  # the probability that a boundary of each kind lies here
     activity_belief: np.ndarray  # the probability of the path's activity
+    on_time: np.ndarray | None = None  # the networks' belief that a lift or landing is close
 
 
 def boundary_kinds(states: States, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
@@ -54,16 +54,17 @@ def read_foot(foot: Foot, model: Model, states: States, allowed: np.ndarray, job
         job.progress(start / frames)
         first = max(0, start - _OVERLAP_FRAMES)
         stop = min(frames, start + _PIECE_FRAMES + _OVERLAP_FRAMES)
-        scores = score(first, stop)
+        scores, on_time = score(first, stop)
         scores[foot.missing[first:stop]] = 0  # a gap speaks for no state
         scores[~allowed[first:stop, states.activity_of]] = _FORBIDDEN
         belief, boundaries = posteriors(emissions.SCORE_WEIGHT * scores, steps, kinds, len(KINDS))
-        if emissions is not mixture:
+        if on_time is not None:
             # The single best path drops a likely step whose timing is vague, so follow the
             # probability of each phase, summed over all paths.
             scores = _BELIEF_WEIGHT * np.log(_by_phase(belief, states) + 1e-30)
         path = best_path(scores, steps)
         same_activity = states.activity_of[path, None] == states.activity_of
         kept = slice(start - first, start - first + _PIECE_FRAMES)
-        pieces.append((path[kept], boundaries[kept], (belief * same_activity).sum(axis=1)[kept]))
+        columns = path, boundaries, (belief * same_activity).sum(axis=1), on_time
+        pieces.append([column[kept] for column in columns if column is not None])
     return Reading(*(np.concatenate(column) for column in zip(*pieces, strict=True)))

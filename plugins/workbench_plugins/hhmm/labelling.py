@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from workbench.plugin import DOUBTFUL_BELOW, Suggestion, activity_tier, phase_tier, runs_of
+from workbench_plugins.gait_labels.foot import Boundary, between
 from workbench_plugins.hhmm.boundaries import NEAR_GAP, segmented
 from workbench_plugins.hhmm.feet import Foot
 from workbench_plugins.hhmm.inference import Reading
@@ -22,22 +23,16 @@ def label_foot(
     reading: Reading, states: States, foot: Foot, longest_gap_s: float
 ) -> list[Suggestion]:
     units, boundaries = segmented(reading, states, foot)
-
-    def suggestion(tier: str, label: str, first: int, stop: int) -> Suggestion:
-        start, end = boundaries[first], boundaries[stop]
-        start_s, end_s = float(foot.times[start.frame]), float(foot.times[end.frame])
-        reason = min(start, end, key=lambda boundary: boundary.confidence).reason
-        return Suggestion(tier, start_s, end_s, label, start.confidence, end.confidence, reason)
-
+    timed = [Boundary(float(foot.times[b.frame]), b.confidence, b.reason) for b in boundaries]
     suggestions = [
-        suggestion(phase_tier(foot.side), unit.phase, index, index + 1)
+        between(phase_tier(foot.side), timed[index], timed[index + 1], unit.phase)
         for index, unit in enumerate(units)
         if unit.phase
     ]
     for activity, group in groupby(range(len(units)), key=lambda index: units[index].activity):
         members = list(group)
         first, stop = members[0], members[-1] + 1
-        bout = suggestion(activity_tier(foot.side), activity, first, stop)
+        bout = between(activity_tier(foot.side), timed[first], timed[stop], activity)
         belief = float(
             reading.activity_belief[boundaries[first].frame : boundaries[stop].frame + 1].mean()
         )
@@ -74,5 +69,5 @@ def spliced(
 ) -> list[Suggestion]:
     """The untrained suggestions within the spans, and the learned ones elsewhere."""
     borders = [-np.inf, *(time_s for span in spans for time_s in span), np.inf]
-    between = [(a, b) for a, b in zip(borders[::2], borders[1::2], strict=True) if b > a]
-    return outside(learned, spans, UNLEARNED_TASK) + outside(untrained, between, UNLEARNED_TASK)
+    elsewhere = [(a, b) for a, b in zip(borders[::2], borders[1::2], strict=True) if b > a]
+    return outside(learned, spans, UNLEARNED_TASK) + outside(untrained, elsewhere, UNLEARNED_TASK)

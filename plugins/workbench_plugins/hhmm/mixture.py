@@ -138,7 +138,7 @@ def log_likelihoods(arrays: Arrays, features: np.ndarray) -> np.ndarray:
     return scores
 
 
-def scorer(arrays: Arrays, foot: Foot) -> Callable[[int, int], np.ndarray]:
-    """A function that gives the log score of each state, for the frames from first to stop."""
+def scorer(arrays: Arrays, foot: Foot) -> Callable[[int, int], tuple[np.ndarray, None]]:
+    """For frames from first to stop: each state's log score, and no view of its own on timing."""
     features = features_of(foot, foot.has_acc and arrays["means"].shape[2] > _PER_CHANNEL)
-    return lambda first, stop: log_likelihoods(arrays, features[first:stop])
+    return lambda first, stop: (log_likelihoods(arrays, features[first:stop]), None)

@@ -1,4 +1,8 @@
-"""The default emission model: two small neural networks that score each state."""
+"""The default emission model: two small neural networks that score each state.
+
+Each state has two outputs: one for frames within the tolerance of a lift or landing, and one for
+the rest. So the networks also learn directly where a boundary would need no correction.
+"""
 
 from __future__ import annotations
 
@@ -15,9 +19,9 @@ from workbench_plugins.hhmm.states import States
 Arrays = Mapping[str, np.ndarray]
 
 # Neighbouring frames see nearly the same signal, so each is only a fraction of an observation.
-SCORE_WEIGHT = 0.15
+SCORE_WEIGHT = 0.07
 _MEMBERS = 2
-_WEIGHT_DECAY = 0.5  # strong, since labels are least consistent where steps are rarest
+_WEIGHT_DECAY = 0.3  # strong, since labels are least consistent where steps are rarest
 _HIDDEN = (128, 64)
 _LAYERS = [(f"weights_{layer}", f"biases_{layer}") for layer in range(len(_HIDDEN) + 1)]
 _ROUND_FRAMES, _BATCH_FRAMES = 16384, 256
@@ -42,6 +46,8 @@ def fit(
     )
     targets = np.concatenate([t[t >= 0] for t in aligned])
     weights = np.concatenate([e.weights()[t >= 0] for e, t in zip(examples, aligned, strict=True)])
+    on_time = np.concatenate([e.on_time()[t >= 0] for e, t in zip(examples, aligned, strict=True)])
+    outputs = targets + len(states) * on_time
     # Hours of rest must not crowd out a few strides of something rare.
     weights /= np.sqrt(np.bincount(targets)[targets])
     weights /= weights.sum()
@@ -49,7 +55,7 @@ def fit(
 
     def draw(random: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
         chosen = cumulative.searchsorted(np.sort(random.random(count)) * cumulative[-1])
-        return context.varied_features(frames[chosen], random), targets[chosen]
+        return context.varied_features(frames[chosen], random), outputs[chosen]
 
     rounds = int(np.clip(_PASSES * len(frames) / _ROUND_FRAMES, _FEWEST_ROUNDS, _MOST_ROUNDS))
     members = [
@@ -81,7 +87,7 @@ def _fit_member(
         learning_rate_init=2e-3,
         random_state=member,
     )
-    network.partial_fit(*draw(random, _BATCH_FRAMES), classes=np.arange(len(states)))
+    network.partial_fit(*draw(random, _BATCH_FRAMES), classes=np.arange(2 * len(states)))
     if previous:
         _carry_over(network.coefs_, network.intercepts_, member, states, *previous)
     late = []
@@ -107,6 +113,7 @@ def _carry_over(
 ) -> None:
     """Start from an earlier network. States that are new keep their random output weights."""
     shared = states.shared_with(old_states)
+    shared |= {len(states) + ours: len(old_states) + theirs for ours, theirs in shared.items()}
     for layer, names in enumerate(_LAYERS):
         for array, name in zip((weights[layer], biases[layer]), names, strict=True):
             if layer < len(_HIDDEN):
@@ -115,15 +122,16 @@ def _carry_over(
                 array[..., list(shared)] = old[name][member][..., list(shared.values())]
 
 
-def scorer(arrays: Arrays, foot: Foot) -> Callable[[int, int], np.ndarray]:
-    """A function that gives the log score of each state, for the frames from first to stop."""
+def scorer(arrays: Arrays, foot: Foot) -> Callable[[int, int], tuple[np.ndarray, np.ndarray]]:
+    """For frames from first to stop: each state's log score, and the chance of being on time."""
     context = Context([foot])
 
-    def score(first: int, stop: int) -> np.ndarray:
+    def score(first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
         frames = np.arange(first, stop) + context.offsets[0]
         blocks = np.split(frames, range(_BLOCK_FRAMES, len(frames), _BLOCK_FRAMES))
         belief = np.concatenate([_belief(arrays, context.features(block)) for block in blocks])
-        return np.log(belief + 1e-7) - arrays["log_priors"]
+        elsewhere, on_time = np.split(belief, 2, axis=1)
+        return np.log(elsewhere + on_time + 1e-7) - arrays["log_priors"], on_time.sum(axis=1)
 
     return score
 

@@ -10,6 +10,7 @@ import numpy as np
 from workbench.plugin import CYCLE, REST, STANCE, SWING
 
 RATE_HZ = 100.0
+TOLERANCE_FRAMES = round(0.05 * RATE_HZ)  # a boundary this close needs no correction
 NO_PHASE = ""
 _STATE_COUNTS = {SWING: 4, STANCE: 4, CYCLE: 8, NO_PHASE: 3}
 # Odds against carrying on with the same bout. They are fixed, because a few labelled bouts

@@ -14,7 +14,7 @@ from workbench_plugins.hhmm.feet import feet_of
 from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, States, Unit
 
 EMISSIONS = {"network": network, "mixture": mixture}
-_FORMAT = 2  # raise it when the features, the states or the arrays change
+_FORMAT = 3  # raise it when the features, the states or the arrays change
 
 
 def train(data: Sequence[RecordingData], emissions: str, previous: Model | None, job: Job) -> Model:
