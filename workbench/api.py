@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -20,7 +21,7 @@ from workbench.model.recording import Recording
 from workbench.model.signal import Side
 from workbench.plugin.data import Model, RecordingData
 from workbench.project import arranging, exporting, measuring, models, suggesting, training
-from workbench.project.agreeing import Opinions, agreement_report
+from workbench.project.agreeing import Opinions, adopt_everywhere, agreement_report
 from workbench.project.auditing import AuditInput, audit
 from workbench.project.gait_summary import gait_summary
 from workbench.project.handouts import Handout
@@ -187,8 +188,10 @@ class Project:
         targets = suggesting.suggestion_targets(
             self._workspace, setup, _listed(recordings), _listed(subjects)
         )
-        suggesting.suggest(self._workspace, setup, targets)
-        return [recording.name for recording in targets]
+        runs, skipped = suggesting.suggest(self._workspace, setup, targets)
+        for reason in skipped:
+            warnings.warn(reason, stacklevel=2)
+        return [self._workspace.recordings[run.recording].name for run in runs]
 
     def export_model(self, plugin: str, path: File, number: int | None = None) -> None:
         """Write a model, by default the newest, to a file for another project."""
@@ -312,6 +315,10 @@ class Project:
     def merge(self, path: File) -> list[str]:
         """Bring in the work done in a hand-out or a copy. Returns the conflicts."""
         return merge_copy(self._workspace, Path(path)).conflicts
+
+    def adopt(self, recordings: Names = (), *, subjects: Names = ()) -> int:
+        """Make annotators' undisputed labels final. Returns how many disagreements stay open."""
+        return adopt_everywhere(self._workspace, self._select(recordings, subjects))[1]
 
     def agreement(
         self, recordings: Names = (), *, subjects: Names = (), tolerance_s: float | None = None

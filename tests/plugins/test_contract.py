@@ -214,3 +214,16 @@ def test_leaving_a_recording_out_starts_from_scratch(project):
     project.delete("two", "notes", 1.5)
     project.suggest("learner", "two")
     assert project.suggestions("two")[0].label == "round 1"
+
+
+def test_a_recording_that_fails_does_not_stop_the_others(project, registry):
+    @dataclass(frozen=True)
+    class Picky(Learner):
+        def suggest(self, data, model, job):
+            if data.name == "one":
+                raise WorkbenchError("It has no side.")
+            return [Suggestion("notes", 1, 2, "a")]
+
+    registry.add("picky", Picky)
+    with pytest.warns(UserWarning, match="In 'one': It has no side"):
+        assert project.suggest("picky") == ["two"]

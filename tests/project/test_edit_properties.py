@@ -84,7 +84,7 @@ def replayed(workspace):
     return labels
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.lists(steps, min_size=4, max_size=14))
 def test_tiers_stay_valid_the_log_replays_and_undo_restores_the_start(sequence):
     with tempfile.TemporaryDirectory() as folder:

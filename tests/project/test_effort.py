@@ -145,3 +145,19 @@ def test_a_tier_can_have_a_tolerance_of_its_own(workspace, labeler, report):
     lenient = replace(workspace.scheme.find(PHASE), tolerance_s=0.25)
     change_scheme(workspace, workspace.scheme.with_tier(lenient))
     assert (report().total.score.added, report(tolerance_s=0.05).total.score.added) == (0, 1)
+
+
+def test_a_run_over_part_of_an_older_one_costs_nothing_by_itself(
+    workspace, recording, labeler, report
+):
+    cycles = [Suggestion(PHASE, 3.2, 4.2, "cycle")]
+    add_run(workspace, recording, cycles, spans=((3.1, 4.3),))
+    labeler.accept()
+    assert report().total.score.effort == 0
+
+
+def test_the_headline_leaves_out_what_nobody_saw(labeler, report):
+    labeler.move_boundary(PHASE, 3.0, 2.8)
+    labeler.accept_confident()
+    assert report().looked_at.effort > report().total.score.effort
+    assert f"{report().looked_at.effort:.1%}" in report().headline()

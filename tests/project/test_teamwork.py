@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from builders import PHASE, add_recording, add_run, bout, spans, write_clip
 from workbench import Project, WorkbenchError
 from workbench.cli import workbench
-from workbench.project import arranging
+from workbench.project import agreeing, arranging
 from workbench.project.labeling import Labeler
 from workbench.project.workspace import Workspace
 
@@ -158,3 +158,29 @@ def test_a_stranger_or_a_damaged_file_is_refused(lead, tmp_path):
 def test_as_on_the_command_line(workspace, recording):
     CliRunner().invoke(workbench, ["--as", "a", "accept", str(workspace.path)])
     assert (len(layer(workspace, recording, "a")), layer(workspace, recording, "")) == (7, [])
+
+
+def test_one_annotators_merged_work_is_made_final(workspace, recording, lead, tmp_path):
+    lead.hand_out(tmp_path / "out", "a")
+    with Project(tmp_path / "out") as copy:
+        copy.delete("walk", PHASE, 3.2)
+        copy.accept("walk")
+    lead.merge(tmp_path / "out")
+    refused = CliRunner().invoke(workbench, ["undo", str(workspace.path)])
+    assert refused.exit_code == 2 and "cannot be undone" in refused.stderr
+    assert lead.labels("walk") == [] and lead.adopt() == 0
+    assert layer(workspace, recording, "") == layer(workspace, recording, "a") != []
+    assert lead.suggestions("walk") == []
+
+
+def test_the_leads_own_labels_take_part_and_survive_settling(workspace, recording, lead):
+    lead.accept("walk")
+    with Project(workspace.path, annotator="a", independent=True) as own:
+        own.delete("walk", PHASE, 3.2)
+        own.accept("walk")
+    before = lead.agreement()
+    assert before[1]["annotators"] == ["a", "lead"] and before[1]["boundary_f1"] == 6 / 7
+    workspace.refresh()
+    opinions = agreeing.Opinions.of(workspace, recording)
+    agreeing.settle(workspace, opinions, *opinions.disagreements, "a")
+    assert len(lead.labels("walk", PHASE)) == 5 and lead.agreement() == before

@@ -75,6 +75,7 @@ for command in (
     summaries.gait,
     teamwork.handout,
     teamwork.merge,
+    teamwork.adopt,
     teamwork.agreement,
     auditing.audit,
     auditing.haste,

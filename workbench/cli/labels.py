@@ -9,10 +9,12 @@ import click
 
 from workbench.cli import common
 from workbench.cli.common import Names
+from workbench.model.errors import WorkbenchError
 
 if TYPE_CHECKING:
     from workbench.project.measuring import EffortReport
 
+_LASTING = ("import", "train", "merge")
 set_option = click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter. Repeatable."
 )
@@ -85,9 +87,10 @@ def suggest(
         setup = suggesting.Setup.of(workspace, plugin, common.parsed_settings(settings), model)
         targets = suggesting.suggestion_targets(workspace, setup, names, subjects)[:most]
         with common.progress("Suggesting") as job:
-            runs = suggesting.suggest(workspace, setup, targets, job)
-        progress = workspace.tables.progress()
-    for recording, run in zip(targets, runs, strict=True):
+            runs, skipped = suggesting.suggest(workspace, setup, targets, job)
+        progress, known = workspace.tables.progress(), workspace.recordings
+    common.print_warnings([f"Skipped. {reason}" for reason in skipped])
+    for recording, run in ((known[run.recording], run) for run in runs):
         waiting = counted(progress[recording.id].pending, "suggestion")
         click.echo(f"{recording.name}: {run.title} is stored; {waiting} to review.")
     if not targets:
@@ -142,6 +145,12 @@ def _revert(project: Path, recording: str | None, action: str) -> None:
 
     with common.opened(project) as workspace:
         scope = find_recording(workspace, recording).id if recording else None
+        newest, candidates = workspace.log.entries(newest=1), workspace.log.next_up("undo", None)
+        passes_over = action == "undo" and candidates and newest[0].id > candidates[0].id
+        if passes_over and not scope and (newest[0].merged or newest[0].action in _LASTING):
+            raise WorkbenchError(
+                f"'{newest[0].summary}' cannot be undone. To undo an older edit, pass --recording."
+            )
         entry = workspace.undo(scope) if action == "undo" else workspace.redo(scope)
     click.echo(f"{action.capitalize()}: {entry.summary}" if entry else f"Nothing to {action}.")
 

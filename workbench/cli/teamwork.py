@@ -40,10 +40,13 @@ def merge(project: Path, copies: tuple[Path, ...]) -> None:
 
     with common.opened(project) as workspace, workspace.transaction():
         results = [merge_copy(workspace, copy) for copy in copies]
+        has_layers = bool(workspace.tables.layers())
     for copy, result in zip(copies, results, strict=True):
         click.echo(f"{copy}: {result}")
         for conflict in result.conflicts:
             click.echo(f"  Conflict: {conflict}")
+    if has_layers and any(result.edits for result in results):
+        click.echo("Annotators' own labels become final with 'workbench adopt'.")
 
 
 @click.command()
@@ -80,3 +83,17 @@ def agreement(
         common.print_table(agreeing.AGREEMENT_COLUMNS, report.cells(), 2)
     else:
         click.echo(agreeing.NOBODY_TO_COMPARE)
+
+
+@click.command()
+@common.project_argument
+@common.recordings_option
+@common.subjects_option
+def adopt(project: Path, names: Names, subjects: Names) -> None:
+    """Make annotators' own labels final, wherever none is final yet and nobody disagrees."""
+    from workbench.project.agreeing import adopt_everywhere, adoption_text
+    from workbench.project.selecting import select_recordings
+
+    with common.opened(project) as workspace:
+        counts = adopt_everywhere(workspace, select_recordings(workspace, names, subjects))
+    click.echo(adoption_text(*counts))

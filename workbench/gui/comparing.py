@@ -19,6 +19,8 @@ from workbench.project import agreeing
 from workbench.project.agreeing import Disagreement, Opinions
 from workbench.project.wording import counted
 
+_CONTEXT_S = 2.0
+
 
 class CompareBar(QWidget):
     """While it shows, N, A and the digits work on disagreements."""
@@ -59,8 +61,8 @@ class CompareBar(QWidget):
         opinions = Opinions.of(self._session.workspace, self._session.require_recording())
         if not opinions.groups:
             raise WorkbenchError(
-                "Two annotators have to have labelled this recording independently. Hand it out "
-                "from the Team menu, or import a second annotator's labels under their name."
+                "Nobody has labelled this recording independently. Hand it out from the Team "
+                "menu, or import a second annotator's labels under their name."
             )
         self._opinions = opinions
         self.show()
@@ -82,8 +84,9 @@ class CompareBar(QWidget):
         self._refresh()
         if self.current:
             start_s, end_s, _ = self.current
-            if end_s - start_s > 0.6 * session.view_length_s:
-                session.set_view(1.5 * start_s - 0.5 * end_s, 1.5 * end_s - 0.5 * start_s)
+            if not 0.02 < (end_s - start_s) / session.view_length_s < 0.6:
+                margin_s = max(_CONTEXT_S, (end_s - start_s) / 2)
+                session.set_view(start_s - margin_s, end_s + margin_s)
             session.reveal((start_s + end_s) / 2, at=0.5, margin=0.3)
             session.seek((start_s + end_s) / 2)
             session.select(Selection("span", session.opinions[-1].tier.name, start_s, end_s))
@@ -147,4 +150,6 @@ class CompareBar(QWidget):
                 for key, name in keyed
             ]
         )
-        session.set_highlights({opinions.recording.name: spans.merged([p[:2] for p in self._open])})
+        session.set_highlights(
+            {opinions.recording.name: spans.merged([p[:2] for p in self._open if p.group == group])}
+        )

@@ -25,6 +25,7 @@ class Docks:
         self._docks: dict[str, QDockWidget] = {}
         self._standard = QByteArray()
         self._specialists: set[str] = set()
+        self._enlarged = False
         window.setCorner(Qt.Corner.TopLeftCorner, _Area.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.TopRightCorner, _Area.RightDockWidgetArea)
         for title, panel in panels.items():
@@ -53,6 +54,7 @@ class Docks:
         switch = dock.toggleViewAction()
         switch.setShortcut(key)
         switch.triggered.connect(lambda shown: self.bring_up(title) if shown else None)
+        switch.toggled.connect(lambda shown: None if shown else self._fit_cameras())
         self._window.addAction(switch)
         self._specialists.add(title)
 
@@ -60,6 +62,7 @@ class Docks:
         self[title].show()
         self[title].raise_()
         if title in self._specialists and self[title].height() < self._window.height() // 2:
+            self._enlarged = True
             height = round(0.55 * self._window.height())
             self._window.resizeDocks([self[title]], [height], Qt.Orientation.Vertical)
 
@@ -69,6 +72,19 @@ class Docks:
         if has_video != switch.isEnabled() or not has_video:
             switch.setEnabled(has_video)
             self["Cameras"].setVisible(has_video)
+            self._fit_cameras()
+
+    def _fit_cameras(self) -> None:
+        """They do not keep the height that a wide panel had in their place."""
+        if (
+            self._enlarged
+            and self["Cameras"].isVisible()
+            and all(self[t].isHidden() for t in self._specialists)
+        ):
+            self._enlarged = False
+            self._window.resizeDocks(
+                [self["Cameras"]], [_HEIGHTS["Cameras"]], Qt.Orientation.Vertical
+            )
 
     def restore(self) -> None:
         """Call it once, when all docks are there."""

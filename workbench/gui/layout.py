@@ -21,6 +21,7 @@ from workbench.store.folder import Folder
 
 _MOST_PLOTS = 6
 _FEWEST_PLOTS = 4
+_MOST_EMPTY_LANES = 3
 _TITLES = {"pressure": "load", "acceleration": "acceleration", "angular_rate": "angular rate"}
 
 
@@ -206,16 +207,17 @@ def _telling(plots: Sequence[Plot]) -> list[Plot]:
 
 
 def _useful_tiers(sheet: Sheet, sides: set[Side]) -> Callable[[Tier], bool]:
-    has_own_tiers = any(tier.name not in gait.GAIT_TIERS for tier in sheet.scheme.tiers)
+    own_tiers = sum(tier.name not in gait.GAIT_TIERS for tier in sheet.scheme.tiers)
 
     def is_useful(tier: Tier) -> bool:
         if any(len(sheet.labels[t]) or len(sheet.offered[t]) for t in gait.tiers_with(tier.name)):
             return True
         has_feet = bool(sides - {"none"})
         if tier.name == gait.TASK:
-            return has_feet or not has_own_tiers
+            return has_feet or not 0 < own_tiers <= _MOST_EMPTY_LANES
         if tier.name not in gait.GAIT_TIERS:  # another recording's, and of use only to start on
-            return not has_feet and not any(map(len, sheet.labels.values()))
+            is_bare = not any(map(len, sheet.labels.values()))
+            return is_bare and not has_feet and own_tiers <= _MOST_EMPTY_LANES
         return tier.side in sides
 
     return is_useful

@@ -10,6 +10,7 @@ from workbench.gui.stepping import stepped, stepping_stream
 from workbench.model.doubts import Doubt
 from workbench.model.labels import TICK_S
 from workbench.model.sheet import Sheet
+from workbench.plugin.discovery import installed
 from workbench.project.review_queue import (
     Place,
     Referral,
@@ -153,7 +154,17 @@ class Navigator:
         else:
             self._session.select_boundary(doubt.tier, doubt.time_s)
             self._session.reveal(doubt.time_s, at=0.4, margin=0.12)
-        self._session.said.emit(f"Check this: {describe_doubt(doubt)}.")
+        self._session.said.emit(f"Check this: {describe_doubt(doubt)}.{self._panel_hint(doubt)}")
+
+    def _panel_hint(self, doubt: Doubt) -> str:
+        session = self._session
+        claim = session.sheet.offered_by[doubt.tier].at(doubt.time_s)
+        runs = session.workspace.runs(session.require_recording().id)
+        name = next((run.plugin for run in runs if claim and run.id == claim.run), "")
+        plugin = installed().suggesters.get(name)
+        if plugin is None or not plugin.panel_key:
+            return ""
+        return f" {plugin.panel_key} opens the {plugin.panel_title} panel."
 
     def next_tier(self, direction: int) -> None:
         session, tiers = self._session, self._session.layout.tiers

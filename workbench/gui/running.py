@@ -8,9 +8,8 @@ from typing import Any
 
 from workbench.gui.background import Worker
 from workbench.gui.session import Session
-from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
-from workbench.model.recording import ModelRecord, Recording
+from workbench.model.recording import ModelRecord, Recording, Run
 from workbench.model.sheet import Sheet, Tracks
 from workbench.model.track import tracks_of
 from workbench.project import training
@@ -23,8 +22,9 @@ from workbench.project.suggesting import (
     commit_run,
     propose,
     suggestion_targets,
+    try_proposing,
 )
-from workbench.project.wording import listed
+from workbench.project.wording import counted, listed
 
 
 class Runner:
@@ -38,7 +38,7 @@ class Runner:
     ) -> None:
         self._session.require_idle()
         self.end_preview()
-        self._suggest_next(setup, recordings, span, 0, None)
+        self._suggest_next(setup, recordings, span, [])
 
     def train(self, setup: Setup, then: Callable[[ModelRecord], object] | None = None) -> None:
         session, workspace = self._session, self._session.workspace
@@ -62,9 +62,6 @@ class Runner:
             order = list(session.workspace.recordings.values())
             here = order.index(session.recording) if session.recording in order else 0
             waiting = set(suggestion_targets(session.workspace, trained))
-            if trained.plugin.completes:  # then what is finished needs no more
-                progress = session.workspace.tables.progress()
-                waiting = {r for r in waiting if not progress[r.id].done}
             if batch := [r for r in order[here:] + order[:here] if r in waiting][:batch_size]:
                 self.suggest(trained, batch)
             else:
@@ -97,30 +94,43 @@ class Runner:
         setup: Setup,
         recordings: Sequence[Recording],
         span: Span | None,
-        index: int,
-        batch: int | None,
+        outcomes: list[Run | str],
     ) -> None:
-        session = self._session
+        session, index = self._session, len(outcomes)
         source = Source.of(session.workspace, recordings[index])
 
-        def work(job: Job) -> Proposal:
+        def work(job: Job) -> Proposal | str:
             title = f"{setup.name}: {source.recording.name}"
-            return propose(setup, source, job.part(index, len(recordings), title), span)
+            return try_proposing(setup, source, job.part(index, len(recordings), title), span)
 
-        def store(proposal: Proposal) -> None:
-            run = commit_run(session.workspace, proposal, batch)
-            if index + 1 < len(recordings):
-                self._suggest_next(setup, recordings, span, index + 1, run.batch)
-            elif index or proposal.suggestions:
-                source = setup.model.title if setup.model else setup.name
-                names = listed((recording.name for recording in recordings), 4)
-                session.said.emit(f"New suggestions from {source} wait in {names}.")
+        def store(outcome: Proposal | str) -> None:
+            batch = next((run.batch for run in outcomes if isinstance(run, Run)), None)
+            outcomes.append(
+                outcome
+                if isinstance(outcome, str)
+                else commit_run(session.workspace, outcome, batch)
+            )
+            if len(outcomes) < len(recordings):
+                self._suggest_next(setup, recordings, span, outcomes)
             else:
-                raise WorkbenchError(
-                    f"'{setup.name}' found nothing to suggest. Try other parameters."
-                )
+                self._report(setup, dict(zip(recordings, outcomes, strict=True)))
 
         session.worker.start(work, store)
+
+    def _report(self, setup: Setup, outcomes: dict[Recording, Run | str]) -> None:
+        session, suggestions = self._session, self._session.workspace.suggestions
+        names = [
+            r.name for r, run in outcomes.items() if isinstance(run, Run) and suggestions(run.id)
+        ]
+        source = setup.model.title if setup.model else setup.name
+        session.said.emit(
+            f"New suggestions from {source} wait in {listed(names, 4)}." * bool(names)
+        )
+        if skipped := [reason for reason in outcomes.values() if isinstance(reason, str)]:
+            count = f"Skipped {counted(len(skipped), 'recording')}. " * (len(outcomes) > 1)
+            session.warned.emit(count + skipped[0])
+        elif not names:
+            session.warned.emit(f"'{setup.name}' found nothing to suggest. Try other parameters.")
 
 
 def _previewed(sheet: Sheet, proposal: Proposal) -> Sheet:

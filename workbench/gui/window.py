@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractButton, QDialog, QMainWindow, QMenu, QVBoxLayout, QWidget
 
 from workbench.gui.actions import ACTIONS, MENUS, shortcuts_of, spelled_keys
 from workbench.gui.aligning import AlignBar
@@ -83,6 +83,8 @@ class MainWindow(QMainWindow):
         TypingGuard(self, self.timeline)
         session.layout_changed.connect(self._follow_recording)
         self.suggest.run_button.clicked.connect(self.timeline.setFocus)
+        self.recordings.tree.itemPressed.connect(lambda: self.timeline.setFocus())
+        session.worker.busy_changed.connect(self._return_keys)
         watcher = QTimer(self, interval=_LOOK_FOR_CHANGES_MS)
         watcher.timeout.connect(session.safely(workspace.refresh))
         watcher.start()
@@ -207,6 +209,11 @@ class MainWindow(QMainWindow):
         self.suggest.panel_wanted.connect(
             lambda name: self.docks.bring_up(installed().suggesters[name].panel_title)
         )
+
+    def _return_keys(self, busy: bool) -> None:
+        """After a panel's button has started a run, the keys should work on its suggestions."""
+        if not busy and isinstance(self.focusWidget(), QAbstractButton):
+            self.timeline.setFocus()
 
     def _show_icons(self) -> None:
         for name, action in self.commands.items():

@@ -134,6 +134,10 @@ class _Group:
             suggested.append(
                 np.setdiff1d(boundaries.pooled(own), boundaries.seams_of(Track(shown)))
             )
+            cut = np.intersect1d(
+                boundaries.edges_of(self._sheet.offered[tier]), self._claim_edges(tier)
+            )
+            suggested.append(cut[spans.contains(reviews.covered(), cut)])
             given += [t for label in labels if label.origin == "imported" for t in label[1:3]]
 
         unknown = boundaries.unknown_time(self._sheet.labels[tier] for tier in self._tiers)
@@ -156,6 +160,11 @@ class _Group:
         for context, index in zip(self._contexts(by_hand), authors.index_at(by_hand), strict=True):
             author = authors.items[index].annotator if index >= 0 else context.annotator
             yield context._replace(annotator=author), Cost(unaided=1)
+
+    def _claim_edges(self, tier: str) -> np.ndarray:
+        """Where a run over part of the recording cuts into an older one."""
+        claims = self._sheet.offered_by[tier]
+        return np.r_[claims.starts, claims.ends]
 
     def work(
         self, actions: Sequence[tuple[LogEntry, float | None]]

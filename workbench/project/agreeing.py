@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,16 +15,16 @@ from workbench.metrics.agreement import TierAgreement
 from workbench.metrics.boundaries import unknown_time
 from workbench.model import gait, spans
 from workbench.model.draft import Draft, reach
-from workbench.model.edits import FINAL, Edit
+from workbench.model.edits import FINAL, Edit, LabelChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.recording import Recording, Run
 from workbench.model.sheet import Sheet
 from workbench.model.spans import Spans
 from workbench.project.measuring import check_tolerance, tolerance_of
-from workbench.project.wording import percent
+from workbench.project.wording import counted, percent
 from workbench.project.workspace import Workspace
 
-SETTLE = "settle"
+SETTLE, ADOPT = "settle", "adopt"
 AGREEMENT_COLUMNS = (
     *("Tier", "Annotators", "Boundary F1", "Tolerance", "Kappa", "Alpha (all)"),
     *("Mean diff.", "SD", "95% within", "Minutes"),
@@ -44,6 +45,7 @@ class Opinions:
     sheets: dict[str, Sheet]
     runs: list[Run]
     extent: tuple[float, float]
+    direct: str | None = None  # who labelled straight into the final labels, and has no layer yet
 
     @classmethod
     def of(cls, workspace: Workspace, recording: Recording) -> Opinions:
@@ -51,22 +53,25 @@ class Opinions:
             raise WorkbenchError("While you label independently, the others' labels stay hidden.")
         key = recording.id
         sheets = {name: workspace.sheet(key, name) for name in workspace.tables.layers(key)}
-        return cls(
-            recording,
-            sheets,
-            workspace.runs(key) if sheets else [],
-            workspace.extent(key) if sheets else (0, 0),
-        )
+        if not sheets:
+            return cls(recording, {}, [], (0, 0))
+        final, direct = workspace.sheet(key), None
+        own = (i for tier, k in final.labels.items() if tier not in gait.CONTEXT_TIERS for i in k)
+        authors = Counter(label.annotator for label in own if label.annotator not in sheets)
+        if authors and not any(workspace.log.in_force(key, action) for action in (SETTLE, ADOPT)):
+            direct = authors.most_common(1)[0][0] or "final"
+            sheets = {direct: final} | sheets
+        return cls(recording, sheets, workspace.runs(key), workspace.extent(key), direct)
 
     @cached_property
     def groups(self) -> dict[str, list[str]]:
-        """The tier groups that two or more have labelled, each with those annotators."""
+        """The tier groups that anyone has labelled, each with those annotators."""
         found: dict[str, dict[str, None]] = {}
         for name, sheet in self.sheets.items():
             for tier, track in sheet.labels.items():
                 if len(track) and tier not in gait.CONTEXT_TIERS:
                     found.setdefault(gait.group_of(tier), {})[name] = None
-        return {group: list(names) for group, names in sorted(found.items()) if len(names) > 1}
+        return {group: list(names) for group, names in sorted(found.items())}
 
     def tiers(self, group: str) -> list[str]:
         members = gait.tiers_with(group)
@@ -174,6 +179,8 @@ def agreement_report(
     report = AgreementReport({}, {})
     for opinions in recordings:
         for group, names in opinions.groups.items():
+            if len(names) < 2:
+                continue
             worked = opinions.worked(group, labelled_only)
             for tier in opinions.tiers(group):
                 own_s = opinions.tolerance_s(group) if tolerance_s is None else tolerance_s
@@ -226,12 +233,30 @@ def adopt_agreed(workspace: Workspace, opinions: Opinions) -> bool:
                 draft.copy_in(tier, free, opinions.sheets[names[0]].labels[tier])
         if draft.change(opinions.recording.id) is None:
             return False
-        _commit(workspace, opinions, draft, Edit("adopt", "Take over what all agree on"))
+        _commit(workspace, opinions, draft, Edit(ADOPT, "Take over what all agree on"))
     return True
 
 
+def adopt_everywhere(workspace: Workspace, recordings: Iterable[Recording]) -> tuple[int, int]:
+    """Returns in how many recordings labels were taken over, and how many places stay open."""
+    changed = left = 0
+    for recording in recordings:
+        opinions = Opinions.of(workspace, recording)
+        changed += adopt_agreed(workspace, opinions)
+        left += len(unsettled(workspace, opinions))
+    return changed, left
+
+
+def adoption_text(changed: int, left: int) -> str:
+    rest = f" {counted(left, 'disagreement')} to settle with Ctrl+D in the window." * bool(left)
+    return f"Made the undisputed labels final in {counted(changed, 'recording')}.{rest}"
+
+
 def _commit(workspace: Workspace, opinions: Opinions, draft: Draft, edit: Edit) -> None:
-    change = draft.change(opinions.recording.id)
-    workspace.commit(
-        replace(edit, recording=opinions.recording.id, labels=(change,) if change else ())
-    )
+    key, changes = opinions.recording.id, [draft.change(opinions.recording.id)]
+    if opinions.direct and opinions.direct not in workspace.tables.layers(key):
+        # The final labels are about to change, so their author's own view is put by first.
+        tracks = opinions.sheets[opinions.direct].labels.items()
+        own = tuple(i for tier, track in tracks if tier not in gait.CONTEXT_TIERS for i in track)
+        changes.append(LabelChange(key, labels_after=own, layer=opinions.direct))
+    workspace.commit(replace(edit, recording=key, labels=tuple(filter(None, changes))))

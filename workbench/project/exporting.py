@@ -103,7 +103,7 @@ def export(workspace: Workspace, plan: ExportPlan, job: Job | None = None) -> Ex
             number = _write_labels(workspace, plan, folder, warnings, job)
         job.progress(1.0)  # the last chance to cancel
     if noun == "label" and not number:
-        warnings.append("Nothing is confirmed yet. Accept first, or export the suggestions.")
+        warnings.append("No label is final yet. Accept suggestions, or adopt annotators' labels.")
     return ExportResult(number, noun, tuple(plan.files), tuple(warnings))
 
 

@@ -97,12 +97,18 @@ class EffortReport:
     @property
     def tolerance_text(self) -> str:
         used = sorted(set(self.tolerances_s.values())) or [TOLERANCE_S]
-        return " and ".join(f"{t:g} s" if t >= 1 else f"{1000 * t:g} ms" for t in used)
+        texts = [f"{t:g} s" if t >= 1 else f"{1000 * t:g} ms" for t in used]
+        return texts[0] if len(texts) == 1 else f"each tier's tolerance ({texts[0]} to {texts[-1]})"
+
+    @property
+    def looked_at(self) -> Score:
+        """The headline figure. What nobody saw would only flatter it."""
+        return self.by["review"].get(LOOKED_AT, Cost()).score
 
     def headline(self) -> str:
-        score = self.total.score
+        score = self.looked_at
         if score.effort is None:
-            text = "No effort yet: no suggested boundary has been reviewed."
+            text = "No effort yet: nobody has looked at a suggested boundary."
         else:
             final = score.matched + score.added
             text = (
@@ -112,12 +118,10 @@ class EffortReport:
         return " ".join([text, *self.remarks()])
 
     def remarks(self) -> list[str]:
-        """What the headline figure would hide."""
+        """What the headline figure leaves out."""
         remarks = []
         if bulk := self.total.unseen:
-            looked_at = self.by["review"].get(LOOKED_AT, Cost()).score.effort
-            rest = "" if looked_at is None else f"; on the others it is {percent(looked_at)}"
-            remarks.append(f"{bulk:,} boundaries were accepted in bulk, unseen{rest}.")
+            remarks.append(f"{bulk:,} boundaries were accepted in bulk, unseen, and are left out.")
         if strokes := len(self.total.strokes):
             counting = self.total.effort_with_strokes
             then = "" if counting is None else f"; counting them, the effort is {percent(counting)}"
@@ -132,7 +136,11 @@ class EffortReport:
             f"by_{name}": [{name: key} | cost.as_dict() for key, cost in rows.items()]
             for name, rows in self.by.items()
         }
-        return {"tolerances_s": self.tolerances_s} | self.total.as_dict() | breakdowns
+        return (
+            {"tolerances_s": self.tolerances_s, "effort_looked_at": self.looked_at.effort}
+            | self.total.as_dict()
+            | breakdowns
+        )
 
 
 def effort_report(inputs: Iterable[EffortInput], tolerance_s: float | None = None) -> EffortReport:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from workbench.formats.audio import AUDIO_SUFFIXES
@@ -72,24 +71,21 @@ def propose_imports(
     """Sensor files with like names form a recording. Videos and labels join the likeliest."""
     known = {recording.name: recording.subject for recording in recordings}
     trails = {path: _trail(path, root) for path in paths}
-    sensors = [path for path in paths if not _joins(path)]
-    names = _distinct_names({trails[path] for path in sensors or paths})
-    hosts = {trails[path]: _words(trails[path]) for path in sensors}
-    requests: dict[Path, ImportRequest] = {}
-    for path in (*sensors, *paths):
-        if path in requests:
-            continue
-        host = None if trails[path] in hosts else _host(trails[path], hosts)
-        name = names.get(host or trails[path], trails[path][-1])
-        if not sensors and name not in known and current:
-            name = current.name
-        subject = known.get(name) or _subject(host or trails[path])
-        requests[path] = ImportRequest(
-            path, name, subject, options=ReadOptions(side=_side(path, root))
-        )
+    sensors = {trails[path]: _words(trails[path]) for path in paths if not _joins(path)}
+    homes = {t: t if t in sensors else _host(t, sensors) or t for t in trails.values()}
+    names = _distinct_names(set(homes.values()))
+    requests = []
+    for path in paths:
+        home = homes[trails[path]]
+        name = current.name if current and not sensors and names[home] not in known else names[home]
+        options = ReadOptions(side=_side(path, root))
         if is_protocol_table(path):  # it names its recordings itself, or only defines tasks
-            requests[path] = replace(requests[path], recording="", subject="")
-    return [requests[path] for path in paths]
+            requests.append(ImportRequest(path, ""))
+        else:
+            requests.append(
+                ImportRequest(path, name, known.get(name) or _subject(home), options=options)
+            )
+    return requests
 
 
 def _files_among(paths: Sequence[Path]) -> list[Path]:
@@ -126,12 +122,13 @@ def _without_roles(name: str) -> str:
 
 
 def _distinct_names(trails: set[Trail]) -> dict[Trail, str]:
-    """As short as can be, with as many folders in front as tell all of them apart."""
+    """As short as can be, with as many folders in front as tell each from the others."""
+    names: dict[Trail, str] = {}
     for depth in range(1, max(map(len, trails)) + 1):
-        names = {trail: "-".join(trail[-depth:]) for trail in trails}
-        if len(set(names.values())) == len(names):
-            break
-    return names
+        tried = {trail: "-".join(trail[-depth:]) for trail in trails - names.keys()}
+        counts = Counter([*tried.values(), *names.values()])
+        names |= {trail: name for trail, name in tried.items() if counts[name] == 1}
+    return {trail: names.get(trail, "-".join(trail)) for trail in trails}
 
 
 def _words(parts: Sequence[str]) -> set[str]:

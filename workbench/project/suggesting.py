@@ -143,14 +143,24 @@ def suggestion_targets(
     recordings = select_recordings(workspace, names, subjects)
     if not recordings:
         raise WorkbenchError(f"{workspace.path} has no recordings. Import one first.")
-    if not names and not subjects and not setup.plugin.completes:
-        tiers = setup.tiers
-        recordings = [r for r in recordings if not workspace.tables.has_labels(r.id, tiers)]
+    if not names and not subjects:
+        recordings = _unlabelled(workspace, setup, recordings)
     unfit = [r for r in recordings if setup.lacks(workspace.streams(r.id))]
     for recording in unfit:
         if recording.name in names or len(unfit) == len(recordings):
             setup.check_channels(Source.of(workspace, recording))
     return [recording for recording in recordings if recording not in unfit]
+
+
+def _unlabelled(workspace: Workspace, setup: Setup, recordings: list[Recording]) -> list[Recording]:
+    """A plugin that completes labels overlooks strokes, and falls back on the unfinished."""
+    tables, tiers, completes = workspace.tables, setup.tiers, setup.plugin.completes
+    bare = [r for r in recordings if not tables.has_labels(r.id, tiers, strokes=not completes)]
+    if not completes:
+        return bare
+    progress = tables.progress()
+    started = [r for r in recordings if not progress[r.id].done and tables.has_labels(r.id, tiers)]
+    return [r for r in bare if not setup.lacks(workspace.streams(r.id))] or started or bare
 
 
 def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) -> Proposal:
@@ -233,14 +243,33 @@ def commit_run(
 
 def suggest(
     workspace: Workspace, setup: Setup, recordings: Sequence[Recording], job: Job | None = None
-) -> list[Run]:
-    """One run per recording, each stored as soon as it is done."""
-    job, runs = job or Job(), list[Run]()
+) -> tuple[list[Run], list[str]]:
+    """One run per recording, each stored when done, and why any had to be skipped.
+
+    If all had to be, the first reason is raised.
+    """
+    job, runs, skipped = job or Job(), list[Run](), list[str]()
     for index, recording in enumerate(recordings):
         part = job.part(index, len(recordings), recording.name)
-        proposal = propose(setup, Source.of(workspace, recording), part)
-        runs.append(commit_run(workspace, proposal, runs[0].batch if runs else None))
-    return runs
+        outcome = try_proposing(setup, Source.of(workspace, recording), part)
+        if isinstance(outcome, str):
+            skipped.append(outcome)
+        else:
+            runs.append(commit_run(workspace, outcome, runs[0].batch if runs else None))
+    if skipped and not runs:
+        raise WorkbenchError(skipped[0])
+    return runs, skipped
+
+
+def try_proposing(
+    setup: Setup, source: Source, job: Job, span: Span | None = None
+) -> Proposal | str:
+    """The proposal, or why there is none, so that one recording does not stop a batch."""
+    try:
+        return propose(setup, source, job, span)
+    except WorkbenchError as error:
+        name = source.recording.name
+        return str(error) if f"'{name}'" in str(error) else f"In '{name}': {error}"
 
 
 def _fitted(suggestions: list[Suggestion], sheet: Sheet) -> list[Suggestion]:

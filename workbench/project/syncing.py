@@ -19,7 +19,6 @@ from workbench.model.signal import Channel, Signal
 from workbench.project import arranging
 from workbench.project.selecting import find_recording, find_stream
 from workbench.project.syncing_labels import count_labels, wants_following
-from workbench.project.wording import counted
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
@@ -174,9 +173,9 @@ def sync_streams(
     applied = match.clock is not None and (force or not match.doubt)
     if applied:
         count = count_labels(workspace.sheet(found.id), stream)
-        if labels is None and count and clock != stream.clock:
+        if labels is None and count and stream.kind != "video" and clock != stream.clock:
             notes.append(
-                f"{counted(count, 'label')} stayed in place on the timeline. To move them with "
+                "Labels and suggestions stayed in place on the timeline. To move them with "
                 f"'{stream.name}', undo this and run it again with --labels follow."
             )
         sync.apply(workspace, follow)

@@ -87,8 +87,9 @@ class Tables:
             "WHERE recording IN (SELECT id FROM records WHERE kind = 'recording')"
         )
 
-    def has_labels(self, recording: str, tiers: Iterable[str]) -> bool:
-        query = "SELECT 1 FROM labels WHERE recording = ? AND layer = ? AND tier = ? LIMIT 1"
+    def has_labels(self, recording: str, tiers: Iterable[str], strokes: bool = True) -> bool:
+        query = "SELECT 1 FROM labels WHERE recording = ? AND layer = ? AND tier = ?"
+        query += " LIMIT 1" if strokes else " AND (seen OR origin != 'drawn') LIMIT 1"
         return any(self._read(query, recording, _home(t, self.layer), t) for t in tiers)
 
     def progress(self) -> dict[str, Progress]:

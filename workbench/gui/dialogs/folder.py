@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from workbench.gui.background import Worker
 from workbench.gui.dialogs.channels import ChoiceDelegate
+from workbench.gui.dialogs.importing import in_window_terms
 from workbench.gui.session import Session
 from workbench.gui.widgets import Dialog, fill_table, text_label
 from workbench.model.errors import WorkbenchError
@@ -51,7 +52,7 @@ class FolderDialog(Dialog):
         self.rate = QDoubleSpinBox(decimals=2, maximum=1e6, suffix=" Hz")
         self.rate.setToolTip("Files with times of their own keep those. Zero means none is known.")
         bottom = QHBoxLayout()
-        bottom.addWidget(text_label("Rate of files without times", wrap=False))
+        bottom.addWidget(text_label("Rate, if some files have no times", wrap=False))
         bottom.addWidget(self.rate)
         bottom.addWidget(self.buttons, 1)
         layout = QVBoxLayout(self)
@@ -147,7 +148,7 @@ class FailuresDialog(Dialog):
         self, parent: QWidget, done: str, failures: Sequence[str], retry: Callable[[], object]
     ) -> None:
         super().__init__(parent, "Import", "Correct them in the preview…")
-        self.causes = QPlainTextEdit("\n\n".join(failures), readOnly=True)
+        self.causes = QPlainTextEdit(in_window_terms("\n\n".join(failures)), readOnly=True)
         layout = QVBoxLayout(self)
         layout.addWidget(text_label(f"{done} {counted(len(failures), 'file')} could not be read:"))
         layout.addWidget(self.causes)

@@ -183,8 +183,8 @@ class ImportDialog(Dialog):
         request, preview = file.request, file.preview or FilePreview(summary="Reading…")
         options, content = request.options, preview.content
         self.summary.setText(preview.summary or request.path.name)
-        self.show_problem(_in_our_terms(preview.problem))
-        self.notes.setText(_in_our_terms("\n".join(content.warnings[:4])) if content else "")
+        self.show_problem(in_window_terms(preview.problem))
+        self.notes.setText(in_window_terms("\n".join(content.warnings[:4])) if content else "")
         self.recording.setCurrentText(request.recording)
         self.subject.setText(request.subject)
         self.stream.setText(request.stream)
@@ -291,7 +291,7 @@ class ImportDialog(Dialog):
         self._read_next()
 
 
-def _in_our_terms(message: str) -> str:
+def in_window_terms(message: str) -> str:
     """The readers name command-line options, and here those are fields."""
     option = f'--({"|".join(_FIELDS)})( HZ| NAME| UNIT| "a b c")?'
     return re.sub(option, lambda found: _FIELDS[found[1]], message)

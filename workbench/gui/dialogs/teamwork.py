@@ -26,6 +26,7 @@ from workbench.gui.session import Session
 from workbench.gui.widgets import Dialog, button, file_dialog, text_label
 from workbench.model.edits import FINAL
 from workbench.model.errors import WorkbenchError
+from workbench.project.agreeing import adopt_everywhere, adoption_text
 from workbench.project.handouts import Handout
 from workbench.project.merging import merge_copy
 from workbench.project.wording import file_safe
@@ -135,6 +136,10 @@ class MergeDialog(Dialog):
         self.choose_button = button("Choose a copy…", self._choose)
         row = QHBoxLayout()
         row.addWidget(self.choose_button)
+        self.adopt_button = button(
+            "Make undisputed labels final", lambda: self.attempt(self._adopt)
+        )
+        row.addWidget(self.adopt_button)
         row.addWidget(self.buttons, 1)
         layout = QVBoxLayout(self)
         layout.addWidget(self.outcome)
@@ -146,6 +151,10 @@ class MergeDialog(Dialog):
         result = merge_copy(self._workspace, path)
         lines = [f"{path}", f"{result}", *(f"⚠ {conflict}" for conflict in result.conflicts), ""]
         self.outcome.appendPlainText("\n".join(lines))
+
+    def _adopt(self) -> None:
+        counts = adopt_everywhere(self._workspace, list(self._workspace.recordings.values()))
+        self.outcome.appendPlainText(adoption_text(*counts))
 
     def _choose(self) -> None:
         dialog = file_dialog(self, "Choose a copy", QFileDialog.FileMode.ExistingFile)

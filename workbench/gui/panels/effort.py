@@ -59,7 +59,7 @@ class EffortPanel(QWidget):
         self._worker.start(lambda _: effort_report(inputs), self._show)
 
     def _show(self, report: EffortReport) -> None:
-        self.report, cost, score = report, report.total, report.total.score
+        self.report, cost, score = report, report.total, report.looked_at
         known = score.effort is not None
         self.headline.setText(f"{percent(score.effort)} effort" if known else "No effort yet")
         final = f"{score.matched + score.added:,}"

@@ -36,13 +36,17 @@ class ParameterForm(QWidget):
             stored = values.get(spec.name)
             value = stored if type(stored) is type(spec.default) else spec.default
             field = self.fields[spec.name] = self._field(spec, value)
-            field.setMaximumWidth(110)
             title = text_label(spec.title)
             for widget in (title, field):
                 widget.setToolTip(
                     tooltip(f"{spec.help}\nGive {spec.expects}. Default: {spec.default}".strip())
                 )
-            form.addRow(title, field)
+            if isinstance(field, QLineEdit) and not spec.default:  # a list or a table: give it room
+                form.addRow(title)
+                form.addRow(field)
+            else:
+                field.setMaximumWidth(110)
+                form.addRow(title, field)
 
     def values(self) -> dict[str, Any]:
         return {name: _value(field) for name, field in self.fields.items()}

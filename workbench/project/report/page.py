@@ -87,7 +87,7 @@ def write_report(study: ReportInput, parts: Sequence[_Part], path: Path, job: Jo
             "subjects": f"{len({r.subject for r in recordings} - {''}):,}",
             "minutes recorded": f"{sum(p.extent[1] - p.extent[0] for p in parts) / 60:,.0f}",
             "labels": f"{sum(part.progress.labels for part in parts):,}",
-            "effort": percent(effort.total.score.effort),
+            "effort": percent(effort.looked_at.effort),
             "active minutes": f"{effort.total.minutes:,.1f}",
         },
         done=sum(part.progress.done for part in parts),
@@ -132,7 +132,7 @@ def _progress_row(part: _Part, effort: measuring.EffortReport) -> list[str]:
 
 
 def _time_row(annotator: str, cost: Cost) -> list[str]:
-    final = cost.score.matched + cost.score.added
+    final = cost.score.matched + cost.score.added - cost.unseen
     pace = f"{60 * cost.minutes / final:.2f}" if final else "–"
     return [annotator, f"{cost.minutes:.1f}", f"{cost.all_actions:,}", f"{final:,}", pace]
 
