@@ -21,6 +21,7 @@ from workbench.model.spans import Spans, runs_of
 from workbench.model.track import Track
 
 _ROOM_FOR_OUTLINES = 7  # mean pixels a label
+_ROOM_FOR_TEXT = 9
 
 
 def colours_of(tier: Tier) -> Callable[[str], str]:
@@ -48,6 +49,8 @@ def paint_lane(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: T
         if is_point:
             left, right = left + 4, axis.clipped_x(following.start_s if following else axis.end_s)
         room = int(right - left) - 6
+        if room < _ROOM_FOR_TEXT:
+            continue
         text = metrics.elidedText(item.label, Qt.TextElideMode.ElideRight, room)
         text = text if text == item.label or len(text) > 5 else item.label[:2]
         if metrics.horizontalAdvance(text) <= room:
@@ -61,14 +64,16 @@ def paint_lane(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: T
 
 
 def paint_fills(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:
-    labels = _paint_strip(painter, axis, rect, sheet.labels[tier.name], tier, 0.92)
+    labels = sheet.labels[tier.name]
+    confirmed = _paint_strip(painter, axis, rect, labels, tier, 0.92)
     pending = _paint_strip(painter, axis, rect, sheet.pending[tier.name], tier, 0.42)
+    unseen = [i for i in np.unique(confirmed).tolist() if i >= 0 and not labels.items[i].seen]
     for mask, style, opacity in (
-        ([item is not None for item in pending], Qt.BrushStyle.BDiagPattern, 0.22),
-        ([item is not None and not item.seen for item in labels], Qt.BrushStyle.Dense7Pattern, 0.6),
+        (pending >= 0, Qt.BrushStyle.BDiagPattern, 0.22),
+        (np.isin(confirmed, unseen), Qt.BrushStyle.Dense7Pattern, 0.6),
     ):
         brush = QBrush(tinted(theme().text, opacity), style)
-        for first, stop in runs_of(np.array(mask)).tolist():
+        for first, stop in runs_of(mask).tolist():
             painter.fillRect(axis.left + first, rect.top(), stop - first, rect.height(), brush)
 
 
@@ -119,21 +124,25 @@ def _is_sparse(axis: Axis, sheet: Sheet, tier: str) -> bool:
 
 def _paint_strip(
     painter: QPainter, axis: Axis, rect: QRect, track: Track[Any], tier: Tier, opacity: float
-) -> list[Any]:
-    """Fill each pixel column with the colour of its label. Returns the label of each column."""
+) -> np.ndarray:
+    """Fill each pixel column with its label's colour. Returns that label's index, or -1."""
     index = track.index_at(axis.centres())
     if tier.points and len(track):
         within = track.starts.searchsorted(axis.edges())
         index = np.where(np.diff(within) > 0, within[:-1], index)
     if index.max() < 0:
-        return []
-    items = [track.items[i] if i >= 0 else None for i in index.tolist()]
-    colour, table = colours_of(tier), dict[str | None, int]({None: 0})
-    codes = [table.setdefault(item and colour(item.label), len(table) % 256) for item in items]
-    colours = [tinted(name, opacity).rgba() if name else 0 for name in table][:256]
+        return index
+    shown, columns = np.unique(index, return_inverse=True)
+    items, texts = track.items, dict[str | None, int]({None: 0})
+    codes = [
+        texts.setdefault(items[i].label if i >= 0 else None, len(texts)) for i in shown.tolist()
+    ]
+    colour, palette = colours_of(tier), {0: 0}
+    argb = (0 if text is None else tinted(colour(text), opacity).rgba() for text in texts)
+    slots = np.array([palette.setdefault(value, len(palette) % 256) for value in argb])
     target = QRect(axis.left, rect.top(), axis.width, rect.height())
-    paint_indexed(painter, target, np.array([codes]), colours)
-    return items
+    paint_indexed(painter, target, slots[codes][columns][None], list(palette)[:256])
+    return index
 
 
 def _paint_edges(

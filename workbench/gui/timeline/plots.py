@@ -58,10 +58,9 @@ def paint_plot(
     painter.save()
     painter.setClipRect(rect)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    for y_values, colour in reversed(list(zip(ys, trace_colours(plot), strict=True))):
-        _paint_line(painter, x, y_values, _joins(samples, rows), colour)
-    # A second hairline makes the main curve bold, at a fraction of the cost of a wide pen.
-    _paint_line(painter, x + 0.4, ys[0] + 0.4, _joins(samples, rows), theme().side(plot.side))
+    joins = _joins(samples, rows)
+    for number, colour in reversed(list(enumerate(trace_colours(plot)))):
+        _paint_line(painter, x, ys[number], joins, colour, bold=number == 0)
     painter.restore()
     return low, high
 
@@ -71,7 +70,7 @@ def _joins(samples: Pyramid, rows: slice) -> np.ndarray:
 
 
 def _paint_line(
-    painter: QPainter, x: np.ndarray, y: np.ndarray, joins: np.ndarray, colour: QColor
+    painter: QPainter, x: np.ndarray, y: np.ndarray, joins: np.ndarray, colour: QColor, bold: bool
 ) -> None:
     known = np.isfinite(y)
     if not known.any():
@@ -79,7 +78,10 @@ def _paint_line(
     joins = (joins & np.r_[known[1:], False])[known]
     x, y = x[known], np.clip(y[known], -1e4, 1e4).astype(float)
     painter.setPen(QPen(colour, 0))
-    painter.drawPath(arrayToQPath(x, y, joins, finiteCheck=False))
+    path = arrayToQPath(x, y, "all" if joins[:-1].all() else joins, finiteCheck=False)
+    painter.drawPath(path)
+    if bold:  # a second hairline, at a fraction of the cost of a wide pen
+        painter.drawPath(path.translated(0.4, 0.4))
     # Dots show each sample when there is room, and those that a gap has left alone.
     alone = ~(joins | np.r_[False, joins[:-1]])
     dots = known[known] if len(x) < 2 or np.median(np.diff(x)) > 6 else alone
