@@ -8,8 +8,10 @@ from click.testing import CliRunner
 from builders import PHASE, add_recording, add_run, bout, spans, write_clip
 from workbench import Project, WorkbenchError
 from workbench.cli import workbench
+from workbench.model.clock import Clock
 from workbench.project import agreeing, arranging
 from workbench.project.labeling import Labeler
+from workbench.project.merging import merge_copy
 from workbench.project.workspace import Workspace
 
 
@@ -184,3 +186,53 @@ def test_the_leads_own_labels_take_part_and_survive_settling(workspace, recordin
     opinions = agreeing.Opinions.of(workspace, recording)
     agreeing.settle(workspace, opinions, *opinions.disagreements, "a")
     assert len(lead.labels("walk", PHASE)) == 5 and lead.agreement() == before
+
+
+@pytest.fixture
+def handed_out(lead, tmp_path):
+    """The lead and 'a' have drawn the same note, 'a' in a hand-out that is not merged yet."""
+    lead.draw("walk", "task", 0, 5, "corridor")
+    lead.draw("walk", "notes", 2, 3, "old")
+    lead.hand_out(tmp_path / "out", "a")
+    with closing(Workspace(tmp_path / "out")) as copy:
+        Labeler(copy, *copy.recordings).draw("notes", 2, 3, "old")
+        yield copy
+
+
+@pytest.mark.parametrize("here", [True, False])
+def test_realigning_on_one_side_is_reported(workspace, recording, lead, handed_out, here):
+    workspace.refresh()
+    side = workspace if here else handed_out
+    arranging.set_clock(side, *side.streams(recording.id), Clock.offset(1.5), follow=True)
+    assert "check that a's labels fit" in lead.merge(handed_out.path)[-1]
+    start_s = lead.data("walk").signals[0].times[0]
+    assert layer(workspace, recording, "", "notes") == [(start_s + 2, start_s + 3, "old")]
+    assert layer(workspace, recording, "", "task") == [(start_s, start_s + 5, "corridor")]
+    assert len(workspace.runs(recording.id)) == 1
+
+
+def test_a_clash_over_a_task_leaves_the_labels_their_own(workspace, recording, lead, handed_out):
+    lead.move_boundary("walk", "task", 5, 6)
+    Labeler(handed_out, recording.id).move_boundary("task", 5, 4)
+    (conflict,) = lead.merge(handed_out.path)
+    assert "tasks or diary" in conflict and layer(workspace, recording, "a", "notes") == [
+        (2, 3, "old")
+    ]
+    assert layer(workspace, recording, "", "task") == [(0, 6, "corridor")]
+
+
+def test_the_project_is_not_merged_into_a_handout(workspace, recording, handed_out):
+    with pytest.raises(WorkbenchError, match="a's hand-out"):
+        merge_copy(handed_out, workspace.path)
+    assert [label.tier for label in handed_out.tables.labels(recording.id, "")] == ["task"]
+
+
+def test_adopting_takes_unknown_time_and_respects_deletions(workspace, recording, lead, handed_out):
+    labeler = Labeler(handed_out, recording.id)
+    labeler.draw("more", 1, 2, "wrong")
+    labeler.draw("more", 2, 3, "unknown")
+    lead.merge(handed_out.path)
+    lead.adopt()
+    lead.delete("walk", "more", 1.5)
+    lead.adopt()
+    assert layer(workspace, recording, "", "more") == [(2, 3, "unknown")]

@@ -17,6 +17,7 @@ from workbench.model import gait, spans
 from workbench.model.draft import Draft, reach
 from workbench.model.edits import FINAL, Edit, LabelChange
 from workbench.model.errors import WorkbenchError
+from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run
 from workbench.model.sheet import Sheet
 from workbench.model.spans import Spans
@@ -90,13 +91,13 @@ class Opinions:
         return {
             name: spans.subtract(
                 labelled[name] if labelled_only else spans.merged(anyones.ravel()[[0, -1]]),
-                spans.merged(
-                    unknown_time(sheet.labels[tier] for tier in tiers),
-                    *(sheet.pending[tier].covered() for tier in tiers),
-                ),
+                spans.merged(self.unknown(name, group), _waiting(sheet, tiers)),
             )
             for name, sheet in sheets.items()
         }
+
+    def unknown(self, name: str, group: str) -> Spans:
+        return unknown_time(self.sheets[name].labels[tier] for tier in self.tiers(group))
 
     @cached_property
     def disagreements(self) -> list[Disagreement]:
@@ -117,6 +118,12 @@ class Opinions:
             holding = np.unique(widened[:, 0].searchsorted(real.mean(axis=1), "right") - 1)
             found += [Disagreement(a, b, group) for a, b in widened[holding].round(6).tolist()]
         return sorted(found)
+
+
+def _waiting(sheet: Sheet, tiers: list[str]) -> Spans:
+    """Labels that came without any review, such as imported ones, count as finished."""
+    started = any(len(sheet.reviews[tier]) for tier in tiers)
+    return spans.merged([], *(sheet.pending[tier].covered() for tier in tiers if started))
 
 
 @dataclass(frozen=True)
@@ -220,15 +227,23 @@ def adopt_agreed(workspace: Workspace, opinions: Opinions) -> bool:
     """Fill the final labels' empty time wherever all agree. Returns whether there was any."""
     with workspace.transaction():
         draft = Draft(workspace.sheet(opinions.recording.id), workspace.annotator)
+        deleted = [  # what was removed from the final labels stays removed
+            Suggestion(entry.tier, entry.start_s or 0.0, entry.end_s or 0.0, "")
+            for entry in workspace.log.in_force(opinions.recording.id, "delete")
+        ]
         for group, names in opinions.groups.items():
             free = spans.complement(
                 spans.merged(
                     [place[:2] for place in opinions.disagreements if place.group == group],
                     reach([i for tier in gait.tiers_with(group) for i in draft.sheet.labels[tier]]),
+                    reach([i for i in deleted if gait.group_of(i.tier) == group]),
                 )
             )
-            for worked in opinions.worked(group).values():
-                free = spans.intersect(free, worked)
+            known, unknown = free, free
+            for name, worked in opinions.worked(group).items():
+                known = spans.intersect(known, worked)
+                unknown = spans.intersect(unknown, opinions.unknown(name, group))
+            free = spans.merged(known, unknown)
             for tier in gait.tiers_with(group):
                 draft.copy_in(tier, free, opinions.sheets[names[0]].labels[tier])
         if draft.change(opinions.recording.id) is None:

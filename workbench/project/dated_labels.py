@@ -22,7 +22,8 @@ def on_timelines(workspace: Workspace, file: StagedFile, warnings: list[str]) ->
         )
     for recording in dated:
         zero_s, rows = recording.epoch_s or 0.0, []
-        first_s, last_s = (zero_s + edge_s for edge_s in workspace.extent(recording.id))
+        extent = workspace.extent(recording.id)
+        first_s, last_s = (zero_s + edge_s - file.offset_s for edge_s in extent)
         for row in file.labels:
             ours = row.subject in ("", recording.subject) and row.recording in ("", recording.name)
             running = row.end_s >= first_s and row.start_s <= last_s

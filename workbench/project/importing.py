@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 
 from workbench.model.clock import Clock
-from workbench.model.edits import Edit, RecordChange
+from workbench.model.edits import FINAL, Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelRow
 from workbench.model.job import Job
@@ -169,9 +169,11 @@ class _RecordingImport:
         if not dates or (zero is not None and min(dates) >= zero):
             return
         if zero is not None:
-            labels = workspace.sheet(self._recording.id).labels.values()
+            key, tables = self._recording.id, workspace.tables
+            # A hand-out's timeline must stay the project's, whose labels it cannot see.
+            pinned = tables.layers(key) or tables.labels(key, FINAL) or tables.setting("handout")
             undated = any(stream.epoch_s is None for stream in self._streams.values())
-            if any(map(len, labels)) or workspace.runs(self._recording.id) or undated:
+            if pinned or workspace.runs(key) or undated:
                 return
             for name, stream in self._streams.items():
                 self._streams[name] = replace(stream, clock=stream.clock.shifted(zero - min(dates)))

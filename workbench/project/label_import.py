@@ -58,7 +58,7 @@ class LabelImport:
         if not others and author not in layers:
             return {FINAL: file.labels}
         # The earlier annotators' own views are kept too, since settling changes the final labels.
-        for other in others - layers - {FINAL}:
+        for other in (others | {author}) - layers - {FINAL}:
             tracks = (track for tier, track in final.items() if tier not in CONTEXT_TIERS)
             self._add_labels(other, [i for track in tracks for i in track if i.annotator == other])
         file.warn(

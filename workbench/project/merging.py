@@ -13,22 +13,25 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 
-from workbench.model import spans
 from workbench.model.draft import Net
 from workbench.model.edits import FINAL, HANDOUT, MERGE, Edit, LabelChange, LogEntry, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Label, Review
 from workbench.model.recording import Recording, Run, Stream
-from workbench.model.sheet import Sheet
-from workbench.model.track import Track, by_tier, outside
+from workbench.model.scheme import Scheme
+from workbench.project.arranging import describe_clock
+from workbench.project.fitting import fit, part
 from workbench.project.handouts import copied_stream
 from workbench.project.wording import counted, listed
 from workbench.project.workspace import Workspace
 from workbench.store.connection import DATABASE_NAME
 from workbench.store.folder import Folder
 
-_SHARED_FIELDS = {Recording: ("name", "subject"), Stream: ("name", "clock", "marked", "channels")}
+_SHARED_FIELDS = {
+    Recording: ("name", "subject", "epoch_s"),
+    Stream: ("name", "clock", "marked", "channels"),
+}
 
 
 @dataclass
@@ -58,6 +61,12 @@ def merge_copy(workspace: Workspace, path: Path) -> MergeResult:
             raise WorkbenchError(
                 f"{path} shares no recording with {workspace.path}. "
                 "Merge it into the project that it came from."
+            )
+        holder = workspace.tables.setting("handout")
+        if holder and theirs.tables.setting("handout") != holder:
+            raise WorkbenchError(
+                f"{workspace.path} is {holder}'s hand-out, which shows nobody else's work. "
+                "Merge it into the project instead."
             )
         return _Merge(workspace, theirs, Folder(database.parent), known).run()
 
@@ -92,6 +101,8 @@ class _Merge:
         self._entries = theirs.log.entries()
         self._result = MergeResult()
         self._batches: dict[int, int] = {}
+        self._held: set[str] = set()  # recordings, streams and runs that keep our alignment
+        self._told: set[tuple[str, str]] = set()  # record and field of each reported conflict
 
     def run(self) -> MergeResult:
         ours, theirs = self._ours, self._theirs
@@ -101,7 +112,8 @@ class _Merge:
             if e.uid not in self._known and e.action not in (HANDOUT, MERGE)
         ]
         edits = {entry: theirs.log.edit(entry) for entry in new}
-        self._take_scheme()
+        self._take_scheme(list(edits.values()))
+        self._hold_back(edits.values())
         self._take_records(change for edit in edits.values() for change in edit.records)
 
         changes: dict[tuple[str, str], list[tuple[LogEntry, LabelChange]]] = {}
@@ -123,9 +135,13 @@ class _Merge:
             for place, steps in changes.items()
             if place[0] in ours.recordings
         }
+        for recording, layer in layers:
+            self._check_clocks(recording, changes[recording, layer][0][0].annotator)
         uids = {entry.id: entry.uid for entry in self._entries}
         for entry, edit in edits.items():
-            if absent.isdisjoint({entry.recording, *(change.recording for change in edit.labels)}):
+            # A stroke across recordings comes in as far as they are here.
+            touched = {change.recording for change in edit.labels} or {entry.recording}
+            if not touched <= absent:
                 layer = layers.get((entry.recording, entry.layer), entry.layer)
                 reverts = self._known.get(uids.get(entry.reverts or 0, ""))
                 self._known[entry.uid] = ours.log.append_merged(
@@ -135,13 +151,49 @@ class _Merge:
                 self._result.annotators.append(entry.annotator)
         return self._result
 
-    def _take_scheme(self) -> None:
+    def _take_scheme(self, edits: list[Edit]) -> None:
+        """Only what they have added or used, so that a class renamed here does not come back."""
+        changes = (change for edit in edits for change in edit.records)
+        used = {(i.tier, i.label) for e in edits for c in e.labels for i in c.labels_after}
         scheme = before = self._ours.scheme
+        start = next((old for old, _ in changes if isinstance(old, Scheme)), self._theirs.scheme)
         for tier in self._theirs.scheme.tiers:
-            own = scheme.find(tier.name)
-            scheme = scheme.with_tier(own.including(c.name for c in tier.classes) if own else tier)
+            own, old = scheme.find(tier.name), start.find(tier.name)
+            known = {c.name for c in old.classes} if old else set()
+            added = [
+                c.name for c in tier.classes if c.name not in known or (tier.name, c.name) in used
+            ]
+            if added or not old:
+                scheme = scheme.with_tier(own.including(added) if own else tier)
         if scheme != before:
             self._commit("Merge the label scheme", records=(RecordChange(before, scheme),))
+
+    def _hold_back(self, edits: Iterable[Edit]) -> None:
+        """A realignment that took their labels along would leave behind those they cannot see."""
+        ours, theirs = self._ours.tables, self._theirs.tables
+        for edit in edits:
+            if edit.action == "align" and edit.labels:
+                key = edit.recording
+                for layer in (FINAL, *ours.layers(key)):
+                    seen = {label.id for label in theirs.labels(key, layer)}
+                    seen |= {i.id for change in edit.labels for i in change.labels_before}
+                    if any(label.id not in seen for label in ours.labels(key, layer)):
+                        self._held |= {r.id for _, r in edit.records if isinstance(r, Stream | Run)}
+                        self._held.add(key)
+
+    def _check_clocks(self, recording: str, annotator: str) -> None:
+        """Labels made under another alignment may be out of place. That is said once."""
+        for own in self._ours.streams(recording):
+            theirs = self._theirs.tables.stored(own)
+            if isinstance(theirs, Stream) and theirs.clock != own.clock:
+                key = f"clocks told/{own.id}/{annotator}"
+                clocks = f"{describe_clock(own.clock)} here and {describe_clock(theirs.clock)}"
+                if self._ours.tables.setting(key) != clocks and (own.id, "clock") not in self._told:
+                    self._conflict(
+                        f"'{own.name}' of '{self._ours.recordings[recording].name}' has {clocks} "
+                        f"in the copy. Ours is kept, so check that {annotator}'s labels fit it."
+                    )
+                self._ours.tables.set_setting(key, clocks)
 
     def _take_records(self, changes: Iterable[RecordChange]) -> None:
         """What they added or changed comes in. Nothing is removed here on their behalf."""
@@ -156,8 +208,11 @@ class _Merge:
             owner = getattr(record, "recording", "")
             if now is None or (owner and owner not in self._ours.recordings):
                 continue
+            if isinstance(now, Run) and not self._ours.tables.suggestions(now.id):
+                self._ours.tables.add_suggestions(now.id, self._theirs.suggestions(now.id))
             if own is None and before is None and isinstance(now, Recording | Stream | Run):
-                self._add(now)
+                if not (isinstance(now, Run) and now.id in self._held):
+                    self._add(now)
             elif before and isinstance(own, Recording | Stream):
                 self._update(own, before, now)
 
@@ -166,7 +221,6 @@ class _Merge:
         if isinstance(record, Run):
             if record.batch not in self._batches:
                 self._batches[record.batch] = ours.tables.next_number("batch")
-            ours.tables.add_suggestions(record.id, self._theirs.suggestions(record.id))
             record = replace(
                 record, number=ours.tables.next_number("run"), batch=self._batches[record.batch]
             )
@@ -188,7 +242,10 @@ class _Merge:
         taken = {}
         for name in _SHARED_FIELDS[type(own)]:
             old, new, here = (getattr(record, name) for record in (before, now, own))
+            if name == "clock" and own.id in self._held:
+                continue
             if new not in (old, here) and here != old:
+                self._told.add((own.id, name))
                 self._conflict(
                     f"The {name} of '{own.name}' was changed in both places. "
                     "Ours is kept; theirs is in the log."
@@ -213,10 +270,9 @@ class _Merge:
         key = f"set aside/{recording}/{layer}"
         set_aside, uids = ours.tables.setting(key, {}), {entry.uid for entry in self._entries}
         target = next((name for uid, name in reversed(set_aside.items()) if uid in uids), layer)
-        fitted = _fitted(
-            ours.sheet(recording, target),
-            LabelChange(recording, *labels.rows(), *reviews.rows(), target),
-        )
+        change = LabelChange(recording, *labels.rows(), *reviews.rows(), target)
+        self._take_shared(part(change, shared=True), steps[0][0].annotator)
+        fitted = fit(ours.sheet(recording, target), part(change, shared=False))
         if fitted is None:
             entry, tables = steps[0][0], self._theirs.tables
             target = _free(f"{entry.annotator} (copy)", set(ours.tables.layers(recording)))
@@ -235,6 +291,20 @@ class _Merge:
             self._commit(f"Merge the labels of {steps[0][0].annotator}", recording, (fitted,))
         return target
 
+    def _take_shared(self, change: LabelChange, annotator: str) -> None:
+        """Everyone shares the tasks and the diary, so a clash there says nothing of the rest."""
+        key = change.recording
+        if not any(change.rows):
+            return
+        fitted = None if key in self._held else fit(self._ours.sheet(key, change.layer), change)
+        if fitted is None:
+            self._conflict(
+                f"The tasks or diary of '{self._ours.recordings[key].name}' differ in the copy. "
+                "Ours are kept; theirs are in the log."
+            )
+        elif any(fitted.rows):
+            self._commit(f"Merge the tasks of {annotator}", key, (fitted,))
+
     def _commit(
         self,
         summary: str,
@@ -246,36 +316,6 @@ class _Merge:
 
     def _conflict(self, text: str) -> None:
         self._result.conflicts.append(text)
-
-
-def _fitted(sheet: Sheet, theirs: LabelChange) -> LabelChange | None:
-    """Their change as it applies to our sheet, or None if it would overwrite work of ours."""
-    own = {label for track in sheet.labels.values() for label in track}
-    added = tuple(label for label in theirs.labels_after if label not in own)
-    contested = {label.id for label in (*own, *added)} - {
-        i.id for i in own & set(theirs.labels_after)
-    }
-    if any(label not in own and label.id in contested for label in theirs.labels_before):
-        return None
-    before, after = list[Review](), list[Review]()
-    lost, gained = by_tier(theirs.reviews_before), by_tier(theirs.reviews_after)
-    for tier in lost.keys() | gained.keys():
-        # Reviews only say what has been dealt with, so they combine without a conflict.
-        touched = spans.merged(*(Track(rows.get(tier, ())).covered() for rows in (lost, gained)))
-        before += sheet.reviews[tier]
-        after += outside(sheet.reviews[tier].items, touched) + gained.get(tier, [])
-    removed = tuple(label for label in theirs.labels_before if label in own)
-    change = theirs._replace(
-        labels_before=removed,
-        labels_after=added,
-        reviews_before=tuple(before),
-        reviews_after=tuple(after),
-    )
-    try:
-        sheet.changed(*change.rows)
-    except WorkbenchError:
-        return None
-    return change
 
 
 def _free(name: str, taken: set[str]) -> str:
