@@ -9,6 +9,7 @@ from datetime import UTC, date, datetime, time, timedelta
 
 import edfio
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 import xlsxwriter
@@ -202,7 +203,6 @@ def test_arrays_and_frames(tmp_path, data, options):
 
 @pytest.mark.parametrize("index", ["dates", "zoned", "seconds", "rows"])
 def test_pandas_frames(tmp_path, index):
-    pd = pytest.importorskip("pandas")
     table = pd.DataFrame({NAME: pd.array(FORCE, "Float64"), "note": "text"})
     if index == "rows":
         table["time"] = FRAME["time"].to_list()
