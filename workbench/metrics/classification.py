@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from workbench.model.gait import UNKNOWN
+from workbench.model.job import import_lock
 
 Interval = tuple[float, float, str]
 Key = TypeVar("Key")
@@ -92,7 +93,8 @@ def agreement(reference: Sequence[Interval], predicted: Sequence[Interval]) -> A
 
 def wilcoxon_p(first: Sequence[float], second: Sequence[float]) -> float:
     """The two-sided signed-rank test on paired scores. 1 if they never differ."""
-    from scipy.stats import wilcoxon
+    with import_lock:
+        from scipy.stats import wilcoxon
 
     differences = np.round(np.subtract(first, second), 9)
     return float(wilcoxon(differences[differences != 0]).pvalue) if differences.any() else 1.0

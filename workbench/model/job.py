@@ -7,6 +7,10 @@ from collections.abc import Callable
 
 from workbench.model.errors import Cancelled
 
+# Held around imports inside functions. SciPy and scikit-learn import their own parts in circles,
+# which fails when two threads do it at once.
+import_lock = threading.RLock()
+
 
 class Job:
     """Carries progress out of long work, and cancellation into it."""

@@ -15,7 +15,7 @@ from workbench.model.gait import (
     activity_tier,
     phase_tier,
 )
-from workbench.model.job import Job
+from workbench.model.job import Job, import_lock
 from workbench.model.labels import Label, Suggestion
 from workbench.model.signal import FEET, Channel, Kind, Side, Signal, insole_cells
 from workbench.model.sound import Sound
@@ -58,6 +58,7 @@ __all__ = [
     "WorkbenchError",
     "Writer",
     "activity_tier",
+    "import_lock",
     "insole_cells",
     "on_grid",
     "parameter",

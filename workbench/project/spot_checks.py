@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from workbench.model.errors import WorkbenchError
+from workbench.model.job import import_lock
 from workbench.model.labels import TICK_S
 from workbench.model.recording import Recording
 from workbench.model.sheet import Sheet
@@ -68,7 +69,8 @@ class Estimate:
         """Clopper and Pearson's, which holds for small samples and when none is wrong."""
         if not self.checked:
             return None
-        from scipy.stats import binomtest
+        with import_lock:
+            from scipy.stats import binomtest
 
         low, high = binomtest(self.wrong, self.checked).proportion_ci(CONFIDENCE)
         return float(low), float(high)

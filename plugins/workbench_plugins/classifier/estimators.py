@@ -14,6 +14,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench.plugin import import_lock
+
 FEWEST_WINDOWS = 3  # of a class; the SVM is calibrated over as many folds
 _COMPONENTS = 4
 
@@ -25,7 +27,8 @@ def fitted(method: str, examples: np.ndarray, classes: np.ndarray) -> Any:
 
 
 def discriminant() -> Any:
-    from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+    with import_lock:
+        from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
     return LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.05)
 
@@ -40,7 +43,8 @@ class _Task:
 
 @lru_cache(maxsize=2)
 def _fit(task: _Task) -> Any:
-    from sklearn.exceptions import ConvergenceWarning
+    with import_lock:
+        from sklearn.exceptions import ConvergenceWarning
 
     # A trace of noise, because noiseless classes would have no variance to divide by.
     noise = np.random.default_rng(0).normal(0, 1e-3, task.examples.shape)
@@ -51,7 +55,8 @@ def _fit(task: _Task) -> Any:
 
 
 def _unfitted(method: str, count: int) -> Any:
-    from sklearn import calibration, ensemble, naive_bayes, neighbors, neural_network, svm, tree
+    with import_lock:
+        from sklearn import calibration, ensemble, naive_bayes, neighbors, neural_network, svm, tree
 
     trees = ensemble.ExtraTreesClassifier(100, random_state=0)
     epochs = int(np.clip(200_000 // count, 30, 300))
@@ -72,7 +77,8 @@ def _unfitted(method: str, count: int) -> Any:
 
 class _MixturePerClass:
     def fit(self, examples: np.ndarray, classes: np.ndarray) -> _MixturePerClass:
-        from sklearn.mixture import GaussianMixture
+        with import_lock:
+            from sklearn.mixture import GaussianMixture
 
         counts = np.bincount(classes)
         self.log_priors = np.log(counts / counts.sum())
@@ -88,7 +94,8 @@ class _MixturePerClass:
         return self
 
     def predict_proba(self, features: np.ndarray) -> np.ndarray:
-        from scipy.special import softmax
+        with import_lock:
+            from scipy.special import softmax
 
         scores = np.column_stack([mixture.score_samples(features) for mixture in self.mixtures])
         return softmax(scores + self.log_priors, axis=1)

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.plugin import import_lock
+
 FIRST_TREES, TREES_PER_UPDATE = 10, 2
 PROTOTYPES_PER_CLASS = 100
 _DROP_BELOW_DEVIATIONS = 2
@@ -80,7 +82,8 @@ class OnlineForest:
 
 
 def _grown(examples: np.ndarray, classes: np.ndarray, count: int) -> list[Tree]:
-    from sklearn.ensemble import RandomForestClassifier
+    with import_lock:
+        from sklearn.ensemble import RandomForestClassifier
 
     forest = RandomForestClassifier(count, random_state=0).fit(examples, classes)
     return [
@@ -90,8 +93,9 @@ def _grown(examples: np.ndarray, classes: np.ndarray, count: int) -> list[Tree]:
 
 
 def _prototypes(examples: np.ndarray, classes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    from sklearn.cluster import KMeans
-    from sklearn.exceptions import ConvergenceWarning
+    with import_lock:
+        from sklearn.cluster import KMeans
+        from sklearn.exceptions import ConvergenceWarning
 
     centres, owners = [], []
     for index in np.unique(classes):

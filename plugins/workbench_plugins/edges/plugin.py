@@ -18,6 +18,7 @@ from workbench.plugin import (
     Suggester,
     Suggestion,
     WorkbenchError,
+    import_lock,
     insole_cells,
 )
 from workbench_plugins.edges.settings import Settings
@@ -48,7 +49,8 @@ class Edges(Settings, Suggester):
         self, insole: Signal, side: Side, protocol: Protocol, job: Job
     ) -> list[Suggestion]:
         # These need SciPy, which would slow down opening the window.
-        from workbench_plugins.edges import cells, confidence, load, swings
+        with import_lock:
+            from workbench_plugins.edges import cells, confidence, load, swings
 
         usable = cells.prepare_cells(insole, self)
         if usable is None:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.plugin import RecordingData, runs_of
+from workbench.plugin import RecordingData, import_lock, runs_of
 from workbench_plugins.windows.sensors import RATE_HZ, Sensor, sensors_of
 
 Rows = tuple[int, int]  # the first, and one past the last
@@ -62,7 +62,8 @@ class Hand:
 
 
 def moving_mean(values: np.ndarray, width_s: float) -> np.ndarray:
-    from scipy.ndimage import uniform_filter1d
+    with import_lock:
+        from scipy.ndimage import uniform_filter1d
 
     return uniform_filter1d(values, round(width_s * RATE_HZ) | 1, axis=0)
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from workbench.plugin import import_lock
+
 _POINTS, _BAND = 40, 8
 _SLACK = 2.0  # other people stray further from the examples than these do from each other
 _LEAST_LIMIT = 0.25  # of the mean speed; for examples that are nearly copies
@@ -17,7 +19,8 @@ def profile(speed: np.ndarray) -> np.ndarray:
 
 
 def distances(query: np.ndarray, templates: np.ndarray) -> np.ndarray:
-    from workbench_plugins.gestures.warping import warped_distances
+    with import_lock:
+        from workbench_plugins.gestures.warping import warped_distances
 
     return warped_distances(query, np.array(templates), _BAND)
 

@@ -7,14 +7,17 @@ from __future__ import annotations
 
 import numpy as np
 
+from workbench.plugin import import_lock
+
 _COST, _PUBLISHED_GAMMA = 4.0, 2.0**-7
 _STEEPNESS = 6.0  # a margin of 0.14 is the least that is not doubted
 
 
 class Machine:
     def __init__(self, examples: np.ndarray, classes: np.ndarray, published: bool) -> None:
-        from sklearn.preprocessing import FunctionTransformer, MinMaxScaler
-        from sklearn.svm import SVC
+        with import_lock:
+            from sklearn.preprocessing import FunctionTransformer, MinMaxScaler
+            from sklearn.svm import SVC
 
         scaler = MinMaxScaler((-1, 1)) if published else FunctionTransformer()
         self._scaler = scaler.fit(examples)
@@ -46,7 +49,8 @@ class Machine:
 
     def usual_distance(self) -> float:
         """How far a movement may lie from a class before it is as good as another gesture."""
-        from scipy.spatial.distance import cdist
+        with import_lock:
+            from scipy.spatial.distance import cdist
 
         apart = cdist(self._examples, self._examples)
         np.fill_diagonal(apart, np.inf)

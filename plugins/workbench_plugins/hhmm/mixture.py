@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import savgol_filter
 
-from workbench.plugin import Job
+from workbench.plugin import Job, import_lock
 from workbench_plugins.hhmm.decoder import align
 from workbench_plugins.hhmm.examples import Example
 from workbench_plugins.hhmm.feet import Foot
@@ -87,8 +87,9 @@ def fit(
 
 def _fit_state(rows: np.ndarray, start: list[np.ndarray] | None) -> list[np.ndarray]:
     # Slow to import, and suggesting needs none of it.
-    from sklearn.exceptions import ConvergenceWarning
-    from sklearn.mixture import GaussianMixture
+    with import_lock:
+        from sklearn.exceptions import ConvergenceWarning
+        from sklearn.mixture import GaussianMixture
 
     mixture = GaussianMixture(
         _COMPONENTS,

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from workbench.plugin import Job
+from workbench.plugin import Job, import_lock
 from workbench_plugins.hhmm.context import Context
 from workbench_plugins.hhmm.examples import Example
 from workbench_plugins.hhmm.feet import Foot
@@ -77,7 +77,8 @@ def _fit_member(
     job: Job,
 ) -> list[np.ndarray]:
     """One network's weight matrices, followed by its biases."""
-    from sklearn.neural_network import MLPClassifier  # slow to import, and suggesting needs none
+    with import_lock:  # slow to import, and suggesting needs none
+        from sklearn.neural_network import MLPClassifier
 
     random = np.random.default_rng(member)
     network = MLPClassifier(

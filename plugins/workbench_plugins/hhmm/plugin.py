@@ -16,6 +16,7 @@ from workbench.plugin import (
     Suggestion,
     WorkbenchError,
     activity_tier,
+    import_lock,
     parameter,
     phase_tier,
 )
@@ -44,17 +45,20 @@ class Hhmm(Suggester):
     # The methods import what they need, since Numba and SciPy would slow down opening the window.
 
     def train(self, data: Sequence[RecordingData], previous: Model | None, job: Job) -> Model:
-        from workbench_plugins.hhmm.training import train
+        with import_lock:
+            from workbench_plugins.hhmm.training import train
 
         return train(data, self.emissions, previous, job)
 
     def suggest(self, data: RecordingData, model: Model | None, job: Job) -> list[Suggestion]:
-        from workbench_plugins.foot_motion import untrained_suggestions
+        with import_lock:
+            from workbench_plugins.foot_motion import untrained_suggestions
 
         if model is None:
             return list(untrained_suggestions(data, job))
 
-        from workbench_plugins.hhmm import feet, inference, labelling, tasks, training
+        with import_lock:
+            from workbench_plugins.hhmm import feet, inference, labelling, tasks, training
 
         job.progress(0.0)
         states, parts = training.states_of(model), feet.feet_of(data)

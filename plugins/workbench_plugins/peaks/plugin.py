@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from workbench.plugin import Job, parameter
+from workbench.plugin import Job, import_lock, parameter
 from workbench_plugins.cycle_labels import CycleSuggester
 
 
@@ -32,6 +32,7 @@ class Peaks(CycleSuggester):
     )
 
     def find_peaks(self, rate: np.ndarray, rate_hz: float, job: Job) -> np.ndarray:
-        from scipy.signal import find_peaks  # SciPy would slow down opening the window
+        with import_lock:
+            from scipy.signal import find_peaks  # SciPy would slow down opening the window
 
         return find_peaks(rate, height=self.height, distance=round(self.distance_s * rate_hz))[0]

@@ -17,6 +17,7 @@ from workbench.plugin import (
     Suggester,
     Suggestion,
     WorkbenchError,
+    import_lock,
 )
 from workbench_plugins.sounds.decision import NO_IDEA, Thresholds, Verdict, decide
 from workbench_plugins.sounds.direction import direction_of, vetoed
@@ -47,7 +48,8 @@ class Sounds(SoundSettings, Suggester):
 
     @classmethod
     def panel(cls, host: PanelHost) -> Any:
-        from workbench_plugins.sounds.panel.widget import SoundsPanel
+        with import_lock:
+            from workbench_plugins.sounds.panel.widget import SoundsPanel
 
         return SoundsPanel(host)
 

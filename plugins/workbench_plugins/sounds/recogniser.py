@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from workbench.plugin import Job
+from workbench.plugin import Job, import_lock
 from workbench_plugins.sounds.decision import Thresholds
 from workbench_plugins.sounds.settings import HMM
 
@@ -32,9 +32,11 @@ class Recogniser(Protocol):
 
 def recogniser_for(method: str) -> Recogniser:
     if method == HMM:
-        from workbench_plugins.sounds.hmm import HmmRecogniser
+        with import_lock:
+            from workbench_plugins.sounds.hmm import HmmRecogniser
 
         return HmmRecogniser()
-    from workbench_plugins.sounds.kernel import KernelRecogniser
+    with import_lock:
+        from workbench_plugins.sounds.kernel import KernelRecogniser
 
     return KernelRecogniser()

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from workbench.plugin import RecordingData
+from workbench.plugin import RecordingData, import_lock
 from workbench_plugins.windows import Windows
 from workbench_plugins.windows.sensors import Sensor, sensors_of
 
@@ -62,7 +62,8 @@ def _level(sensor: Sensor, edges_s: np.ndarray) -> np.ndarray:
 
 
 def _by_second(times: np.ndarray, values: np.ndarray, edges_s: np.ndarray, how: str) -> np.ndarray:
-    from scipy.stats import binned_statistic
+    with import_lock:
+        from scipy.stats import binned_statistic
 
     known = np.isfinite(values)
     if not known.any():

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import softmax
 
-from workbench.plugin import Job
+from workbench.plugin import Job, import_lock
 from workbench_plugins.vil.maps import METHODS, make_map
 from workbench_plugins.vil.neighbours import nearest, sample
 from workbench_plugins.vil.space import Scale, map_features
@@ -18,7 +18,8 @@ _PER_CLASS = 500
 
 def chances_on(points: np.ndarray, named: np.ndarray, count: int) -> np.ndarray:
     """By (point, class). At least two of the `count` classes have a point."""
-    from sklearn.svm import SVC
+    with import_lock:
+        from sklearn.svm import SVC
 
     members = [np.flatnonzero(named == index) for index in range(count)]
     rows = np.concatenate([each[sample(len(each), _PER_CLASS)] for each in members])

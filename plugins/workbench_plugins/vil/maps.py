@@ -10,7 +10,7 @@ from importlib.util import find_spec
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from workbench.plugin import Job, WorkbenchError
+from workbench.plugin import Job, WorkbenchError, import_lock
 from workbench_plugins.vil.neighbours import nearest, nearest_others, sample
 
 Show = Callable[[np.ndarray], object]
@@ -39,7 +39,8 @@ def _pca(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
 
 
 def _tsne(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
-    from openTSNE import TSNEEmbedding, affinity, nearest_neighbors
+    with import_lock:
+        from openTSNE import TSNEEmbedding, affinity, nearest_neighbors
 
     perplexity = min(PERPLEXITY, (len(features) - 1) / 3)
     distances, indices = nearest_others(features, int(3 * perplexity), job.silent())
@@ -67,7 +68,8 @@ def _tsne(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
 
 
 def _isomap(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
-    from sklearn.manifold import Isomap
+    with import_lock:
+        from sklearn.manifold import Isomap
 
     neighbours = min(_NEIGHBOURS, len(features) - 1)
     with warnings.catch_warnings(action="ignore"):  # that it had to join islands
@@ -75,7 +77,8 @@ def _isomap(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray
 
 
 def _lle(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
-    from sklearn.manifold import LocallyLinearEmbedding
+    with import_lock:
+        from sklearn.manifold import LocallyLinearEmbedding
 
     neighbours = min(2 * _NEIGHBOURS, len(features) - 1)
     # The sparse solver fails on the singular matrices that islands give.
@@ -84,7 +87,8 @@ def _lle(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
 
 
 def _sammon(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
-    from scipy.optimize import minimize
+    with import_lock:
+        from scipy.optimize import minimize
 
     wanted = cdist(features, features)
     weights = np.divide(1, wanted, out=np.zeros_like(wanted), where=wanted > 1e-6)
@@ -114,7 +118,8 @@ def _sammon(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray
 
 
 def _umap(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
-    from umap import UMAP
+    with import_lock:
+        from umap import UMAP
 
     neighbours = min(_NEIGHBOURS, len(features) - 1)
     return UMAP(n_neighbors=neighbours, random_state=seed, n_jobs=1).fit_transform(features)

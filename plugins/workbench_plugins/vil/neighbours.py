@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from workbench.plugin import Job
+from workbench.plugin import Job, import_lock
 
 _ROWS_AT_ONCE = 2000  # between two chances to cancel
 
@@ -20,7 +20,8 @@ def nearest(
     known: np.ndarray, asked: np.ndarray, count: int, job: Job
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each asked row, the distances and the indices of the nearest known ones."""
-    from sklearn.neighbors import NearestNeighbors
+    with import_lock:
+        from sklearn.neighbors import NearestNeighbors
 
     index = NearestNeighbors(n_neighbors=min(count, len(known))).fit(known)
     parts = []

@@ -14,6 +14,7 @@ from workbench.plugin import (
     Suggester,
     Suggestion,
     WorkbenchError,
+    import_lock,
 )
 from workbench_plugins.vil.naming import class_indices
 from workbench_plugins.vil.settings import VilSettings
@@ -37,17 +38,20 @@ class Vil(VilSettings, Suggester):
 
     @classmethod
     def panel(cls, host: PanelHost) -> Any:
-        from workbench_plugins.vil.panel.widget import MapPanel
+        with import_lock:
+            from workbench_plugins.vil.panel.widget import MapPanel
 
         return MapPanel(host)
 
     def train(self, data: Sequence[RecordingData], previous: Model | None, job: Job) -> Model:
-        from workbench_plugins.vil.prediction import train
+        with import_lock:
+            from workbench_plugins.vil.prediction import train
 
         return train(self, data, job)
 
     def suggest(self, data: RecordingData, model: Model | None, job: Job) -> list[Suggestion]:
-        from workbench_plugins.vil.prediction import predict, settings_of
+        with import_lock:
+            from workbench_plugins.vil.prediction import predict, settings_of
 
         if model is None:
             raise WorkbenchError(

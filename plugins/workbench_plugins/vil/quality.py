@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from workbench.plugin import Job
+from workbench.plugin import Job, import_lock
 from workbench_plugins.vil.neighbours import nearest, sample
 
 _JUDGED = 2000  # windows; the scores' cost grows with the square
@@ -24,7 +24,8 @@ class Separation(NamedTuple):
 
 def separation(points: np.ndarray, groups: np.ndarray) -> Separation | None:
     """Negative groups are left out. None, unless there are two groups to compare."""
-    from sklearn.metrics import davies_bouldin_score, silhouette_score
+    with import_lock:
+        from sklearn.metrics import davies_bouldin_score, silhouette_score
 
     rows = np.flatnonzero(groups >= 0)
     rows = rows[sample(len(rows), _JUDGED)]

@@ -7,6 +7,8 @@ from functools import cache
 
 import numpy as np
 
+from workbench.plugin import import_lock
+
 _STAY = 0.95
 
 
@@ -21,7 +23,8 @@ def posteriors(chances: np.ndarray, follows: np.ndarray) -> np.ndarray:
 @cache
 def compiled() -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
     """Loading the compiler takes a second, which the first picture should not wait for."""
-    from numba import njit
+    with import_lock:
+        from numba import njit
 
     return njit("f8[:, ::1](f8[:, ::1], b1[::1])", cache=True, nogil=True)(_forward_backward)
 
