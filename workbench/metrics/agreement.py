@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from workbench.metrics import boundaries
 from workbench.metrics.boundaries import Score
+from workbench.metrics.sums import summed
 from workbench.model import spans
 from workbench.model.spans import Spans
 from workbench.model.track import Track
@@ -19,7 +20,6 @@ from workbench.model.track import Track
 NO_LABEL = "(no label)"
 UNIT_S = 0.01  # alpha is defined on units; with this many, their size hardly matters
 Ratings = tuple[str | None, ...]  # what each annotator says; None where one has not worked
-Key = TypeVar("Key")
 
 
 @dataclass
@@ -46,7 +46,7 @@ class TierAgreement:
         """One recording. `worked` is the time in which each annotator has had their say."""
         names = sorted(tracks)
         pieces, ratings = ratings_over([tracks[n] for n in names], [worked[n] for n in names])
-        seconds = _summed(zip(ratings, np.diff(pieces).ravel().tolist(), strict=True))
+        seconds = summed(zip(ratings, np.diff(pieces).ravel().tolist(), strict=True))
         for rating, length_s in seconds.items():
             self.units[rating] += length_s / UNIT_S
         for (i, first), (j, second) in combinations(enumerate(names), 2):
@@ -94,7 +94,7 @@ def cohens_kappa(weights: Mapping[Ratings, float]) -> float | None:
     total = sum(weights.values())
     if not total:
         return None
-    first, second = (_summed((r[side], w) for r, w in weights.items()) for side in (0, 1))
+    first, second = (summed((r[side], w) for r, w in weights.items()) for side in (0, 1))
     chance = sum(weight * second.get(label, 0) for label, weight in first.items()) / total**2
     observed = sum(weight for (a, b), weight in weights.items() if a == b) / total
     return (observed - chance) / (1 - chance) if chance < 1 - 1e-12 else None
@@ -104,7 +104,7 @@ def krippendorffs_alpha(units: Mapping[Ratings, float]) -> float | None:
     """For nominal data, any number of annotators, and missing ratings."""
     rated = [(Counter(r for r in ratings if r is not None), n) for ratings, n in units.items()]
     rated = [(said, count) for said, count in rated if said.total() > 1]
-    totals = _summed((label, count * n) for said, count in rated for label, n in said.items())
+    totals = summed((label, count * n) for said, count in rated for label, n in said.items())
     values = sum(totals.values())
     observed = sum(
         count * (said.total() ** 2 - sum(n * n for n in said.values())) / (said.total() - 1)
@@ -130,10 +130,3 @@ def disagreements(
         lone = lone[spans.contains(spans.intersect(a_worked, b_worked), lone)]
         parts.append(lone[:, None] + [-tolerance_s / 2, tolerance_s / 2])
     return spans.merged(*parts), any_size
-
-
-def _summed(pairs: Iterable[tuple[Key, float]]) -> dict[Key, float]:
-    sums: dict[Key, float] = {}
-    for label, weight in pairs:
-        sums[label] = sums.get(label, 0) + weight
-    return sums

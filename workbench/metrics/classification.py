@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
+from workbench.metrics.sums import summed
 from workbench.model.gait import UNKNOWN
 from workbench.model.job import import_lock
 
 Interval = tuple[float, float, str]
-Key = TypeVar("Key")
 NOTHING = ""  # what is predicted where no interval is
 # By whether the segment is right nowhere, on one side of the error, or on both.
 PREDICTED_ERRORS = ("insertion", "overfill", "merge")
@@ -36,8 +35,8 @@ class Agreement:
 
     def __add__(self, other: Agreement) -> Agreement:
         return Agreement(
-            _summed([*self.confusion.items(), *other.confusion.items()]),
-            _summed([*self.errors.items(), *other.errors.items()]),
+            summed([*self.confusion.items(), *other.confusion.items()]),
+            summed([*self.errors.items(), *other.errors.items()]),
         )
 
     @property
@@ -47,8 +46,8 @@ class Agreement:
     @property
     def classes(self) -> dict[str, ClassScore]:
         """Those that the reference holds."""
-        true = _summed((pair[0], seconds) for pair, seconds in self.confusion.items())
-        predicted = _summed((pair[1], seconds) for pair, seconds in self.confusion.items())
+        true = summed((pair[0], seconds) for pair, seconds in self.confusion.items())
+        predicted = summed((pair[1], seconds) for pair, seconds in self.confusion.items())
         scores = {}
         for name, seconds in sorted(true.items()):
             right, claimed = self.confusion.get((name, name), 0.0), predicted.get(name, 0.0)
@@ -88,7 +87,7 @@ def agreement(reference: Sequence[Interval], predicted: Sequence[Interval]) -> A
         wrong, sides = scored & ~right & (labels != NOTHING), _right_sides(labels, right)
         errors |= {name: float(seconds[wrong & (sides == n)].sum()) for n, name in enumerate(names)}
     pairs = zip(true[scored].tolist(), said[scored].tolist(), strict=True)
-    return Agreement(_summed(zip(pairs, seconds[scored].tolist(), strict=True)), errors)
+    return Agreement(summed(zip(pairs, seconds[scored].tolist(), strict=True)), errors)
 
 
 def wilcoxon_p(first: Sequence[float], second: Sequence[float]) -> float:
@@ -116,10 +115,3 @@ def _right_sides(labels: np.ndarray, right: np.ndarray) -> np.ndarray:
     before = so_far[:-1] > so_far[firsts][segment]
     after = so_far[np.r_[firsts[1:], len(labels)]][segment] > so_far[1:]
     return before.astype(int) + after
-
-
-def _summed(items: Iterable[tuple[Key, float]]) -> dict[Key, float]:
-    totals: dict[Key, float] = defaultdict(float)
-    for key, seconds in items:
-        totals[key] += seconds
-    return dict(totals)

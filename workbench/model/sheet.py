@@ -62,6 +62,11 @@ class Sheet:
             sheet._update_pending(tier, -np.inf, np.inf)
         return sheet
 
+    def own_labels(self) -> tuple[Label, ...]:
+        """Without the tasks and the diary, which all annotators share."""
+        tracks = (track for tier, track in self.labels.items() if tier not in gait.CONTEXT_TIERS)
+        return tuple(label for track in tracks for label in track)
+
     def changed(
         self,
         labels_before: Sequence[Label] = (),

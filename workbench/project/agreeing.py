@@ -57,8 +57,9 @@ class Opinions:
         if not sheets:
             return cls(recording, {}, [], (0, 0))
         final, direct = workspace.sheet(key), None
-        own = (i for tier, k in final.labels.items() if tier not in gait.CONTEXT_TIERS for i in k)
-        authors = Counter(label.annotator for label in own if label.annotator not in sheets)
+        authors = Counter(
+            label.annotator for label in final.own_labels() if label.annotator not in sheets
+        )
         if authors and not any(workspace.log.in_force(key, action) for action in (SETTLE, ADOPT)):
             direct = authors.most_common(1)[0][0] or "final"
             sheets = {direct: final} | sheets
@@ -271,7 +272,6 @@ def _commit(workspace: Workspace, opinions: Opinions, draft: Draft, edit: Edit) 
     key, changes = opinions.recording.id, [draft.change(opinions.recording.id)]
     if opinions.direct and opinions.direct not in workspace.tables.layers(key):
         # The final labels are about to change, so their author's own view is put by first.
-        tracks = opinions.sheets[opinions.direct].labels.items()
-        own = tuple(i for tier, track in tracks if tier not in gait.CONTEXT_TIERS for i in track)
+        own = opinions.sheets[opinions.direct].own_labels()
         changes.append(LabelChange(key, labels_after=own, layer=opinions.direct))
     workspace.commit(replace(edit, recording=key, labels=tuple(filter(None, changes))))

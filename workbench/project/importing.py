@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from workbench.project.dated_labels import on_timelines
 from workbench.project.label_import import LabelImport
 from workbench.project.protocols import task_labels, with_tasks
 from workbench.project.staging import ImportRequest, StagedFile, stage
-from workbench.project.wording import counted, listed
+from workbench.project.wording import counted, listed, numbered
 from workbench.project.workspace import Workspace
 
 
@@ -181,8 +180,7 @@ class _RecordingImport:
         self._recording = replace(self._recording, epoch_s=min(dates))
 
     def _add_stream(self, file: StagedFile, stream: Stream) -> None:
-        name = stream.name
-        for number in count(2):
+        for name in numbered(stream.name):
             if name not in self._streams:
                 break
             if self._is_same(stream, self._streams[name]):
@@ -195,7 +193,6 @@ class _RecordingImport:
                     f"{file.request.path}: '{self._recording.name}' has a stream '{name}' "
                     "already. Give this one another name."
                 )
-            name = f"{stream.name} ({number})"
         offset_s = file.offset_s
         if stream.epoch_s is not None and self._recording.epoch_s is not None:
             offset_s += stream.epoch_s - self._recording.epoch_s

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from itertools import count
 
 from workbench.model.edits import FINAL, LabelChange
 from workbench.model.files import LabelRow
@@ -14,7 +13,7 @@ from workbench.model.recording import Recording
 from workbench.model.sheet import Sheet
 from workbench.model.track import by_time, hull
 from workbench.project.staging import StagedFile
-from workbench.project.wording import counted
+from workbench.project.wording import counted, numbered
 from workbench.project.workspace import Workspace
 
 
@@ -59,8 +58,8 @@ class LabelImport:
             return {FINAL: file.labels}
         # The earlier annotators' own views are kept too, since settling changes the final labels.
         for other in (others | {author}) - layers - {FINAL}:
-            tracks = (track for tier, track in final.items() if tier not in CONTEXT_TIERS)
-            self._add_labels(other, [i for track in tracks for i in track if i.annotator == other])
+            own = self._sheet(FINAL).own_labels()
+            self._add_labels(other, [i for i in own if i.annotator == other])
         file.warn(
             self._warnings, f"these labels are kept as {author}'s own, beside the final ones."
         )
@@ -75,8 +74,7 @@ class LabelImport:
         for row in sorted(file.labels, key=by_time):
             start_s, end_s = tick(row.start_s + offset_s), tick(row.end_s + offset_s)
             annotator = file.request.annotator or row.annotator or self._recording.subject
-            for number in count(1):
-                tier = row.tier if number == 1 else f"{row.tier} ({number})"
+            for tier in numbered(row.tier):
                 existing = sheet.labels.get(tier)
                 near = existing.touching(start_s, end_s) if existing else []
                 if any(
@@ -90,7 +88,7 @@ class LabelImport:
                     provenance = annotator, origin, row.confidence, None, row.seen
                     placed.append(Label(tier, start_s, end_s, row.label, next(ids), *provenance))
                     filled_to[tier] = end_s
-                    if number > 1:
+                    if tier != row.tier:
                         moved[tier] = moved.get(tier, 0) + 1
                     break
         for tier, number in moved.items():

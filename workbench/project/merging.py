@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
-from itertools import count
+from functools import cache
 from pathlib import Path
 
 from workbench.model.draft import Net
@@ -23,7 +23,7 @@ from workbench.model.scheme import Scheme
 from workbench.project.arranging import describe_clock
 from workbench.project.fitting import fit, part
 from workbench.project.handouts import copied_stream
-from workbench.project.wording import counted, listed
+from workbench.project.wording import counted, listed, numbered
 from workbench.project.workspace import Workspace
 from workbench.store.connection import DATABASE_NAME
 from workbench.store.folder import Folder
@@ -170,16 +170,24 @@ class _Merge:
 
     def _hold_back(self, edits: Iterable[Edit]) -> None:
         """A realignment that took their labels along would leave behind those they cannot see."""
-        ours, theirs = self._ours.tables, self._theirs.tables
+        unseen = cache(self._unseen)  # nudging a stream makes an edit for every step
         for edit in edits:
             if edit.action == "align" and edit.labels:
-                key = edit.recording
-                for layer in (FINAL, *ours.layers(key)):
-                    seen = {label.id for label in theirs.labels(key, layer)}
-                    seen |= {i.id for change in edit.labels for i in change.labels_before}
-                    if any(label.id not in seen for label in ours.labels(key, layer)):
-                        self._held |= {r.id for _, r in edit.records if isinstance(r, Stream | Run)}
-                        self._held.add(key)
+                moved = {label.id for change in edit.labels for label in change.labels_before}
+                if unseen(edit.recording) - moved:
+                    self._held |= {r.id for _, r in edit.records if isinstance(r, Stream | Run)}
+                    self._held.add(edit.recording)
+
+    def _unseen(self, recording: str) -> set[int]:
+        """The ids of our labels that the copy lacks."""
+        unseen = set[int]()
+        for layer in (FINAL, *self._ours.tables.layers(recording)):
+            ours, theirs = (
+                {label.id for label in side.tables.labels(recording, layer)}
+                for side in (self._ours, self._theirs)
+            )
+            unseen |= ours - theirs
+        return unseen
 
     def _check_clocks(self, recording: str, annotator: str) -> None:
         """Labels made under another alignment may be out of place. That is said once."""
@@ -319,5 +327,4 @@ class _Merge:
 
 
 def _free(name: str, taken: set[str]) -> str:
-    names = (name if number == 1 else f"{name} ({number})" for number in count(1))
-    return next(candidate for candidate in names if candidate not in taken)
+    return next(candidate for candidate in numbered(name) if candidate not in taken)

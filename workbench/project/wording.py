@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import count
 
 
 def counted(number: int, noun: str) -> str:
@@ -14,6 +15,12 @@ def listed(names: Iterable[str], most: int = 8) -> str:
     unique = list(dict.fromkeys(names))
     more = f" and {len(unique) - most} more" if len(unique) > most else ""
     return (", ".join(unique[:most]) or "none") + more
+
+
+def numbered(name: str) -> Iterator[str]:
+    """The name, and then those to try in its place if it is taken."""
+    yield name
+    yield from (f"{name} ({number})" for number in count(2))
 
 
 def percent(fraction: float | None) -> str:
