@@ -19,6 +19,7 @@ from workbench.cli import (
     summaries,
     syncing,
     teamwork,
+    upkeep,
     window,
 )
 from workbench.model.errors import WorkbenchError
@@ -36,8 +37,10 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except OSError as error:
+            from workbench.store.durable import remedy_for
+
             place = f"{error.filename}: " if error.filename else ""
-            message = f"{place}{error.strerror or error}. Check the path and your permissions."
+            message = f"{place}{error.strerror or error}. {remedy_for(error)}"
         click.echo(f"Error: {message}", err=True)
         raise click.exceptions.Exit(2)
 
@@ -81,6 +84,8 @@ for command in (
     auditing.spot_check,
     summaries.report,
     exporting.export,
+    upkeep.check,
+    upkeep.restore,
 ):
     workbench.add_command(command)
 

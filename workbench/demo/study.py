@@ -19,13 +19,13 @@ from workbench.model.edits import Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.scheme import Scheme, Tier
-from workbench.project.home import home
 from workbench.project.measuring import EffortInput, EffortReport, effort_report
 from workbench.project.replay import correct_to
 from workbench.project.selecting import find_recording
 from workbench.project.staging import ImportRequest
 from workbench.project.suggesting import Setup, Source, commit_run, propose
 from workbench.project.workspace import Workspace, is_project
+from workbench.store.home import home
 
 if TYPE_CHECKING:
     from workbench.demo.simulation import SimulatedSubject
@@ -75,7 +75,7 @@ def run_loop(folder: Path) -> tuple[str, EffortReport]:
 def _prepare(folder: Path) -> None:
     """Start from an empty folder, clearing away only what an interrupted attempt left."""
     if (folder / _UNFINISHED).exists():
-        for name in ("signals", "cache", "videos", TRUTH):
+        for name in ("signals", "cache", "backups", "videos", TRUTH):
             shutil.rmtree(folder / name, ignore_errors=True)
         for file in folder.glob("project.sqlite*"):
             file.unlink()

@@ -8,8 +8,8 @@ from typing import Any
 
 from PySide6.QtCore import QSettings
 
-from workbench.project.home import home
 from workbench.project.workspace import is_project
+from workbench.store.home import home
 
 _RECENT_KEPT = 8
 

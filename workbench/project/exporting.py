@@ -230,7 +230,8 @@ def _content(
 
 
 def _link(workspace: Workspace, video: Stream, folder: Path) -> LinkedVideo:
-    path = (workspace.folder.find_video(video) or workspace.path / video.source).resolve()
+    found = workspace.folder.find_video(video)  # only what was found is safe to resolve
+    path = found.resolve() if found else Path(os.path.normpath(workspace.path / video.source))
     try:
         relative = Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # another drive

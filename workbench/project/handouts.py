@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import shutil
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from workbench.model.edits import HANDOUT, Edit, LabelChange, Record, RecordChange
@@ -14,7 +13,7 @@ from workbench.model.job import Job
 from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run, Stream
 from workbench.model.scheme import Scheme
-from workbench.model.sound import with_sound_tracks
+from workbench.project.copying import copied_stream, new_project
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
@@ -67,42 +66,27 @@ class Handout:
         return cls(annotator, workspace.folder, workspace.scheme, parts, settings)
 
     def write(self, path: Path, job: Job) -> None:
-        if path.exists() and (path.is_file() or any(path.iterdir())):
-            raise WorkbenchError(f"{path} is in use. Name a new or empty folder for the hand-out.")
-        try:
-            with (
-                closing(Workspace(path, create=True, annotator=self.annotator)) as copy,
-                copy.transaction(),
-            ):
-                for key, value in (self.settings | {"handout": self.annotator}).items():
-                    copy.tables.set_setting(key, value)
-                copy.set_layer(self.annotator)
-                scheme = (RecordChange(copy.scheme, self.scheme),)
-                copy.commit(Edit(HANDOUT, "Hand out the scheme", records=scheme, undoable=False))
-                for index, part in enumerate(self.parts):
-                    job.progress(index / len(self.parts), f"Copying {part.recording.name}")
-                    self._write_part(copy, part)
-        except BaseException:
-            shutil.rmtree(path, ignore_errors=True)  # all that is in it is ours
-            raise
+        with (
+            new_project(path, "hand-out") as draft,
+            closing(Workspace(draft, create=True, annotator=self.annotator)) as copy,
+            copy.transaction(),
+        ):
+            copy.connection.backups.enabled = False
+            for key, value in (self.settings | {"handout": self.annotator}).items():
+                copy.tables.set_setting(key, value)
+            copy.set_layer(self.annotator)
+            scheme = (RecordChange(copy.scheme, self.scheme),)
+            copy.commit(Edit(HANDOUT, "Hand out the scheme", records=scheme, undoable=False))
+            for index, part in enumerate(self.parts):
+                job.progress(index / len(self.parts), f"Copying {part.recording.name}")
+                self._write_part(copy, Folder(path.resolve()), part)
 
-    def _write_part(self, copy: Workspace, part: _Part) -> None:
+    def _write_part(self, copy: Workspace, files: Folder, part: _Part) -> None:
         records: list[Record] = [part.recording]
-        records += [copied_stream(stream, self.source, copy.folder) for stream in part.streams]
+        records += [copied_stream(s, self.source, files, trusted=True) for s in part.streams]
         for run, suggestions in part.runs:
             copy.tables.add_suggestions(run.id, suggestions)
             records.append(run)
         changes = tuple(RecordChange(None, record) for record in records)
         summary, key = f"Hand out to {self.annotator}", part.recording.id
         copy.commit(Edit(HANDOUT, summary, key, (part.labels,), changes, undoable=False))
-
-
-def copied_stream(stream: Stream, source: Folder, target: Folder) -> Stream:
-    """Copy a stream's samples to another project, and the file that it links to, if any."""
-    for part in with_sound_tracks([stream]):
-        target.copy_samples(part.id, source)
-    linked = source.find_video(stream) if stream.last_seen else None
-    if linked is None:
-        return stream
-    copied = target.copy_media(stream.id, linked)
-    return replace(stream, source=target.link_to(copied), last_seen=str(copied))

@@ -21,12 +21,15 @@ from workbench.model.labels import Label, Review
 from workbench.model.recording import Recording, Run, Stream
 from workbench.model.scheme import Scheme
 from workbench.project.arranging import describe_clock
+from workbench.project.copying import copied_stream
 from workbench.project.fitting import fit, part
-from workbench.project.handouts import copied_stream
-from workbench.project.wording import counted, listed, numbered
+from workbench.project.wording import counted, listed, numbered, stream_title
 from workbench.project.workspace import Workspace
 from workbench.store.connection import DATABASE_NAME
+from workbench.store.errors import RESTORE, NewerFormat
 from workbench.store.folder import Folder
+from workbench.store.restoring import RESTORE_ACTION
+from workbench.store.snapshots import copy_database, reading
 
 _SHARED_FIELDS = {
     Recording: ("name", "subject", "epoch_s"),
@@ -68,23 +71,25 @@ def merge_copy(workspace: Workspace, path: Path) -> MergeResult:
                 f"{workspace.path} is {holder}'s hand-out, which shows nobody else's work. "
                 "Merge it into the project instead."
             )
-        return _Merge(workspace, theirs, Folder(database.parent), known).run()
+        result = _Merge(workspace, theirs, Folder(database.parent), known).run()
+        if result.edits:  # none of it is committed yet, so this is of the state before
+            workspace.connection.backups.start("merge")
+        return result
 
 
 @contextmanager
 def _snapshot(database: Path) -> Iterator[Workspace]:
     with tempfile.TemporaryDirectory() as folder:
         try:
-            with (
-                closing(
-                    sqlite3.connect(f"{database.absolute().as_uri()}?mode=ro", uri=True)
-                ) as source,
-                closing(sqlite3.connect(Path(folder) / DATABASE_NAME)) as target,
-            ):
-                source.backup(target)
-            theirs = Workspace(Path(folder))
+            with reading(database) as source:
+                copy_database(source, Path(folder) / DATABASE_NAME)
+            theirs = Workspace(Path(folder), read_only=True)
+        except NewerFormat as error:
+            raise WorkbenchError(
+                str(error).replace(str(Path(folder).resolve()), str(database))
+            ) from None
         except (sqlite3.Error, WorkbenchError) as error:
-            cause = str(error).replace(folder, "the copy")
+            cause = str(error).replace(folder, "the copy").removesuffix(RESTORE).rstrip(". ")
             raise WorkbenchError(
                 f"{database} cannot be merged ({cause}). Ask for it again."
             ) from None
@@ -109,7 +114,7 @@ class _Merge:
         new = [
             e
             for e in self._entries
-            if e.uid not in self._known and e.action not in (HANDOUT, MERGE)
+            if e.uid not in self._known and e.action not in (HANDOUT, MERGE, RESTORE_ACTION)
         ]
         edits = {entry: theirs.log.edit(entry) for entry in new}
         self._take_scheme(list(edits.values()))
@@ -197,9 +202,10 @@ class _Merge:
                 key = f"clocks told/{own.id}/{annotator}"
                 clocks = f"{describe_clock(own.clock)} here and {describe_clock(theirs.clock)}"
                 if self._ours.tables.setting(key) != clocks and (own.id, "clock") not in self._told:
+                    name = stream_title(own.name, self._ours.recordings[recording].name)
                     self._conflict(
-                        f"'{own.name}' of '{self._ours.recordings[recording].name}' has {clocks} "
-                        f"in the copy. Ours is kept, so check that {annotator}'s labels fit it."
+                        f"{name} has {clocks} in the copy. "
+                        f"Ours is kept, so check that {annotator}'s labels fit it."
                     )
                 self._ours.tables.set_setting(key, clocks)
 
@@ -240,7 +246,7 @@ class _Merge:
             )
             record = replace(record, name=_free(record.name, {peer.name for peer in peers}))
             if isinstance(record, Stream):
-                record = copied_stream(record, self._files, ours.folder)
+                record = copied_stream(record, self._files, ours.folder, trusted=False)
         owner = getattr(record, "recording", record.id)
         self._commit(
             f"Merge a {type(record).__name__.lower()}", owner, records=(RecordChange(None, record),)

@@ -14,6 +14,7 @@ from workbench.plugin.discovery import installed
 from workbench.project.exporting import check_target
 from workbench.project.wording import counted, listed
 from workbench.project.workspace import Workspace
+from workbench.store.durable import written_whole
 from workbench.store.folder import read_model, write_model
 
 MODEL_COLUMNS = ("Model", "Trained", "On", "Subjects", "Knows")
@@ -66,7 +67,7 @@ def export_model(workspace: Workspace, model: ModelRecord, path: Path) -> None:
     arrays, info = workspace.folder.model(model.id)
     record = asdict(replace(model, source=model.source or workspace.path.name))
     check_target(workspace, path)
-    with path.open("wb") as file:
+    with written_whole(path) as file:
         write_model(file, arrays, {"format": _FILE_FORMAT, "record": record, "info": info})
 
 
@@ -92,7 +93,7 @@ def import_model(workspace: Workspace, path: Path) -> ModelRecord:
             str(record["summary"]),
             str(record["source"]),
         )
-    except (WorkbenchError, KeyError, TypeError, ValueError, OverflowError):
+    except (WorkbenchError, KeyError, TypeError, ValueError, OverflowError, OSError):
         raise WorkbenchError(
             f"{path} is not an exported model, or is damaged. Export it from its project again."
         ) from None

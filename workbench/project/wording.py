@@ -23,8 +23,17 @@ def numbered(name: str) -> Iterator[str]:
     yield from (f"{name} ({number})" for number in count(2))
 
 
+def stream_title(stream: str, recording: str) -> str:
+    """A recording of one file has the name of its stream."""
+    return f"'{stream}'" + f" of '{recording}'" * (stream != recording)
+
+
 def percent(fraction: float | None) -> str:
     return "–" if fraction is None else f"{100 * fraction:.1f}%"
+
+
+def file_size(size: int) -> str:
+    return f"{size / 1e6:,.1f} MB" if size >= 1e6 else f"{size / 1e3:.0f} kB"
 
 
 def file_safe(name: str) -> str:

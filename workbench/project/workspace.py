@@ -20,6 +20,7 @@ from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run, Stream
 from workbench.model.scheme import Scheme, gait_scheme
 from workbench.model.sheet import Sheet
+from workbench.store.backups import backups_of
 from workbench.store.connection import DATABASE_NAME, Connection
 from workbench.store.folder import Folder
 from workbench.store.log import Log
@@ -39,7 +40,8 @@ def default_annotator() -> str:
 
 
 def is_project(path: Path) -> bool:
-    return (path / DATABASE_NAME).is_file()
+    """One that has lost its database still counts, since it can be restored."""
+    return (path / DATABASE_NAME).is_file() or bool(backups_of(path))
 
 
 class Workspace:
@@ -48,14 +50,20 @@ class Workspace:
     Recordings are named by id throughout.
     """
 
-    def __init__(self, path: Path, create: bool = False, annotator: str | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        create: bool = False,
+        annotator: str | None = None,
+        read_only: bool = False,
+    ) -> None:
         path = path.parent if path.name == DATABASE_NAME else path
         if not is_project(path):
             _make_folder(path, create)
         self.path = path.resolve()
         self.annotator = annotator or default_annotator()
         self.folder = Folder(self.path)
-        self._connection = Connection(self.path / DATABASE_NAME)
+        self._connection = Connection(self.path / DATABASE_NAME, read_only)
         self.tables = Tables(self._connection)
         self.log = Log(self._connection)
         self.suggestions: Callable[[str], list[Suggestion]] = lru_cache(8)(self.tables.suggestions)
@@ -67,6 +75,11 @@ class Workspace:
         self._sheets: dict[tuple[str, str], Sheet] = {}  # by recording and layer
         self._newest_id = self.log.newest_id()
         self.work_as(self.tables.setting("handout"))
+
+    @property
+    def connection(self) -> Connection:
+        """For looking after the database as a whole."""
+        return self._connection
 
     @property
     def layer(self) -> str:
@@ -231,7 +244,7 @@ class Workspace:
             layers = (FINAL, self.layer, *self.tables.layers(edit.recording))
             touched.update((edit.recording, layer) for layer in layers)
         for key in touched:
-            self.tables.set_progress(*key, _progress(self.sheet(*key)))
+            self.tables.set_progress(*key, progress_of(self.sheet(*key)))
 
     def _apply_record(self, change: RecordChange) -> None:
         record = change.after or change.before
@@ -324,7 +337,7 @@ def opened_or_created(path: Path, annotator: str | None = None) -> Iterator[Work
         raise
 
 
-def _progress(sheet: Sheet) -> Progress:
+def progress_of(sheet: Sheet) -> Progress:
     labels = sum(len(track) for tier, track in sheet.labels.items() if tier not in CONTEXT_TIERS)
     return Progress(labels, pending_count(sheet), sum(map(len, sheet.reviews.values())))
 

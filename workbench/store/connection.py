@@ -2,50 +2,48 @@
 
 from __future__ import annotations
 
+import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from workbench.model.errors import WorkbenchError
-from workbench.store.schema import APPLICATION_ID, FORMAT_VERSION, MIGRATIONS
+from workbench.store.backups import ROUTINE, Backups, backups_of, take_backup
+from workbench.store.errors import READ_ONLY, RESTORE, Unreadable, code_of, explained
+from workbench.store.schema import FORMAT_VERSION, MIGRATIONS
+from workbench.store.snapshots import connect, copy_database, reading
+from workbench.store.trust import check_database_files, checked_version
 
 DATABASE_NAME = "project.sqlite"
-_REMEDIES = {
-    "SQLITE_FULL": "Free some disk space and try again.",
-    "SQLITE_READONLY": "Copy the project to a folder that you may write to.",
-    "SQLITE_CANTOPEN": "Check that you may read and write this folder.",
-    "SQLITE_BUSY": "Another program is writing to it; try again in a moment.",
-    "SQLITE_NOTADB": "Restore it from a copy.",
-    "SQLITE_CORRUPT": "Restore it from a copy.",
-}
+# Viewing changes such things as the channels shown. A temporary table hides the stored one.
+_VIEWING = """
+    CREATE TEMP TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+    INSERT INTO temp.settings SELECT key, value FROM main.settings;
+    CREATE TEMP TRIGGER only_viewing BEFORE INSERT ON settings WHEN new.key NOT LIKE 'window/%'
+    BEGIN SELECT RAISE(ABORT, 'read-only'); END"""
 
 
 class Connection:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, read_only: bool = False) -> None:
         self.path = path
-        with self.explained():
-            self.sql = sqlite3.connect(path, isolation_level=None, timeout=10)
-            try:
-                self._migrate()
-            except BaseException:
-                self.sql.close()
-                raise
+        self.backups = Backups(path)
+        self._wrote = self._rescued = False
+        check_database_files(path)
+        _refuse_emptied(path)
+        self.read_only = read_only or (path.exists() and not _may_write(path, path.parent))
+        with ExitStack() as held, self.explained():
+            if not self.read_only:
+                self._open_to_write(held)
+            if self.read_only:
+                self._open_to_read(held)
+            self._file = path.stat()
+            self._held = held.pop_all()
 
-    @contextmanager
-    def explained(self) -> Iterator[None]:
-        try:
-            yield
-        except UnicodeEncodeError as error:
-            raise WorkbenchError(
-                f"{error.object[max(0, error.start - 20) : error.end + 20]!a} is not valid "
-                "text. Rename the file or the recording, and try again."
-            ) from error
-        except sqlite3.DatabaseError as error:
-            code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
-            remedy = _REMEDIES.get(code, "Check the disk and try again.")
-            raise WorkbenchError(f"{self.path}: {error}. Nothing was changed. {remedy}") from error
+    def explained(self) -> AbstractContextManager[None]:
+        return explained(self.path)
 
     def read(self, query: str, *values: object) -> list[Any]:
         with self.explained():
@@ -57,45 +55,124 @@ class Connection:
         if self.sql.in_transaction:
             yield
             return
+        self.require_in_place()
+        changes = self.sql.total_changes
         with self.explained():
-            self.sql.execute("BEGIN IMMEDIATE")
+            self.sql.execute("BEGIN" if self.read_only else "BEGIN IMMEDIATE")
             try:
                 yield
                 self.sql.execute("COMMIT")
+            except sqlite3.DatabaseError as error:
+                if self.read_only and code_of(error) in ("SQLITE_READONLY", "SQLITE_CONSTRAINT"):
+                    raise self.refusal() from error
+                raise
             finally:
                 if self.sql.in_transaction:
                     self.sql.execute("ROLLBACK")
+        if self.sql.total_changes != changes:
+            self._wrote = True
+            self.backups.tend()
+
+    def refusal(self) -> WorkbenchError:
+        return WorkbenchError(f"{self.path.parent} is read-only. Nothing was changed. {READ_ONLY}")
+
+    @property
+    def in_place(self) -> bool:
+        """Whether the path still leads to the file that was opened."""
+        try:  # Windows keeps an open file where it is
+            return os.path.samestat(self.path.stat(), self._file) or os.name == "nt"
+        except OSError:
+            return False
+
+    def require_in_place(self) -> None:
+        """The open file would go on taking edits, which nobody might ever see again."""
+        if self.in_place:
+            return
+        if not self.path.parent.is_dir():
+            raise WorkbenchError(
+                f"{self.path.parent} has been moved, renamed or disconnected. It holds all edits "
+                "so far. Open it where it is now."
+            )
+        if self.path.exists():
+            raise WorkbenchError(f"{self.path} has been replaced. Open the project again.")
+        self._rescue()
+        raise Unreadable(f"{self.path} has been deleted. {RESTORE}")
 
     def close(self) -> None:
-        # A closed project is one plain file, which also opens from a read-only place.
         with suppress(sqlite3.Error):
-            self.sql.execute("PRAGMA busy_timeout = 0")
-            self.sql.execute("PRAGMA journal_mode = DELETE")
-        self.sql.close()
+            if not self.in_place:  # the files under its old name are no longer ours to tidy
+                self._rescue()
+            elif not self.read_only:
+                if self._wrote:
+                    self.backups.finish()
+                self.backups.wait()
+                # A closed project is one plain file, which also opens from a read-only place.
+                self.sql.execute("PRAGMA busy_timeout = 0")
+                self.sql.execute("PRAGMA journal_mode = DELETE")
+        self.backups.enabled = False
+        self._held.close()
 
-    def _migrate(self) -> None:
-        version = self._version()
-        if version > FORMAT_VERSION:
-            raise WorkbenchError(
-                f"{self.path.parent} was saved by a newer Annotation Workbench (format {version}; "
-                f"this one reads up to {FORMAT_VERSION}). Update the program to open it."
-            )
-        self.sql.execute("PRAGMA trusted_schema = OFF")
+    def _rescue(self) -> None:
+        """A deleted database can be read for as long as it is open."""
+        if not self._rescued and not self.path.exists():
+            with suppress(WorkbenchError, sqlite3.Error):
+                take_backup(self.sql, self.path, ROUTINE)
+                self._rescued = True
+
+    def _open_to_write(self, held: ExitStack) -> None:
+        self.sql = held.enter_context(closing(connect(self.path, "rwc")))
+        held.callback(self.backups.wait)
+        checked_version(self.sql, self.path)  # before anything is changed
         self.sql.execute("PRAGMA synchronous = FULL")
-        with suppress(sqlite3.OperationalError):  # a read-only project can still be read
+        try:
             self.sql.execute("PRAGMA journal_mode = WAL")
+        except sqlite3.OperationalError as error:  # on a full disk, it can still be read
+            if code_of(error) == "SQLITE_READONLY":
+                self.read_only = True
+                return
+        version = checked_version(self.sql, self.path)
+        if 0 < version < FORMAT_VERSION:
+            self.backups.start("upgrade")
+            if self.read("PRAGMA journal_mode") != [("wal",)]:  # a reader would bar the writing
+                self.backups.wait()
         if version < FORMAT_VERSION:
-            with self.transaction():
-                for step in MIGRATIONS[self._version() :]:
-                    for statement in step:
-                        self.sql.execute(statement)
-                self.sql.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            _migrate(self.sql)
 
-    def _version(self) -> int:
-        # Tables first: another program may be creating this project right now.
-        has_tables = self.sql.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]
-        if has_tables and self.sql.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-            raise WorkbenchError(
-                f"{self.path} belongs to another program. Choose a project's folder."
-            )
-        return int(self.sql.execute("PRAGMA user_version").fetchone()[0])
+    def _open_to_read(self, held: ExitStack) -> None:
+        self.backups.enabled = False
+        self.sql = held.enter_context(reading(self.path))
+        if checked_version(self.sql, self.path) < FORMAT_VERSION:
+            copy = Path(held.enter_context(TemporaryDirectory())) / DATABASE_NAME
+            copy_database(self.sql, copy)
+            with closing(connect(copy, "rw")) as sql:
+                _migrate(sql)
+        else:  # this may be a copy too, which must take no edits either
+            copy = Path(self.sql.execute("PRAGMA database_list").fetchone()[2])
+        self.sql = held.enter_context(closing(connect(copy, "ro")))
+        self.sql.executescript(_VIEWING)
+
+
+def _migrate(sql: sqlite3.Connection) -> None:
+    sql.execute("BEGIN IMMEDIATE")
+    with sql:
+        # Asked again under the lock, since another program may have been quicker.
+        for step in MIGRATIONS[sql.execute("PRAGMA user_version").fetchone()[0] :]:
+            for statement in step:
+                sql.execute(statement)
+        sql.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+def _may_write(*paths: Path) -> bool:
+    effective = os.access in os.supports_effective_ids
+    return all(os.access(path, os.W_OK, effective_ids=effective) for path in paths)
+
+
+def _refuse_emptied(path: Path) -> None:
+    """SQLite would start afresh there, as if all were well."""
+    if not path.exists():
+        if backups_of(path.parent):
+            raise Unreadable(f"{path} is missing. {RESTORE}")
+    elif not path.stat().st_size and (
+        backups_of(path.parent) or any(path.parent.glob("signals/*/times.npy"))
+    ):
+        raise Unreadable(f"{path} is damaged (it is empty). {RESTORE}")

@@ -6,18 +6,27 @@ import json
 import os
 import re
 import shutil
-import zipfile
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from workbench.model.errors import WorkbenchError
+from workbench.model.job import Job
 from workbench.model.precision import needs_double
-from workbench.model.recording import Stream, new_id
+from workbench.model.recording import Stream
 from workbench.model.sound import track_id
+from workbench.store import videos
+from workbench.store.durable import make_folders, written_whole
+from workbench.store.trust import confined, is_inside
+
+KEPT_FOLDERS = ("signals", "models", "plugins", "videos")
+_SAMPLE_FILES = ("times.npy", "values.npy", "sound.pcm")
+_SEAL_BYTES, _SEALED_BLOCKS, _BLOCK_BYTES = 4, 16, 4096
 
 
 class Folder:
@@ -45,17 +54,18 @@ class Folder:
     def sound(self, stream: str) -> np.ndarray:
         path = self._path("signals", stream, "sound.pcm")
         try:
-            return np.asarray(np.memmap(path, "<i2", "r"))
+            return np.asarray(np.memmap(_plain(path), "<i2", "r"))
         except (OSError, ValueError) as error:
             raise WorkbenchError(
                 f"{path} is missing or damaged. Remove that stream and import its file again."
             ) from error
 
     def times(self, stream: Stream) -> np.ndarray:
-        return self._samples(stream, "times.npy")
+        return self._samples(stream, "times.npy", lambda shape: len(shape) == 1 and shape[0] > 0)
 
     def values(self, stream: Stream) -> np.ndarray:
-        return self._samples(stream, "values.npy")
+        expected = len(self.times(stream)), len(stream.channels)
+        return self._samples(stream, "values.npy", lambda shape: shape == expected)
 
     def copy_samples(self, stream: str, source: Folder) -> None:
         origin = source._path("signals", stream)
@@ -63,11 +73,25 @@ class Folder:
             raise WorkbenchError(
                 f"{origin} is missing. The whole folder of that project is needed."
             )
-        for file in (*origin.glob("*.npy"), *origin.glob("*.pcm")):
-            self._copy(file, "signals", stream, file.name)
+        for name in _SAMPLE_FILES:
+            file = confined(origin / name, source.root)
+            # What is here already is ours, whatever another project keeps under that id.
+            if file.is_file() and not self._path("signals", stream, name).exists():
+                self._copy(file, "signals", stream, name)
 
     def copy_media(self, stream: str, file: Path) -> Path:
         return self._copy(file, "videos", stream, re.sub(r"^\W|[^\w.-]", "_", file.name))
+
+    def copy_all(self, source: Folder, job: Job) -> None:
+        """All but the database and what can be done without. Links out of it are left out."""
+        found = (file for name in KEPT_FOLDERS for file in (source.root / name).rglob("*"))
+        files = [file for file in found if file.is_file() and is_inside(file, source.root)]
+        for index, file in enumerate(files):
+            job.progress(index / len(files), "Copying the project")
+            parts = file.relative_to(source.root).parts
+            make_folders(self.root, *parts[:-1])
+            with file.open("rb") as original, written_whole(self.root.joinpath(*parts)) as copy:
+                shutil.copyfileobj(original, copy)
 
     def _copy(self, file: Path, *parts: str) -> Path:
         with file.open("rb") as original, self._writing(*parts) as copy:
@@ -77,7 +101,8 @@ class Folder:
     def discard_samples(self, stream: str) -> None:
         for folder in ("signals", "cache"):
             for key in (stream, track_id(stream)):
-                shutil.rmtree(self._path(folder, key), ignore_errors=True)
+                if is_inside(path := self._path(folder, key), self.root):
+                    shutil.rmtree(path, ignore_errors=True)
 
     def save_model(
         self, model: str, arrays: Mapping[str, np.ndarray], info: Mapping[str, Any]
@@ -102,30 +127,40 @@ class Folder:
 
     def cached(self, owner: str, name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
         """An array that is kept on disk where possible, and computed again where not."""
-        with suppress(OSError, ValueError, EOFError):
-            return _mapped(self._path("cache", owner, f"{name}.npy"))
+        path, key = self._path("cache", owner, f"{name}.npy"), f"{owner}/{name}"
+        with suppress(OSError, ValueError), _plain(path).open("rb") as file:
+            size = file.seek(-_SEAL_BYTES, os.SEEK_END)
+            if file.read() == _seal(file, size, key):
+                return _mapped(path)
         array = compute()
-        with suppress(WorkbenchError), self._writing("cache", owner, f"{name}.npy") as file:
-            np.save(file, array)
+        with suppress(WorkbenchError, ValueError), self._writing("cache", owner, path.name) as file:
+            np.save(file, array, allow_pickle=False)
+            size = file.seek(0, os.SEEK_END)
+            seal = _seal(file, size, key)
+            file.seek(size)
+            file.write(seal)
         return array
 
     def link_to(self, video: Path) -> str:
+        videos.remember_choice(video.resolve())
         try:
             return Path(os.path.relpath(video.resolve(), self.root)).as_posix()
         except ValueError:  # another drive
             return video.resolve().as_posix()
 
     def find_video(self, stream: Stream) -> Path | None:
-        name = Path(stream.source).name
-        places = [self.root / stream.source, Path(stream.last_seen)]
-        places += [self.root / name, self.root / "videos" / name, self.root.parent / name]
-        return next((path for path in places if path.is_file()), None)
+        return videos.find_video(self.root, stream)
 
-    def _samples(self, stream: Stream, name: str) -> np.ndarray:
+    def _samples(
+        self, stream: Stream, name: str, fits: Callable[[tuple[int, ...]], bool]
+    ) -> np.ndarray:
         path = self._path("signals", stream.id, name)
         try:
-            return _mapped(path)
-        except (OSError, ValueError, EOFError) as error:
+            samples = _mapped(path)
+            if samples.dtype.kind != "f" or not fits(samples.shape):
+                raise ValueError(f"unexpected {samples.dtype} of shape {samples.shape}")
+            return samples
+        except (OSError, ValueError) as error:
             raise WorkbenchError(
                 f"{path} is missing or damaged, so '{stream.name}' cannot be read. "
                 "Remove that stream and import its file again; the labels are not affected."
@@ -133,29 +168,17 @@ class Folder:
 
     def _path(self, *parts: str) -> Path:
         # Ids come from the database, which may be someone else's.
-        if not all(re.fullmatch(r"\w[\w.-]*", part) for part in parts):
-            raise WorkbenchError(f"{self.root} holds an invalid id. Restore it from a copy.")
+        if not all(isinstance(part, str) and re.fullmatch(r"\w[\w.-]*", part) for part in parts):
+            raise WorkbenchError(f"{self.root} holds an invalid id. Ask for the project again.")
         return self.root.joinpath(*parts)
 
     @contextmanager
     def _writing(self, *parts: str) -> Iterator[BinaryIO]:
         path = self._path(*parts)
-        partial = path.with_name(f"{new_id()}.partial")
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with partial.open("wb") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            partial.replace(path)
-        except OSError as error:
-            raise WorkbenchError(
-                f"{path} could not be written ({error.strerror or error}). "
-                "Check the free space and your permission to write there."
-            ) from error
-        finally:
-            with suppress(OSError):
-                partial.unlink()
+        confined(path.parent, self.root)
+        make_folders(self.root, *parts[:-1])
+        with written_whole(path) as file:
+            yield file
 
 
 def write_model(file: BinaryIO, arrays: Mapping[str, np.ndarray], info: Mapping[str, Any]) -> None:
@@ -167,17 +190,37 @@ def write_model(file: BinaryIO, arrays: Mapping[str, np.ndarray], info: Mapping[
 
 def read_model(path: Path) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
     try:
-        with np.load(path, allow_pickle=False) as file:
+        with _plain(path).open("rb") as raw, np.load(raw, allow_pickle=False) as file:
             arrays = {key.removeprefix("array."): file[key] for key in file if key != "info"}
             return arrays, json.loads(str(file["info"]))
-    except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile) as error:
+    except Exception as error:  # the readers of zip, NumPy and JSON each fail in many ways
         raise WorkbenchError(
             f"{path} is missing, damaged or not a model. Train the model again."
         ) from error
 
 
 def _mapped(path: Path) -> np.ndarray:
-    return np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))
+    """Never a pickle: arrays of objects cannot be mapped."""
+    try:
+        return np.asarray(np.lib.format.open_memmap(_plain(path), "r"))
+    except (EOFError, SyntaxError, TokenError, TypeError, OverflowError) as error:
+        raise ValueError("damaged header") from error
+
+
+def _plain(path: Path) -> Path:
+    """Opening a pipe or a device could wait for ever."""
+    if not path.is_file():
+        raise FileNotFoundError(path)
+    return path
+
+
+def _seal(file: BinaryIO, size: int, key: str) -> bytes:
+    """Tells a cached array from a stale or damaged one, by its name and spread-out blocks."""
+    checksum = zlib.crc32(f"{key} {size}".encode())
+    for start in np.linspace(0, max(0, size - _BLOCK_BYTES), _SEALED_BLOCKS, dtype=int).tolist():
+        file.seek(start)
+        checksum = zlib.crc32(file.read(min(size, _BLOCK_BYTES)), checksum)
+    return checksum.to_bytes(_SEAL_BYTES)
 
 
 def _narrowest_float(values: np.ndarray) -> type:

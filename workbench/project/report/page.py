@@ -25,6 +25,7 @@ from workbench.project.models import MODEL_COLUMNS, model_cells, models_of
 from workbench.project.spot_checks import SpotCheckInput, estimate
 from workbench.project.wording import listed, percent
 from workbench.project.workspace import Workspace
+from workbench.store.durable import written_whole
 from workbench.store.tables import Progress
 
 _BREAKDOWNS = ("activity", "method", "batch", "annotator")
@@ -107,7 +108,8 @@ def write_report(study: ReportInput, parts: Sequence[_Part], path: Path, job: Jo
         model_rows=list(map(model_cells, study.models)),
     )
     job.progress(1.0)
-    path.write_text(text, "utf-8")
+    with written_whole(path) as file:
+        file.write(text.encode())
 
 
 def _picture(chart: charts.Chart, height_inches: float) -> str:

@@ -1,0 +1,81 @@
+"""Files that are there whole or not at all, also after a kill or a power cut."""
+
+from __future__ import annotations
+
+import errno
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from workbench.model.errors import WorkbenchError
+from workbench.model.recording import new_id
+
+PARTIAL_PATTERN = "[0-9a-f]" * 16 + ".partial*"  # with what SQLite puts beside such a file
+
+
+@contextmanager
+def written_whole(path: Path) -> Iterator[BinaryIO]:
+    """A symbolic link at `path` is replaced, and what it points to is left alone."""
+    with drafted(path) as draft, draft.open("x+b") as file:
+        yield file
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """A name to write under. The file takes the place of `path` once it is on the disk."""
+    draft = path.with_name(f"{new_id()}.partial")
+    try:
+        yield draft
+        flush_file(draft)
+        draft.replace(path)
+        flush_folder(path.parent)
+    except OSError as error:
+        raise unwritable(path, error) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def make_folders(root: Path, *parts: str) -> None:
+    """`root` itself is never made, or a project that was moved would reappear in pieces."""
+    for depth in range(1, len(parts) + 1):
+        folder = root.joinpath(*parts[:depth])
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise unwritable(folder, error) from error
+        flush_folder(folder.parent)
+
+
+def flush_file(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
+def flush_folder(folder: Path) -> None:
+    """Makes new names in it last. Windows and some network drives cannot, and need not."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def unwritable(path: Path, error: OSError) -> WorkbenchError:
+    cause = error.strerror or error
+    return WorkbenchError(f"{path} could not be written ({cause}). {remedy_for(error)}")
+
+
+def remedy_for(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return "Free some disk space, and try again."
+    if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+        return "Check your permissions, or work in a folder of your own."
+    if error.errno == errno.ENOENT:
+        return "Check the path, and whether the folder has been moved."
+    return "Check the path, the free space and your permissions."

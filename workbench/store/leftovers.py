@@ -1,0 +1,62 @@
+"""What interrupted work leaves in a project's folder. It does no harm, but takes up space."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import time
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from workbench.model.errors import WorkbenchError
+from workbench.store.backups import ABANDONED_S, BACKUPS
+from workbench.store.durable import PARTIAL_PATTERN
+from workbench.store.trust import is_inside
+
+SPARED = "spared"  # the setting with the ids that a state in the backups may need
+_BY_ID = ("signals", "models", "videos", "cache")
+_OWNED = re.compile(r"([0-9a-f]{16})(\.sound|\.npz)?")
+
+
+def stored_ids(root: Path) -> set[str]:
+    return {key for key, _ in _by_id(root)}
+
+
+def find_leftovers(root: Path, needed: Collection[str]) -> list[Path]:
+    """Only names that the program gives: the folder may hold the user's own files too."""
+    unowned = {path for key, path in _by_id(root) if key not in needed}
+    folders = [root, root / BACKUPS, root / "models", *root.glob("plugins/*")]
+    folders += [path for _, path in _by_id(root) if path not in unowned]
+    drafts = [draft for folder in folders for draft in folder.glob(PARTIAL_PATTERN)]
+    found = (*unowned, *drafts, *root.glob(".export-????????"))
+    return sorted(path for path in found if is_inside(path, root) and not path.is_symlink())
+
+
+def size_of(paths: Collection[Path]) -> int:
+    return sum(file.lstat().st_size for file in _with_contents(paths))
+
+
+def delete_leftovers(paths: Collection[Path]) -> None:
+    """An import that is still running elsewhere looks just the same, but is recent."""
+    for file in _with_contents(paths):
+        if time.time() - file.lstat().st_mtime < ABANDONED_S:
+            raise WorkbenchError(
+                f"{file} was written within the hour, and its work may still be going on. "
+                "Nothing was deleted. Try again later."
+            )
+    for path in paths:
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
+
+
+def _by_id(root: Path) -> Iterator[tuple[str, Path]]:
+    for folder in _BY_ID:
+        for path in root.glob(f"{folder}/*"):
+            if name := _OWNED.fullmatch(path.name):
+                yield name[1], path
+
+
+def _with_contents(paths: Collection[Path]) -> Iterator[Path]:
+    return (file for path in paths for file in (path, *path.glob("*")))
