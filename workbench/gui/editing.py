@@ -60,9 +60,9 @@ class Editor:
         start_s, end_s = session.view
         at_end = end_s >= session.extent[1] - TICK_S
         tiers, pending = session.layout.tiers, session.sheet.pending
-        legible = all(len(pending[t].touching(start_s, end_s)) <= _MOST_LEGIBLE for t in tiers)
+        legible = all(len(pending[t].part(start_s, end_s)) <= _MOST_LEGIBLE for t in tiers)
         session.labeler.accept(
-            start_s, end_s, tiers, lambda unit: at_end or unit.end_s <= end_s, seen=legible
+            start_s, end_s, tiers, lambda units: at_end | (units.ends <= end_s), seen=legible
         )
         if not legible:
             session.warned.emit("Those were too many to see, so they count as accepted in bulk.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,22 +58,31 @@ def _ratio(part: int, whole: int) -> float | None:
 
 def edges_of(track: Track[Any]) -> np.ndarray:
     """The instants at which something on one tier begins or ends."""
-    return np.setdiff1d(np.r_[track.starts, track.ends], seams_of(track))
+    times = np.sort(np.concatenate([track.starts, track.ends]), kind="stable")
+    return without(times[np.diff(times, prepend=-np.inf) > 0], seams_of(track))
 
 
-def seams_of(track: Track[Any]) -> list[float]:
+def seams_of(track: Track[Any]) -> np.ndarray:
     """Where a label ends and the same state goes on."""
-    items = track.items
-    return [
-        items[i].end_s
-        for i in np.flatnonzero(track.ends[:-1] == track.starts[1:]).tolist()
-        if items[i].label == items[i + 1].label and gait.is_state(items[i].tier, items[i].label)
-    ]
+    _, texts = track.items.classes(lambda item: item.label)
+    states = track.items.where(lambda item: gait.is_state(item.tier, item.label))
+    ends = track.ends[:-1]
+    return ends[(ends == track.starts[1:]) & (texts[:-1] == texts[1:]) & states[:-1]]
+
+
+def among(times: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Like `np.isin`, but quick where the times are nearly sorted."""
+    others = np.append(np.sort(others, kind="stable"), np.inf)
+    return others[others.searchsorted(times)] == times
+
+
+def without(times: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return times[~among(times, others)] if len(others) else times
 
 
 def pooled(edges: Iterable[np.ndarray]) -> np.ndarray:
     """The edges of a group's tiers, with those that coincide counted once."""
-    times = np.sort(np.concatenate([np.empty(0), *edges]))
+    times = np.sort(np.concatenate([np.empty(0), *edges]), kind="stable")
     return times[np.diff(times, prepend=-np.inf) > 1.5 * TICK_S]
 
 
@@ -88,7 +97,7 @@ def scored(edges: Iterable[np.ndarray], extent: tuple[float, float], unknown: Sp
 
 def unknown_time(tracks: Iterable[Track[Any]]) -> Spans:
     return spans.merged(
-        [(i.start_s, i.end_s) for track in tracks for i in track if i.label == gait.UNKNOWN]
+        *(k.only(lambda item: item.label == gait.UNKNOWN).covered() for k in tracks)
     )
 
 
@@ -99,16 +108,31 @@ def match(
 
     On a line, pairing the earliest two that are close enough gives as many pairs as possible.
     """
-    hit_suggested, hit_final = np.zeros(len(suggested), bool), np.zeros(len(final), bool)
     reach = tolerance_s + TICK_S / 10  # inclusive, despite binary fractions
-    ours, theirs = suggested.tolist(), final.tolist()
+    times = np.concatenate([suggested, final])
+    order = times.argsort(kind="stable")
+    is_final, hit = order >= len(suggested), np.zeros(len(times), bool)
+    # Most boundaries have at most one other within reach, and need no search.
+    near = np.concatenate([[False], np.diff(times[order]) <= reach, [False]])
+    lone_pair = near[1:-1] & ~near[:-2] & ~near[2:]
+    paired = np.flatnonzero(lone_pair & (is_final[:-1] != is_final[1:]))
+    hit[order[paired]] = hit[order[paired + 1]] = True
+    crowded = (near[:-1] | near[1:]) & ~hit[order]
+    ours, theirs = order[crowded & ~is_final], order[crowded & is_final]
+    for i, j in _earliest_pairs(times[ours].tolist(), times[theirs].tolist(), reach):
+        hit[ours[i]] = hit[theirs[j]] = True
+    return hit[: len(suggested)], hit[len(suggested) :]
+
+
+def _earliest_pairs(
+    ours: list[float], theirs: list[float], reach: float
+) -> Iterator[tuple[int, int]]:
     i = j = 0
     while i < len(ours) and j < len(theirs):
         if abs(ours[i] - theirs[j]) <= reach:
-            hit_suggested[i] = hit_final[j] = True
+            yield i, j
             i, j = i + 1, j + 1
         elif ours[i] < theirs[j]:
             i += 1
         else:
             j += 1
-    return hit_suggested, hit_final

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.metrics import boundaries
-from workbench.metrics.boundaries import TOLERANCE_S, Score
+from workbench.metrics.boundaries import TOLERANCE_S, Score, among, without
 from workbench.model import gait, spans
-from workbench.model.edits import STROKE, LogEntry
-from workbench.model.labels import TICK_S, Review, Suggestion
+from workbench.model.edits import Actions
+from workbench.model.labels import TICK_S, Suggestion
+from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet, Tracks
-from workbench.model.track import Track, inside, tracks_of
+from workbench.model.track import Track, tracks_of
 
 IDLE_S = 60.0  # a longer pause between two actions is a break, not work
+_TEXT, _ANNOTATOR = attrgetter("label"), attrgetter("annotator")
+_REVIEW = attrgetter("run", "annotator", "seen")
 
 
 @dataclass(frozen=True)
@@ -79,19 +83,18 @@ def measure_effort(
     sheet: Sheet,
     suggestions: Mapping[str, Sequence[Suggestion]],
     extent: tuple[float, float],
-    actions: Sequence[tuple[LogEntry, float | None]] = (),
+    actions: Actions,
     tolerance_of: Callable[[str], float] = lambda tier: TOLERANCE_S,
 ) -> dict[Context, Cost]:
     """`suggestions` holds, by id, every run that a review refers to."""
     runs = {run: Tracks(tracks_of(proposed)) for run, proposed in suggestions.items()}
-    tiers = {*sheet.labels, *sheet.reviews, *(entry.tier for entry, _ in actions)}
+    tiers = {*sheet.labels, *sheet.reviews, *(tier for tier, _, _ in actions.kinds)}
     costs: dict[Context, Cost] = defaultdict(Cost)
     for name in sorted(set(map(gait.group_of, tiers))):
         group = _Group(sheet, name)
-        ours = [(entry, gap) for entry, gap in actions if gait.group_of(entry.tier) == name]
         for context, cost in (
             *group.boundary_costs(runs, extent, tolerance_of(name)),
-            *group.work(ours),
+            *group.work(actions),
         ):
             costs[context] += cost
     return dict(costs)
@@ -104,9 +107,7 @@ class _Group:
         self._sheet = sheet
         self._tiers = gait.tiers_with(name)
         # Pending neighbours take part, or the edge of the work so far would look like a boundary.
-        self._final: dict[str, Track[Any]] = {
-            tier: Track([*sheet.labels[tier], *sheet.pending[tier]]) for tier in self._tiers
-        }
+        self._final = {tier: sheet.all_shown(tier) for tier in self._tiers}
 
     def boundary_costs(
         self,
@@ -115,103 +116,110 @@ class _Group:
         tolerance_s: float,
     ) -> Iterator[tuple[Context, Cost]]:
         suggested, final, unaided, relabelled = [], [], [], []
-        given: list[float] = []  # imported edges are nobody's correction
+        given: list[np.ndarray] = []  # imported edges are nobody's correction
         for tier in self._tiers:
             reviews, labels = self._sheet.reviews[tier], self._sheet.labels[tier]
             edges = boundaries.edges_of(self._final[tier])
             final.append(edges[spans.contains(reviews.covered(), edges)])
-            drawn = boundaries.edges_of(Track(i for i in labels if i.origin == "drawn" and i.seen))
+            drawn = boundaries.edges_of(labels.only(lambda i: i.origin == "drawn" and i.seen))
             unaided.append(drawn[~spans.contains(reviews.covered(), drawn)])
             own, shown = [], []
-            for run in {review.run for review in reviews}:
-                reviewed = Track(review for review in reviews if review.run == run).covered()
+            for run, its_reviews in reviews.items.grouped(lambda review: review.run).items():
+                reviewed = Track(its_reviews).covered()
                 edges = boundaries.edges_of(runs[run][tier])
                 own.append(edges[spans.contains(reviewed, edges)])
-                shown += inside(runs[run][tier].items, reviewed)
+                shown.append(runs[run][tier].items.inside(reviewed))
                 middles = _relabelled(labels, runs[run][tier], tolerance_s)
                 relabelled.append(middles[spans.contains(reviewed, middles)])
             # Where one run's phase goes on as another run's, nobody saw a boundary.
             suggested.append(
-                np.setdiff1d(boundaries.pooled(own), boundaries.seams_of(Track(shown)))
+                without(boundaries.pooled(own), boundaries.seams_of(Track(Rows.joined(shown))))
             )
-            cut = np.intersect1d(
-                boundaries.edges_of(self._sheet.offered[tier]), self._claim_edges(tier)
-            )
+            cut = self._claim_edges(tier)
+            cut = cut[among(cut, boundaries.edges_of(self._sheet.offered[tier]))]
             suggested.append(cut[spans.contains(reviews.covered(), cut)])
-            given += [t for label in labels if label.origin == "imported" for t in label[1:3]]
+            imported = labels.only(lambda label: label.origin == "imported")
+            given += [imported.starts, imported.ends]
 
         unknown = boundaries.unknown_time(self._sheet.labels[tier] for tier in self._tiers)
         ours, theirs, by_hand = (
             boundaries.scored(edges, extent, unknown) for edges in (suggested, final, unaided)
         )
         hit_ours, hit_theirs = boundaries.match(ours, theirs, tolerance_s)
-        for context, count in Counter(self._contexts(theirs[hit_theirs])).items():
+        for context, count in self._tally(theirs[hit_theirs]):
             yield context, Cost(Score(matched=count), unseen=0 if context.seen else count)
-        for context, count in Counter(
-            self._contexts(np.setdiff1d(theirs[~hit_theirs], given))
-        ).items():
+        for context, count in self._tally(without(theirs[~hit_theirs], np.concatenate(given))):
             yield context, Cost(Score(added=count))
-        for context, count in Counter(self._contexts(ours[~hit_ours])).items():
+        for context, count in self._tally(ours[~hit_ours]):
             yield context, Cost(Score(deleted=count))
-        for context in self._contexts(np.concatenate([np.empty(0), *relabelled])):
-            yield context, Cost(relabels=1)
-        by_hand = np.setdiff1d(by_hand, theirs)
-        authors = self._sheet.labels[self._tiers[-1]]
-        for context, index in zip(self._contexts(by_hand), authors.index_at(by_hand), strict=True):
-            author = authors.items[index].annotator if index >= 0 else context.annotator
-            yield context._replace(annotator=author), Cost(unaided=1)
+        for context, count in self._tally(np.concatenate([np.empty(0), *relabelled])):
+            yield context, Cost(relabels=count)
+        by_hand = without(by_hand, theirs)
+        authors, places = _keys_at(self._sheet.labels[self._tiers[-1]], by_hand, _ANNOTATOR)
+        for place, author in enumerate(authors):
+            for context, count in self._tally(by_hand[places == place]):
+                yield (
+                    context if author is None else context._replace(annotator=author),
+                    Cost(unaided=count),
+                )
 
     def _claim_edges(self, tier: str) -> np.ndarray:
         """Where a run over part of the recording cuts into an older one."""
         claims = self._sheet.offered_by[tier]
         return np.r_[claims.starts, claims.ends]
 
-    def work(
-        self, actions: Sequence[tuple[LogEntry, float | None]]
-    ) -> Iterator[tuple[Context, Cost]]:
-        places = np.array([((e.start_s or 0) + (e.end_s or 0)) / 2 for e, _ in actions])
-        for context, (entry, gap_s) in zip(self._contexts(places), actions, strict=True):
-            active_s = gap_s if gap_s is not None and 0 <= gap_s <= IDLE_S else 0.0
-            cost = Cost(actions=1, active_s=active_s)
-            if entry.action == STROKE:  # it has no one place
-                cost = Cost(strokes=frozenset({(entry.id, active_s)}))
-                context = Context(None, "", True, None, None)
-            yield context._replace(annotator=entry.annotator), cost
+    def work(self, actions: Actions) -> Iterator[tuple[Context, Cost]]:
+        for kind, (tier, annotator, is_stroke) in enumerate(actions.kinds):
+            if tier not in self._tiers:
+                continue
+            _, ids, middles, gaps_s = actions.table[actions.table[:, 0] == kind].T
+            active_s = np.where((gaps_s >= 0) & (gaps_s <= IDLE_S), gaps_s, 0.0)
+            if is_stroke:  # it has no one place
+                strokes = frozenset(zip(map(int, ids), active_s.tolist(), strict=True))
+                yield Context(None, annotator, True, None, None), Cost(strokes=strokes)
+                continue
+            contexts, places = self._contexts(middles)
+            sums = np.bincount(places).tolist(), np.bincount(places, active_s).tolist()
+            for context, count, seconds in zip(contexts, *sums, strict=True):
+                yield context._replace(annotator=annotator), Cost(actions=count, active_s=seconds)
 
-    def _contexts(self, times: np.ndarray) -> list[Context]:
-        reviews: list[Review | None] = [None] * len(times)
-        for tier in self._tiers:
-            found = _items_at(self._sheet.reviews[tier], times)
-            reviews = [new or old for new, old in zip(found, reviews, strict=True)]
-        tasks = _items_at(self._sheet.labels[gait.TASK], times)
-        return [
-            Context(
-                review.run if review else None,
-                review.annotator if review else "",
-                review.seen if review else True,
-                task.label if task else None,
-                activity,
-            )
-            for review, task, activity in zip(reviews, tasks, self._activities(times), strict=True)
+    def _tally(self, times: np.ndarray) -> Iterator[tuple[Context, int]]:
+        if len(times):
+            contexts, places = self._contexts(times)
+            yield from zip(contexts, np.bincount(places).tolist(), strict=True)
+
+    def _contexts(self, times: np.ndarray) -> tuple[list[Context], np.ndarray]:
+        """The contexts that occur, the first to do so first, and each time's place among them."""
+        reviews, review = list[Any]([(None, "", True)]), np.zeros(len(times), int)
+        for tier in self._tiers:  # a phase's review wins over its activity's
+            keys, found = _keys_at(self._sheet.reviews[tier], times, _REVIEW)
+            review = np.where(found > 0, found + len(reviews) - 1, review)
+            reviews += keys[1:]
+        tasks, task = _keys_at(self._sheet.labels[gait.TASK], times, _TEXT)
+        activities, activity = self._activities(times)
+        combined = (review * len(tasks) + task) * len(activities) + activity
+        _, firsts, places = np.unique(combined, return_index=True, return_inverse=True)
+        contexts = [
+            Context._make((*reviews[review[i]], tasks[task[i]], activities[activity[i]]))
+            for i in np.sort(firsts).tolist()
         ]
+        return contexts, firsts.argsort().argsort()[places]
 
-    def _activities(self, times: np.ndarray) -> list[str | None]:
+    def _activities(self, times: np.ndarray) -> tuple[list[Any], np.ndarray]:
         """A bout's first and last boundary belong to the bout, not to the rest beside it."""
-        track = self._final[self._tiers[0]]
-        is_foot = len(self._tiers) > 1
-        names = {item.label: item for item in track}
-        still = {name for name, item in names.items() if is_foot and self._sheet.is_still(item)}
-        activities: list[str | None] = []
-        sides = _items_at(track, times), _items_at(track, times - TICK_S)
-        for after, before in zip(*sides, strict=True):
-            item = before if before and (after is None or after.label in still) else after
-            activities.append(item.label if item else None)
-        return activities
+        tier, is_foot = self._tiers[0], len(self._tiers) > 1
+        names, after = _keys_at(self._final[tier], times, _TEXT)
+        _, before = _keys_at(self._final[tier], times - TICK_S, _TEXT)
+        still = (is_foot and self._sheet.scheme.content(tier, name) == "none" for name in names[1:])
+        return names, np.where((before > 0) & np.array([True, *still])[after], before, after)
 
 
-def _items_at(track: Track[Any], times: np.ndarray) -> list[Any]:
-    items = [*track.items, None]
-    return [items[index] for index in track.index_at(times).tolist()]
+def _keys_at(
+    track: Track[Any], times: np.ndarray, key: Callable[[Any], Any]
+) -> tuple[list[Any], np.ndarray]:
+    """None and then the track's keys, and the place among them of what lies at each time."""
+    keys, places = track.items.classes(key)
+    return [None, *keys], np.append(places + 1, 0)[track.index_at(times)]
 
 
 def _relabelled(labels: Track[Any], suggested: Track[Suggestion], tolerance_s: float) -> np.ndarray:
@@ -223,5 +231,7 @@ def _relabelled(labels: Track[Any], suggested: Track[Suggestion], tolerance_s: f
     apart = np.maximum(
         np.abs(suggested.starts[index] - labels.starts), np.abs(suggested.ends[index] - labels.ends)
     )
-    rows = np.flatnonzero((index >= 0) & (apart <= tolerance_s + TICK_S / 10)).tolist()
-    return middles[[r for r in rows if labels.items[r].label != suggested.items[index[r]].label]]
+    (names, name), (proposals, proposal) = (k.items.classes(_TEXT) for k in (labels, suggested))
+    place_of = {text: place for place, text in enumerate(proposals)}
+    renamed = np.array([place_of.get(text, -1) for text in names], int)[name] != proposal[index]
+    return middles[(index >= 0) & (apart <= tolerance_s + TICK_S / 10) & renamed]

@@ -9,27 +9,28 @@ import numpy as np
 from workbench.model import gait, spans
 from workbench.model.draft import Draft, reach
 from workbench.model.labels import Suggestion
+from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet
 from workbench.model.spans import Spans
-from workbench.model.track import by_time, hull, outside
 
-Choice = Callable[[Suggestion], bool]
+Units = Rows[Suggestion]
+Choice = Callable[[Units], np.ndarray]  # which of them
 
 
 def pending_units(
     sheet: Sheet, tier: str, start_s: float = -np.inf, end_s: float = np.inf
-) -> list[Suggestion]:
+) -> Units:
     """What there is to decide on in a tier's group, touching a span, in time order.
 
     For a foot, that is each phase, and each stretch of activity with no pending phase under it.
     """
     top, *below = gait.tiers_with(tier)
-    units = sheet.pending[top].touching(start_s, end_s)
+    units = sheet.pending[top].part(start_s, end_s)
     for phase_tier in below:
         phases = sheet.pending[phase_tier]
-        bare = outside(units, phases.covered(*hull(units))) if units else []
-        bare = [unit for unit in bare if unit.end_s >= start_s and unit.start_s <= end_s]
-        units = sorted(bare + phases.touching(start_s, end_s), key=by_time)
+        bare = units.outside(phases.covered(*units.hull())) if units else units
+        bare = bare[(bare.ends >= start_s) & (bare.starts <= end_s)]
+        units = Rows.joined([bare, phases.part(start_s, end_s)]).in_order()
     return units
 
 
@@ -38,7 +39,7 @@ def pending_count(sheet: Sheet) -> int:
     count = 0
     for tier, track in sheet.pending.items():
         if tier in gait.PHASE_OF:
-            count += len(outside(track.items, sheet.pending[gait.PHASE_OF[tier]].covered()))
+            count += len(track.items.outside(sheet.pending[gait.PHASE_OF[tier]].covered()))
         else:
             count += len(track)
     return count
@@ -46,15 +47,13 @@ def pending_count(sheet: Sheet) -> int:
 
 def overlaps(start_s: float, end_s: float) -> Choice:
     """Chooses what shares more than an end with a span, and the points in it."""
-    return lambda unit: (
-        (unit.start_s < end_s and unit.end_s > start_s)
-        or (start_s <= unit.start_s == unit.end_s <= end_s)
+    return lambda units: (
+        ((units.starts < end_s) & (units.ends > start_s))
+        | ((start_s <= units.starts) & (units.starts == units.ends) & (units.ends <= end_s))
     )
 
 
-def accept(
-    draft: Draft, tier: str, start_s: float, end_s: float, choice: Choice
-) -> list[Suggestion]:
+def accept(draft: Draft, tier: str, start_s: float, end_s: float, choice: Choice) -> Units:
     """Confirm the chosen units of a tier's group. Returns them."""
     chosen, within = _chosen(draft.sheet, tier, start_s, end_s, choice)
     # Phases go first, because a confirmed rest would hide those under it.
@@ -63,9 +62,7 @@ def accept(
     return chosen
 
 
-def reject(
-    draft: Draft, tier: str, start_s: float, end_s: float, choice: Choice
-) -> list[Suggestion]:
+def reject(draft: Draft, tier: str, start_s: float, end_s: float, choice: Choice) -> Units:
     """Discard the chosen units of a tier's group, and leave their time unlabelled."""
     chosen, within = _chosen(draft.sheet, tier, start_s, end_s, choice)
     for member in gait.tiers_with(tier):
@@ -75,13 +72,11 @@ def reject(
 
 def _chosen(
     sheet: Sheet, tier: str, start_s: float, end_s: float, choice: Choice
-) -> tuple[list[Suggestion], Spans]:
-    chosen: list[Suggestion] = []
-    passed: list[Suggestion] = []
-    for unit in pending_units(sheet, tier, start_s, end_s):
-        (chosen if choice(unit) else passed).append(unit)
-    if not chosen:
-        return [], spans.merged()
+) -> tuple[Units, Spans]:
+    units = pending_units(sheet, tier, start_s, end_s)
+    which = choice(units)
+    if not (chosen := units[which]):
+        return chosen, spans.merged()
     # The empty time between chosen units is reviewed too, which keeps reviews few.
-    whole = spans.merged(hull(chosen), reach([chosen[0], chosen[-1]]))
-    return chosen, spans.subtract(whole, reach(passed))
+    whole = spans.merged(chosen.hull(), reach([chosen[0], chosen[-1]]))
+    return chosen, spans.subtract(whole, reach(units[~which]))

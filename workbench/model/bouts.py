@@ -6,7 +6,7 @@ from workbench.model import gait, spans
 from workbench.model.draft import Draft
 from workbench.model.gait import ACTIVITY_OF, CYCLE, PHASE_OF, STANCE, SWING
 from workbench.model.sheet import Sheet, Shown
-from workbench.model.track import Track
+from workbench.model.track import times_of
 
 
 def draw_phase(draft: Draft, tier: str, start_s: float, end_s: float, text: str) -> None:
@@ -142,7 +142,7 @@ def _cover(draft: Draft, tier: str, start_s: float, end_s: float, phase: str) ->
     sheet = draft.sheet
     moving = [a for a in sheet.shown(tier, start_s, end_s) if not sheet.is_still(a)]
     text = moving[0].label if moving else _likely_activity(sheet, tier, start_s, phase)
-    for gap_start_s, gap_end_s in spans.subtract(span, Track(moving).covered()).tolist():
+    for gap_start_s, gap_end_s in spans.subtract(span, spans.merged(times_of(moving))).tolist():
         draft.put(tier, gap_start_s, gap_end_s, text)
 
 

@@ -5,10 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from workbench.model import gait
+from workbench.model.draft import confidences
 from workbench.model.sheet import Sheet
+from workbench.model.track import times_of
 
 DOUBTFUL_BELOW = 0.7
+_ENDS = ("start", "end")
 
 
 class Doubt(NamedTuple):
@@ -20,19 +25,21 @@ class Doubt(NamedTuple):
 
 def doubts(sheet: Sheet, tiers: Iterable[str]) -> list[Doubt]:
     """In time order, and each boundary once. One that a label ends or starts at is settled."""
-    found: dict[tuple[str, float], Doubt] = {}
+    groups: dict[str, dict[float, Doubt]] = {}
     # Phases come last, so that they speak for a boundary they share with an activity.
     for tier in sorted(tiers, key=lambda name: name in gait.ACTIVITY_OF):
-        group = gait.group_of(tier)
-        for item in [i for i in sheet.pending[tier].items if min(i[4], i[5]) < DOUBTFUL_BELOW]:
-            for time_s, confidence in zip(item[1:3], item[4:6], strict=True):
-                if confidence >= DOUBTFUL_BELOW or is_settled(sheet, tier, time_s):
-                    continue
-                known = found.get((group, time_s))
-                reason = item.reason or (known.reason if known else "low confidence")
-                found[group, time_s] = Doubt(time_s, tier, confidence, reason)
-    return sorted(found.values())
+        found, items = groups.setdefault(gait.group_of(tier), {}), sheet.pending[tier].items
+        items = items[confidences(items) < DOUBTFUL_BELOW]
+        reasons, reason = items.classes(lambda item: item.reason)
+        times = times_of(items).ravel()
+        levels = np.stack([items.numbers(f"{end}_confidence") for end in _ENDS], axis=1).ravel()
+        open_ = (levels < DOUBTFUL_BELOW) & ~settled(sheet, tier, times)
+        columns = (column[open_].tolist() for column in (times, levels, reason.repeat(2)))
+        for time_s, confidence, place in zip(*columns, strict=True):
+            why = reasons[place] or (found[time_s].reason if time_s in found else "low confidence")
+            found[time_s] = Doubt(time_s, tier, confidence, why)
+    return sorted(doubt for found in groups.values() for doubt in found.values())
 
 
-def is_settled(sheet: Sheet, tier: str, time_s: float) -> bool:
-    return bool(sheet.labels[tier].touching(time_s, time_s))
+def settled(sheet: Sheet, tier: str, times: np.ndarray) -> np.ndarray:
+    return sheet.labels[tier].index_at(times) >= 0

@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Generic
+from itertools import count
 
 import numpy as np
 
 from workbench.model import gait, spans
 from workbench.model.edits import LabelChange
 from workbench.model.labels import Label, Review, Suggestion, label_ids
-from workbench.model.sheet import Sheet
+from workbench.model.rows import Item, Rows
+from workbench.model.sheet import Sheet, Tracks
 from workbench.model.spans import Spans
-from workbench.model.track import Item, Track, by_time, hull, inside, outside
+from workbench.model.track import (
+    Track,
+    by_time,
+    hull,
+    hull_of_all,
+    inside,
+    outside,
+    rows_by_tier,
+    times_of,
+)
 
 POINT_REACH_S = 0.0005  # a point has no length, so reviewing it takes this much on each side
 
@@ -29,43 +39,34 @@ class Draft:
         self._annotator = annotator
         self._seen = seen
         self._ids = label_ids()
-        self._labels: Net[Label] = Net()
-        self._reviews: Net[Review] = Net()
+        self._original = sheet
+        self._touched: dict[str, tuple[float, float]] = {}  # by tier
 
     def change(self, recording: str) -> LabelChange | None:
-        rows = (*self._labels.rows(), *self._reviews.rows())
+        old, new = self._original, self.sheet
+        rows = (*self._net(old.labels, new.labels), *self._net(old.reviews, new.reviews))
         return LabelChange(recording, *rows) if any(rows) else None
 
     def confirm(self, tier: str, within: Spans) -> None:
         """Turn the pending suggestions within these spans into labels."""
         if not len(within):
             return
-        pieces = inside(self.sheet.pending[tier].touching(within[0, 0], within[-1, 1]), within)
+        pieces = self.sheet.pending[tier].part(within[0, 0], within[-1, 1]).inside(within)
         self.review(tier, within, take_over=False)
         if not pieces:
             return
         offered_by = self.sheet.offered_by[tier]
-        runs = offered_by.index_at(np.array([piece.start_s for piece in pieces])).tolist()
-        labels = [
-            Label(
-                *piece[:4],
-                next(self._ids),
-                self._annotator,
-                "accepted",
-                min(piece.start_confidence, piece.end_confidence),
-                offered_by.items[run].run,
-                self._seen,
-            )
-            for piece, run in zip(pieces, runs, strict=True)
-        ]
+        runs, places = offered_by.items[offered_by.index_at(pieces.starts)].classes(lambda c: c.run)
+        labels = Rows.joined(self._accepted(pieces[places == i], run) for i, run in enumerate(runs))
         if tier in gait.PHASE_OF:
-            self._add_to_bouts(tier, labels)
+            self._add_to_bouts(tier, list(labels))
             return
         seams = self.sheet.labels[tier].covered(*hull(labels)).ravel()
         self.swap([], labels)
-        for seam_s in seams.tolist():  # the rest of a suggestion that a label had cut in two
-            if self.sheet.offered[tier].overlapping(seam_s, seam_s):
-                self.join_at(tier, seam_s)
+        offered = self.sheet.offered[tier]
+        cutting = offered.ends.searchsorted(seams, "right") < offered.starts.searchsorted(seams)
+        for seam_s in seams[cutting].tolist():  # the rest of a suggestion that a label cut in two
+            self.join_at(tier, seam_s)
 
     def adopt(self, tier: str, pieces: Sequence[Suggestion]) -> None:
         """Confirm these suggestions, and with phases the stretch of activity above them."""
@@ -96,11 +97,13 @@ class Draft:
         after = _coalesced([*kept, *ours])
         if after != before:
             self.sheet = self.sheet.changed(reviews_before=before, reviews_after=after)
-            self._reviews.note(before, after)
+            self._touch(tier, before, after)
 
     def swap(self, before: Sequence[Label], after: Sequence[Label]) -> None:
-        self.sheet = self.sheet.changed(before, after)
-        self._labels.note(before, after)
+        gone, new = Rows.of(before), Rows.of(after)
+        self.sheet = self.sheet.changed(gone, new)
+        for tier, rows in (*rows_by_tier(gone).items(), *rows_by_tier(new).items()):
+            self._touch(tier, rows)
 
     def correct(self, label: Label, **changes: float | str) -> Label:
         """Replace a label by a changed one with the same id."""
@@ -190,6 +193,24 @@ class Draft:
             joined = survivor._replace(start_s=left.start_s, end_s=right.end_s)
             self.swap([left, right], [self._corrected(joined)])
 
+    def _touch(self, tier: str, *groups: Sequence[Label | Review]) -> None:
+        start_s, end_s = hull_of_all(groups)
+        known = self._touched.get(tier, (start_s, end_s))
+        self._touched[tier] = min(start_s, known[0]), max(end_s, known[1])
+
+    def _net(self, old: Tracks[Item], new: Tracks[Item]) -> tuple[Rows[Item], Rows[Item]]:
+        changes = [old[tier].changes_to(new[tier], *span) for tier, span in self._touched.items()]
+        return Rows.joined(gone for gone, _ in changes), Rows.joined(come for _, come in changes)
+
+    def _accepted(self, pieces: Rows[Suggestion], run: str) -> Rows[Label]:
+        first = next(self._ids)
+        self._ids = count(first + len(pieces))
+        return pieces.recast(
+            lambda s: Label(*s[:4], 0, self._annotator, "accepted", None, run, self._seen),
+            id=first + np.arange(len(pieces)),
+            confidence=confidences(pieces),
+        )
+
     def _corrected(self, label: Label) -> Label:
         origin = "drawn" if label.origin == "drawn" else "corrected"
         return label._replace(origin=origin, annotator=self._annotator, seen=True)
@@ -215,9 +236,13 @@ class Draft:
 
 def reach(items: Sequence[Label | Suggestion]) -> Spans:
     """The time that the items take up, counting a little around each point."""
-    rows = np.array([by_time(item) for item in items], float).reshape(-1, 2)
+    rows = times_of(items)
     rows[rows[:, 0] == rows[:, 1]] += (-POINT_REACH_S, POINT_REACH_S)
     return spans.merged(rows)
+
+
+def confidences(suggestions: Rows[Suggestion]) -> np.ndarray:
+    return np.minimum(*map(suggestions.numbers, ("start_confidence", "end_confidence")))
 
 
 def _coalesced(reviews: list[Review]) -> list[Review]:
@@ -228,25 +253,3 @@ def _coalesced(reviews: list[Review]) -> list[Review]:
         else:
             joined.append(review)
     return joined
-
-
-class Net(Generic[Item]):
-    """Rows removed and added so far, with those that cancel out dropped."""
-
-    def __init__(self) -> None:
-        self._removed: dict[Item, None] = {}
-        self._added: dict[Item, None] = {}
-
-    def note(self, before: Sequence[Item], after: Sequence[Item]) -> None:
-        for rows, cancels, joins in (
-            (before, self._added, self._removed),
-            (after, self._removed, self._added),
-        ):
-            for row in rows:
-                if cancels and row in cancels:
-                    del cancels[row]
-                else:
-                    joins[row] = None
-
-    def rows(self) -> tuple[tuple[Item, ...], tuple[Item, ...]]:
-        return tuple(self._removed), tuple(self._added)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from workbench.model.labels import Label, Review
 from workbench.model.recording import ModelRecord, Recording, Run, Stream
@@ -20,16 +23,16 @@ class LabelChange(NamedTuple):
     """Rows that leave one recording, and rows that enter it."""
 
     recording: str
-    labels_before: tuple[Label, ...] = ()
-    labels_after: tuple[Label, ...] = ()
-    reviews_before: tuple[Review, ...] = ()
-    reviews_after: tuple[Review, ...] = ()
+    labels_before: Sequence[Label] = ()
+    labels_after: Sequence[Label] = ()
+    reviews_before: Sequence[Review] = ()
+    reviews_after: Sequence[Review] = ()
     layer: str | None = None  # by default, the one that is being worked on
 
     @property
     def rows(
         self,
-    ) -> tuple[tuple[Label, ...], tuple[Label, ...], tuple[Review, ...], tuple[Review, ...]]:
+    ) -> tuple[Sequence[Label], Sequence[Label], Sequence[Review], Sequence[Review]]:
         return self[1:5]
 
     def inverse(self) -> LabelChange:
@@ -86,3 +89,17 @@ class LogEntry(NamedTuple):
     layer: str
     uid: str  # the same in every copy of the project
     merged: bool  # it was made in a copy, and its effect came in with a merge edit
+
+
+class Actions(NamedTuple):
+    """What the effort needs to know of a recording's edits on tiers, as arrays."""
+
+    kinds: tuple[tuple[str, str, bool], ...] = ()  # a tier, an annotator, and whether a stroke
+    # A row an action: its kind, its id, its middle, and the seconds since its author's last one.
+    table: np.ndarray = np.empty((0, 4))
+
+    def including(self, rows: Iterable[tuple[Any, ...]]) -> Actions:
+        """Each row is a kind's three fields, followed by the table's last three."""
+        kinds = {kind: place for place, kind in enumerate(self.kinds)}
+        more = [(kinds.setdefault(row[:3], len(kinds)), *row[3:]) for row in rows]
+        return Actions(tuple(kinds), np.vstack([self.table, np.array(more, float).reshape(-1, 4)]))

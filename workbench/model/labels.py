@@ -1,4 +1,4 @@
-"""The things that lie on tiers. Tuples, because a recording may hold 200,000 of each."""
+"""The things that lie on tiers."""
 
 from __future__ import annotations
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -11,18 +13,21 @@ from workbench.model import gait, spans
 from workbench.model.errors import WorkbenchError
 from workbench.model.labels import Label, Review, Suggestion
 from workbench.model.recording import Run
+from workbench.model.rows import Item, Rows
 from workbench.model.scheme import Scheme
 from workbench.model.spans import Spans
-from workbench.model.track import Item, Track, by_tier, by_time, hull, inside, outside, tracks_of
+from workbench.model.track import Track, by_time, hull_of_all, rows_by_tier, tracks_of
 
 Shown = Label | Suggestion
+_EMPTY: Track[Any] = Track()
+_RUN = attrgetter("run")
 
 
 class Tracks(dict[str, Track[Item]]):
     """Tracks by tier name. A tier with nothing on it reads as an empty track."""
 
     def __missing__(self, tier: str) -> Track[Item]:
-        return Track()
+        return _EMPTY
 
 
 @dataclass(frozen=True)
@@ -51,16 +56,21 @@ class Sheet:
         """`runs` come newest first."""
         sheet = cls(scheme, Tracks(tracks_of(labels)), Tracks(tracks_of(reviews)))
         for run, suggestions in runs:
-            proposed = by_tier(suggestions)
+            proposed = rows_by_tier(suggestions)
             for tier in run.tiers:
                 free = spans.subtract(spans.merged(run.spans), sheet.offered_by[tier].covered())
                 claims = [Review(tier, start, end, run.id) for start, end in free.tolist()]
-                showing = inside(proposed.get(tier, []), free)
+                showing = proposed.get(tier, _EMPTY.items).inside(free)
                 sheet.offered_by[tier] = sheet.offered_by[tier].replaced([], claims)
                 sheet.offered[tier] = sheet.offered[tier].replaced([], showing)
         for tier in sheet.offered:
             sheet._update_pending(tier, -np.inf, np.inf)
         return sheet
+
+    def all_shown(self, tier: str) -> Track[Suggestion]:
+        """A tier's labels and pending suggestions as one track, for their times and texts."""
+        labels = self.labels[tier].items.recast(lambda label: Suggestion(*label[:4]))
+        return Track(Rows.joined([labels, self.pending[tier].items]))
 
     def own_labels(self) -> tuple[Label, ...]:
         """Without the tasks and the diary, which all annotators share."""
@@ -75,16 +85,20 @@ class Sheet:
         reviews_after: Sequence[Review] = (),
     ) -> Sheet:
         """The sheet after a change. Refuses one that would make labels overlap."""
+        labels = rows_by_tier(labels_before), rows_by_tier(labels_after)
+        reviews = rows_by_tier(reviews_before), rows_by_tier(reviews_after)
         sheet = replace(
             self,
-            labels=_replaced(self.labels, labels_before, labels_after),
-            reviews=_replaced(self.reviews, reviews_before, reviews_after),
+            labels=_replaced(self.labels, *labels),
+            reviews=_replaced(self.reviews, *reviews),
             pending=Tracks(self.pending),
         )
-        touched: list[Label | Review] = [*labels_before, *labels_after]
-        touched += [*reviews_before, *reviews_after]
-        for tier in {t for name in {item.tier for item in touched} for t in gait.tiers_with(name)}:
-            sheet._update_pending(tier, *hull(touched))
+        touched: dict[str, list[Rows[Any]]] = {}
+        for name, rows in (pair for side in (*labels, *reviews) for pair in side.items()):
+            touched.setdefault(gait.group_of(name), []).append(rows)
+        for group, parts in touched.items():
+            for tier in gait.tiers_with(group):
+                sheet._update_pending(tier, *hull_of_all(parts))
         return sheet
 
     def shown(self, tier: str, start_s: float, end_s: float) -> list[Shown]:
@@ -129,44 +143,42 @@ class Sheet:
         So a newer run may speak again where an older one was rejected.
         """
         parts = [self.labels[tier].covered(start_s, end_s)]
-        reviews = self.reviews[tier].touching(start_s, end_s)
-        for claim in self.offered_by[tier].touching(start_s, end_s):
-            own = Track(review for review in reviews if review.run == claim.run)
-            parts.append(spans.intersect(own.covered(), spans.merged(claim[1:3])))
+        claims = self.offered_by[tier].part(start_s, end_s).grouped(_RUN)
+        for run, own in self.reviews[tier].part(start_s, end_s).grouped(_RUN).items():
+            if run in claims:
+                parts.append(spans.intersect(Track(own).covered(), Track(claims[run]).covered()))
         return spans.merged(*parts)
 
     def _update_pending(self, tier: str, start_s: float, end_s: float) -> None:
-        offered = self.offered[tier].touching(start_s, end_s)
-        if not offered:
+        if not (offered := self.offered[tier].part(start_s, end_s)):
             return
-        start_s, end_s = offered[0].start_s, offered[-1].end_s
-        offered = self.offered[tier].touching(start_s, end_s)
+        start_s, end_s = offered.hull()
+        offered = self.offered[tier].part(start_s, end_s)
         # Whole suggestions are redone, so that pieces cut from one of them join up again.
-        redone = self._consistent(tier, outside(offered, self.dealt_with(tier, *hull(offered))))
+        redone = self._consistent(tier, offered.outside(self.dealt_with(tier, *offered.hull())))
         rows = self.pending[tier].touching_slice(start_s, end_s)
-        self.pending[tier] = self.pending[tier].spliced(
-            rows, Track(redone).touching(start_s, end_s)
-        )
+        self.pending[tier] = self.pending[tier].spliced(rows, Track(redone).part(start_s, end_s))
 
-    def _consistent(self, tier: str, items: list[Suggestion]) -> list[Suggestion]:
+    def _consistent(self, tier: str, items: Rows[Suggestion]) -> Rows[Suggestion]:
         """Without what would contradict the labels on the foot's other tier."""
         if items and tier in gait.PHASE_OF:
-            stepping = self.labels[gait.PHASE_OF[tier]].covered(*hull(items))
-            still = [item for item in items if self.is_still(item)]
-            return [item for item in items if not self.is_still(item)] + outside(still, stepping)
+            stepping = self.labels[gait.PHASE_OF[tier]].covered(*items.hull())
+            return _cut_some(items, items.where(self.is_still), stepping)
         if items and tier in gait.ACTIVITY_OF:
-            above = self.labels[gait.ACTIVITY_OF[tier]].touching(*hull(items))
-            items = outside(items, Track(filter(self.is_still, above)).covered())
-            if cycling := [a for a in above if self.scheme.content(a.tier, a.label) == "cycles"]:
-                steps = outside(
-                    [i for i in items if i.label != gait.CYCLE], Track(cycling).covered()
-                )
-                return [item for item in items if item.label == gait.CYCLE] + steps
+            above = Track(self.labels[gait.ACTIVITY_OF[tier]].part(*items.hull()))
+            items = items.outside(above.only(self.is_still).covered())
+            cycling = above.only(lambda a: self.scheme.content(a.tier, a.label) == "cycles")
+            return _cut_some(items, items.where(lambda i: i.label != gait.CYCLE), cycling.covered())
         return items
 
 
-def _replaced(tracks: Tracks[Item], before: Sequence[Item], after: Sequence[Item]) -> Tracks[Item]:
-    removed, added = by_tier(before), by_tier(after)
+def _cut_some(items: Rows[Suggestion], which: np.ndarray, taken: Spans) -> Rows[Suggestion]:
+    return Rows.joined([items[~which], items[which].outside(taken)]) if len(taken) else items
+
+
+def _replaced(
+    tracks: Tracks[Item], removed: Mapping[str, Rows[Item]], added: Mapping[str, Rows[Item]]
+) -> Tracks[Item]:
     changed = Tracks(tracks)
     for tier in removed.keys() | added.keys():
         try:

@@ -11,17 +11,23 @@ Spans = np.ndarray
 def merged(*pairs: ArrayLike) -> Spans:
     """The union of any (start, end) pairs. Those that touch are joined, empty ones dropped."""
     rows = np.concatenate([np.empty((0, 2)), *(np.reshape(p, (-1, 2)) for p in pairs)])
-    rows = rows[rows[:, 1] > rows[:, 0]]
-    if not len(rows):
-        return rows
-    rows = rows[np.argsort(rows[:, 0], kind="stable")]
-    reach = np.maximum.accumulate(rows[:, 1])
-    opens = np.r_[True, rows[1:, 0] > reach[:-1]]
-    return np.column_stack([rows[opens, 0], reach[np.r_[opens[1:], True]]])
+    order = rows[:, 0].argsort(kind="stable")
+    return covered_by(rows[order, 0], rows[order, 1])
+
+
+def covered_by(starts: np.ndarray, ends: np.ndarray) -> Spans:
+    """Like `merged`, for pairs that are sorted by their starts."""
+    if not (filled := ends > starts).all():
+        starts, ends = starts[filled], ends[filled]
+    reach = ends if (ends[1:] >= ends[:-1]).all() else np.maximum.accumulate(ends)
+    breaks = np.ones(len(starts) + 1, bool)
+    breaks[1:-1] = starts[1:] > reach[:-1]
+    return np.stack([starts[breaks[:-1]], reach[breaks[1:]]], axis=1)
 
 
 def complement(spans: Spans) -> Spans:
-    return merged(np.r_[-np.inf, spans.ravel(), np.inf])
+    edges = np.concatenate([[-np.inf], spans.ravel(), [np.inf]])
+    return covered_by(edges[::2], edges[1::2])
 
 
 def subtract(spans: Spans, other: Spans) -> Spans:
@@ -30,6 +36,23 @@ def subtract(spans: Spans, other: Spans) -> Spans:
 
 def intersect(spans: Spans, other: Spans) -> Spans:
     return subtract(spans, complement(other))
+
+
+def cut(
+    starts: np.ndarray, ends: np.ndarray, taken: Spans
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The pieces that the taken time leaves of these pairs: their pair, start and end."""
+    first = taken[:, 1].searchsorted(starts, "right")
+    cuts = np.maximum(taken[:, 0].searchsorted(ends) - first, 0)
+    if not cuts.any():
+        return np.arange(len(starts)), starts, ends
+    # A pair has a piece in each of the gaps around the spans that cut it.
+    index = np.repeat(np.arange(len(starts)), cuts + 1)
+    gap = np.arange(len(index)) + (first + cuts + 1 - np.cumsum(cuts + 1))[index]
+    starts = np.maximum(starts[index], np.append(-np.inf, taken[:, 1])[gap])
+    ends = np.minimum(ends[index], np.append(taken[:, 0], np.inf)[gap])
+    kept = (ends > starts) | (cuts == 0)[index]
+    return index[kept], starts[kept], ends[kept]
 
 
 def contains(spans: Spans, times: np.ndarray, margin_s: float = 0.0) -> np.ndarray:
@@ -42,4 +65,4 @@ def contains(spans: Spans, times: np.ndarray, margin_s: float = 0.0) -> np.ndarr
 
 def runs_of(mask: np.ndarray) -> np.ndarray:
     """The (first, one past last) indices of each stretch of true values."""
-    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
+    return np.flatnonzero(np.diff(np.concatenate([[False], mask, [False]]))).reshape(-1, 2)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from operator import itemgetter
-from typing import Any, Generic, TypeVar, cast
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import attrgetter, itemgetter
+from typing import Any, Generic, cast
 
 import numpy as np
 
 from workbench.model import spans
-from workbench.model.labels import Label, Review, Suggestion
+from workbench.model.labels import Label, Suggestion
+from workbench.model.rows import Item, Rows
 from workbench.model.spans import Spans
 
-Item = TypeVar("Item", bound=Label | Suggestion | Review)
 by_time = itemgetter(1, 2)
 
 
@@ -25,9 +25,8 @@ class Track(Generic[Item]):
     __slots__ = ("ends", "items", "starts")
 
     def __init__(self, items: Iterable[Item] = ()) -> None:
-        self.items: list[Item] = sorted(items, key=by_time)
-        self.starts = np.fromiter(map(itemgetter(1), self.items), float, len(self.items))
-        self.ends = np.fromiter(map(itemgetter(2), self.items), float, len(self.items))
+        self.items = Rows.of(items).in_order()
+        self.starts, self.ends = self.items.starts, self.items.ends
 
     def __len__(self) -> int:
         return len(self.items)
@@ -39,14 +38,21 @@ class Track(Generic[Item]):
         first = int(self.ends.searchsorted(start_s))
         return slice(first, max(first, int(self.starts.searchsorted(end_s, "right"))))
 
-    def touching(self, start_s: float, end_s: float) -> list[Item]:
+    def part(self, start_s: float, end_s: float) -> Rows[Item]:
         """Items that overlap the span or meet it at an end."""
         return self.items[self.touching_slice(start_s, end_s)]
+
+    def touching(self, start_s: float, end_s: float) -> list[Item]:
+        return list(self.part(start_s, end_s))
+
+    def only(self, test: Callable[[Item], object]) -> Track[Item]:
+        """The test may look at any field but the numbers."""
+        return Track(self.items[self.items.where(test)])
 
     def overlapping(self, start_s: float, end_s: float) -> list[Item]:
         """Items that share more than an end with the span."""
         first = self.ends.searchsorted(start_s, "right")
-        return self.items[first : self.starts.searchsorted(end_s)]
+        return list(self.items[first : self.starts.searchsorted(end_s)])
 
     def at(self, time_s: float) -> Item | None:
         """The item at a time; on a boundary, the one that starts there."""
@@ -63,57 +69,67 @@ class Track(Generic[Item]):
     def covered(self, start_s: float = -np.inf, end_s: float = np.inf) -> Spans:
         """The time covered by the items that touch the span."""
         rows = self.touching_slice(start_s, end_s)
-        return spans.merged(np.column_stack([self.starts[rows], self.ends[rows]]))
+        return spans.covered_by(self.starts[rows], self.ends[rows])
 
     def first_overlap(self) -> Item | None:
         """The first item that starts before the one ahead of it has ended."""
         clashes = np.flatnonzero(self.starts[1:] < self.ends[:-1])
-        return self.items[clashes[0] + 1] if len(clashes) else None
+        return self.items[int(clashes[0]) + 1] if len(clashes) else None
 
-    def spliced(self, rows: slice, items: Iterable[Item]) -> Track[Item]:
-        middle = Track(items)
-        before, after = slice(rows.start), slice(rows.stop, None)
-        middle.items = self.items[before] + middle.items + self.items[after]
-        middle.starts = np.concatenate([self.starts[before], middle.starts, self.starts[after]])
-        middle.ends = np.concatenate([self.ends[before], middle.ends, self.ends[after]])
-        return middle
+    def spliced(self, rows: slice, items: Rows[Item]) -> Track[Item]:
+        if rows.start == rows.stop and not items:
+            return self
+        return Track(Rows.joined([self.items[: rows.start], items, self.items[rows.stop :]]))
 
     def replaced(self, removed: Sequence[Item], added: Sequence[Item]) -> Track[Item]:
         """Raises `KeyError` if an item to remove is not here."""
-        if not removed and not added:
+        gone, new = Rows.of(removed), Rows.of(added)
+        if not gone and not new:
             return self
-        rows = self.touching_slice(*hull([*removed, *added]))
-        gone = set(removed)
-        kept = [item for item in self.items[rows] if item not in gone]
-        if len(kept) + len(gone) != rows.stop - rows.start:
+        rows = self.touching_slice(*hull_of_all([gone, new]))
+        near = self.items[rows]
+        places, kept = near.find(gone), np.ones(len(near), bool)
+        if (places < 0).any():
             raise KeyError("an item to remove is not on the track")
-        return self.spliced(rows, [*kept, *added])
+        kept[places] = False
+        return self.spliced(rows, Rows.joined([near[kept], new]).in_order())
+
+    def changes_to(
+        self, later: Track[Item], start_s: float, end_s: float
+    ) -> tuple[Rows[Item], Rows[Item]]:
+        """The items that have gone, and those that have come, around a span."""
+        old, new = self.part(start_s, end_s), later.part(start_s, end_s)
+        return old[new.find(old) < 0], new[old.find(new) < 0]
+
+
+def times_of(items: Sequence[tuple[Any, ...]]) -> np.ndarray:
+    """A (start, end) row for each item."""
+    if isinstance(items, Rows):
+        return np.stack([items.starts, items.ends], axis=1)
+    return np.array(list(map(by_time, items)), float).reshape(-1, 2)
 
 
 def hull(items: Sequence[tuple[Any, ...]]) -> tuple[float, float]:
+    if isinstance(items, Rows):
+        return items.hull()
     return min(map(itemgetter(1), items)), max(map(itemgetter(2), items))
+
+
+def hull_of_all(groups: Iterable[Sequence[tuple[Any, ...]]]) -> tuple[float, float]:
+    starts, ends = zip(*(hull(group) for group in groups if group), strict=True)
+    return min(starts), max(ends)
 
 
 def outside(items: Sequence[Item], taken: Spans) -> list[Item]:
     """What is left of the items once the taken time is cut out of them."""
     if not items or not len(taken):
         return list(items)
-    starts, ends = (np.fromiter(map(itemgetter(i), items), float, len(items)) for i in (1, 2))
-    first = taken[:, 1].searchsorted(starts, "right")
-    last = taken[:, 0].searchsorted(ends)
-    nearest = taken[np.minimum(first, len(taken) - 1)]
-    swallowed = (last > first) & (nearest[:, 0] <= starts) & (nearest[:, 1] >= ends)
-    cut = (last > first).tolist()
-    left: list[Item] = []
-    for index in np.flatnonzero(~swallowed).tolist():
-        item = items[index]
-        if not cut[index]:
-            left.append(item)
-            continue
-        edges = [item.start_s, *taken[first[index] : last[index]].ravel().tolist(), item.end_s]
-        pieces = zip(edges[::2], edges[1::2], strict=True)
-        left.extend(cast(Item, item._replace(start_s=a, end_s=b)) for a, b in pieces if b > a)
-    return left
+    items, (starts, ends) = list(items), times_of(items).T
+    pieces = zip(*map(np.ndarray.tolist, spans.cut(starts, ends, taken)), strict=True)
+    return [
+        items[i] if (a, b) == items[i][1:3] else cast(Item, items[i]._replace(start_s=a, end_s=b))
+        for i, a, b in pieces
+    ]
 
 
 def inside(items: Sequence[Item], kept: Spans) -> list[Item]:
@@ -127,5 +143,20 @@ def by_tier(items: Iterable[Item]) -> dict[str, list[Item]]:
     return grouped
 
 
+def rows_by_tier(items: Iterable[Item]) -> dict[str, Rows[Item]]:
+    return Rows.of(items).grouped(attrgetter("tier"))
+
+
 def tracks_of(items: Iterable[Item]) -> dict[str, Track[Item]]:
-    return {tier: Track(group) for tier, group in by_tier(items).items()}
+    return {tier: Track(group) for tier, group in rows_by_tier(items).items()}
+
+
+def uses_of(items: Sequence[Label] | Sequence[Suggestion]) -> list[tuple[str, str, bool]]:
+    """Each (tier, label, is a point) that occurs, in order of appearance."""
+    rows: Rows[Any] = Rows.of(items)
+    names, places = rows.classes(attrgetter("tier", "label"))
+    uses = 2 * places + (rows.starts == rows.ends)
+    first = np.full(2 * len(names), len(uses))
+    np.minimum.at(first, uses, np.arange(len(uses)))
+    order = first.argsort()[: np.count_nonzero(first < len(uses))]
+    return [(names[use // 2][0], names[use // 2][1], bool(use % 2)) for use in order.tolist()]

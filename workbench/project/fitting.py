@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Generic
+
 from workbench.model import spans
 from workbench.model.edits import LabelChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Review
+from workbench.model.rows import Item
 from workbench.model.sheet import Sheet
 from workbench.model.track import Track, by_tier, outside
 
@@ -53,3 +57,25 @@ def fit(sheet: Sheet, theirs: LabelChange) -> LabelChange | None:
     except WorkbenchError:
         return None
     return change
+
+
+class Net(Generic[Item]):
+    """Rows removed and added so far, with those that cancel out dropped."""
+
+    def __init__(self) -> None:
+        self._removed: dict[Item, None] = {}
+        self._added: dict[Item, None] = {}
+
+    def note(self, before: Sequence[Item], after: Sequence[Item]) -> None:
+        for rows, cancels, joins in (
+            (before, self._added, self._removed),
+            (after, self._removed, self._added),
+        ):
+            for row in rows:
+                if cancels and row in cancels:
+                    del cancels[row]
+                else:
+                    joins[row] = None
+
+    def rows(self) -> tuple[tuple[Item, ...], tuple[Item, ...]]:
+        return tuple(self._removed), tuple(self._added)

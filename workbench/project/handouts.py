@@ -22,7 +22,7 @@ from workbench.store.folder import Folder
 class _Part:
     recording: Recording
     streams: list[Stream]
-    runs: list[tuple[Run, list[Suggestion]]]
+    runs: list[tuple[Run, Sequence[Suggestion]]]
     labels: LabelChange
 
 

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from workbench.model import accepting, correcting, gait
-from workbench.model.draft import Draft
+from workbench.model.draft import Draft, confidences
 from workbench.model.edits import Edit
 from workbench.model.errors import WorkbenchError
 from workbench.model.labels import tick
+from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet, Shown
-from workbench.model.track import hull
 from workbench.project.wording import counted
 from workbench.project.workspace import Workspace
 
@@ -41,13 +41,13 @@ class Labeler:
         """Accept in bulk. The labels remember that nobody looked at them."""
         if not 0 <= min_confidence <= 1:
             raise WorkbenchError(f"The confidence is {min_confidence}. Give one from 0 to 1.")
-        return self.accept(choice=lambda unit: unit.confidence >= min_confidence, seen=False)
+        return self.accept(choice=lambda units: confidences(units) >= min_confidence, seen=False)
 
     def reject(self, start_s: float, end_s: float, tiers: Iterable[str] | None = None) -> int:
         """A lone phase is deleted, so that its neighbours join. More leave a hole."""
         groups = set(map(gait.group_of, tiers or self.sheet.pending))
-        near = (u for g in groups for u in accepting.pending_units(self.sheet, g, start_s, end_s))
-        units = list(filter(accepting.overlaps(start_s, end_s), near))
+        near = Rows.joined(accepting.pending_units(self.sheet, g, start_s, end_s) for g in groups)
+        units = near[accepting.overlaps(start_s, end_s)(near)]
         if len(units) == 1 and units[0].tier in gait.ACTIVITY_OF:
             self.delete(units[0])
             return 1
@@ -56,7 +56,9 @@ class Labeler:
     def confidences(self) -> list[float]:
         """Of all that waits, as `accept_confident` counts it."""
         groups = set(map(gait.group_of, self.sheet.pending))
-        return [u.confidence for g in groups for u in accepting.pending_units(self.sheet, g)]
+        return confidences(
+            Rows.joined(accepting.pending_units(self.sheet, g) for g in groups)
+        ).tolist()
 
     def draw(self, tier: str, start_s: float, end_s: float, label: str) -> None:
         start_s, end_s = _checked(tier, start_s, end_s)
@@ -108,18 +110,15 @@ class Labeler:
     ) -> int:
         decide = accepting.accept if action == "accept" else accepting.reject
         overlaps = accepting.overlaps(start_s, end_s)
-        both: accepting.Choice = (lambda u: overlaps(u) and choice(u)) if choice else overlaps
+        both: accepting.Choice = (lambda u: overlaps(u) & choice(u)) if choice else overlaps
         with self._workspace.transaction():
             draft = Draft(self.sheet, self._workspace.annotator, seen)
-            chosen = {
-                group: decide(draft, group, start_s, end_s, both)
-                for group in sorted(set(map(gait.group_of, tiers or draft.sheet.pending)))
-            }
-            units = [unit for group in chosen.values() for unit in group]
+            groups = sorted(set(map(gait.group_of, tiers or draft.sheet.pending)))
+            units = Rows.joined(decide(draft, group, start_s, end_s, both) for group in groups)
             if units:
                 what = units[0].label if len(units) == 1 else counted(len(units), "suggestion")
                 summary = f"{action.capitalize()} {what}" + ("" if seen else " in bulk")
-                self._commit(draft, action, summary, units[0].tier, *hull(units))
+                self._commit(draft, action, summary, units[0].tier, *units.hull())
         return len(units)
 
     @contextmanager

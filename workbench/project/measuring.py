@@ -14,7 +14,7 @@ from workbench.metrics.boundaries import TOLERANCE_S, Score
 from workbench.metrics.comparison import compare_labels
 from workbench.metrics.effort import Cost, measure_effort
 from workbench.model import gait
-from workbench.model.edits import LogEntry
+from workbench.model.edits import Actions
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelFile, LabelRow
 from workbench.model.labels import Suggestion
@@ -46,9 +46,9 @@ class EffortInput:
     recording: Recording
     sheet: Sheet
     runs: dict[str, Run]
-    suggestions: dict[str, list[Suggestion]]
+    suggestions: dict[str, Sequence[Suggestion]]
     extent: tuple[float, float]
-    actions: list[tuple[LogEntry, float | None]]
+    actions: Actions
 
     @classmethod
     def everyones(
@@ -65,7 +65,7 @@ class EffortInput:
     ) -> EffortInput:
         layer = workspace.layer if layer is None else layer
         sheet = workspace.sheet(recording.id, layer)
-        reviewed = {review.run for track in sheet.reviews.values() for review in track}
+        reviewed = {run for k in sheet.reviews.values() for run in k.items.grouped(lambda r: r.run)}
         runs = workspace.runs(recording.id)
         # The runs' own ends stay no boundaries, however the streams are moved afterwards.
         extent = next((run.extent for run in runs if run.id in reviewed), None)

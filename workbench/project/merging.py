@@ -13,7 +13,6 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
-from workbench.model.draft import Net
 from workbench.model.edits import FINAL, HANDOUT, MERGE, Edit, LabelChange, LogEntry, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.gait import CONTEXT_TIERS
@@ -22,7 +21,7 @@ from workbench.model.recording import Recording, Run, Stream
 from workbench.model.scheme import Scheme
 from workbench.project.arranging import describe_clock
 from workbench.project.copying import copied_stream
-from workbench.project.fitting import fit, part
+from workbench.project.fitting import Net, fit, part
 from workbench.project.wording import counted, listed, numbered, stream_title
 from workbench.project.workspace import Workspace
 from workbench.store.connection import DATABASE_NAME

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
+
+import numpy as np
 
 from workbench.metrics.cycles import cycles_of, outliers
 from workbench.model import gait
-from workbench.model.doubts import Doubt, doubts, is_settled
+from workbench.model.doubts import Doubt, doubts, settled
 from workbench.model.labels import Label
 from workbench.model.sheet import Sheet
-from workbench.model.track import Track
 from workbench.project.wording import counted, listed
 from workbench.project.workspace import Workspace
 
@@ -138,10 +140,7 @@ def clear_place(workspace: Workspace, recording: str, place: Place) -> None:
 def _odd_cycles(sheet: Sheet, tiers: Sequence[str]) -> Iterator[Doubt]:
     correcting = any(len(sheet.pending[tier]) for tier in tiers)
     for tier in gait.ACTIVITY_OF.keys() & tiers:
-        phases, activities = (
-            Track([*sheet.labels[name], *sheet.pending[name]])
-            for name in (tier, gait.ACTIVITY_OF[tier])
-        )
-        for cycle, how in outliers(cycles_of(phases, activities)):
-            if not (correcting and is_settled(sheet, tier, cycle.start_s)):
-                yield Doubt(cycle.start_s, tier, None, how)
+        odd = dict(outliers(cycles_of(*map(sheet.all_shown, (tier, gait.ACTIVITY_OF[tier])))))
+        passed = correcting & settled(sheet, tier, np.array(list(odd)))
+        for time_s, how in compress(odd.items(), ~passed):
+            yield Doubt(time_s, tier, None, how)

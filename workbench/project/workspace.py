@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from functools import lru_cache
-from itertools import chain
 from pathlib import Path
 from typing import Literal
 
@@ -18,8 +17,10 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run, Stream
+from workbench.model.rows import Rows
 from workbench.model.scheme import Scheme, gait_scheme
 from workbench.model.sheet import Sheet
+from workbench.model.track import uses_of
 from workbench.store.backups import backups_of
 from workbench.store.connection import DATABASE_NAME, Connection
 from workbench.store.folder import Folder
@@ -66,7 +67,7 @@ class Workspace:
         self._connection = Connection(self.path / DATABASE_NAME, read_only)
         self.tables = Tables(self._connection)
         self.log = Log(self._connection)
-        self.suggestions: Callable[[str], list[Suggestion]] = lru_cache(8)(self.tables.suggestions)
+        self.suggestions: Callable[[str], Rows[Suggestion]] = lru_cache(8)(self.tables.suggestions)
         # Told after each commit. An empty list means that anything may have changed.
         self.listeners: list[Listener] = []
         self._uncommitted: list[Edit] | None = None
@@ -229,8 +230,9 @@ class Workspace:
 
     def _apply_labels(self, change: LabelChange) -> None:
         key = change.recording, change.layer or FINAL
-        sheet = self.sheet(*key).changed(*change.rows)
-        if any(i.tier in CONTEXT_TIERS for i in chain(change.labels_before, change.labels_after)):
+        old = self.sheet(*key)
+        sheet = old.changed(*change.rows)
+        if any(sheet.labels[tier] is not old.labels[tier] for tier in CONTEXT_TIERS):
             self._drop_sheets(change.recording)  # every layer shows those
         self._keep(key, sheet)
         self.tables.apply_labels(change)
@@ -264,18 +266,13 @@ class Workspace:
 
     def _complete_scheme(self, edit: Edit) -> None:
         """Whatever an edit brought in or brought back gets its place in the scheme."""
-        used = {
-            (label.tier, label.label, label.start_s == label.end_s): None
-            for change in edit.labels
-            for label in change.labels_after
-        }
+        used = [use for change in edit.labels for use in uses_of(change.labels_after)]
         for before, after in edit.records:
             restored = isinstance(after, Recording) and not before and edit.action == "undo"
             if restored or (isinstance(after, Scheme) and edit.undoable):
-                used.update(dict.fromkeys(row[1:] for row in self.tables.usage()))
+                used += [row[1:] for row in self.tables.usage()]
             elif isinstance(after, Run):
-                proposed = self.suggestions(after.id)
-                used.update({(s.tier, s.label, s.start_s == s.end_s): None for s in proposed})
+                used += uses_of(self.suggestions(after.id))
         scheme = self.scheme.including(used)
         if scheme != self.scheme:
             records = (RecordChange(self.scheme, scheme),)

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import json
+import zlib
+from base64 import b64decode, b64encode
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -10,8 +13,14 @@ from workbench.model.clock import Clock
 from workbench.model.edits import WHOLE_PROJECT, Edit, LabelChange, Record, RecordChange
 from workbench.model.labels import Label, Review
 from workbench.model.recording import ModelRecord, Recording, Run, Stream
+from workbench.model.rows import Item, Rows
 from workbench.model.scheme import LabelClass, Scheme, Tier
 from workbench.model.signal import Channel
+from workbench.store.packing import pack, unpack
+
+_MOST_SPELLED_OUT = 200  # rows; more are packed
+_ROW_LISTS: dict[str, Any] = {"labels_before": Label, "labels_after": Label}
+_ROW_LISTS |= {"reviews_before": Review, "reviews_after": Review}
 
 KINDS: dict[type, str] = {
     Recording: "recording",
@@ -47,20 +56,17 @@ def changes_to_json(edit: Edit) -> str:
         {"kind": KINDS[type(before or after)], "before": before, "after": after}
         for before, after in edit.records
     ]
-    return to_json({"labels": [change._asdict() for change in edit.labels], "records": records})
+    labels = [
+        change._asdict() | {name: _rows_to_json(getattr(change, name)) for name in _ROW_LISTS}
+        for change in edit.labels
+    ]
+    return to_json({"labels": labels, "records": records})
 
 
 def changes_from_json(text: str) -> tuple[tuple[LabelChange, ...], tuple[RecordChange, ...]]:
     body = json.loads(text)
     labels = tuple(
-        LabelChange(
-            change["recording"],
-            tuple(map(Label._make, change["labels_before"])),
-            tuple(map(Label._make, change["labels_after"])),
-            tuple(map(Review._make, change["reviews_before"])),
-            tuple(map(Review._make, change["reviews_after"])),
-            change["layer"],
-        )
+        LabelChange(**change | {n: _rows_from_json(k, change[n]) for n, k in _ROW_LISTS.items()})
         for change in body["labels"]
     )
     records = tuple(
@@ -68,6 +74,19 @@ def changes_from_json(text: str) -> tuple[tuple[LabelChange, ...], tuple[RecordC
         for c in body["records"]
     )
     return labels, records
+
+
+def _rows_to_json(rows: Sequence[Item]) -> object:
+    if len(rows) <= _MOST_SPELLED_OUT:
+        return list(rows)
+    wordings, numbers = pack(Rows.of(rows))
+    return {"wordings": wordings, "numbers": b64encode(zlib.compress(numbers, 1)).decode()}
+
+
+def _rows_from_json(kind: Any, value: Any) -> Sequence[Any]:
+    if isinstance(value, list):
+        return tuple(map(kind._make, value))
+    return unpack(kind, value["wordings"], zlib.decompress(b64decode(value["numbers"])))
 
 
 def _tier(body: dict[str, Any]) -> Tier:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from typing import Literal
 
-from workbench.model.edits import FINAL, STROKE, WHOLE_PROJECT, Edit, LogEntry
+from workbench.model.edits import FINAL, STROKE, WHOLE_PROJECT, Actions, Edit, LogEntry
 from workbench.model.recording import new_id
 from workbench.store import codec
 from workbench.store.connection import Connection
@@ -23,6 +23,7 @@ class Log:
         self.layer = FINAL  # each layer has histories of its own
         self._sql = connection.sql
         self._read = connection.read
+        self._actions: tuple[tuple[object, ...], int, Actions] = (), 0, Actions()
 
     def append(self, edit: Edit, annotator: str, reverts: int | None = None) -> LogEntry:
         place = edit.recording, edit.tier, edit.start_s, edit.end_s
@@ -87,21 +88,32 @@ class Log:
         query = f"SELECT {_ENTRY} FROM log WHERE ? IN (layer, '') {where} ORDER BY id DESC LIMIT ?"
         return list(map(LogEntry._make, reversed(self._read(query, self.layer, *values, newest))))
 
-    def labeling_actions(self, recording: str, layer: str) -> list[tuple[LogEntry, float | None]]:
-        """Each action on a tier, with the seconds since the same person's entry before it.
+    def labeling_actions(self, recording: str, layer: str) -> Actions:
+        """Each action on a tier. A stroke is listed for every recording that it touched.
 
-        A stroke is listed for every recording that it touched.
+        The window asks after every edit, so only what is new since the last call is read.
         """
+        key, read_to, actions = self._actions
+        if key != (recording, layer, self._uid(read_to)):
+            read_to, actions = 0, Actions()
+        newest = self.newest_id()
         rows = self._read(
-            f"SELECT {_ENTRY}, log.time - earlier.time FROM log LEFT JOIN log AS earlier "
+            "SELECT log.tier, log.annotator, log.action = ?1, log.id, "
+            "(coalesce(log.start_s, 0) + coalesce(log.end_s, 0)) / 2.0, log.time - earlier.time "
+            "FROM log LEFT JOIN log AS earlier "
             "ON earlier.id = log.id - 1 AND earlier.annotator = log.annotator "
-            "WHERE log.id IN (SELECT id FROM log WHERE recording = ? AND tier != '' "
-            "UNION ALL SELECT edit FROM strokes WHERE recording = ?) AND log.layer = ?",
-            recording,
-            recording,
-            layer,
+            "WHERE log.id IN (SELECT id FROM log WHERE recording = ?2 AND id > ?4 AND tier != '' "
+            "UNION ALL SELECT edit FROM strokes WHERE recording = ?2 AND edit > ?4) "
+            "AND log.layer = ?3 AND log.id <= ?5",
+            *(STROKE, recording, layer, read_to, newest),
         )
-        return [(LogEntry._make(row[:-1]), row[-1]) for row in rows]
+        actions = actions.including(rows)
+        self._actions = (recording, layer, self._uid(newest)), newest, actions
+        return actions
+
+    def _uid(self, entry: int) -> object:
+        """Tells an entry from one that has its id after a backup was restored."""
+        return self._read("SELECT uid FROM log WHERE id = ?", entry)
 
     def in_force(self, recording: str, action: str) -> list[LogEntry]:
         """This layer's edits of one kind that have not been undone."""

@@ -11,22 +11,16 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             PRIMARY KEY (kind, id))""",
         "CREATE INDEX records_by_recording ON records (kind, recording)",
         """CREATE TABLE labels (
-            recording TEXT NOT NULL, layer TEXT NOT NULL,
-            tier TEXT NOT NULL, start_s REAL NOT NULL,
-            end_s REAL NOT NULL, label TEXT NOT NULL, id INTEGER NOT NULL,
-            annotator TEXT NOT NULL, origin TEXT NOT NULL, confidence REAL, run TEXT,
-            seen INTEGER NOT NULL,
-            PRIMARY KEY (recording, layer, tier, start_s, id)) WITHOUT ROWID""",
+            recording TEXT NOT NULL, layer TEXT NOT NULL, tier TEXT NOT NULL,
+            first_s REAL NOT NULL, wordings TEXT NOT NULL, numbers BLOB NOT NULL,
+            PRIMARY KEY (recording, layer, tier, first_s))""",
         """CREATE TABLE reviews (
             recording TEXT NOT NULL, layer TEXT NOT NULL,
             tier TEXT NOT NULL, start_s REAL NOT NULL,
             end_s REAL NOT NULL, run TEXT NOT NULL, annotator TEXT NOT NULL, seen INTEGER NOT NULL,
             PRIMARY KEY (recording, layer, tier, start_s)) WITHOUT ROWID""",
         """CREATE TABLE suggestions (
-            run TEXT NOT NULL, tier TEXT NOT NULL, start_s REAL NOT NULL, end_s REAL NOT NULL,
-            label TEXT NOT NULL, start_confidence REAL NOT NULL, end_confidence REAL NOT NULL,
-            reason TEXT NOT NULL,
-            PRIMARY KEY (run, tier, start_s, end_s, label)) WITHOUT ROWID""",
+            run TEXT PRIMARY KEY, wordings TEXT NOT NULL, numbers BLOB NOT NULL)""",
         """CREATE TABLE log (
             id INTEGER PRIMARY KEY, time REAL NOT NULL, annotator TEXT NOT NULL,
             action TEXT NOT NULL, summary TEXT NOT NULL, recording TEXT NOT NULL,

@@ -10,8 +10,12 @@ from typing import Any, NamedTuple, TypeVar, cast
 from workbench.model.edits import FINAL, LabelChange, Record, RecordChange
 from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Label, Review, Suggestion
+from workbench.model.rows import Rows
+from workbench.model.track import rows_by_tier, uses_of
 from workbench.store import codec
 from workbench.store.connection import Connection
+from workbench.store.packing import pack, unpack
+from workbench.store.pages import Pages
 
 AnyRecord = TypeVar("AnyRecord", bound=Record)
 
@@ -44,6 +48,7 @@ class Tables:
         self._connection = connection
         self._sql = connection.sql
         self._read = connection.read
+        self._pages = Pages(connection)
 
     def records(self, kind: type[AnyRecord], recording: str = "") -> list[AnyRecord]:
         name = codec.KINDS[kind]
@@ -57,16 +62,13 @@ class Tables:
         rows = self._read("SELECT body FROM records WHERE kind = ? AND id = ?", kind, key)
         return codec.record_from(kind, json.loads(rows[0][0])) if rows else None
 
-    def labels(self, recording: str, layer: str | None = None) -> list[Label]:
+    def labels(self, recording: str, layer: str | None = None) -> Rows[Label]:
         layer = self.layer if layer is None else layer
-        query = f"SELECT {_columns(Label)} FROM labels WHERE recording = ? AND layer = ?"
-        rows = self._read(query, recording, layer)
-        for tier in CONTEXT_TIERS if layer != FINAL else ():
-            rows += self._read(f"{query} AND tier = ?", recording, FINAL, tier)
-        return [Label._make((*row[:-1], bool(row[-1]))) for row in rows]
+        shared = (self._pages.read(recording, FINAL, t) for t in CONTEXT_TIERS if layer != FINAL)
+        return Rows.joined([self._pages.read(recording, layer), *shared])
 
     def reviews(self, recording: str, layer: str | None = None) -> list[Review]:
-        query = f"SELECT {_columns(Review)} FROM reviews WHERE recording = ? AND layer = ?"
+        query = f"SELECT {', '.join(Review._fields)} FROM reviews WHERE recording = ? AND layer = ?"
         rows = self._read(query, recording, self.layer if layer is None else layer)
         return [Review._make((*row[:-1], bool(row[-1]))) for row in rows]
 
@@ -76,21 +78,23 @@ class Tables:
         where, values = ("", ()) if recording is None else (" AND recording = ?", (recording,))
         return [layer for (layer,) in self._read(f"{query}{where} ORDER BY layer", *values)]
 
-    def suggestions(self, run: str) -> list[Suggestion]:
-        rows = self._read(f"SELECT {_columns(Suggestion)} FROM suggestions WHERE run = ?", run)
-        return list(map(Suggestion._make, rows))
+    def suggestions(self, run: str) -> Rows[Suggestion]:
+        """By tier, then in time order."""
+        found = self._read("SELECT wordings, numbers FROM suggestions WHERE run = ?", run)
+        return Rows.joined(unpack(Suggestion, *packed) for packed in found)
 
     def usage(self) -> list[tuple[str, str, str, bool]]:
         """Each (recording, tier, label, is a point) that occurs in a present recording."""
-        return self._read(
-            "SELECT DISTINCT recording, tier, label, start_s = end_s FROM labels "
-            "WHERE recording IN (SELECT id FROM records WHERE kind = 'recording')"
-        )
+        pages = self._pages.each("recording IN (SELECT id FROM records WHERE kind = 'recording')")
+        return list({(key, *use): None for key, rows in pages for use in uses_of(rows)})
 
     def has_labels(self, recording: str, tiers: Iterable[str], strokes: bool = True) -> bool:
-        query = "SELECT 1 FROM labels WHERE recording = ? AND layer = ? AND tier = ?"
-        query += " LIMIT 1" if strokes else " AND (seen OR origin != 'drawn') LIMIT 1"
-        return any(self._read(query, recording, _home(t, self.layer), t) for t in tiers)
+        where = "recording = ? AND layer = ? AND tier = ?"
+        return any(
+            strokes or rows.where(lambda label: label.seen or label.origin != "drawn").any()
+            for tier in tiers
+            for _, rows in self._pages.each(where, recording, _home(tier, self.layer), tier)
+        )
 
     def progress(self) -> dict[str, Progress]:
         rows = self._read(
@@ -119,7 +123,9 @@ class Tables:
         )
 
     def add_suggestions(self, run: str, suggestions: Sequence[Suggestion]) -> None:
-        self._insert("suggestions", Suggestion, ((run, *row) for row in suggestions), 1)
+        tiers = rows_by_tier(suggestions)
+        rows = Rows.joined(tiers[tier].in_order() for tier in sorted(tiers))
+        self._sql.execute("REPLACE INTO suggestions VALUES (?, ?, ?)", (run, *pack(rows)))
 
     def apply_record(self, change: RecordChange) -> None:
         if change.after is not None:
@@ -134,30 +140,19 @@ class Tables:
 
     def apply_labels(self, change: LabelChange) -> None:
         recording, layer = change.recording, change.layer or FINAL
-        where = "WHERE recording = ? AND layer = ? AND tier = ? AND start_s = ?"
+        before, after = rows_by_tier(change.labels_before), rows_by_tier(change.labels_after)
+        for tier in before | after:
+            place = recording, _home(tier, layer), tier
+            self._pages.replace(place, before.get(tier, Rows.of()), after.get(tier, Rows.of()))
         self._sql.executemany(
-            f"DELETE FROM labels {where} AND id = ?",
-            [
-                (recording, _home(i.tier, layer), i.tier, i.start_s, i.id)
-                for i in change.labels_before
-            ],
-        )
-        self._sql.executemany(
-            f"DELETE FROM reviews {where}",
+            "DELETE FROM reviews WHERE recording = ? AND layer = ? AND tier = ? AND start_s = ?",
             [(recording, layer, row.tier, row.start_s) for row in change.reviews_before],
         )
-        labels = ((recording, _home(row.tier, layer), *row) for row in change.labels_after)
-        self._insert("labels", Label, labels, 2)
-        self._insert("reviews", Review, ((recording, layer, *r) for r in change.reviews_after), 2)
-
-    def _insert(self, table: str, kind: Any, rows: Iterable[tuple[Any, ...]], keys: int) -> None:
-        marks = ", ".join("?" * (keys + len(kind._fields)))
-        self._sql.executemany(f"INSERT INTO {table} VALUES ({marks})", rows)
+        self._sql.executemany(
+            "INSERT INTO reviews VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            [(recording, layer, *row) for row in change.reviews_after],
+        )
 
 
 def _home(tier: str, layer: str) -> str:
     return FINAL if tier in CONTEXT_TIERS else layer
-
-
-def _columns(row: type[Label | Review | Suggestion]) -> str:
-    return ", ".join(row._fields)

@@ -67,10 +67,11 @@ def paint_fills(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: 
     labels = sheet.labels[tier.name]
     confirmed = _paint_strip(painter, axis, rect, labels, tier, 0.92)
     pending = _paint_strip(painter, axis, rect, sheet.pending[tier.name], tier, 0.42)
-    unseen = [i for i in np.unique(confirmed).tolist() if i >= 0 and not labels.items[i].seen]
+    unseen = confirmed >= 0
+    unseen[unseen] = labels.items[confirmed[unseen]].where(lambda label: not label.seen)
     for mask, style, opacity in (
         (pending >= 0, Qt.BrushStyle.BDiagPattern, 0.22),
-        (np.isin(confirmed, unseen), Qt.BrushStyle.Dense7Pattern, 0.6),
+        (unseen, Qt.BrushStyle.Dense7Pattern, 0.6),
     ):
         brush = QBrush(tinted(theme().text, opacity), style)
         for first, stop in runs_of(mask).tolist():
@@ -132,16 +133,15 @@ def _paint_strip(
         index = np.where(np.diff(within) > 0, within[:-1], index)
     if index.max() < 0:
         return index
-    shown, columns = np.unique(index, return_inverse=True)
-    items, texts = track.items, dict[str | None, int]({None: 0})
-    codes = [
-        texts.setdefault(items[i].label if i >= 0 else None, len(texts)) for i in shown.tolist()
-    ]
+    texts, places = track.items[index[index >= 0]].classes(lambda item: item.label)
     colour, palette = colours_of(tier), {0: 0}
-    argb = (0 if text is None else tinted(colour(text), opacity).rgba() for text in texts)
-    slots = np.array([palette.setdefault(value, len(palette) % 256) for value in argb])
+    argb = (tinted(colour(text), opacity).rgba() for text in texts)
+    columns = np.zeros(len(index), np.uint8)
+    columns[index >= 0] = np.array([palette.setdefault(v, len(palette) % 256) for v in argb])[
+        places
+    ]
     target = QRect(axis.left, rect.top(), axis.width, rect.height())
-    paint_indexed(painter, target, slots[codes][columns][None], list(palette)[:256])
+    paint_indexed(painter, target, columns[None], list(palette)[:256])
     return index
 
 
