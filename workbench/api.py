@@ -1,4 +1,4 @@
-"""The public Python API. See docs/python.md."""
+"""The public Python API. See docs/scripting.md."""
 
 from __future__ import annotations
 
@@ -23,6 +23,9 @@ from workbench.plugin.data import Model, RecordingData
 from workbench.project import arranging, exporting, measuring, models, suggesting, training
 from workbench.project.agreeing import Opinions, adopt_everywhere, agreement_report
 from workbench.project.auditing import AuditInput, audit
+from workbench.project.cohorts.features import FeatureCohort
+from workbench.project.cohorts.suggesting import Choice, SuggestingCohort
+from workbench.project.cohorts.workers import Workers
 from workbench.project.gait_summary import gait_summary
 from workbench.project.handouts import Handout
 from workbench.project.importing import import_files
@@ -181,17 +184,34 @@ class Project:
         subjects: Names = (),
         parameters: Mapping[str, Any] | None = None,
         model: int | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        timeout_s: float | None = None,
+        fresh: bool = False,
     ) -> list[str]:
         """Run a plugin, by default where its tiers are empty. Returns those recordings."""
-        self._workspace.refresh()
-        setup = suggesting.Setup.of(self._workspace, plugin, parameters or {}, model)
-        targets = suggesting.suggestion_targets(
-            self._workspace, setup, _listed(recordings), _listed(subjects)
-        )
-        runs, skipped = suggesting.suggest(self._workspace, setup, targets)
-        for reason in skipped:
-            warnings.warn(reason, stacklevel=2)
-        return [self._workspace.recordings[run.recording].name for run in runs]
+        workspace, workers = self._workspace, Workers(jobs, scheduler, timeout_s)
+        workspace.refresh()
+        choice = Choice(_listed(recordings), _listed(subjects), fresh)
+        setup = suggesting.Setup.of(workspace, plugin, parameters or {}, model)
+        targets = suggesting.suggestion_targets(workspace, setup, choice.names, choice.subjects)
+        return _completed(SuggestingCohort(workspace, setup, targets, workers, choice), targets)
+
+    def cache_features(
+        self,
+        plugin: str,
+        recordings: Names = (),
+        *,
+        subjects: Names = (),
+        parameters: Mapping[str, Any] | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        timeout_s: float | None = None,
+    ) -> list[str]:
+        """As `workbench features`. Returns the recordings that now have them."""
+        chosen, workers = self._select(recordings, subjects), Workers(jobs, scheduler, timeout_s)
+        setup = suggesting.Setup.of(self._workspace, plugin, parameters or {})
+        return _completed(FeatureCohort(self._workspace, setup, chosen, workers), chosen)
 
     def export_model(self, plugin: str, path: File, number: int | None = None) -> None:
         """Write a model, by default the newest, to a file for another project."""
@@ -291,12 +311,18 @@ class Project:
         rate_hz: float | None = None,
         window_s: float | None = None,
         step_s: float | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        timeout_s: float | None = None,
     ) -> list[str]:
         """Write labels, a table for training or the edit log. Returns the warnings."""
         names = _listed(recordings), _listed(subjects)
         self._workspace.refresh()
         sampling = exporting.Sampling(rate_hz, window_s, step_s)
-        request = exporting.ExportRequest(Path(path), *names, suggestions, format, sampling)
+        workers = Workers(jobs, scheduler, timeout_s)
+        request = exporting.ExportRequest(
+            Path(path), *names, suggestions, format, sampling, workers
+        )
         plan = exporting.plan_export(self._workspace, request)
         return list(exporting.export(self._workspace, plan).warnings)
 
@@ -367,6 +393,14 @@ def project_over(workspace: Workspace) -> Project:
     project = Project.__new__(Project)
     project._workspace = workspace
     return project
+
+
+def _completed(cohort: SuggestingCohort | FeatureCohort, chosen: Sequence[Recording]) -> list[str]:
+    """The recordings that it has done, in this call or in an interrupted one."""
+    cohort.run(Job(None, lambda text: warnings.warn(text, stacklevel=1)))
+    for reason in cohort.skipped:
+        warnings.warn(reason, stacklevel=3)
+    return [recording.name for recording in chosen if recording not in cohort.batch.failures]
 
 
 def _listed(names: Names) -> Sequence[str]:

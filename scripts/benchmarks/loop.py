@@ -10,13 +10,15 @@ from workbench.formats.label_table import is_label_table, read_label_table
 from workbench.metrics.boundaries import Score
 from workbench.model.job import Job
 from workbench.project import training
+from workbench.project.cohorts.suggesting import SuggestingCohort
+from workbench.project.cohorts.workers import Workers
 from workbench.project.importing import import_files
 from workbench.project.measuring import EffortInput, effort_report
 from workbench.project.models import commit_model
 from workbench.project.replay import correct_to
 from workbench.project.selecting import select_recordings
 from workbench.project.staging import study_requests
-from workbench.project.suggesting import Setup, suggest
+from workbench.project.suggesting import Setup
 from workbench.project.wording import percent
 from workbench.project.workspace import Workspace
 
@@ -36,7 +38,7 @@ def replay(workspace: Workspace, emissions: str) -> list[Score]:
             sources = training.training_sources(workspace, setup, select_recordings(workspace))
             commit_model(workspace, training.fit(setup, sources, Job()))
         batch = select_recordings(workspace, subjects=people[first : first + PEOPLE_PER_BATCH])
-        suggest(workspace, Setup.of(workspace, "hhmm", {}), batch)
+        SuggestingCohort(workspace, Setup.of(workspace, "hhmm", {}), batch, Workers()).run(Job())
         for recording in batch:
             correct_to(workspace, recording.id, read_label_table(references[recording.name]).rows)
     report = effort_report(EffortInput.of(workspace, r) for r in select_recordings(workspace))

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -15,6 +15,7 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 
 if TYPE_CHECKING:
+    from workbench.project.cohorts.workers import Workers
     from workbench.project.workspace import Workspace
 
 PATH = click.Path(path_type=Path, readable=False)
@@ -37,6 +38,33 @@ tolerance_option = click.option(
     show_default=True,
     help="Seconds within which boundaries match.",
 )
+_WORKER_OPTIONS = (
+    click.option(
+        "--jobs", type=click.IntRange(1), metavar="N", help="Work on N recordings at a time."
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster."),
+    click.option(
+        "--timeout",
+        "timeout_s",
+        type=click.FloatRange(0, min_open=True),
+        metavar="S",
+        help="Skip a recording after S seconds without progress.",
+    ),
+)
+_INTERRUPTED = 130  # the shell's status for Ctrl+C
+
+
+def worker_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for option in reversed(_WORKER_OPTIONS):
+        command = option(command)
+    return command
+
+
+def workers(jobs: int | None, scheduler: str | None, timeout_s: float | None) -> Workers:
+    """At least one process, so that a plugin's crash is not the command's."""
+    from workbench.project.cohorts.workers import Workers
+
+    return Workers(jobs or (1 if scheduler is None else None), scheduler, timeout_s)
 
 
 def independent_annotator() -> str | None:
@@ -53,13 +81,28 @@ def opened(project: Path) -> Iterator[Workspace]:
 
 
 @contextmanager
-def progress(title: str) -> Iterator[Job]:
-    """A job that shows its progress on a terminal, and is silent in a pipe."""
-    if not sys.stderr.isatty():
-        yield Job()
+def progress(title: str, way_on: str = "Ctrl+C stops it.") -> Iterator[Job]:
+    """A job that shows its progress on a terminal. In a pipe it only says if it seems stuck."""
+    on_terminal = sys.stderr.isatty()
+
+    def warn(text: str) -> None:
+        click.echo("\n" * on_terminal + f"Note: {text} {way_on}", err=True)
+
+    if not on_terminal:
+        yield Job(None, warn)
         return
     with click.progressbar(length=1000, label=title, file=sys.stderr) as bar:
-        yield Job(lambda fraction, _: bar.update(round(1000 * fraction) - bar.pos))
+        yield Job(lambda fraction, _: bar.update(round(1000 * fraction) - bar.pos), warn)
+
+
+@contextmanager
+def resumable_progress(title: str) -> Iterator[Job]:
+    try:
+        with progress(title, "Ctrl+C keeps what is done, and --timeout S skips what hangs.") as job:
+            yield job
+    except KeyboardInterrupt:
+        click.echo("Stopped. What is done is kept, and the same command does the rest.", err=True)
+        raise click.exceptions.Exit(_INTERRUPTED) from None
 
 
 def print_json(value: object) -> None:

@@ -8,7 +8,7 @@ import click
 
 from workbench.cli import common
 from workbench.cli.common import Names
-from workbench.cli.labels import set_option
+from workbench.cli.plugins import set_option
 
 
 @click.command()

@@ -26,6 +26,7 @@ from workbench.cli import common
 )
 @click.option("--window", type=float, metavar="S", help="A window's length. Default: 2.")
 @click.option("--step", type=float, metavar="S", help="From window to window. Default: its length.")
+@common.worker_options
 def export(
     project: Path,
     out: Path,
@@ -36,15 +37,21 @@ def export(
     rate: float | None,
     window: float | None,
     step: float | None,
+    jobs: int | None,
+    scheduler: str | None,
+    timeout_s: float | None,
 ) -> None:
     """Write the labels, a table for training, or the edit log."""
     from workbench.project import exporting
+    from workbench.project.cohorts.workers import Workers
 
     sampling = exporting.Sampling(rate, window, step)
-    request = exporting.ExportRequest(out, names, subjects, suggestions, format, sampling)
+    workers = Workers(jobs, scheduler, timeout_s)
+    request = exporting.ExportRequest(out, names, subjects, suggestions, format, sampling, workers)
     with common.opened(project) as workspace:
         plan = exporting.plan_export(workspace, request)
-        with common.progress("Exporting") as job:
+        progress = common.resumable_progress if plan.resumes else common.progress
+        with progress("Exporting") as job:
             result = exporting.export(workspace, plan, job)
     click.echo(result)
     common.print_warnings(result.warnings, most=len(result.warnings))

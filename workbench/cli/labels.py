@@ -15,9 +15,6 @@ if TYPE_CHECKING:
     from workbench.project.measuring import EffortReport
 
 _LASTING = ("import", "train", "merge")
-set_option = click.option(
-    "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter. Repeatable."
-)
 one_recording_option = click.option("--recording", metavar="R", help="Only in this recording.")
 
 

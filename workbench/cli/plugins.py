@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from workbench.cli import common
 from workbench.cli.common import Names
 
-if TYPE_CHECKING:
-    pass
-
-_LASTING = ("import", "train", "merge")
 set_option = click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A parameter. Repeatable."
 )
-one_recording_option = click.option("--recording", metavar="R", help="Only in this recording.")
 
 
 @click.command()
@@ -55,7 +49,7 @@ def train(project: Path, plugin: str, names: Names, subjects: Names, settings: N
         setup = Setup.of(workspace, plugin, common.parsed_settings(settings))
         chosen = select_recordings(workspace, names, subjects)
         sources = training.training_sources(workspace, setup, chosen)
-        model = commit_model(workspace, training.fit(setup, sources, job))
+        model = commit_model(workspace, training.fit_apart(setup, sources, job))
     click.echo(f"Trained {model.title} on {counted(len(sources), 'recording')}. {model.summary}")
 
 
@@ -69,6 +63,8 @@ def train(project: Path, plugin: str, names: Names, subjects: Names, settings: N
 @click.option(
     "--next", "most", type=click.IntRange(1), metavar="N", help="Only the next N recordings."
 )
+@common.worker_options
+@click.option("--fresh", is_flag=True, help="Start over instead of finishing an interrupted run.")
 def suggest(
     project: Path,
     plugin: str,
@@ -77,23 +73,83 @@ def suggest(
     settings: Names,
     model: int | None,
     most: int | None,
+    jobs: int | None,
+    scheduler: str | None,
+    timeout_s: float | None,
+    fresh: bool,
 ) -> None:
     """Run a plugin, by default on the recordings with no labels on its tiers."""
-    from workbench.project import suggesting
+    from workbench.project.cohorts.suggesting import Choice, SuggestingCohort
+    from workbench.project.suggesting import Setup, suggestion_targets
     from workbench.project.wording import counted
 
+    workers = common.workers(jobs, scheduler, timeout_s)
     with common.opened(project) as workspace:
-        setup = suggesting.Setup.of(workspace, plugin, common.parsed_settings(settings), model)
-        targets = suggesting.suggestion_targets(workspace, setup, names, subjects)[:most]
-        with common.progress("Suggesting") as job:
-            runs, skipped = suggesting.suggest(workspace, setup, targets, job)
+        setup = Setup.of(workspace, plugin, common.parsed_settings(settings), model)
+        targets = suggestion_targets(workspace, setup, names, subjects)[:most]
+        cohort = SuggestingCohort(
+            workspace, setup, targets, workers, Choice(names, subjects, fresh)
+        )
+        _say_if_resuming(len(cohort.done_before), len(targets), " --fresh starts over.")
+        with common.resumable_progress("Suggesting") as job:
+            cohort.run(job)
         progress, known = workspace.tables.progress(), workspace.recordings
-    common.print_warnings([f"Skipped. {reason}" for reason in skipped])
-    for recording, run in ((known[run.recording], run) for run in runs):
+    for recording, run in ((known[run.recording], run) for run in cohort.runs):
         waiting = counted(progress[recording.id].pending, "suggestion")
         click.echo(f"{recording.name}: {run.title} is stored; {waiting} to review.")
+    _name_skipped(cohort.skipped)
     if not targets:
         click.echo("Every recording has labels on these tiers. Name one with --recording.")
 
 
-COMMANDS = (plugins, train, suggest)
+@click.command()
+@common.project_argument
+@click.argument("plugin")
+@common.recordings_option
+@common.subjects_option
+@set_option
+@common.worker_options
+def features(
+    project: Path,
+    plugin: str,
+    names: Names,
+    subjects: Names,
+    settings: Names,
+    jobs: int | None,
+    scheduler: str | None,
+    timeout_s: float | None,
+) -> None:
+    """Compute a plugin's features ahead, so that its map and its training start at once.
+
+    For a table of features, see 'export --format windows'.
+    """
+    from workbench.project.cohorts.features import FeatureCohort
+    from workbench.project.selecting import select_recordings
+    from workbench.project.suggesting import Setup
+    from workbench.project.wording import counted
+
+    workers = common.workers(jobs, scheduler, timeout_s)
+    with common.opened(project) as workspace:
+        setup = Setup.of(workspace, plugin, common.parsed_settings(settings))
+        chosen = select_recordings(workspace, names, subjects)
+        cohort = FeatureCohort(workspace, setup, chosen, workers)
+        _say_if_resuming(len(cohort.done_before), len(chosen))
+        with common.resumable_progress("Computing features") as job:
+            cohort.run(job)
+    click.echo(f"Computed the features of {counted(len(cohort.done), 'recording')}.")
+    _name_skipped(cohort.skipped)
+
+
+def _say_if_resuming(done: int, count: int, more: str = "") -> None:
+    if done:
+        text = f"Resuming with {done:,} of {count:,} recordings done and {count - done:,} left."
+        common.print_warnings([text + more])
+
+
+def _name_skipped(reasons: list[str]) -> None:
+    notes = [f"Skipped. {reason}" for reason in reasons]
+    notes += ["The same command tries only the skipped recordings again."] * bool(reasons)
+    common.print_warnings(notes, most=len(notes))
+
+
+COMMANDS = (plugins, features, train, suggest)

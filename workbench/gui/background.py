@@ -36,6 +36,7 @@ class Worker(QObject):
     progressed = Signal(float, str)
     busy_changed = Signal(bool)
     failed = Signal(str)
+    stalled = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -52,7 +53,10 @@ class Worker(QObject):
         if self._job:
             self._job.cancel()
         inbox: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
-        job = Job(lambda *report: inbox.put(partial(self._report, *report)))
+        job = Job(
+            lambda *report: inbox.put(partial(self._report, *report)),
+            lambda text: inbox.put(partial(self._stall, text)),
+        )
 
         def run() -> None:
             try:
@@ -78,6 +82,9 @@ class Worker(QObject):
 
     def _report(self, fraction: float, message: str) -> None:
         self.progressed.emit(fraction, message)
+
+    def _stall(self, text: str) -> None:
+        self.stalled.emit(text)
 
     def _fail(self, message: str) -> None:
         self.failed.emit(message)

@@ -1,44 +1,73 @@
-"""Running plugins from the window: in the background, one recording after another."""
+"""Running plugins from the window: in worker processes, with each result stored as it comes."""
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from PySide6.QtCore import QTimer
+
 from workbench.gui.background import Worker
 from workbench.gui.session import Session
 from workbench.model.job import Job
-from workbench.model.recording import ModelRecord, Recording, Run
+from workbench.model.recording import ModelRecord, Recording
 from workbench.model.sheet import Sheet, Tracks
 from workbench.model.track import tracks_of
 from workbench.project import training
+from workbench.project.cohorts.processes import start_ahead
+from workbench.project.cohorts.suggesting import Choice, SuggestingCohort, propose_apart
+from workbench.project.cohorts.workers import Workers
 from workbench.project.models import commit_model
-from workbench.project.suggesting import (
-    Proposal,
-    Setup,
-    Source,
-    Span,
-    commit_run,
-    propose,
-    suggestion_targets,
-    try_proposing,
-)
+from workbench.project.suggesting import Proposal, Setup, Source, Span, suggestion_targets
 from workbench.project.wording import counted, listed
+
+_START_AHEAD_MS = 2500  # once the window is up, or a cancelled process has had time to end
 
 
 class Runner:
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._cohort: SuggestingCohort | None = None
+        self._stuck: set[Recording] = set()
+        self._stall_is_shown = False
+        self._previewing = threading.Lock()
         self.previewer = Worker(session)
         self.previewer.failed.connect(session.warned)
+        self._starter = QTimer(session, singleShot=True, interval=_START_AHEAD_MS)
+        self._starter.timeout.connect(self._start_ahead)
+        self._starter.start()
+        session.warned.connect(self._forget_stall)
+        for worker, way_on in (session.worker, "cancel it below"), (self.previewer, "press Esc"):
+            worker.stalled.connect(lambda text, way_on=way_on: self._show_stall(text, way_on))
+            worker.busy_changed.connect(self._tidy_up)
 
     def suggest(
-        self, setup: Setup, recordings: Sequence[Recording], span: Span | None = None
+        self,
+        setup: Setup,
+        recordings: Sequence[Recording],
+        span: Span | None = None,
+        jobs: int = 1,
+        choice: Choice | None = None,
     ) -> None:
-        self._session.require_idle()
+        """With a `choice`, it takes up where the same run was interrupted."""
+        session = self._session
+        session.require_idle()
         self.end_preview()
-        self._suggest_next(setup, recordings, span, [])
+        # Those that seemed to hang go last, so that Cancel and Run again gets the others done.
+        cohort = self._cohort = SuggestingCohort(
+            session.workspace, setup, recordings, Workers(jobs), choice, span, last=self._stuck
+        )
+
+        def go_on(_: object = None) -> None:
+            if cohort.batch.advance():
+                session.worker.start(cohort.batch.wait, go_on)
+            else:
+                cohort.finish()
+                self._report(setup, cohort)
+
+        go_on()
 
     def train(self, setup: Setup, then: Callable[[ModelRecord], object] | None = None) -> None:
         session, workspace = self._session, self._session.workspace
@@ -50,8 +79,10 @@ class Runner:
             if then:
                 then(model)
 
-        title = f"Training {setup.name}"
-        session.worker.start(lambda job: training.fit(setup, sources, job.part(0, 1, title)), store)
+        def work(job: Job) -> ModelRecord:
+            return training.fit_apart(setup, sources, job.part(0, 1, f"Training {setup.name}"))
+
+        session.worker.start(work, store)
 
     def retrain_and_go_on(self, setup: Setup, batch_size: int) -> None:
         """Learn from all confirmed labels, then suggest for the next recordings without any."""
@@ -83,53 +114,55 @@ class Runner:
             if session.recording == proposal.recording:
                 session.set_preview(_previewed(session.sheet, proposal))
 
-        self.previewer.start(lambda job: propose(setup, source, job, view), show)
+        def work(job: Job) -> Proposal:
+            with self._previewing:  # the cancelled one before it hands its warm process on
+                return propose_apart(setup, source, job, view)
+
+        self.previewer.start(work, show)
 
     def end_preview(self) -> None:
         self.previewer.cancel()
         self._session.set_preview(None)
 
-    def _suggest_next(
-        self,
-        setup: Setup,
-        recordings: Sequence[Recording],
-        span: Span | None,
-        outcomes: list[Run | str],
-    ) -> None:
-        session, index = self._session, len(outcomes)
-        source = Source.of(session.workspace, recordings[index])
+    def _start_ahead(self) -> None:
+        if not (self._session.worker.busy or self.previewer.busy):
+            start_ahead()
 
-        def work(job: Job) -> Proposal | str:
-            title = f"{setup.name}: {source.recording.name}"
-            return try_proposing(setup, source, job.part(index, len(recordings), title), span)
+    def _show_stall(self, text: str, way_on: str) -> None:
+        self._session.warned.emit(f"{text} It may hang. Wait, or {way_on}.")
+        self._stall_is_shown = True
 
-        def store(outcome: Proposal | str) -> None:
-            batch = next((run.batch for run in outcomes if isinstance(run, Run)), None)
-            outcomes.append(
-                outcome
-                if isinstance(outcome, str)
-                else commit_run(session.workspace, outcome, batch)
-            )
-            if len(outcomes) < len(recordings):
-                self._suggest_next(setup, recordings, span, outcomes)
-            else:
-                self._report(setup, dict(zip(recordings, outcomes, strict=True)))
+    def _forget_stall(self) -> None:
+        self._stall_is_shown = False
 
-        session.worker.start(work, store)
+    def _tidy_up(self, busy: bool) -> None:
+        """After work has ended, in whatever way."""
+        if busy or self._session.worker.busy:
+            return
+        if self._cohort:
+            self._cohort.batch.close()
+            self._stuck |= self._cohort.batch.silent
+            self._cohort = None
+        if self._stall_is_shown:
+            self._session.warned.emit("")
+        self._starter.start()
 
-    def _report(self, setup: Setup, outcomes: dict[Recording, Run | str]) -> None:
-        session, suggestions = self._session, self._session.workspace.suggestions
-        names = [
-            r.name for r, run in outcomes.items() if isinstance(run, Run) and suggestions(run.id)
-        ]
+    def _report(self, setup: Setup, cohort: SuggestingCohort) -> None:
+        session, known = self._session, self._session.workspace.recordings
+        runs = [run for run in cohort.runs if run.recording in known]
+        names = [known[run.recording].name for run in runs if run.recording in cohort.fruitful]
         source = setup.model.title if setup.model else setup.name
+        earlier = len(cohort.done_before)
         session.said.emit(
-            f"New suggestions from {source} wait in {listed(names, 4)}." * bool(names)
+            f"Resumed with {counted(earlier, 'recording')} done. " * bool(earlier)
+            + f"New suggestions from {source} wait in {listed(names, 4)}." * bool(names)
         )
-        if skipped := [reason for reason in outcomes.values() if isinstance(reason, str)]:
-            count = f"Skipped {counted(len(skipped), 'recording')}. " * (len(outcomes) > 1)
+        if skipped := cohort.skipped:
+            several = len(skipped) + len(runs) + earlier > 1
+            failed = listed((recording.name for recording in cohort.batch.failures), 4)
+            count = f"Skipped {counted(len(skipped), 'recording')}: {failed}. " * several
             session.warned.emit(count + skipped[0])
-        elif not names:
+        elif not names and not earlier:
             session.warned.emit(f"'{setup.name}' found nothing to suggest. Try other parameters.")
 
 

@@ -15,8 +15,12 @@ import_lock = threading.RLock()
 class Job:
     """Carries progress out of long work, and cancellation into it."""
 
-    def __init__(self, on_progress: Callable[[float, str], None] | None = None) -> None:
-        self._on_progress = on_progress
+    def __init__(
+        self,
+        on_progress: Callable[[float, str], None] | None = None,
+        on_warning: Callable[[str], None] | None = None,
+    ) -> None:
+        self._on_progress, self._on_warning = on_progress, on_warning
         self._cancelled = threading.Event()
 
     def progress(self, fraction: float, message: str = "") -> None:
@@ -42,6 +46,12 @@ class Job:
     def part(self, index: int, count: int, message: str = "") -> Job:
         """A job for step `index` of `count` equal steps of this one."""
         part = Job(lambda done, text: self.progress((index + done) / count, message or text))
-        part._cancelled = self._cancelled
+        part._cancelled, part._on_warning = self._cancelled, self._on_warning
         part.progress(0.0)
         return part
+
+
+def warn(job: Job, text: str) -> None:
+    """Tell the user that work seems stuck. It is no method, since `Job` is public."""
+    if job._on_warning:
+        job._on_warning(text)

@@ -39,10 +39,14 @@ class Suggester(ABC):
 
     @abstractmethod
     def suggest(self, data: RecordingData, model: Model | None, job: Job) -> Iterable[Suggestion]:
-        """Runs on a worker thread. `model` is the newest one trained, if any."""
+        """Runs in a worker process. `model` is the newest one trained, if any."""
 
     def train(self, data: Sequence[RecordingData], previous: Model | None, job: Job) -> Model:
         """Override to learn from the confirmed labels in `data`."""
+        raise NotImplementedError
+
+    def cache_features(self, data: RecordingData, job: Job) -> None:
+        """Override to compute through `data.cached` what training and suggesting will ask for."""
         raise NotImplementedError
 
     @classmethod

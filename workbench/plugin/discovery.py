@@ -20,6 +20,7 @@ class Registry:
     readers: dict[str, type[Reader]] = field(default_factory=dict)
     writers: dict[str, type[Writer]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)  # why a plugin did not load
+    packaged: set[type] = field(default_factory=set)  # those that another process finds too
 
     def add(self, name: str, plugin: object) -> None:
         if not isinstance(plugin, type) or not issubclass(plugin, Suggester | Reader | Writer):
@@ -49,7 +50,8 @@ def installed() -> Registry:
     for entry in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda entry: entry.name):
         try:
             with blamed_on(entry.name):
-                registry.add(entry.name, entry.load())
+                registry.add(entry.name, plugin := entry.load())
+                registry.packaged.add(plugin)
         except WorkbenchError as error:
             registry.failures[entry.name] = str(error)
     return registry

@@ -1,9 +1,10 @@
-"""Cross-validating any plugin that trains. Nothing is stored, and it can run on any thread."""
+"""Cross-validating any plugin that trains. It runs in a worker process, and stores nothing."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -59,6 +60,18 @@ def evaluate(
     """Each fold is trained from scratch, whatever model the setup has."""
     if against and against.tiers != setup.tiers:
         raise WorkbenchError("The two settings fill different tiers, so they cannot be compared.")
+    work = partial(_evaluated, setup, [source.lean() for source in sources], by, count, against)
+    return setup.run_apart(work, sources[0].folder, job)
+
+
+def _evaluated(
+    setup: Setup,
+    sources: Sequence[Source],
+    by: str,
+    count: int | None,
+    against: Setup | None,
+    job: Job,
+) -> Evaluation:
     datas = [_cached_in_memory(source.data()) for source in sources]
     with blamed_on(setup.name):
         tolerance_s = setup.instance().tolerance_s or 0.0

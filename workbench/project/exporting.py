@@ -19,9 +19,11 @@ from workbench.model.job import Job
 from workbench.model.recording import Recording, Stream
 from workbench.plugin.discovery import blamed_on
 from workbench.project import export_formats as formats
+from workbench.project.cohorts.workers import Workers
 from workbench.project.log_export import write_log
 from workbench.project.selecting import select_recordings
-from workbench.project.training_tables import Sampling, write_training_table
+from workbench.project.training_export import TableExport
+from workbench.project.training_tables import Sampling
 from workbench.project.wording import counted, listed
 from workbench.project.workspace import Workspace
 from workbench.store.connection import DATABASE_NAME
@@ -35,6 +37,7 @@ class ExportRequest:
     suggestions: bool = False
     format: str | None = None
     sampling: Sampling = field(default_factory=Sampling)
+    workers: Workers = field(default_factory=Workers)
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,10 @@ class ExportPlan:
     request: ExportRequest
     format: str
     files: dict[Path, list[Recording]]
+
+    @property
+    def resumes(self) -> bool:
+        return self.format == formats.WINDOWS
 
 
 @dataclass(frozen=True)
@@ -70,6 +77,9 @@ def plan_export(workspace: Workspace, request: ExportRequest) -> ExportPlan:
     elif sampling != Sampling():
         cause = "--rate, --window and --step apply only to tables for training"
         raise problem(path, cause, "Leave them out, or pass --format samples or windows")
+    if format != formats.WINDOWS and request.workers != Workers():
+        cause = "--jobs, --scheduler and --timeout apply only to a table of windows"
+        raise problem(path, cause, "Leave them out, or pass --format windows")
     wants_runs = request.suggestions and format != formats.LOG
     if wants_runs and not any(workspace.runs(recording.id) for recording in recordings):
         raise WorkbenchError(
@@ -94,10 +104,15 @@ def export(workspace: Workspace, plan: ExportPlan, job: Job | None = None) -> Ex
             chosen = recordings if request.names or request.subjects else None
             number, noun = write_log(workspace, draft, chosen), "edit"
         elif plan.format in formats.TRAINING_TITLES:
-            labelled = [(r, label_rows(workspace, [r], request.suggestions)) for r in recordings]
-            number = write_training_table(
-                workspace, draft, labelled, request.sampling, warnings, job
+            table = TableExport(
+                workspace,
+                request.path,
+                recordings,
+                lambda recording: label_rows(workspace, [recording], request.suggestions),
+                request.sampling,
             )
+            number = table.write(draft, request.workers, job)
+            warnings += table.warnings
             noun = plan.format.removesuffix("s")
         else:
             number = _write_labels(workspace, plan, folder, warnings, job)

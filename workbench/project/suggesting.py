@@ -1,10 +1,10 @@
-"""Running a plugin: gather its input, let it work (on any thread), and store what it proposes."""
+"""Running a plugin: gather its input, let it work (anywhere), and store what it proposes."""
 
 from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,14 +21,16 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.labels import Suggestion, tick
 from workbench.model.recording import ModelRecord, Recording, Run, Stream, new_id
-from workbench.model.sheet import Sheet
+from workbench.model.sheet import Sheet, Tracks
 from workbench.model.signal import Signal
 from workbench.model.sound import with_sound_tracks
-from workbench.model.track import inside, tracks_of
+from workbench.model.track import Track, inside, tracks_of
 from workbench.plugin.contract import Suggester
 from workbench.plugin.data import Model, RecordingData
 from workbench.plugin.discovery import blamed_on, installed
 from workbench.plugin.parameters import parameters_of, parse_settings
+from workbench.project.cohorts.processes import run_apart
+from workbench.project.cohorts.tasks import Result, Task
 from workbench.project.models import find_model, models_of
 from workbench.project.second_opinion import dispute_reason, with_disputes
 from workbench.project.selecting import select_recordings
@@ -39,6 +41,7 @@ from workbench.store.folder import Folder
 Span = tuple[float, float]
 SEAM_S = 0.05  # a boundary this near to the end of labelled time is that end
 _ALL_TIME = (-1e12, 1e12)
+_MOST_DISTANT_LABELS = 2_000  # on a tier; sending more to a worker would slow a preview down
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,14 @@ class Source:
     def of(cls, workspace: Workspace, recording: Recording) -> Source:
         streams = tuple(s for s in with_sound_tracks(workspace.streams(recording.id)) if s.channels)
         return cls(recording, streams, workspace.sheet(recording.id), workspace.folder)
+
+    def lean(self, start_s: float = -math.inf, end_s: float = math.inf) -> Source:
+        """With only what a plugin gets, to be sent to a worker. Long tiers are cut to the span."""
+        labels = Tracks(self.sheet.labels)
+        for tier, track in labels.items():
+            if len(track) > _MOST_DISTANT_LABELS and math.isfinite(start_s):
+                labels[tier] = Track(track.touching(start_s, end_s))
+        return replace(self, sheet=Sheet(self.sheet.scheme, labels))
 
     def data(self) -> RecordingData:
         signals = []
@@ -109,6 +120,23 @@ class Setup:
     @property
     def tiers(self) -> tuple[str, ...]:
         return tuple(self.instance().tiers)
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal for setups that give the same results."""
+        model = self.model.id if self.model else None
+        return self.name, self.plugin.version, sorted(self.parameters.items()), model
+
+    def task(self, work: Callable[[Folder, Job], Result], source: Source) -> Task[Result]:
+        """Work of this plugin's on one recording."""
+        who, model = f"The plugin '{self.name}'", self.model.id if self.model else None
+        name = source.recording.name
+        return Task(work, source.folder, who, name, self.plugin, source.streams, model)
+
+    def run_apart(self, work: Callable[[Job], Result], folder: Folder, job: Job) -> Result:
+        """Other work of this plugin's, in a worker process."""
+        who = f"The plugin '{self.name}'"
+        return run_apart(Task(lambda _, job: work(job), folder, who, plugin=self.plugin), job)
 
     def load_model(self, folder: Folder) -> Model | None:
         return Model(*folder.model(self.model.id)) if self.model else None
@@ -239,37 +267,6 @@ def commit_run(
         edit = Edit("suggest", f"Run {run.title}", recording, records=(RecordChange(None, run),))
         workspace.commit(replace(edit, undoable=undoable))
     return run
-
-
-def suggest(
-    workspace: Workspace, setup: Setup, recordings: Sequence[Recording], job: Job | None = None
-) -> tuple[list[Run], list[str]]:
-    """One run per recording, each stored when done, and why any had to be skipped.
-
-    If all had to be, the first reason is raised.
-    """
-    job, runs, skipped = job or Job(), list[Run](), list[str]()
-    for index, recording in enumerate(recordings):
-        part = job.part(index, len(recordings), recording.name)
-        outcome = try_proposing(setup, Source.of(workspace, recording), part)
-        if isinstance(outcome, str):
-            skipped.append(outcome)
-        else:
-            runs.append(commit_run(workspace, outcome, runs[0].batch if runs else None))
-    if skipped and not runs:
-        raise WorkbenchError(skipped[0])
-    return runs, skipped
-
-
-def try_proposing(
-    setup: Setup, source: Source, job: Job, span: Span | None = None
-) -> Proposal | str:
-    """The proposal, or why there is none, so that one recording does not stop a batch."""
-    try:
-        return propose(setup, source, job, span)
-    except WorkbenchError as error:
-        name = source.recording.name
-        return str(error) if f"'{name}'" in str(error) else f"In '{name}': {error}"
 
 
 def _fitted(suggestions: list[Suggestion], sheet: Sheet) -> list[Suggestion]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from functools import partial
 
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
@@ -32,8 +33,14 @@ def training_sources(
     return [Source.of(workspace, recording) for recording in usable]
 
 
+def fit_apart(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord:
+    """As `fit`, in a worker process."""
+    work = partial(fit, setup, [source.lean() for source in sources])
+    return setup.run_apart(work, sources[0].folder, job)
+
+
 def fit(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord:
-    """Train, and store the model's arrays. It can run on a worker thread."""
+    """Train, and store the model's arrays. It touches no table."""
     folder, model_id, earlier = sources[0].folder, new_id(), setup.model
     recordings = [source.recording.name for source in sources]
     subjects = [source.recording.subject for source in sources if source.recording.subject]

@@ -6,22 +6,22 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workbench.formats.exchange.frames import write_frames
 from workbench.formats.text import problem
 from workbench.model.files import LabelRow
 from workbench.model.job import Job
 from workbench.model.labels import TIME_DIGITS, Label
-from workbench.model.recording import Recording
+from workbench.model.recording import Recording, Stream
 from workbench.model.signal import Signal
-from workbench.model.track import Track
+from workbench.model.track import tracks_of
 from workbench.project import training_rows
 from workbench.project.wording import counted, listed
-from workbench.project.workspace import Workspace
+from workbench.store.folder import Folder
 
 if TYPE_CHECKING:
     import polars as pl
@@ -30,6 +30,7 @@ DEFAULT_WINDOW_S = 2.0
 _MOST_SAMPLES = 10**9
 _MOST_WINDOW_CELLS = 5 * 10**7
 _BLOCK_CELLS = 2 * 10**6  # tables are made in blocks, so that memory stays small
+_PIECE_CELLS = 2 * 10**7  # of a table of windows, in what a worker hands back
 _LEADING = ("recording", "subject", "time_s", "start_s", "end_s", "coverage")
 
 
@@ -56,60 +57,54 @@ class Sampling:
 
 
 @dataclass(frozen=True)
-class _Part:
-    """One recording's share of the table."""
+class Part:
+    """One recording's share of the table. It holds no samples or labels, so many can be kept."""
 
     recording: Recording
-    signals: tuple[Signal, ...]
-    columns: list[str]  # for the signals' channels, in order
-    tracks: dict[str, Track[Label]]
+    streams: tuple[Stream, ...]
+    columns: list[str]  # for the streams' channels, in order
+    span: tuple[float, float]
+    narrow: bool  # whether all is in single precision
+    tiers: set[str]
+
+    @classmethod
+    def of(
+        cls, folder: Folder, recording: Recording, streams: Sequence[Stream], rows: list[LabelRow]
+    ) -> Part:
+        ends = [s.clock.to_timeline(folder.times(s)[[0, -1]]) for s in streams]
+        return cls(
+            recording,
+            tuple(streams),
+            _column_names(streams),
+            (float(np.min(ends)), float(np.max(ends))),
+            {folder.values(stream).dtype.itemsize for stream in streams} == {4},
+            {row.tier for row in rows},
+        )
 
     def grid(self, rate_hz: float) -> tuple[float, int]:
         """The first time, and the number of times."""
-        first_s = min(float(signal.times[0]) for signal in self.signals)
-        last_s = max(float(signal.times[-1]) for signal in self.signals)
+        first_s, last_s = self.span
         return first_s, int((last_s - first_s) * rate_hz + 1e-3) + 1
 
 
-def write_training_table(
-    workspace: Workspace,
-    path: Path,
-    labelled: Sequence[tuple[Recording, list[LabelRow]]],
-    sampling: Sampling,
-    warnings: list[str],
-    job: Job,
-) -> int:
-    """Returns the number of rows."""
-    parts = [_part(workspace, recording, rows) for recording, rows in labelled]
-    if silent := [part.recording.name for part in parts if not part.signals]:
-        warnings.append(f"Left out recordings with no sensor streams: {listed(silent)}.")
-    if not (parts := [part for part in parts if part.signals]):
-        raise problem(path, "these recordings have no signals", "Import sensor files first")
-    table = _Table(path, parts, sampling)
-    blocks = (
-        block
-        for index, part in enumerate(parts)
-        for block in table.blocks(part, job.part(index, len(parts), part.recording.name))
-    )
-    number = write_frames(path, blocks)
-    warnings += table.warnings
-    return number
+class _Loaded:
+    def __init__(self, part: Part, folder: Folder, rows: list[LabelRow]) -> None:
+        self.recording, self.columns = part.recording, part.columns
+        self.signals = [
+            Signal(
+                s.name, s.clock.to_timeline(folder.times(s)), folder.values(s), s.channels, _rate(s)
+            )
+            for s in part.streams
+        ]
+        self.tracks = tracks_of(Label(*row[:4]) for row in rows)
 
 
-def _part(workspace: Workspace, recording: Recording, rows: list[LabelRow]) -> _Part:
-    folder = workspace.folder
-    signals = tuple(
-        Signal(
-            s.name,
-            s.clock.to_timeline(folder.times(s)),
-            folder.values(s),
-            s.channels,
-            s.rate_hz / s.clock.scale,
-        )
-        for s in workspace.streams(recording.id)
-        if s.kind == "sensor"
-    )
-    channels = [(signal.name, channel) for signal in signals for channel in signal.channels]
+def _rate(stream: Stream) -> float:
+    return stream.rate_hz / stream.clock.scale
+
+
+def _column_names(streams: Sequence[Stream]) -> list[str]:
+    channels = [(stream.name, channel) for stream in streams for channel in stream.channels]
     # Streams are named after files, so a channel's own name is likelier to match in the next one.
     spellings = (
         [channel.name for _, channel in channels],
@@ -121,10 +116,7 @@ def _part(workspace: Workspace, recording: Recording, rows: list[LabelRow]) -> _
     for options in zip(*spellings, strict=True):
         unique = (name for name, seen in zip(options, counts, strict=True) if seen[name] == 1)
         columns.append(_free(next(unique, options[-1]), {*_LEADING, *columns}))
-    tiers: dict[str, list[Label]] = {}
-    for row in rows:
-        tiers.setdefault(row.tier, []).append(Label(*row[:4]))
-    return _Part(recording, signals, columns, {name: Track(own) for name, own in tiers.items()})
+    return columns
 
 
 def _free(name: str, taken: set[str]) -> str:
@@ -133,24 +125,25 @@ def _free(name: str, taken: set[str]) -> str:
     return name
 
 
-class _Table:
-    def __init__(self, path: Path, parts: list[_Part], sampling: Sampling) -> None:
-        signals = [signal for part in parts for signal in part.signals]
-        self._rate_hz = sampling.rate_hz or max(signal.rate_hz for signal in signals)
+class Table:
+    def __init__(self, path: Path, parts: list[Part], sampling: Sampling) -> None:
+        rates = [_rate(stream) for part in parts for stream in part.streams]
+        self._rate_hz = sampling.rate_hz or max(rates)
         self._sampling = sampling
-        self._narrow = all(signal.values.dtype == np.float32 for signal in signals)
+        self._narrow = all(part.narrow for part in parts)
         self._channels = list(dict.fromkeys(name for part in parts for name in part.columns))
         self._size = round((sampling.window_s or 0) * self._rate_hz)  # of a window, in samples
+        self._step = (sampling.step_s or 0) * self._rate_hz
         self._check_size(path, max(part.grid(self._rate_hz)[1] for part in parts))
         taken = {*_LEADING, *self._channels}
         taken |= {f"{name}_{s}" for name in self._channels for s in training_rows.STATISTICS}
         self._tiers: dict[str, tuple[str, str]] = {}  # the columns for its label and its share
-        for tier in sorted({tier for part in parts for tier in part.tracks}):
+        for tier in sorted({tier for part in parts for tier in part.tiers}):
             name = _free(tier, taken)
             self._tiers[tier] = name, _free(f"{name}_share", taken)
             taken.update(self._tiers[tier])
         self.warnings = _mismatches(parts, self._channels)
-        if any(not math.isclose(s.rate_hz, self._rate_hz, rel_tol=1e-4) for s in signals):
+        if any(not math.isclose(rate, self._rate_hz, rel_tol=1e-4) for rate in rates):
             self.warnings.append(f"The streams were resampled to {self._rate_hz:.6g} Hz.")
         if not self._tiers:
             self.warnings.append("There are no labels yet, so the table holds only signals.")
@@ -162,7 +155,7 @@ class _Table:
             raise problem(path, cause, "Pass a lower --rate, or check the streams' clocks")
         if self._sampling.step_s is None:
             return
-        if self._size < 1 or self._sampling.step_s * self._rate_hz < 0.999:
+        if self._size < 1 or self._step < 0.999:
             cause = f"{rate} the window or its step is shorter than a sample"
             raise problem(path, cause, "Pass a longer --window and --step, or a higher --rate")
         if self._size > longest:
@@ -173,34 +166,56 @@ class _Table:
             cause = f"{rate} a window has over {_MOST_WINDOW_CELLS:,} values"
             raise problem(path, cause, "Pass a shorter --window or a lower --rate")
 
-    def blocks(self, part: _Part, job: Job) -> Iterator[pl.DataFrame]:
-        first_s, count = part.grid(self._rate_hz)
-        fastest = max(1.0, *(signal.rate_hz / self._rate_hz for signal in part.signals))
-        block = max(1, int(_BLOCK_CELLS / fastest / len(self._channels)))
-        name = part.recording.name
-        if self._sampling.step_s is None:
-            shown = {tier: np.zeros(len(track) + 1, bool) for tier, track in part.tracks.items()}
-            for start in range(0, count, block):
-                job.progress(start / count)
-                times = first_s + np.arange(start, min(start + block, count)) / self._rate_hz
-                yield self._samples(part, times, shown)
-            if missed := sum(int((~marks[:-1]).sum()) for marks in shown.values()):
-                self.warnings.append(f"{name}: no sample shows {counted(missed, 'label')}.")
-            return
-        step = self._sampling.step_s * self._rate_hz
-        windows = max(0, math.ceil((count - self._size + 0.5) / step))
-        if not windows:
-            self.warnings.append(f"{name} is shorter than a window, and was left out.")
-        block = max(1, int(min(block / step, _BLOCK_CELLS / self._size)))
-        for start in range(0, windows, block):
-            job.progress(start / windows)
-            numbers = np.arange(start, min(start + block, windows))
-            starts = np.floor(numbers * step + 0.5).astype(int)
+    @property
+    def layout(self) -> tuple[object, ...]:
+        """All that a recording's rows depend on, besides that recording."""
+        return self._rate_hz, self._sampling, self._narrow, self._channels, self._tiers
+
+    def sample_blocks(
+        self, part: Part, folder: Folder, rows: list[LabelRow], job: Job
+    ) -> Iterator[pl.DataFrame]:
+        (first_s, count), block = part.grid(self._rate_hz), self._block(part)
+        loaded = _Loaded(part, folder, rows)
+        shown = {tier: np.zeros(len(track) + 1, bool) for tier, track in loaded.tracks.items()}
+        for start in range(0, count, block):
+            job.progress(start / count)
+            times = first_s + np.arange(start, min(start + block, count)) / self._rate_hz
+            yield self._samples(loaded, times, shown)
+        if missed := sum(int((~marks[:-1]).sum()) for marks in shown.values()):
+            name = part.recording.name
+            self.warnings.append(f"{name}: no sample shows {counted(missed, 'label')}.")
+
+    def window_ranges(self, part: Part) -> list[range]:
+        """The numbers of its windows, in pieces that are small enough to hold in memory."""
+        count = math.ceil((part.grid(self._rate_hz)[1] - self._size + 0.5) / self._step)
+        most = max(1, _PIECE_CELLS // (len(training_rows.STATISTICS) * len(self._channels)))
+        return [range(first, min(first + most, count)) for first in range(0, count, most)]
+
+    def window_piece(
+        self, part: Part, rows: list[LabelRow], wanted: range, folder: Folder, job: Job
+    ) -> bytes:
+        """As Parquet."""
+        import polars as pl
+
+        loaded, first_s, blocks = _Loaded(part, folder, rows), part.span[0], []
+        block = max(1, int(min(self._block(part) / self._step, _BLOCK_CELLS / self._size)))
+        for start in wanted[::block]:
+            job.progress((start - wanted.start) / len(wanted))
+            numbers = np.arange(start, min(start + block, wanted.stop))
+            starts = np.floor(numbers * self._step + 0.5).astype(int)
             times = first_s + np.arange(starts[0], starts[-1] + self._size) / self._rate_hz
-            yield self._windows(part, times, (starts - starts[0])[:, None] + np.arange(self._size))
+            windows = (starts - starts[0])[:, None] + np.arange(self._size)
+            blocks.append(self._windows(loaded, times, windows))
+        pl.concat(blocks).write_parquet(piece := BytesIO(), compression="lz4")
+        return piece.getvalue()
+
+    def _block(self, part: Part) -> int:
+        """In samples."""
+        fastest = max(1.0, *(_rate(stream) / self._rate_hz for stream in part.streams))
+        return max(1, int(_BLOCK_CELLS / fastest / len(self._channels)))
 
     def _samples(
-        self, part: _Part, times: np.ndarray, shown: dict[str, np.ndarray]
+        self, part: _Loaded, times: np.ndarray, shown: dict[str, np.ndarray]
     ) -> pl.DataFrame:
         values = self._values(part, times)
         columns = [self._numbers(name, values[name]) for name in self._channels]
@@ -211,7 +226,7 @@ class _Table:
             columns.append(_texts(name, texts, codes))
         return _frame(part.recording, {"time_s": times}, columns)
 
-    def _windows(self, part: _Part, times: np.ndarray, windows: np.ndarray) -> pl.DataFrame:
+    def _windows(self, part: _Loaded, times: np.ndarray, windows: np.ndarray) -> pl.DataFrame:
         values = self._values(part, times)
         present = np.mean([np.isfinite(values[name]) for name in part.columns], axis=0)
         columns = [self._numbers("coverage", present[windows].mean(axis=1))]
@@ -229,13 +244,13 @@ class _Table:
         spans = {"start_s": starts, "end_s": starts + self._size / self._rate_hz}
         return _frame(part.recording, spans, columns)
 
-    def _values(self, part: _Part, times: np.ndarray) -> dict[str, np.ndarray]:
+    def _values(self, part: _Loaded, times: np.ndarray) -> dict[str, np.ndarray]:
         sampled = (training_rows.values_at(signal, times, self._rate_hz) for signal in part.signals)
         own = zip(part.columns, (column for values in sampled for column in values.T), strict=True)
         return dict.fromkeys(self._channels, np.full(len(times), np.nan)) | dict(own)
 
     def _labels(
-        self, part: _Part, tier: str, times: np.ndarray
+        self, part: _Loaded, tier: str, times: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, list[str]]:
         """At each time, the index of the label and of its text, or -1; and those texts."""
         if (track := part.tracks.get(tier)) is None:
@@ -252,11 +267,11 @@ class _Table:
         return pl.Series(name, values.astype(np.float32 if self._narrow else float)).fill_nan(None)
 
 
-def _mismatches(parts: list[_Part], channels: list[str]) -> list[str]:
+def _mismatches(parts: list[Part], channels: list[str]) -> list[str]:
     warnings = []
     units: dict[str, set[str]] = {name: set() for name in channels}
     for part in parts:
-        own = (channel for signal in part.signals for channel in signal.channels)
+        own = (channel for stream in part.streams for channel in stream.channels)
         for name, channel in zip(part.columns, own, strict=True):
             units[name].add(channel.unit)
     if mixed := [name for name in channels if len(units[name]) > 1]:

@@ -34,6 +34,9 @@ class Classifier(ClassifierSettings, Suggester):
     def tolerance_s(self) -> float | None:
         return None if self.preset == "cycles" else self.step_s
 
+    def cache_features(self, data: RecordingData, job: Job) -> None:
+        windows_of(data, self, job)
+
     def train(self, data: Sequence[RecordingData], previous: Model | None, job: Job) -> Model:
         return trained(data, previous, self, job)
 

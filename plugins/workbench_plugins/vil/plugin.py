@@ -43,6 +43,9 @@ class Vil(VilSettings, Suggester):
 
         return MapPanel(host)
 
+    def cache_features(self, data: RecordingData, job: Job) -> None:
+        windows_of(data, self.fitted_to([data]), job)
+
     def train(self, data: Sequence[RecordingData], previous: Model | None, job: Job) -> Model:
         with import_lock:
             from workbench_plugins.vil.prediction import train

@@ -16,12 +16,15 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.gui.panels.parameter_form import ParameterForm
+from workbench.gui.preferences import preference, set_preference
 from workbench.gui.running import Runner
 from workbench.gui.session import Session
 from workbench.gui.widgets import button, text_label
 from workbench.model.errors import WorkbenchError
 from workbench.plugin.discovery import installed
 from workbench.plugin.parameters import parameters_of
+from workbench.project.cohorts.processes import cores
+from workbench.project.cohorts.suggesting import Choice
 from workbench.project.models import models_of
 from workbench.project.plugin_choice import suited_plugins
 from workbench.project.suggesting import Setup, suggestion_targets
@@ -70,6 +73,13 @@ class SuggestPanel(QWidget):
         learning.addRow(self._model, self.train_button)
         learning.addRow("Recordings per batch", self.batch_size)
 
+        self.jobs, self._cohort = QSpinBox(minimum=1, maximum=max(2, cores())), QWidget()
+        self.jobs.setValue(preference("jobs", max(1, cores() // 2)))
+        self.jobs.setToolTip("Each takes a processor core, and the memory for one recording.")
+        cohort = QFormLayout(self._cohort)
+        cohort.setContentsMargins(0, 0, 0, 0)
+        cohort.addRow("Recordings at a time", self.jobs)
+
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 8, 6)
         layout.addWidget(self.plugin)
@@ -81,6 +91,11 @@ class SuggestPanel(QWidget):
             for each in widgets:
                 row.addWidget(each)
             layout.addLayout(row)
+        layout.addWidget(self._cohort)
+        self._cohort.hide()
+        self.scope.currentIndexChanged.connect(
+            lambda index: self._cohort.setVisible(SCOPES[index] == "all unlabelled")
+        )
         for failure in installed().failures.values():
             layout.addWidget(text_label(failure, faint=True))
 
@@ -102,7 +117,7 @@ class SuggestPanel(QWidget):
 
     def run(self) -> None:
         session, setup = self._session, self.setup()
-        recordings, span = [session.require_recording()], None
+        recordings, span, choice = [session.require_recording()], None, None
         scope = SCOPES[self.scope.currentIndex()]
         if scope == "the selection":
             if session.selection is None or session.selection.start_s == session.selection.end_s:
@@ -112,8 +127,10 @@ class SuggestPanel(QWidget):
             recordings = suggestion_targets(session.workspace, setup)
             if not recordings:
                 raise WorkbenchError("Every recording has labels on this plugin's tiers already.")
+            choice = Choice()
+            set_preference("jobs", self.jobs.value())
         self.preview.setChecked(False)
-        self._runner.suggest(setup, recordings, span)
+        self._runner.suggest(setup, recordings, span, self.jobs.value(), choice)
         self._remember(setup)
 
     def train(self) -> None:

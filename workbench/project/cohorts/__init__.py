@@ -1,0 +1,1 @@
+"""Work on many recordings, and in other processes. See docs/cohorts.md."""
