@@ -33,6 +33,12 @@ def due(time_s):
     return [count - 1 if count else None for count in counts]
 
 
+def frames_late(user):
+    """Playing may leave out the frames between two that others rest on."""
+    pairs = zip(user.window.cameras.cameras, due(user.session.playhead_s), strict=True)
+    return [0 if c.frame == n else np.inf if c.frame is None else n - c.frame for c, n in pairs]
+
+
 def test_every_click_and_step_shows_the_right_frame_on_both_cameras(user):
     for time_s in (6.3, 0.2, 3.9, 1.1):
         user.click(None, time_s)
@@ -52,9 +58,10 @@ def test_playing_keeps_video_and_playhead_in_step(user, keys, speed):
     user.press(*keys, "Space")
     for now[0] in (0.7, 1.5):
         user.wait(lambda: user.session.playhead_s == pytest.approx(speed * now[0]))
-        assert on_show(user) == due(speed * now[0])
+        user.wait(lambda: all(0 <= late <= 3 for late in frames_late(user)))
     user.press("Space")
     assert not user.window.player.playing
+    assert on_show(user) == due(speed * now[0])
 
 
 def test_a_loop_returns_to_the_start_of_the_selection(user):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from workbench.formats.media import explained, open_media
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import AudioFile
 from workbench.model.sound import SOUND_RATE_HZ
@@ -110,15 +111,5 @@ def _packets(container: InputContainer, warnings: list[str]) -> Iterator[av.Pack
 
 @contextmanager
 def _opened(path: Path) -> Iterator[InputContainer]:
-    import av
-
-    try:
-        # Tags in an old code page must not keep a file from opening.
-        options = {"protocol_whitelist": "file"}
-        with av.open(str(path.absolute()), options=options, metadata_errors="replace") as container:
-            yield container
-    except (av.FFmpegError, OSError) as error:
-        raise WorkbenchError(
-            f"{path} cannot be read as sound ({error.strerror}). "
-            "Check that the file is complete, or convert it to WAV."
-        ) from error
+    with explained(path, "sound", "WAV"), open_media(path) as container:
+        yield container

@@ -1,35 +1,44 @@
-"""Decodes one camera on a thread of its own. The newest request wins."""
+"""Decodes one camera on a thread of its own. The newest wish wins."""
 
 from __future__ import annotations
 
 import threading
+import time
+from contextlib import closing, suppress
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QImage
 
-from workbench.formats.video import FrameReader
+from workbench.formats.video_buffer import FrameBuffer, Wish
+from workbench.formats.video_index import index_video
 from workbench.gui.background import message_for
+from workbench.model.errors import WorkbenchError
+from workbench.model.recording import Stream
+from workbench.store.folder import Folder
 
-_READ_BEHIND = 6
+LOOK_AT_FILE_S = 1.0
+
+_File = tuple[Path, int, int, int]  # with its inode, size and time of change
 
 
 class Decoder(QObject):
-    decoded = Signal(int, QImage)
-    failed = Signal(str)
+    """It keeps an eye on the file, so that one which goes, changes or returns is noticed."""
 
-    def __init__(self, path: Path, parent: QObject) -> None:
+    changed = Signal()  # there is a better frame to show, or `problem` is another
+
+    def __init__(self, folder: Folder, stream: Stream, parent: QObject) -> None:
         super().__init__(parent)
-        self._wanted: tuple[int, tuple[int, int]] | None = None
+        self.buffer: FrameBuffer | None = None
+        self.problem = ""  # with the whole file
+        self._folder, self._stream = folder, stream
+        self._wish: Wish | None = None
         self._stopped = False
         self._wake = threading.Condition()
-        threading.Thread(
-            target=self._run, args=(path,), daemon=True, name="workbench-video"
-        ).start()
+        threading.Thread(target=self._run, daemon=True, name="workbench-video").start()
 
-    def request(self, number: int, fit: tuple[int, int]) -> None:
+    def request(self, wish: Wish | None) -> None:
         with self._wake:
-            self._wanted = number, fit
+            self._wish = wish
             self._wake.notify()
 
     def stop(self) -> None:
@@ -38,36 +47,49 @@ class Decoder(QObject):
             self._stopped = True
             self._wake.notify()
 
-    def _run(self, path: Path) -> None:
-        try:
-            with FrameReader(path) as reader:
-                self._serve(reader)
-        except Exception as error:
-            self._tell_failure(error)
-
-    def _serve(self, reader: FrameReader) -> None:
-        last = 0
-        while True:
-            with self._wake:
-                self._wake.wait_for(lambda: self._wanted or self._stopped)
-                if self._stopped or self._wanted is None:
-                    return
-                (number, fit), self._wanted = self._wanted, None
+    def _run(self) -> None:
+        while not self._stopped:
+            file = self._file()
             try:
-                pixels = reader.picture(min(number, len(reader.times) - 1), fit)
-                height, width, _ = pixels.shape
-                image = QImage(pixels.data, width, height, 3 * width, QImage.Format.Format_RGB888)
-                with self._wake:
-                    if not self._stopped:
-                        self.decoded.emit(number, image.copy())
-                # Idle time goes into the frames that the next step is likely to want.
-                if self._wanted is None:
-                    reader.prefetch(number - _READ_BEHIND if 0 < last - number <= 2 else number + 1)
-            except Exception as error:  # one damaged frame need not spoil the others
-                self._tell_failure(error)
-            last = number
+                if file is None:
+                    raise WorkbenchError(f"The video is no longer at {self._stream.last_seen}.")
+                index = index_video(file[0], self._folder.times(self._stream))
+                with closing(FrameBuffer(index)) as buffer:
+                    self._publish(buffer, "")
+                    self._serve(buffer, file)
+            except Exception as error:
+                self._publish(None, message_for(error))
+                while not self._stopped and self._file() == file:
+                    with self._wake:
+                        self._wake.wait_for(lambda: self._stopped, LOOK_AT_FILE_S)
+        self.buffer = None
 
-    def _tell_failure(self, error: Exception) -> None:
+    def _serve(self, buffer: FrameBuffer, file: _File) -> None:
+        """Until it is stopped, or the file is another."""
+        look_at = time.monotonic() + LOOK_AT_FILE_S
+        while not self._stopped:
+            wish = self._wish
+            number = buffer.work(wish) if wish else None
+            with self._wake:
+                if number is None:
+                    if self._wish is wish and not self._stopped:
+                        self._wake.wait(LOOK_AT_FILE_S)
+                elif self._wish and number <= self._wish.number and not self._stopped:
+                    self.changed.emit()
+            if time.monotonic() >= look_at:
+                if self._file() != file:
+                    return
+                look_at = time.monotonic() + LOOK_AT_FILE_S
+
+    def _file(self) -> _File | None:
+        with suppress(OSError, ValueError, WorkbenchError):
+            if path := self._folder.find_video(self._stream):
+                status = path.stat()
+                return path, status.st_ino, status.st_size, status.st_mtime_ns
+        return None
+
+    def _publish(self, buffer: FrameBuffer | None, problem: str) -> None:
         with self._wake:
+            self.buffer, self.problem = buffer, problem
             if not self._stopped:
-                self.failed.emit(message_for(error))
+                self.changed.emit()

@@ -193,7 +193,7 @@ class MainWindow(QMainWindow):
         self.recordings = RecordingsPanel(session)
         self.recordings.context_actions = [self.commands["describe"], self.commands["remove"]]
         self.streams = StreamsPanel(session, self.files.for_streams)
-        self.cameras = CamerasPanel(session, self.files.relink)
+        self.cameras = CamerasPanel(session, self.player, self.files.relink)
         self.review = ReviewPanel(session, self.navigator, self.commands)
         self.suggest = SuggestPanel(session, self.runner)
         self.effort = EffortPanel(session, self.commands["effort"])

@@ -2,72 +2,128 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import (
     QColor,
+    QHideEvent,
     QImage,
     QMouseEvent,
     QPainter,
     QPaintEvent,
     QResizeEvent,
+    QShowEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
+from workbench.formats.video_buffer import FrameBuffer, Picture, Wish
 from workbench.gui.decoder import Decoder
+from workbench.gui.playback import Player
 from workbench.gui.session import Session
 from workbench.gui.stepping import frame_at
-from workbench.gui.widgets import button
+from workbench.gui.widgets import button, tooltip
 from workbench.model.recording import Stream
+
+_LONGEST_STEP = 4  # frames; a faster camera moves several for each step of a slower one
+_TIP = "The wheel zooms in. Drag the edge below for a larger picture."
+_FLAWED = "The file is damaged here, so this picture may be wrong."
 
 
 class Camera(QWidget):
-    def __init__(self, session: Session, stream: Stream, relink: Callable[[Stream], None]) -> None:
+    def __init__(
+        self, session: Session, player: Player, stream: Stream, relink: Callable[[Stream], None]
+    ) -> None:
         super().__init__()
         self.stream = stream
         self.image = QImage()
-        self.frame: int | None = None  # the one on show
         self.problem = ""
-        self._session = session
-        self._wanted: tuple[int, tuple[int, int]] | None = None
-        self._decoder: Decoder | None = None
+        self._session, self._player = session, player
+        self._wish: Wish | None = None
+        self._picture: Picture | None = None
+        self._source: tuple[FrameBuffer, tuple[int, int]] | None = None  # of the picture
         self._relink = button("Find the video…", lambda: relink(self.stream))
+        self._relink.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._relink.hide()
-        corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignHCenter
+        corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
         QVBoxLayout(self).addWidget(self._relink, alignment=corner)
         self._zoom, self._focus = 1.0, QPointF(0.5, 0.5)  # the point of the picture that stays put
-        self.setToolTip("The wheel zooms in. Drag the edge below for a larger picture.")
+        self.setToolTip(_TIP)
         self.setMinimumSize(120, 90)
-        if path := session.workspace.folder.find_video(stream):
-            self._decoder = Decoder(path, self)
-            self._decoder.decoded.connect(self._show)
-            self._decoder.failed.connect(self._fail)
-        else:
-            self._fail(f"The video is no longer at {stream.source}.")
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self._decoder = Decoder(session.workspace.folder, stream, self)
+        self._decoder.changed.connect(self._refresh)
+
+    @property
+    def frame(self) -> int | None:
+        """The number of the one on show."""
+        return self._picture.number if self._picture else None
 
     @property
     def settled(self) -> bool:
         """Whether the frame at the playhead, or the reason why not, is on show."""
-        return bool(self.problem) or self.frame == (self._wanted[0] if self._wanted else None)
+        if self._picture is None:
+            is_open = self._decoder.buffer is not None
+            return bool(self.problem) or (self._wish is None and is_open)
+        return self._wish is not None and self._picture.number == self._wish.number
 
     def stop(self) -> None:
-        if self._decoder:
-            self._decoder.stop()
+        self._decoder.stop()
 
     def follow(self) -> None:
         time_s = self._session.playhead_s - self._session.drag_s(self.stream)
-        number = frame_at(self._session, self.stream, time_s)
-        size = self.size() * self.devicePixelRatioF() * self._zoom
-        wanted = None if number is None else (number, (size.width(), size.height()))
-        if wanted != self._wanted:
-            self._wanted = wanted
-            if wanted is None:
-                self.frame = None
-                self.update()
-            elif self._decoder:
-                self._decoder.request(*wanted)
+        number = frame_at(self._session, self.stream, time_s) if self.isVisible() else None
+        last, wish = self._wish, None
+        if number is not None:
+            size = self.size() * self.devicePixelRatioF() * self._zoom
+            rate_hz = self.stream.rate_hz * self._player.speed * self._player.playing
+            back = last.number - number if last else -1
+            backwards = 0 < back <= _LONGEST_STEP or bool(last and last.backwards and not back)
+            wish = Wish(number, (size.width(), size.height()), rate_hz, backwards)
+        if wish != last:
+            is_scrubbing = not self.settled
+            self._wish = wish
+            self._decoder.request(wish)
+            self._refresh(is_scrubbing)
+            if not self.settled and not self._player.playing:
+                self.update()  # the caption says that the picture is not yet the right one
+
+    def _refresh(self, is_scrubbing: bool = False) -> None:
+        """Show the frame at the playhead. In motion, the nearest that is ready will do."""
+        wish, buffer, problem = self._wish, self._decoder.buffer, self._decoder.problem
+        if wish is None or buffer is None or (problem := buffer.problem(wish.number)):
+            self._show(None, problem)
+            return
+        number = buffer.nearest(wish.number, wish.fit, later=is_scrubbing and not wish.rate_hz)
+        is_stale = self._picture is None or self._source != (buffer, wish.fit)
+        if number is not None and (is_stale or number != self.frame):
+            shown = math.inf if self.frame is None else abs(self.frame - wish.number)
+            is_nearer = (is_scrubbing or wish.rate_hz) and abs(number - wish.number) < shown
+            if (number == wish.number or is_nearer) and (picture := buffer.picture(number)):
+                self._source = buffer, wish.fit
+                self._show(picture, _FLAWED if picture.flawed else "")
+        if self._picture is None:
+            self._show(None, "")
+
+    def _show(self, picture: Picture | None, problem: str) -> None:
+        if picture:
+            height, width, _ = picture.pixels.shape
+            image = QImage(picture.pixels.data, width, height, QImage.Format.Format_RGB32)
+            self.image = image.copy()  # which owns its pixels
+        self._picture = picture
+        if problem != self.problem:
+            self.problem = problem
+            self._relink.setVisible(bool(problem))
+            self.setToolTip(tooltip(problem) if problem else _TIP)  # a small panel cuts it short
+        self.update()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.follow()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.follow()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.follow()
@@ -99,61 +155,54 @@ class Camera(QWidget):
             painter.fillRect(self.rect(), QColor("#14161A"))
             painter.setPen(QColor("#C9CED6"))
             caption = self.stream.name
-            if self.problem or self.frame is None:
-                text = self.problem or ("" if self._wanted else "No video at this time")
-                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(self.rect().adjusted(12, 0, -12, -24), flags, text)
-            else:
+            if self._picture:
                 painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
                 painter.drawImage(self._picture_box(), self.image)
                 caption += f" · frame {self.frame}"
+                caption += "" if self.settled or self._player.playing else " · seeking…"
+            if self.problem or not self._picture:
+                text = self.problem or ("Opening…" if self._wish else "No video at this time")
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                area = self.rect().adjusted(12, 0, -12, -32)
+                box = painter.boundingRect(area, flags, text)
+                painter.fillRect(box.adjusted(-5, -2, 5, 2), QColor(20, 22, 26, 200))
+                painter.drawText(area, flags, text)
             box = painter.fontMetrics().boundingRect(caption).adjusted(-5, -1, 7, 1)
             box.moveBottomLeft(self.rect().bottomLeft())
             painter.fillRect(box, QColor(20, 22, 26, 170))
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, caption)
 
-    def _show(self, number: int, image: QImage) -> None:
-        if self._wanted is not None:
-            self.frame, self.image, self.problem = number, image, ""
-            self._relink.hide()
-            self.update()
-
-    def _fail(self, problem: str) -> None:
-        self.problem = problem
-        self._relink.show()
-        self.update()
-
 
 class CamerasPanel(QWidget):
-    def __init__(self, session: Session, relink: Callable[[Stream], None]) -> None:
+    def __init__(self, session: Session, player: Player, relink: Callable[[Stream], None]) -> None:
         super().__init__()
         self.cameras: list[Camera] = []
-        self._session, self._relink = session, relink
+        self._session, self._player, self._relink = session, player, relink
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(0, 0, 0, 0)
         self._row.setSpacing(2)
         session.layout_changed.connect(self._rebuild)
         session.playhead_changed.connect(self._follow)
+        player.changed.connect(self._follow)
 
     def sizeHint(self) -> QSize:
         return QSize(480, 190)
 
     def stop(self) -> None:
         for camera in self.cameras:
-            camera.stop()
             camera.hide()
+            camera.stop()
             camera.deleteLater()
         self.cameras = []
 
     def _rebuild(self) -> None:
         videos = [stream for stream in self._session.streams if stream.kind == "video"]
-        files = [(camera.stream.id, camera.stream.last_seen) for camera in self.cameras]
-        changed = files != [(video.id, video.last_seen) for video in videos]
-        if changed or any(camera.problem for camera in self.cameras):
+        if [_link(camera.stream) for camera in self.cameras] != [_link(video) for video in videos]:
             self.stop()
-            self.cameras = [Camera(self._session, video, self._relink) for video in videos]
+            self.cameras = [Camera(self._session, self._player, v, self._relink) for v in videos]
             for camera in self.cameras:
                 self._row.addWidget(camera)
+                camera.show()
         for camera, video in zip(self.cameras, videos, strict=True):
             camera.stream = video  # its clock may have changed
         self._follow()
@@ -161,3 +210,7 @@ class CamerasPanel(QWidget):
     def _follow(self) -> None:
         for camera in self.cameras:
             camera.follow()
+
+
+def _link(video: Stream) -> tuple[str, str, str]:
+    return video.id, video.source, video.last_seen

@@ -1,0 +1,1 @@
+"""The clips and the instruments of the video benchmark."""
