@@ -19,7 +19,7 @@ BUFFER_BYTES = 192 * 2**20
 _FEWEST_FRAMES, _MOST_FRAMES = 12, 640
 _BEHIND_SHARE, _AHEAD_SHARE = 0.8, 0.16  # of the frames that fit
 _BEHIND = 8  # frames that are ready while paused, until the user steps back
-_KEPT_ON_THE_WAY = 20  # frames before the one sought; any more would delay it
+_KEPT_SHARE = 0.2  # of the frames on the way to one that is sought; more would delay it
 _AHEAD = 15
 _AHEAD_S = 0.7
 _HURRY_S = 0.3  # playing leaves out what it can of the frames that are due sooner
@@ -149,11 +149,14 @@ class FrameBuffer:
         if behind is not None and (backwards or ahead is None or ahead - number > 2):
             if self._task and self._task[::2] == (behind, self._size) and not self._task.playing:
                 return self._task
-            kept = max(_KEPT_ON_THE_WAY, 3 * (number - behind))
+            kept = max(self._kept_before(behind), 3 * (number - behind))
             return _Task(behind, max(behind - kept, number - room_behind), self._size, False)
         if ahead is None:
             return None
-        return _Task(ahead, number - min(_KEPT_ON_THE_WAY, room_behind), self._size, False)
+        return _Task(ahead, number - min(self._kept_before(number), room_behind), self._size, False)
+
+    def _kept_before(self, number: int) -> int:
+        return max(_BEHIND, int(_KEPT_SHARE * (number - self._index.group_of(number).start)))
 
     def _start(self, task: _Task) -> Iterator[Decoded]:
         if task.number < self._wish.number:
