@@ -1,8 +1,13 @@
+import shutil
+
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QFileDialog, QPushButton
 
 from builders import number_in, uneven_times, write_clip
+from damaged_clips import cut_off, overwrite_frames
 from driver import pixels
+from workbench.gui import decoder
 from workbench.project.importing import import_files
 from workbench.project.staging import ImportRequest
 
@@ -11,7 +16,8 @@ OFFSETS_S = {"phone": 0.0, "room": 0.5}
 
 
 @pytest.fixture
-def user(open_window, workspace, recording, tmp_path):
+def user(open_window, workspace, recording, tmp_path, monkeypatch):
+    monkeypatch.setattr(decoder, "LOOK_AT_FILE_S", 0.02)
     clips = {
         "phone": write_clip(tmp_path / "phone.mp4", TIMES["phone"], b_frames=2, rotation=-90),
         "room": write_clip(tmp_path / "room.mp4", TIMES["room"], b_frames=3),
@@ -115,3 +121,66 @@ def test_a_missing_video_says_so_and_the_rest_works(user, open_window, workspace
     user.click(None, 2.0)
     assert on_show(user) == [None, due(user.session.playhead_s)[1]]
     assert "phone.mp4" in user.window.cameras.cameras[0].problem
+
+
+def relink(user, camera, path):
+    user.push(camera.findChild(QPushButton))
+    user.dialog(QFileDialog)
+    user.type(str(path))
+    user.press("Return")
+    user.come_back()
+
+
+@pytest.mark.parametrize(
+    ("accident", "message"),
+    [
+        (lambda path: path.unlink(), "no longer at"),
+        (lambda path: path.write_bytes(b""), "it is empty"),
+        (cut_off, "cannot be read as a video"),
+        (lambda path: write_clip(path, TIMES["room"][:99]), "cut off or replaced"),
+        (lambda path: overwrite_frames(path, 60, 130), "is damaged"),
+    ],
+    ids=["deleted", "emptied", "cut off", "replaced", "garbage"],
+)
+def test_after_an_accident_labelling_goes_on_and_a_copy_can_be_linked(
+    accident, message, user, tmp_path
+):
+    copy = shutil.copy(tmp_path / "room.mp4", tmp_path / "copy.mp4")
+    user.click(None, 4.2)
+    on_show(user)
+    accident(tmp_path / "room.mp4")
+    room = user.window.cameras.cameras[1]
+    user.wait(lambda: message in room.problem)
+    assert "room.mp4" in room.problem
+    user.press("Right", "A")
+    assert on_show(user) == [due(user.session.playhead_s)[0], None] and user.labels("phase_left")
+    relink(user, room, copy)
+    assert on_show(user) == due(user.session.playhead_s)
+
+
+def test_a_video_that_comes_back_shows_again(user, tmp_path):
+    user.click(None, 2.0)
+    phone = user.window.cameras.cameras[0]
+    (tmp_path / "phone.mp4").rename(tmp_path / "away")
+    user.wait(lambda: phone.problem)
+    (tmp_path / "away").rename(tmp_path / "phone.mp4")
+    user.wait(lambda: not phone.problem)
+    assert on_show(user) == due(user.session.playhead_s)
+
+
+def test_a_project_that_has_moved_without_its_videos_finds_them(
+    user, open_window, workspace, tmp_path
+):
+    user.window.close()
+    user = open_window(shutil.copytree(workspace.path, tmp_path / "far" / "away"))
+    user.click(None, 2.0)
+    assert on_show(user) == due(user.session.playhead_s)
+
+
+def test_closed_cameras_rest_and_catch_up_when_opened(user):
+    dock = user.window.docks["Cameras"]
+    dock.close()
+    user.click(None, 5.0)
+    assert on_show(user) == [None, None]
+    dock.show()
+    assert on_show(user) == due(user.session.playhead_s)
