@@ -90,7 +90,8 @@ def use(user: Environment) -> None:
     user.run("workbench", "open", "study", "--screenshot", "open.png", makes="open.png")
     user.run("workbench", "report", "study", "report.html", makes="report.html")
     # This plugin has Numba compile, which needs a place for its cache.
-    user.run("workbench", "suggest", "study", "gestures", "--recording", "sim-gestures")
+    for command in ("train", "suggest"):
+        user.run("workbench", command, "study", "gestures", "--recording", "sim-gestures")
     user.install(shutil.copytree(ROOT / "examples" / "stillness-plugin", user.work / "plugin"))
     user.run("workbench", "plugins", prints="stillness")
     user.run(

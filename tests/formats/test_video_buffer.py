@@ -68,7 +68,7 @@ def test_playing_drops_frames_and_does_not_fall_behind(
     for number in range(300):
         turns = int((number + 1) * turns_a_frame) - int(number * turns_a_frame)
         work(buffer, Wish(number, FIT, rate_hz=25), turns)
-        seen.append(shown(buffer, buffer.nearest(number, FIT, later=False)))
+        seen.append(shown(buffer, buffer.nearest(number, later=False)))
         assert 0 <= number - seen[-1] <= most_late
     assert len(set(seen)) >= fewest_shown
     for number in (298, 297):  # paused
@@ -106,6 +106,14 @@ def test_whatever_was_interrupted_the_paused_frame_is_right(name, options, tmp_p
                 work(buffer, Wish(number, fit, 0, jump < 0))
                 assert shown(buffer, number) == number and not buffer.picture(number).flawed
                 assert not buffer.problem(number)
+
+
+def test_after_a_resize_the_old_picture_stands_in_until_a_sharp_one_is_ready(buffer):
+    work(buffer, Wish(100, FIT))
+    work(buffer, Wish(100, (160, 160)), turns=1)
+    assert buffer.picture(100).pixels.shape == (48, 80, 4)
+    work(buffer, Wish(100, (160, 160)))
+    assert buffer.picture(100).pixels.shape == (96, 160, 4) and shown(buffer, 100) == 100
 
 
 def test_a_phone_clip_gives_the_same_frames_in_any_order(real_data):

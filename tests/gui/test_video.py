@@ -177,6 +177,14 @@ def test_a_project_that_has_moved_without_its_videos_finds_them(
     assert on_show(user) == due(user.session.playhead_s)
 
 
+def test_a_larger_panel_gets_a_sharper_picture(user):
+    camera = user.window.cameras.cameras[0]
+    camera.setFixedWidth(120)
+    user.wait(lambda: camera.image.width() == 120)
+    camera.setFixedWidth(160)
+    user.wait(lambda: camera.image.width() == 160)
+
+
 def test_closed_cameras_rest_and_catch_up_when_opened(user):
     dock = user.window.docks["Cameras"]
     dock.close()

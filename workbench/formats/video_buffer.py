@@ -11,6 +11,7 @@ import numpy as np
 from workbench.formats.media import explained
 from workbench.formats.video_cursor import Cursor, Decoded, LostFrames
 from workbench.formats.video_index import VideoIndex
+from workbench.model.errors import WorkbenchError
 
 if TYPE_CHECKING:
     import av
@@ -63,6 +64,7 @@ class FrameBuffer:
         self._frames: dict[int, Decoded] = {}
         self._lost: dict[int, str] = {}
         self._dropped: set[int] = set()  # playing has passed them by
+        self._resized: set[int] = set()  # kept at an earlier size, which will do for now
         self._wish = Wish(0, index.size)
         self._size = index.size
         self._task: _Task | None = None
@@ -76,22 +78,25 @@ class FrameBuffer:
     def problem(self, number: int) -> str:
         return self._lost.get(number, "")
 
-    def nearest(self, number: int, fit: tuple[int, int], later: bool) -> int | None:
+    def nearest(self, number: int, later: bool) -> int | None:
         """The frame if it is ready, or else the nearest that is; a `later` one only if allowed."""
         with self._lock:
-            if self._size != self._index.fitted(fit):
-                return None
             if number in self._frames:
                 return number
             ready = (other for other in self._frames if later or other < number)
             return min(ready, key=lambda other: abs(other - number), default=None)
 
+    def width_of(self, number: int) -> int:
+        """It changes when the frame has been decoded again for a new size."""
+        decoded = self._frames.get(number)
+        return decoded.frame.width if decoded else 0
+
     def picture(self, number: int) -> Picture | None:
         if (decoded := self._frames.get(number)) is None:
             return None
         pixels = self._colourer.reformat(decoded.frame, format="bgra", threads=1).to_ndarray()
-        upright = np.ascontiguousarray(np.rot90(pixels, self._index.turns))
-        return Picture(number, upright, decoded.flawed)
+        turned = np.rot90(pixels.view(np.uint32), self._index.turns)  # whole pixels move faster
+        return Picture(number, np.ascontiguousarray(turned).view(np.uint8), decoded.flawed)
 
     def work(self, wish: Wish) -> int | None:
         """Decode one frame for a wish, and say which. None if there is nothing left to do."""
@@ -102,8 +107,10 @@ class FrameBuffer:
             self._task, self._way = task, self._start(task)
         try:
             decoded = next(self._way, None)
-        except LostFrames as error:
-            self._lost |= dict.fromkeys(error.numbers, str(error))
+        except WorkbenchError as error:  # one damaged stretch need not spoil the others
+            rest = range(task.number, self._index.group_of(task.number).stop)
+            numbers = error.numbers if isinstance(error, LostFrames) else rest
+            self._lost |= dict.fromkeys(numbers, str(error))
             decoded = None
         if decoded is None:
             self._task = None
@@ -120,8 +127,7 @@ class FrameBuffer:
             self._dropped.clear()
         self._wish = wish
         if (size := self._index.fitted(wish.fit)) != self._size:
-            with self._lock:
-                self._size, self._frames, self._dropped = size, {}, set()
+            self._size, self._resized = size, set(self._frames)
 
     @property
     def _capacity(self) -> int:
@@ -129,9 +135,13 @@ class FrameBuffer:
         return min(max(fitting, _FEWEST_FRAMES), _MOST_FRAMES)
 
     def _first_missing(self, start: int, stop: int, step: int = 1) -> int | None:
-        numbers = range(start, min(max(stop, -1), len(self._index.times)), step)
-        known = self._frames, self._lost, self._dropped
-        return next((n for n in numbers if not any(n in each for each in known)), None)
+        for number in range(start, min(max(stop, -1), len(self._index.times)), step):
+            is_ready = number in self._frames and (
+                self._wish.rate_hz or number not in self._resized
+            )
+            if not (is_ready or number in self._lost or number in self._dropped):
+                return number
+        return None
 
     def _next_task(self) -> _Task | None:
         number, _, rate_hz, backwards = self._wish
@@ -173,15 +183,16 @@ class FrameBuffer:
         return in_time if task.playing else lambda number: number >= task.first_needed
 
     def _keep(self, decoded: Decoded) -> None:
-        if decoded.number in self._frames:
+        if decoded.number in self._frames and decoded.number not in self._resized:
             return
+        self._resized.discard(decoded.number)
         with explained(self._index.path):
             small: av.VideoFrame = self._scaler.reformat(
                 decoded.frame, *self._size, "yuv420p", interpolation="AREA", threads=1
             )
         with self._lock:
             self._frames[decoded.number] = decoded._replace(frame=small)
-            if len(self._frames) > self._capacity:
+            while len(self._frames) > self._capacity:
                 first, last, number = min(self._frames), max(self._frames), self._wish.number
                 is_behind = (number - first) / _BEHIND_SHARE > (last - number) / _AHEAD_SHARE
                 del self._frames[first if is_behind else last]

@@ -146,7 +146,7 @@ class Cursor:
                     self._left_out.add(sent)
             try:
                 frames = packet.decode()
-            except av.InvalidDataError:
+            except av.FFmpegError:
                 self._flaw(sent if packet.size else len(stamps) - 1)
                 continue
             for frame in frames:

@@ -18,7 +18,7 @@ from workbench.store.folder import Folder
 
 LOOK_AT_FILE_S = 1.0
 
-_File = tuple[Path, int, int, int]  # with its inode, size and time of change
+_File = tuple[Path, tuple[int, ...]]  # with all that calls for opening it again
 
 
 class Decoder(QObject):
@@ -33,6 +33,7 @@ class Decoder(QObject):
         self._folder, self._stream = folder, stream
         self._wish: Wish | None = None
         self._stopped = False
+        self._retries = 0
         self._wake = threading.Condition()
         threading.Thread(target=self._run, daemon=True, name="workbench-video").start()
 
@@ -40,6 +41,9 @@ class Decoder(QObject):
         with self._wake:
             self._wish = wish
             self._wake.notify()
+
+    def retry(self) -> None:
+        self._retries += 1
 
     def stop(self) -> None:
         """Returns at once. No signal is sent afterwards."""
@@ -85,7 +89,7 @@ class Decoder(QObject):
         with suppress(OSError, ValueError, WorkbenchError):
             if path := self._folder.find_video(self._stream):
                 status = path.stat()
-                return path, status.st_ino, status.st_size, status.st_mtime_ns
+                return path, (status.st_ino, status.st_size, status.st_mtime_ns, self._retries)
         return None
 
     def _publish(self, buffer: FrameBuffer | None, problem: str) -> None:

@@ -43,7 +43,7 @@ class Camera(QWidget):
         self._session, self._player = session, player
         self._wish: Wish | None = None
         self._picture: Picture | None = None
-        self._source: tuple[FrameBuffer, tuple[int, int]] | None = None  # of the picture
+        self._source: tuple[FrameBuffer, int, int] | None = None  # with its number and width
         self._relink = button("Find the video…", lambda: relink(self.stream))
         self._relink.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._relink.hide()
@@ -55,6 +55,7 @@ class Camera(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self._decoder = Decoder(session.workspace.folder, stream, self)
         self._decoder.changed.connect(self._refresh)
+        self._relink.clicked.connect(self._decoder.retry)  # choosing the same file is no edit
 
     @property
     def frame(self) -> int | None:
@@ -96,13 +97,15 @@ class Camera(QWidget):
         if wish is None or buffer is None or (problem := buffer.problem(wish.number)):
             self._show(None, problem)
             return
-        number = buffer.nearest(wish.number, wish.fit, later=is_scrubbing and not wish.rate_hz)
-        is_stale = self._picture is None or self._source != (buffer, wish.fit)
-        if number is not None and (is_stale or number != self.frame):
+        number = buffer.nearest(wish.number, later=is_scrubbing and not wish.rate_hz)
+        if (
+            number is not None
+            and (source := (buffer, number, buffer.width_of(number))) != self._source
+        ):
             shown = math.inf if self.frame is None else abs(self.frame - wish.number)
             is_nearer = (is_scrubbing or wish.rate_hz) and abs(number - wish.number) < shown
             if (number == wish.number or is_nearer) and (picture := buffer.picture(number)):
-                self._source = buffer, wish.fit
+                self._source = source
                 self._show(picture, _FLAWED if picture.flawed else "")
         if self._picture is None:
             self._show(None, "")
@@ -112,6 +115,8 @@ class Camera(QWidget):
             height, width, _ = picture.pixels.shape
             image = QImage(picture.pixels.data, width, height, QImage.Format.Format_RGB32)
             self.image = image.copy()  # which owns its pixels
+        else:
+            self._source = None
         self._picture = picture
         if problem != self.problem:
             self.problem = problem
