@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import numpy as np
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
+from functools import partial
 
+import numpy as np
+
+from workbench.plugin import import_lock
 from workbench_plugins.vil.naming import UNNAMED
 from workbench_plugins.vil.neighbours import sample
 
@@ -30,19 +31,24 @@ def next_group(
     middle of an activity count more, since they can be named. So does a group drawn from several
     recordings, since it shows the activity rather than one person's way of doing it.
     """
+    with import_lock:
+        from scipy.spatial import KDTree
+        from scipy.spatial.distance import cdist
+
+    tree = partial(KDTree, leafsize=32, balanced_tree=False, compact_nodes=False)
     rows = np.flatnonzero(open_)
     if not len(rows):
         return rows
     points = points / (_REACH * np.sqrt(points.var(axis=0).sum()) + 1e-12)
     size = max(1, min(max(GROUP, len(points) // 333), len(points) // 20))
     centres = points[rows[sample(len(rows), _CANDIDATES)]]
-    groups = _tree(points).query(centres, size)[1].reshape(len(centres), size)
+    groups = tree(points).query(centres, size)[1].reshape(len(centres), size)
     helped = sample(len(points), _HELPED)
     nameable = open_ * steadiness**2
     worth = (nameable if doubts is None else nameable * doubts)[helped]
     covered = np.zeros(len(helped))
     if not open_.all():
-        covered = np.exp(-np.square(_tree(points[~open_]).query(points[helped])[0]))
+        covered = np.exp(-np.square(tree(points[~open_]).query(points[helped])[0]))
     reached = np.exp(-cdist(centres, points[helped], "sqeuclidean"))
     gain = (np.maximum(reached - covered, 0) + _SECOND_LOOK * reached) @ worth
     variety = 1 + (np.diff(np.sort(recordings[groups], axis=1), axis=1) > 0).sum(axis=1)
@@ -61,7 +67,3 @@ def suspects(named: np.ndarray, chances: np.ndarray) -> np.ndarray:
     """The labelled rows whose own features speak against their label."""
     rows = np.flatnonzero(named > UNNAMED)
     return rows[chances[rows, named[rows]] < _IMPLAUSIBLE * chances[rows].max(axis=1)]
-
-
-def _tree(points: np.ndarray) -> KDTree:
-    return KDTree(points, leafsize=32, balanced_tree=False, compact_nodes=False)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import numpy as np
-from scipy.cluster import hierarchy
-from scipy.spatial import KDTree
+from functools import partial
 
+import numpy as np
+
+from workbench.plugin import import_lock
 from workbench_plugins.vil.neighbours import sample
 
 LINKED = 3000  # points; the others go with the nearest of these
@@ -14,8 +15,13 @@ MOST_CLUSTERS = 40
 
 class ClusterTree:
     def __init__(self, points: np.ndarray) -> None:
+        with import_lock:  # the map's first picture must not wait for SciPy
+            from scipy.cluster import hierarchy
+            from scipy.spatial import KDTree
+
         linked = points[sample(len(points), LINKED)]
         self._merges = hierarchy.linkage(linked, "average")
+        self._clusters_at = partial(hierarchy.fcluster, self._merges, criterion="distance")
         self._nearest = KDTree(linked).query(points)[1]
         self._leaves = hierarchy.leaves_list(self._merges)
         drawn = hierarchy.dendrogram(self._merges, MOST_CLUSTERS, "lastp", no_plot=True)
@@ -39,7 +45,7 @@ class ClusterTree:
 
     def cut(self, height: float) -> np.ndarray:
         """Each point's cluster, numbered from 0 as they stand in the dendrogram."""
-        found, leaves = hierarchy.fcluster(self._merges, height, "distance"), self._leaves
+        found, leaves = self._clusters_at(height), self._leaves
         found[leaves] = np.r_[0, np.cumsum(np.diff(found[leaves]) != 0)]
         return found[self._nearest]
 

@@ -10,9 +10,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import softmax
 
-from workbench.plugin import Job
+from workbench.plugin import Job, import_lock
 from workbench_plugins.vil.naming import UNNAMED
 from workbench_plugins.vil.neighbours import sample
 from workbench_plugins.vil.posture import tilts, upright
@@ -104,5 +103,8 @@ def _ridge(basis: np.ndarray, classes: np.ndarray, count: int) -> np.ndarray:
 
 
 def _chances(scores: np.ndarray) -> np.ndarray:
+    with import_lock:
+        from scipy.special import softmax
+
     chances = softmax(_SHARPNESS * scores.astype(float), axis=1) + 1e-3
     return chances / chances.sum(axis=1, keepdims=True)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import softmax
 
 from workbench.plugin import Job, import_lock
 from workbench_plugins.vil.maps import METHODS, make_map
@@ -19,6 +18,7 @@ _PER_CLASS = 500
 def chances_on(points: np.ndarray, named: np.ndarray, count: int) -> np.ndarray:
     """By (point, class). At least two of the `count` classes have a point."""
     with import_lock:
+        from scipy.special import softmax
         from sklearn.svm import SVC
 
     members = [np.flatnonzero(named == index) for index in range(count)]

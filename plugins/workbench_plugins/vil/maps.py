@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from workbench.plugin import Job, WorkbenchError, import_lock
 from workbench_plugins.vil.neighbours import nearest, nearest_others, sample
@@ -89,6 +88,7 @@ def _lle(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
 def _sammon(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
     with import_lock:
         from scipy.optimize import minimize
+        from scipy.spatial.distance import cdist
 
     wanted = cdist(features, features)
     weights = np.divide(1, wanted, out=np.zeros_like(wanted), where=wanted > 1e-6)

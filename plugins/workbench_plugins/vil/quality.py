@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import pdist, squareform
 
 from workbench.plugin import Job, import_lock
 from workbench_plugins.vil.neighbours import nearest, sample
@@ -42,6 +41,9 @@ def separation(points: np.ndarray, groups: np.ndarray) -> Separation | None:
 
 def sd_index(points: np.ndarray, groups: np.ndarray) -> float:
     """Halkidi's scatter and distance terms. With one grouping, scatter's weight is the distance."""
+    with import_lock:
+        from scipy.spatial.distance import pdist, squareform
+
     members = [points[groups == group] for group in np.unique(groups)]
     spreads = [np.linalg.norm(rows.var(axis=0)) for rows in members]
     scatter = np.mean(spreads) / np.linalg.norm(points.var(axis=0))

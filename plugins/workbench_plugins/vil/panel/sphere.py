@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
+
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
-from scipy.spatial.transform import Rotation
 
-from workbench.plugin import runs_of
+from workbench.plugin import import_lock, runs_of
 from workbench_plugins.vil.loudness import accelerometers
 from workbench_plugins.vil.neighbours import sample
 from workbench_plugins.vil.panel.colouring import Colouring
@@ -16,6 +18,9 @@ from workbench_plugins.vil.panel.raster import Dots, polygon
 from workbench_plugins.vil.panel.state import State
 from workbench_plugins.vil.panel.view import CENTRE, View
 from workbench_plugins.vil.study import Study
+
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
 
 _WINDOWS, _SAMPLES_EACH, _MOST_SPHERES = 300, 25, 3
 Cloud = tuple[np.ndarray, np.ndarray]  # accelerations in g, and the window of each
@@ -41,24 +46,36 @@ def clouds(study: Study, rows: np.ndarray) -> dict[str, Cloud]:
     }
 
 
+@cache
+def _rotations() -> type[Rotation]:
+    with import_lock:  # the map's first picture must not wait for SciPy
+        from scipy.spatial.transform import Rotation
+
+    return Rotation
+
+
 def _facing(values: np.ndarray) -> Rotation:
     """Brings the usual direction of gravity to the front, a little aslant to show depth."""
     usual = values.sum(axis=0)
     if not usual.any():
-        return Rotation.identity()
-    return Rotation.align_vectors([[0.2, -0.2, 1]], [usual.astype(float)])[0]
+        return _rotations().identity()
+    return _rotations().align_vectors([[0.2, -0.2, 1]], [usual.astype(float)])[0]
 
 
 class Sphere(View):
     def __init__(self, state: State, colouring: Colouring) -> None:
         super().__init__(state, colouring)
-        self._turn = Rotation.identity()  # by the user
         # Kept from one selection to the next, so that they can be compared.
         self._facing: dict[str, Rotation] = {}
         self._grip = QPointF()
         self._clouds: dict[str, Cloud] | None = None
         state.selected.connect(self._forget)
         state.loaded.connect(self._forget)
+
+    @cached_property
+    def _turn(self) -> Rotation:
+        """By the user."""
+        return _rotations().identity()
 
     def draw(self, painter: QPainter, study: Study) -> None:
         chosen = self.state.selection
@@ -90,7 +107,7 @@ class Sphere(View):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         moved, self._grip = event.position() - self._grip, event.position()
-        self._turn = Rotation.from_rotvec([moved.y() / 100, moved.x() / 100, 0]) * self._turn
+        self._turn = _rotations().from_rotvec([moved.y() / 100, moved.x() / 100, 0]) * self._turn
         self.refresh()
 
     def _draw_globe(
