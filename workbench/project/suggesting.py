@@ -41,7 +41,7 @@ from workbench.store.folder import Folder
 Span = tuple[float, float]
 SEAM_S = 0.05  # a boundary this near to the end of labelled time is that end
 _ALL_TIME = (-1e12, 1e12)
-_MOST_DISTANT_LABELS = 2_000  # on a tier; sending more to a worker would slow a preview down
+_MOST_DISTANT_LABELS = 2_000  # on a tier; more would slow a preview down
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Source:
         labels = Tracks(self.sheet.labels)
         for tier, track in labels.items():
             if len(track) > _MOST_DISTANT_LABELS and math.isfinite(start_s):
-                labels[tier] = Track(track.touching(start_s, end_s))
+                labels[tier] = Track(track.part(start_s, end_s))
         return replace(self, sheet=Sheet(self.sheet.scheme, labels))
 
     def data(self) -> RecordingData:

@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.plugin import RecordingData, import_lock, runs_of
+from workbench.plugin import RecordingData, runs_of
+from workbench_plugins.foot_motion.filters import moving_mean
 from workbench_plugins.windows.sensors import RATE_HZ, Sensor, sensors_of
 
 Rows = tuple[int, int]  # the first, and one past the last
@@ -57,15 +58,8 @@ class Hand:
         samples[~known] = np.nan
         if self.accelerometer:
             for start, stop in runs_of(known):
-                samples[start:stop, 3:] -= moving_mean(samples[start:stop, 3:], _GRAVITY_S)
+                samples[start:stop, 3:] -= moving_mean(samples[start:stop, 3:], _GRAVITY_S, RATE_HZ)
         return Motion(float(times[0]), samples)
-
-
-def moving_mean(values: np.ndarray, width_s: float) -> np.ndarray:
-    with import_lock:
-        from scipy.ndimage import uniform_filter1d
-
-    return uniform_filter1d(values, round(width_s * RATE_HZ) | 1, axis=0)
 
 
 def hands_of(data: RecordingData, channels: str) -> dict[str, Hand]:

@@ -9,7 +9,8 @@ from itertools import product
 import numpy as np
 
 from workbench.plugin import Job, runs_of
-from workbench_plugins.gestures.motion import Rows, moving_mean
+from workbench_plugins.foot_motion.filters import moving_mean
+from workbench_plugins.gestures.motion import Rows
 from workbench_plugins.windows.sensors import RATE_HZ
 
 Marked = tuple[np.ndarray, Rows]  # angular speed around an example, and the example's rows
@@ -41,7 +42,7 @@ class Segmenter:
         return found
 
     def _by_envelope(self, speed: np.ndarray) -> Iterator[Rows]:
-        envelope = moving_mean(speed, _WINDOW_S)
+        envelope = moving_mean(speed, _WINDOW_S, RATE_HZ)
         for start, stop in _bursts(envelope > self.low, self.pause_s):
             part = envelope[start:stop]
             low = max(self.low, self.peak_share * part.max())
@@ -69,7 +70,7 @@ def fit_segmenter(examples: Sequence[Marked], published: bool, job: Job) -> Segm
 
     Time outside them is no evidence, since it may hold gestures that have no label yet.
     """
-    peaks = [moving_mean(speed[slice(*rows)], _WINDOW_S).max() for speed, rows in examples]
+    peaks = [moving_mean(speed[slice(*rows)], _WINDOW_S, RATE_HZ).max() for speed, rows in examples]
     high = 0.3 * float(np.quantile(peaks, 0.05))  # leaves room for gentler people
     examples = examples[:: len(examples) // _MOST_TO_FIT + 1]
     ends = [(0.0, 0.0)] if published else product((0.0, 0.1, 0.2), (0.0, 0.15, 0.4))
