@@ -67,5 +67,6 @@ def demo(folder: Path | None, no_gui: bool) -> None:
         return
     from workbench.gui.application import save_picture
 
+    (folder / "window.png").unlink(missing_ok=True)  # in someone else's folder, it may be a link
     save_picture(folder, None, folder / "window.png")
     click.echo(f"\nA picture of the window is in {folder / 'window.png'}")

@@ -46,6 +46,10 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("describe", "Rename recording or subject…", "", lambda w: w.files.describe_recording()),
         Action("remove", "Remove recording", "", lambda w: w.files.remove_recording()),
         None,
+        Action("check", "Check the project…", "", lambda w: w.upkeep.check()),
+        Action("restore", "Restore a backup…", "", lambda w: w.upkeep.restore()),
+        Action("copy", "Work on a copy…", "", lambda w: w.upkeep.copy()),
+        None,
         Action("close", "Close", "Ctrl+W Ctrl+Q", lambda w: w.close()),
     ),
     "&Edit": (

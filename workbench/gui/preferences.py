@@ -30,9 +30,12 @@ def set_preference(key: str, value: Any) -> None:
 
 
 def recent_projects() -> list[Path]:
-    return [Path(path) for path in preference("recent", []) if is_project(Path(path))]
+    """Also those that have been moved, or whose disk is not connected."""
+    return [Path(path) for path in preference("recent", [])]
 
 
 def remember_project(path: Path) -> None:
-    recent = dict.fromkeys([path, *recent_projects()])
+    """It takes the place of one of its name that is no longer where it was."""
+    others = (each for each in recent_projects() if each.name != path.name or is_project(each))
+    recent = dict.fromkeys([path, *others])
     set_preference("recent", [str(each) for each in recent][:_RECENT_KEPT])

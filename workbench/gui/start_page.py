@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPalette
 from PySide6.QtWidgets import (
     QFileDialog,
     QHBoxLayout,
@@ -18,15 +19,20 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.demo import study
-from workbench.gui.background import Worker
-from workbench.gui.preferences import recent_projects
+from workbench.gui.background import Worker, message_for
+from workbench.gui.dialogs.upkeep import RestoreDialog
+from workbench.gui.preferences import preference, recent_projects
 from workbench.gui.widgets import DATA, button, dropped_paths, file_dialog, text_label
+from workbench.project.backups import restore_backup
 from workbench.project.workspace import is_project
+from workbench.store.backups import Backup, backups_of
 from workbench.store.connection import DATABASE_NAME
+from workbench.store.errors import RESTORE, Unreadable
 
 
 class StartPage(QWidget):
     chosen = Signal(Path, bool, list)  # the project, whether to create it, and files to import
+    restored = Signal(Path, str)  # the project, and what there is to say of it
 
     def __init__(self) -> None:
         super().__init__()
@@ -34,7 +40,8 @@ class StartPage(QWidget):
         self.resize(620, 420)
         self.recent = QListWidget()
         for path in recent_projects():
-            item = QListWidgetItem(f"{path.name}\n{path.parent}", self.recent)
+            gone = "" if is_project(path) else " (not found)"
+            item = QListWidgetItem(f"{path.name}{gone}\n{path.parent}", self.recent)
             item.setData(DATA, str(path))
         self.recent.setSpacing(3)
         self.recent.itemActivated.connect(self._open_recent)
@@ -47,8 +54,11 @@ class StartPage(QWidget):
         self._worker = Worker(self)
         self._worker.busy_changed.connect(self._progress.setVisible)
         self._worker.progressed.connect(lambda done, _: self._progress.setValue(round(1000 * done)))
-        self._worker.failed.connect(self.warn)
+        self._worker.failed.connect(self._show_failure)
         self.demo_button = button("Try the simulated demo", self._open_demo)
+        self._unreadable: Path | None = None
+        self.restore_button = button("Restore a backup…", self._choose_backup)
+        self.restore_button.hide()
 
         buttons = QHBoxLayout()
         for each in (
@@ -71,9 +81,31 @@ class StartPage(QWidget):
             layout.addStretch()
         layout.addWidget(self._progress)
         layout.addWidget(self.message)
+        layout.addWidget(self.restore_button, alignment=Qt.AlignmentFlag.AlignLeft)
 
     def warn(self, text: str) -> None:
+        self.message.setForegroundRole(QPalette.ColorRole.WindowText)
         self.message.setText(f"⚠ {text}")
+
+    def refuse(self, project: Path, error: Exception) -> None:
+        """Say why a project did not open, and offer its backups if they could help."""
+        self._unreadable = project.parent if project.name == DATABASE_NAME else project
+        has_backups = bool(backups_of(self._unreadable))
+        text = message_for(error)
+        if isinstance(error, Unreadable):
+            way_on = "You can go back to a backup." if has_backups else "It has no backups."
+            text = text.replace(RESTORE, way_on)
+        self.warn(text)
+        self.restore_button.setVisible(has_backups)
+
+    def restore(self, project: Path, backup: Backup) -> None:
+        self._unreadable, annotator = project, preference("annotator")
+        self.message.setText(f"Restoring {project.name}…")
+        self.restore_button.hide()
+        self._worker.start(
+            lambda _: restore_backup(project, backup, annotator),
+            lambda text: self.restored.emit(project, text),
+        )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(dropped_paths(event)))
@@ -87,6 +119,14 @@ class StartPage(QWidget):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._worker.cancel()
+
+    def _show_failure(self, text: str) -> None:
+        self.warn(text)
+        self.restore_button.setVisible(self._unreadable is not None)
+
+    def _choose_backup(self) -> None:
+        if project := self._unreadable:
+            RestoreDialog(self, project, partial(self.restore, project)).open()
 
     def _new(self, files: Sequence[Path] = ()) -> None:
         dialog = file_dialog(self, "Name the new project's folder", QFileDialog.FileMode.AnyFile)
@@ -102,12 +142,17 @@ class StartPage(QWidget):
         dialog.open()
 
     def _open_recent(self, item: QListWidgetItem) -> None:
-        self.chosen.emit(Path(item.data(DATA)), False, [])
+        if is_project(path := Path(item.data(DATA))):
+            self.chosen.emit(path, False, [])
+        else:
+            self.restore_button.hide()
+            self.warn(f"{path} is no longer there. Connect its disk, or find it with Open.")
 
     def _open_demo(self) -> None:
         folder = study.default_folder()
         if study.is_demo(folder):
             self.chosen.emit(folder, False, [])
         elif not self._worker.busy:
+            self._unreadable = None
             self.message.setText("Simulating four subjects and their videos…")
             self._worker.start(lambda job: study.generate(folder, job), lambda _: self._open_demo())

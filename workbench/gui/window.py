@@ -37,11 +37,10 @@ from workbench.gui.theme import DARK, apply_theme, icon, theme
 from workbench.gui.timeline.overview import Overview
 from workbench.gui.timeline.view import Timeline
 from workbench.gui.typing_guard import TypingGuard
+from workbench.gui.upkeep import UpkeepBar
 from workbench.gui.widgets import dropped_paths
 from workbench.plugin.discovery import installed
 from workbench.project.workspace import Workspace
-
-_LOOK_FOR_CHANGES_MS = 1500
 
 
 class MainWindow(QMainWindow):
@@ -55,6 +54,7 @@ class MainWindow(QMainWindow):
     player: Player
     speaker: Speaker
     files: FileCommands
+    upkeep: UpkeepBar
     align_bar: AlignBar
     compare_bar: CompareBar
     suggest: SuggestPanel
@@ -85,10 +85,8 @@ class MainWindow(QMainWindow):
         self.suggest.run_button.clicked.connect(self.timeline.setFocus)
         self.recordings.tree.itemPressed.connect(lambda: self.timeline.setFocus())
         session.worker.busy_changed.connect(self._return_keys)
-        watcher = QTimer(self, interval=_LOOK_FOR_CHANGES_MS)
-        watcher.timeout.connect(session.safely(workspace.refresh))
-        watcher.start()
         session.open_recording(recording)
+        session.safely(self.upkeep.look)()
         self.timeline.setFocus()
 
     @property
@@ -178,13 +176,15 @@ class MainWindow(QMainWindow):
         self.hints, self.align_bar = HintBar(self.session), AlignBar(self.session)
         self.timeline, self.overview = Timeline(self.session, self.editor), Overview(self.session)
         self.compare_bar = CompareBar(self.session, self.timeline)
+        self.upkeep = UpkeepBar(self.session)
         names = ("accept", "reject", "type_label", "delete", "split", "merge", "loop")
         self.timeline.context_actions = [self.commands[name] for name in names]
         centre = QWidget()
         column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for part in (self.hints, self.align_bar, self.compare_bar, self.timeline, self.overview):
+        bars = self.upkeep, self.hints, self.align_bar, self.compare_bar
+        for part in (*bars, self.timeline, self.overview):
             column.addWidget(part, stretch=int(part is self.timeline))
         self.setCentralWidget(centre)
 
@@ -223,9 +223,9 @@ class MainWindow(QMainWindow):
 
     def _follow_recording(self) -> None:
         workspace, recording = self.session.workspace, self.session.recording
-        project = workspace.path.name + " (simulated data)" * workspace.tables.setting(
-            "simulated", 0
-        )
+        project = workspace.path.name
+        project += " (simulated data)" * bool(workspace.tables.setting("simulated"))
         project += f" – own labels of {workspace.layer}" if workspace.layer else ""
+        project += " (read-only)" * workspace.connection.read_only
         self.setWindowTitle(f"{recording.name} – {project}" if recording else project)
         self.docks.show_cameras(any(stream.kind == "video" for stream in self.session.streams))

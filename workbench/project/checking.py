@@ -59,13 +59,16 @@ class CheckReport:
         self.leftovers, self.findings = [], [f for f in self.findings if f.check != "leftovers"]
         return f"Deleted {file_size(freed)} of leftovers."
 
-    def __str__(self) -> str:
+    @property
+    def verdict(self) -> str:
         backups = counted(self.backups, "backup")
-        verdict = f"The project is damaged. It has {backups}."
-        if self.ok:
-            size = f"{counted(self.recordings, 'recording')}, {counted(self.edits, 'edit')}"
-            verdict = f"The project is sound: {size}, {backups}."
-        return "\n".join(map(str, [*self.findings, verdict]))
+        if not self.ok:
+            return f"The project is damaged. It has {backups}."
+        size = f"{counted(self.recordings, 'recording')}, {counted(self.edits, 'edit')}"
+        return f"The project is sound: {size}, {backups}."
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, [*self.findings, self.verdict]))
 
 
 def check_project(path: Path, job: Job | None = None) -> CheckReport:

@@ -12,7 +12,7 @@ from typing import Any
 
 from workbench.model.errors import WorkbenchError
 from workbench.store.backups import ROUTINE, Backups, backups_of, take_backup
-from workbench.store.errors import READ_ONLY, RESTORE, Unreadable, code_of, explained
+from workbench.store.errors import READ_ONLY, RESTORE, Unreadable, code_of, explained, moved_away
 from workbench.store.schema import FORMAT_VERSION, MIGRATIONS
 from workbench.store.snapshots import connect, copy_database, reading
 from workbench.store.trust import check_database_files, checked_version
@@ -89,10 +89,7 @@ class Connection:
         if self.in_place:
             return
         if not self.path.parent.is_dir():
-            raise WorkbenchError(
-                f"{self.path.parent} has been moved, renamed or disconnected. It holds all edits "
-                "so far. Open it where it is now."
-            )
+            raise moved_away(self.path.parent)
         if self.path.exists():
             raise WorkbenchError(f"{self.path} has been replaced. Open the project again.")
         self._rescue()

@@ -30,6 +30,13 @@ class NewerFormat(Unreadable):
     """Nothing is known to be wrong with it, but a backup from before its upgrade would open."""
 
 
+def moved_away(project: Path) -> WorkbenchError:
+    return WorkbenchError(
+        f"{project} has been moved, renamed or disconnected. It holds all edits so far. "
+        "Open it where it is now."
+    )
+
+
 def code_of(error: sqlite3.Error) -> str:
     return "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
 

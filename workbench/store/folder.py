@@ -22,6 +22,7 @@ from workbench.model.recording import Stream
 from workbench.model.sound import track_id
 from workbench.store import videos
 from workbench.store.durable import make_folders, written_whole
+from workbench.store.errors import moved_away
 from workbench.store.trust import confined, is_inside
 
 KEPT_FOLDERS = ("signals", "models", "plugins", "videos")
@@ -161,6 +162,8 @@ class Folder:
                 raise ValueError(f"unexpected {samples.dtype} of shape {samples.shape}")
             return samples
         except (OSError, ValueError) as error:
+            if not self.root.is_dir():
+                raise moved_away(self.root) from error
             raise WorkbenchError(
                 f"{path} is missing or damaged, so '{stream.name}' cannot be read. "
                 "Remove that stream and import its file again; the labels are not affected."

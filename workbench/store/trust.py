@@ -75,10 +75,15 @@ def checked_version(sql: sqlite3.Connection, database: Path) -> int:
                 f"{database} holds a trigger '{name}' that this program did not put there and "
                 f"will not run. Drop it with an SQLite tool. Or else: {RESTORE}"
             )
-    for kind, name in expected:
-        if kind == "table" and not found.get((kind, name), "").startswith("createtable"):
-            raise Unreadable(f"{database} is damaged (it has no table '{name}'). {RESTORE}")
+    for (kind, name), text in expected.items():
+        if kind == "table" and not _is_like(found.get((kind, name), ""), text):
+            raise Unreadable(f"{database} is damaged (its table '{name}' is amiss). {RESTORE}")
     return version
+
+
+def _is_like(table: str, expected: str) -> bool:
+    """Other tools may spell a definition in their own way, but they use the same words."""
+    return table.startswith("create table") and set(table.split()) >= set(expected.split())
 
 
 @cache
@@ -97,4 +102,4 @@ def own_objects(kind: str) -> list[str]:
 
 def _objects(sql: sqlite3.Connection) -> dict[tuple[str, str], str]:
     rows = sql.execute("SELECT lower(type), lower(name), lower(sql) FROM main.sqlite_master")
-    return {(kind, name): re.sub(r"\s", "", text or "") for kind, name, text in rows}
+    return {(kind, name): " ".join(re.findall(r"\w+|\S", text or "")) for kind, name, text in rows}
