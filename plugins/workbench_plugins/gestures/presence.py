@@ -22,6 +22,8 @@ def distances(query: np.ndarray, templates: np.ndarray) -> np.ndarray:
     with import_lock:
         from workbench_plugins.gestures.warping import warped_distances
 
+    if np.shape(templates)[1:] != query.shape:  # compiled code would read past their end
+        raise ValueError("the model's templates have the wrong length")
     return warped_distances(query, np.array(templates), _BAND)
 
 

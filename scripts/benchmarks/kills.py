@@ -1,0 +1,44 @@
+"""Kill the program at random moments of its work, on simulated data, and see what is left."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from figures import show
+
+from benchmarks.kills_parts.trials import Outcome, run_trials
+
+MAIN = {"edits": 50, "imports": 50, "training": 50, "merges": 50}
+OTHER = {"outputs": 25, "restores": 25}
+
+
+def report(title: str, outcomes: Sequence[Outcome], least: int) -> None:
+    show(f"Kills inside a step of {title}", len(outcomes), "kills", least=least)
+    show(
+        "  with that step stored, but not acknowledged",
+        sum(o.unacknowledged for o in outcomes),
+        "kills",
+    )
+    show("  with files left over", sum(o.leftovers for o in outcomes), "kills")
+    show(
+        "  with damage, a lost step or half of one",
+        sum(bool(o.problem) for o in outcomes),
+        "kills",
+        most=0,
+    )
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        outcomes = list(run_trials(Path(scratch), MAIN | OTHER, seed=0))
+    report("edits, imports, training and merges", [o for o in outcomes if o.kind in MAIN], 200)
+    report("hand-outs, exports and restores", [o for o in outcomes if o.kind in OTHER], 50)
+    if failures := [f"{o.kind}, step {o.step}: {o.problem}" for o in outcomes if o.problem]:
+        sys.exit("\n".join(failures))
+
+
+if __name__ == "__main__":
+    main()

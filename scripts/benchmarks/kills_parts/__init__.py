@@ -1,0 +1,1 @@
+"""The parts of the kill trials, which the tests share."""
