@@ -211,6 +211,14 @@ def test_realigning_on_one_side_is_reported(workspace, recording, lead, handed_o
     assert len(workspace.runs(recording.id)) == 1
 
 
+def test_a_stream_with_its_recordings_name_is_named_once(workspace, recording, lead, handed_out):
+    (stream,) = workspace.streams(recording.id)
+    arranging.describe_stream(workspace, stream, "walk", stream.channels)
+    arranging.shift_stream(workspace, *workspace.streams(recording.id), 1.0)
+    (warning,) = lead.merge(handed_out.path)
+    assert warning.startswith("'walk' has ")
+
+
 def test_a_clash_over_a_task_leaves_the_labels_their_own(workspace, recording, lead, handed_out):
     lead.move_boundary("walk", "task", 5, 6)
     Labeler(handed_out, recording.id).move_boundary("task", 5, 4)

@@ -86,7 +86,8 @@ class UpkeepBar(QWidget):
                 return _Notice(str(error), "Open it again", self._reopen)
             return _Notice(str(error), "Find it…", self._find)
         if self._connection.read_only:
-            text = "This project is read-only. You can look and export, but not edit."
+            state = "on a full disk" if self._connection.out_of_space else "read-only"
+            text = f"This project is {state}. You can look and export, but not edit."
             return _Notice(text, "Work on a copy…", self.copy)
         if (problem := self._connection.backups.problem) not in ("", self._waved_off):
             return _Notice(problem, "Hide", self._wave_off)

@@ -163,6 +163,9 @@ class _Check:
 
     def _check_layers(self, recording: Recording) -> None:
         workspace, tables, key = self._workspace, self._workspace.tables, recording.id
+        for run in workspace.runs(key):
+            if not workspace.connection.read("SELECT 1 FROM suggestions WHERE run = ?", run.id):
+                self._found("labels", f"The suggestions of {run.title} are missing. {RESTORE}")
         logged = self._replay.sums if self._replay else ()
         for layer in sorted({FINAL, *tables.layers(key), *(n for k, n in logged if k == key)}):
             name = f"'{recording.name}'" + f" ({layer}'s own)" * bool(layer)

@@ -30,7 +30,7 @@ class Connection:
     def __init__(self, path: Path, read_only: bool = False) -> None:
         self.path = path
         self.backups = Backups(path)
-        self._wrote = self._rescued = False
+        self._wrote = self._rescued = self.out_of_space = False
         check_database_files(path)
         _refuse_emptied(path)
         self.read_only = read_only or (path.exists() and not _may_write(path, path.parent))
@@ -74,6 +74,11 @@ class Connection:
             self.backups.tend()
 
     def refusal(self) -> WorkbenchError:
+        if self.out_of_space:
+            return WorkbenchError(
+                f"{self.path.parent} is on a full disk. Nothing was changed. "
+                "Free some disk space, and open it again."
+            )
         return WorkbenchError(f"{self.path.parent} is read-only. Nothing was changed. {READ_ONLY}")
 
     @property
@@ -119,21 +124,31 @@ class Connection:
     def _open_to_write(self, held: ExitStack) -> None:
         self.sql = held.enter_context(closing(connect(self.path, "rwc")))
         held.callback(self.backups.wait)
-        checked_version(self.sql, self.path)  # before anything is changed
-        self.sql.execute("PRAGMA synchronous = FULL")
         try:
-            self.sql.execute("PRAGMA journal_mode = WAL")
-        except sqlite3.OperationalError as error:  # on a full disk, it can still be read
-            if code_of(error) == "SQLITE_READONLY":
-                self.read_only = True
-                return
-        version = checked_version(self.sql, self.path)
+            checked_version(self.sql, self.path)  # before anything is changed
+            self._start_journal()
+            version = checked_version(self.sql, self.path)
+        except sqlite3.OperationalError as error:
+            self.out_of_space = error.sqlite_errorname == "SQLITE_IOERR_SHMSIZE"
+            if not self.out_of_space and code_of(error) != "SQLITE_READONLY":
+                raise
+            self.read_only = True
+            self.sql.close()
+            return
         if 0 < version < FORMAT_VERSION:
             self.backups.start("upgrade")
             if self.read("PRAGMA journal_mode") != [("wal",)]:  # a reader would bar the writing
                 self.backups.wait()
         if version < FORMAT_VERSION:
             _migrate(self.sql)
+
+    def _start_journal(self) -> None:
+        self.sql.execute("PRAGMA synchronous = FULL")
+        try:
+            self.sql.execute("PRAGMA journal_mode = WAL")
+        except sqlite3.OperationalError as error:  # busy or full, it works with the other kind
+            if code_of(error) == "SQLITE_READONLY":
+                raise
 
     def _open_to_read(self, held: ExitStack) -> None:
         self.backups.enabled = False

@@ -57,3 +57,12 @@ def explained(database: Path) -> Iterator[None]:
             raise Unreadable(f"{database} is damaged ({error}). {RESTORE}") from error
         remedy = _REMEDIES.get(code_of(error), "Run 'workbench check' on the project.")
         raise WorkbenchError(f"{database}: {error}. Nothing was changed. {remedy}") from error
+
+
+@contextmanager
+def decoding(database: Path) -> Iterator[None]:
+    """SQLite does not notice damage inside a value."""
+    try:
+        yield
+    except (ValueError, TypeError, LookupError, AttributeError) as error:
+        raise Unreadable(f"{database} holds a damaged row ({error}). {RESTORE}") from error

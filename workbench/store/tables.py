@@ -14,6 +14,7 @@ from workbench.model.rows import Rows
 from workbench.model.track import rows_by_tier, uses_of
 from workbench.store import codec
 from workbench.store.connection import Connection
+from workbench.store.errors import decoding
 from workbench.store.packing import pack, unpack
 from workbench.store.pages import Pages
 
@@ -54,7 +55,8 @@ class Tables:
         name = codec.KINDS[kind]
         query = "SELECT body FROM records WHERE kind = ? AND recording = ? ORDER BY rowid"
         rows = self._read(query, name, recording)
-        return [cast(AnyRecord, codec.record_from(name, json.loads(body))) for (body,) in rows]
+        with decoding(self._connection.path):
+            return [cast(AnyRecord, codec.record_from(name, json.loads(body))) for (body,) in rows]
 
     def stored(self, like: Record) -> Record | None:
         """The stored record with this one's id."""
@@ -104,7 +106,8 @@ class Tables:
 
     def setting(self, key: str, default: Any = None) -> Any:
         rows = self._read("SELECT value FROM settings WHERE key = ?", key)
-        return json.loads(rows[0][0]) if rows else default
+        with decoding(self._connection.path):
+            return json.loads(rows[0][0]) if rows else default
 
     def set_setting(self, key: str, value: Any) -> None:
         with self._connection.transaction():
