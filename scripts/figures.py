@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import sys
+from typing import SupportsFloat
 
 
 def show(
-    name: str, value: float, unit: str, most: float | None = None, least: float | None = None
+    name: str,
+    value: SupportsFloat,
+    unit: str,
+    most: float | None = None,
+    least: float | None = None,
 ) -> None:
-    target = ""
+    value, target = float(value), ""
     if most is not None or least is not None:
         met = (most is None or value <= most) and (least is None or value >= least)
         bound = f"at most {most:g}" if most is not None else f"at least {least:g}"

@@ -119,7 +119,7 @@ def test_n_goes_to_each_doubt_and_says_why(open_window, workspace, recording):
     assert "unusually short swing" in user.window.status.message.text()
     user.press("N", "Del")
     assert user.labels(PHASE) == [(3.4, 5, "stance")]
-    assert user.window.navigator.doubts == []
+    assert not user.window.navigator.doubts
 
 
 def test_suggestions_differ_from_labels_by_pattern(user):

@@ -90,3 +90,21 @@ def test_kinds_do_not_mix():
 def test_damaged_rows_are_not_misread(damage):
     with pytest.raises(WorkbenchError, match="labels are damaged"):
         unpack(Label, *damage(*pack(Rows.of([Label("a", 0, 1, "x")]))))
+
+
+@quick
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 4)), max_size=6), st.lists(pairs))
+def test_a_track_is_cut_like_its_rows(steps, taken):
+    edges = np.cumsum(steps).reshape(-1, 2).tolist()
+    far = [(100 + i, 101 + i) for i in range(1000)]  # enough for the shortcut
+    track, taken = (
+        Track(Suggestion("a", *p, "x") for p in edges + far),
+        spans.merged(taken, (99, 1090)),
+    )
+    assert list(track.outside(taken)) == list(track.items.outside(taken))
+
+
+@quick
+@given(st.lists(pairs, max_size=8))
+def test_few_and_many_spans_merge_alike(given_pairs):
+    assert spans.merged(given_pairs).tolist() == spans.merged(given_pairs * 17).tolist()

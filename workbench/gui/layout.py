@@ -15,7 +15,7 @@ from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet
 from workbench.model.signal import FEET, Kind, Side, find_channels, insole_cells
 from workbench.model.sound import PEAK, with_sound_tracks
-from workbench.project.viewing import pyramid_of, total_pyramid
+from workbench.project.viewing import liveliness, pyramid_of, total_pyramid
 from workbench.signals.pyramid import Pyramid
 from workbench.store.folder import Folder
 
@@ -62,12 +62,7 @@ class Plot:
                 return self.samples, totals[:1], channels[totals[0]].unit
             unit = f"Σ {channels[self.cells[0]].unit}".strip()
             return total_pyramid(self.folder, self.stream, self.cells), [0], unit
-        # Judged on means over 80 ms, so that an axis that only rings on impact does not win.
-        values, size = self.samples.values, max(1, round(0.08 * self.stream.rate_hz))
-        starts = np.linspace(0, max(0, len(values) - size), 400).astype(int)
-        rows = np.minimum(starts[:, None] + np.arange(size), len(values) - 1)
-        means = [values[rows, channel].mean(axis=1) for channel in self.channels]
-        swing = np.ma.masked_invalid(means).std(axis=1).filled(0)
+        swing = liveliness(self.folder, self.stream)[self.channels]
         order = [self.channels[i] for i in np.argsort(-swing, kind="stable")]
         return self.samples, order, channels[order[0]].unit
 

@@ -7,12 +7,11 @@ from collections.abc import Callable
 from workbench.gui.layout import tier_key
 from workbench.gui.session import Selection, Session
 from workbench.gui.stepping import stepped, stepping_stream
-from workbench.model.doubts import Doubt
+from workbench.model.doubts import Doubt, Doubts, Place
 from workbench.model.labels import TICK_S
 from workbench.model.sheet import Sheet
 from workbench.plugin.discovery import installed
 from workbench.project.review_queue import (
-    Place,
     Referral,
     call_sound,
     clear_place,
@@ -42,13 +41,13 @@ def show_span(session: Session, tier: str, start_s: float, end_s: float) -> None
 class Navigator:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._doubts: tuple[Sheet, object, list[Doubt]] | None = None
+        self._doubts: tuple[Sheet, object, Doubts] | None = None
 
     @property
-    def doubts(self) -> list[Doubt]:
+    def doubts(self) -> Doubts:
         session, known = self._session, self._doubts
         if session.recording is None:
-            return []
+            return Doubts()
         # Sending labels to the queue is no edit, so the sheet does not tell of it.
         sheet, basis = session.sheet, (session.layout.tiers, self.referred)
         if known is None or known[0] is not sheet or known[1] != basis:
@@ -71,7 +70,7 @@ class Navigator:
         if place and (referral := self.referred.get(place)):
             call_sound(session.workspace, referral)
         else:
-            was_doubt = any(doubt[:2] == place for doubt in self.doubts)
+            was_doubt = place is not None and self.doubts.has(place)
             accept()
             if not (place and was_doubt):
                 return
@@ -125,11 +124,11 @@ class Navigator:
             self.go_to(item.start_s)
 
     def next_doubt(self, direction: int) -> None:
-        session, found = self._session, self.doubts[::direction]
+        session, found = self._session, self.doubts
         if found:
             here = session.playhead_s, (session.tier or "") if self._selected_place() else ""
-            ahead = (d for d in found if (d[:2] > here if direction > 0 else d[:2] < here))
-            self.show_doubt(next(ahead, found[0]))
+            index = found.before(here, inclusive=True) if direction > 0 else found.before(here) - 1
+            self.show_doubt(found[index % len(found)])
         elif not self.next_referred_recording(direction):
             session.said.emit("No doubtful place is waiting in this recording.")
 

@@ -14,6 +14,7 @@ from workbench.model import gait
 from workbench.model.track import Track
 
 _FEWEST_FOR_OUTLIERS = 8
+_ENOUGH_FOR_A_MEDIAN = 5000
 _OUTLYING_DEVIATIONS = 4.0
 _LEAST_TIME_CHANGE = 0.2  # of the median, so that a metronomic walker raises no alarms
 _LEAST_SHARE_CHANGE = 0.1
@@ -84,7 +85,7 @@ def outliers(cycles: Cycles) -> Iterator[tuple[float, str]]:
         if len(rows) < _FEWEST_FOR_OUTLIERS:
             continue
         times, shares = cycles.stride_s[rows], np.nan_to_num(cycles.swing_share[rows])
-        usual_s, usual_share = float(np.median(times)), float(np.median(shares))
+        usual_s, usual_share = _median(times), _median(shares)
         odd_time = _stands_out(np.abs(times - usual_s), _LEAST_TIME_CHANGE * usual_s)
         odd = odd_time | _stands_out(np.abs(shares - usual_share), _LEAST_SHARE_CHANGE)
         columns = (
@@ -97,6 +98,10 @@ def outliers(cycles: Cycles) -> Iterator[tuple[float, str]]:
                 yield start_s, f"odd cycle: {share:.0%} swing, usually {usual_share:.0%}"
 
 
+def _median(values: np.ndarray) -> float:
+    return float(np.median(values[:: 1 + len(values) // _ENOUGH_FOR_A_MEDIAN]))
+
+
 def _stands_out(distance: np.ndarray, least: float) -> np.ndarray:
-    deviation = 1.4826 * np.median(distance)  # that of a normal distribution with this spread
+    deviation = 1.4826 * _median(distance)  # that of a normal distribution with this spread
     return distance > max(_OUTLYING_DEVIATIONS * deviation, least)

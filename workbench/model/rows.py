@@ -183,10 +183,16 @@ class Rows(Sequence[Item]):
         listed = (self.wordings.listed[code] for code in np.flatnonzero(used).tolist())
         return Rows(table, Wordings(self.wordings.kind, listed))
 
+    def same_as(self, other: Rows[Item]) -> bool:
+        """A quick test, which may miss that two are equal."""
+        if not len(self) or len(self) != len(other):
+            return len(self) == len(other)
+        return self.wordings is other.wordings and bool((self.table == other.table).all())
+
     def in_order(self) -> Rows[Item]:
         """Sorted by start, then by end."""
         starts, ends = self.starts, self.ends
-        if (starts[1:] > starts[:-1]).all():
+        if len(starts) < 2 or (starts[1:] > starts[:-1]).all():
             return self
         order = starts.argsort(kind="stable")
         ties = (np.diff(starts[order]) == 0).any()

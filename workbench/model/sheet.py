@@ -67,10 +67,9 @@ class Sheet:
             sheet._update_pending(tier, -np.inf, np.inf)
         return sheet
 
-    def all_shown(self, tier: str) -> Track[Suggestion]:
+    def all_shown(self, tier: str) -> Track[Any]:
         """A tier's labels and pending suggestions as one track, for their times and texts."""
-        labels = self.labels[tier].items.recast(lambda label: Suggestion(*label[:4]))
-        return Track(Rows.joined([labels, self.pending[tier].items]))
+        return as_one(self.labels[tier], self.pending[tier])
 
     def own_labels(self) -> tuple[Label, ...]:
         """Without the tasks and the diary, which all annotators share."""
@@ -94,11 +93,13 @@ class Sheet:
             pending=Tracks(self.pending),
         )
         touched: dict[str, list[Rows[Any]]] = {}
-        for name, rows in (pair for side in (*labels, *reviews) for pair in side.items()):
-            touched.setdefault(gait.group_of(name), []).append(rows)
-        for group, parts in touched.items():
-            for tier in gait.tiers_with(group):
-                sheet._update_pending(tier, *hull_of_all(parts))
+        for name, rows in (*labels[0].items(), *labels[1].items()):
+            for tier in gait.tiers_with(name):  # a foot's labels bear on both its tiers
+                touched.setdefault(tier, []).append(rows)
+        for tier, spoken in (*reviews[0].items(), *reviews[1].items()):
+            touched.setdefault(tier, []).append(spoken)
+        for tier, parts in touched.items():
+            sheet._update_pending(tier, *hull_of_all(parts))
         return sheet
 
     def shown(self, tier: str, start_s: float, end_s: float) -> list[Shown]:
@@ -155,21 +156,30 @@ class Sheet:
         start_s, end_s = offered.hull()
         offered = self.offered[tier].part(start_s, end_s)
         # Whole suggestions are redone, so that pieces cut from one of them join up again.
-        redone = self._consistent(tier, offered.outside(self.dealt_with(tier, *offered.hull())))
+        left = Track(offered).outside(self.dealt_with(tier, *offered.hull()))
+        redone = self._consistent(tier, left)
         rows = self.pending[tier].touching_slice(start_s, end_s)
         self.pending[tier] = self.pending[tier].spliced(rows, Track(redone).part(start_s, end_s))
 
     def _consistent(self, tier: str, items: Rows[Suggestion]) -> Rows[Suggestion]:
         """Without what would contradict the labels on the foot's other tier."""
         if items and tier in gait.PHASE_OF:
-            stepping = self.labels[gait.PHASE_OF[tier]].covered(*items.hull())
-            return _cut_some(items, items.where(self.is_still), stepping)
-        if items and tier in gait.ACTIVITY_OF:
+            if (still := items.where(self.is_still)).any():
+                stepping = self.labels[gait.PHASE_OF[tier]].covered(*items[still].hull())
+                return _cut_some(items, still, stepping)
+        elif items and tier in gait.ACTIVITY_OF:
             above = Track(self.labels[gait.ACTIVITY_OF[tier]].part(*items.hull()))
             items = items.outside(above.only(self.is_still).covered())
             cycling = above.only(lambda a: self.scheme.content(a.tier, a.label) == "cycles")
             return _cut_some(items, items.where(lambda i: i.label != gait.CYCLE), cycling.covered())
         return items
+
+
+def as_one(labels: Track[Label], pending: Track[Suggestion]) -> Track[Any]:
+    if not labels or not pending:
+        return labels or pending
+    plain = labels.items.recast(lambda label: Suggestion(*label[:4]))
+    return Track(Rows.joined([plain, pending.items]))
 
 
 def _cut_some(items: Rows[Suggestion], which: np.ndarray, taken: Spans) -> Rows[Suggestion]:

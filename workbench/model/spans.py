@@ -6,17 +6,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 Spans = np.ndarray
+_NO_TIME = np.empty((0, 2))
+_FEW = 16  # up to here a loop is quicker than NumPy, and one edit makes hundreds of such calls
 
 
 def merged(*pairs: ArrayLike) -> Spans:
     """The union of any (start, end) pairs. Those that touch are joined, empty ones dropped."""
-    rows = np.concatenate([np.empty((0, 2)), *(np.reshape(p, (-1, 2)) for p in pairs)])
+    rows = np.concatenate([_NO_TIME, *(np.asarray(p, float).reshape(-1, 2) for p in pairs)])
     order = rows[:, 0].argsort(kind="stable")
     return covered_by(rows[order, 0], rows[order, 1])
 
 
 def covered_by(starts: np.ndarray, ends: np.ndarray) -> Spans:
     """Like `merged`, for pairs that are sorted by their starts."""
+    if len(starts) <= _FEW:
+        edges: list[float] = []
+        for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+            if edges and start <= edges[-1]:
+                edges[-1] = max(edges[-1], end)
+            elif end > start:
+                edges += start, end
+        return np.array(edges, float).reshape(-1, 2)
     if not (filled := ends > starts).all():
         starts, ends = starts[filled], ends[filled]
     reach = ends if (ends[1:] >= ends[:-1]).all() else np.maximum.accumulate(ends)
@@ -31,11 +41,11 @@ def complement(spans: Spans) -> Spans:
 
 
 def subtract(spans: Spans, other: Spans) -> Spans:
-    return complement(merged(complement(spans), other))
+    return complement(merged(complement(spans), other)) if len(spans) and len(other) else spans
 
 
 def intersect(spans: Spans, other: Spans) -> Spans:
-    return subtract(spans, complement(other))
+    return complement(merged(complement(spans), complement(other)))
 
 
 def cut(

@@ -14,6 +14,7 @@ from workbench.model.rows import Item, Rows
 from workbench.model.spans import Spans
 
 by_time = itemgetter(1, 2)
+_MANY = 1000
 
 
 class Track(Generic[Item]):
@@ -71,13 +72,29 @@ class Track(Generic[Item]):
         rows = self.touching_slice(start_s, end_s)
         return spans.covered_by(self.starts[rows], self.ends[rows])
 
+    def outside(self, taken: Spans) -> Rows[Item]:
+        """Like `Rows.outside`, without looking at all the items that the taken time swallows."""
+        if len(self) < _MANY:
+            return self.items.outside(taken)
+        free = spans.complement(taken)
+        firsts, stops = (
+            self.ends.searchsorted(free[:, 0]),
+            self.starts.searchsorted(free[:, 1], "right"),
+        )
+        firsts[1:] = np.maximum(firsts[1:], stops[:-1])
+        counts = np.maximum(stops - firsts, 0)
+        if counts.sum() == len(self):
+            return self.items.outside(taken)
+        index = np.arange(counts.sum()) + np.repeat(firsts + counts - counts.cumsum(), counts)
+        return self.items[index].outside(taken)
+
     def first_overlap(self) -> Item | None:
         """The first item that starts before the one ahead of it has ended."""
         clashes = np.flatnonzero(self.starts[1:] < self.ends[:-1])
         return self.items[int(clashes[0]) + 1] if len(clashes) else None
 
     def spliced(self, rows: slice, items: Rows[Item]) -> Track[Item]:
-        if rows.start == rows.stop and not items:
+        if self.items[rows].same_as(items):
             return self
         return Track(Rows.joined([self.items[: rows.start], items, self.items[rows.stop :]]))
 

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.metrics.cycles import cycles_of, outliers
 from workbench.model import gait
-from workbench.model.doubts import Doubt, doubts, settled
+from workbench.model.doubts import Doubts, Place, doubtful_points, remark, settled
 from workbench.model.labels import Label
-from workbench.model.sheet import Sheet
+from workbench.model.rows import Rows
+from workbench.model.sheet import Sheet, as_one
+from workbench.model.track import Track
 from workbench.project.wording import counted, listed
 from workbench.project.workspace import Workspace
-
-Place = tuple[float, str]  # a time and a tier
 
 
 class Referral(NamedTuple):
@@ -47,18 +48,15 @@ def review_queue(
     tiers: Sequence[str],
     cleared: Collection[Place] = (),
     referred: Iterable[Referral] = (),
-) -> list[Doubt]:
+) -> Doubts:
     """Doubtful suggestions and referred labels. Once no suggestion waits, odd cycles too."""
-    found = {doubt[:2]: doubt for doubt in _odd_cycles(sheet, tiers) if doubt[:2] not in cleared}
-    found.update({doubt[:2]: doubt for doubt in doubts(sheet, tiers)})
-    for referral in referred:
-        if not referral.sound and referral.found_in(sheet):
-            place = referral.start_s, referral.tier
-            found[place] = Doubt(*place, None, referral.reason)
-    return sorted(found.values(), key=lambda doubt: doubt[:2])
+    odd = (remark(place, how) for place, how in _odd_cycles(sheet, tiers) if place not in cleared)
+    waiting = (r for r in referred if not r.sound and r.found_in(sheet))
+    sent = (remark((referral.start_s, referral.tier), referral.reason) for referral in waiting)
+    return Doubts(Rows.of(odd), *doubtful_points(sheet, tiers), Rows.of(sent))
 
 
-def stored_queue(workspace: Workspace, recording: str, tiers: Sequence[str]) -> list[Doubt]:
+def stored_queue(workspace: Workspace, recording: str, tiers: Sequence[str]) -> Doubts:
     """The queue of one recording, with all that the project remembers of it."""
     remembered = cleared_places(workspace, recording), referrals(workspace, recording)
     return review_queue(workspace.sheet(recording), tiers, *remembered)
@@ -137,10 +135,18 @@ def clear_place(workspace: Workspace, recording: str, place: Place) -> None:
     workspace.tables.set_setting(f"cleared/{recording}/{workspace.layer}", places)
 
 
-def _odd_cycles(sheet: Sheet, tiers: Sequence[str]) -> Iterator[Doubt]:
+def _odd_cycles(sheet: Sheet, tiers: Sequence[str]) -> Iterator[tuple[Place, str]]:
     correcting = any(len(sheet.pending[tier]) for tier in tiers)
     for tier in gait.ACTIVITY_OF.keys() & tiers:
-        odd = dict(outliers(cycles_of(*map(sheet.all_shown, (tier, gait.ACTIVITY_OF[tier])))))
+        above = gait.ACTIVITY_OF[tier]
+        odd = _outliers(
+            sheet.labels[tier], sheet.pending[tier], sheet.labels[above], sheet.pending[above]
+        )
         passed = correcting & settled(sheet, tier, np.array(list(odd)))
         for time_s, how in compress(odd.items(), ~passed):
-            yield Doubt(time_s, tier, None, how)
+            yield (time_s, tier), how
+
+
+@lru_cache(2)  # an edit leaves the other foot's tracks as they are
+def _outliers(*tracks: Track[Any]) -> dict[float, str]:
+    return dict(outliers(cycles_of(as_one(*tracks[:2]), as_one(*tracks[2:]))))

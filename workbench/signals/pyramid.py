@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,6 +11,7 @@ import numpy as np
 FINEST = 8  # samples per bin on the first level
 FACTOR = 4  # both are powers of two
 _CHUNK = 1 << 17
+MARK_EVERY = 256  # samples; those times stand in for all when days are in view
 GAP_STEPS = 1.75  # a step this many times the nominal one has lost a sample
 
 
@@ -52,9 +54,15 @@ class Pyramid:
     """A stream's samples with their levels. Times are the stream's own."""
 
     def __init__(
-        self, times: np.ndarray, values: np.ndarray, levels: np.ndarray, rate_hz: float
+        self,
+        times: np.ndarray,
+        values: np.ndarray,
+        levels: np.ndarray,
+        rate_hz: float,
+        marks: np.ndarray | None = None,
     ) -> None:
         self.times, self.values = times, values
+        self._marks, self._region = marks, (0, 0)
         self.longest_step_s = GAP_STEPS / rate_hz
         self._levels = np.split(levels, np.cumsum(level_sizes(len(times)))[:-1], axis=2)
 
@@ -63,17 +71,18 @@ class Pyramid:
         low, high = np.nan_to_num(self._levels[-1][:, list(channels)])
         return np.percentile(low, 2, axis=1), np.percentile(high, 98, axis=1)
 
+    def gaps(self, edges_s: np.ndarray) -> np.ndarray:
+        """Which columns lie outside the stream, or where samples were lost."""
+        return self._gaps(edges_s, self._search(edges_s))
+
     def envelope(self, edges_s: np.ndarray, channels: Sequence[int]) -> np.ndarray:
         """The range of values between each two edges, shaped (minimum or maximum, channel, column).
 
         A column without samples repeats the one before it, or is NaN in a gap.
         """
-        index = self.times.searchsorted(edges_s)
+        index = self._search(edges_s)
         empty = index[1:] == index[:-1]
-        before = np.maximum(index[:-1] - 1, 0)
-        since_s = edges_s[:-1] - self.times[before]
-        in_gap = empty & ((since_s < 0) | (since_s > self.longest_step_s))
-        first = np.where(empty, before, index[:-1])
+        first = np.maximum(index[:-1] - empty, 0)
 
         step, sources = 1, (self.values.T, self.values.T)
         per_column = np.max(np.diff(index))
@@ -85,8 +94,44 @@ class Pyramid:
         result = np.empty((2, len(channels), len(first)))
         for side, extreme in enumerate((np.fmin, np.fmax)):
             block = sources[side][list(channels), rows]
+            if len(filled) == len(first):
+                result[side] = extreme.reduceat(block, filled, axis=1)
+                continue
             result[side] = block[:, first // step - rows.start]
             if len(filled):
                 result[side][:, ~empty] = extreme.reduceat(block, filled, axis=1)
-        result[:, :, in_gap] = np.nan
+        result[:, :, self._gaps(edges_s, index)] = np.nan
         return result
+
+    def _gaps(self, edges_s: np.ndarray, index: np.ndarray) -> np.ndarray:
+        gaps = index[1:] == index[:-1]
+        since_s = edges_s[:-1][gaps] - self.times[np.maximum(index[:-1][gaps] - 1, 0)]
+        gaps[gaps] = (since_s < 0) | (since_s > self.longest_step_s)
+        return gaps
+
+    def _search(self, edges_s: np.ndarray) -> np.ndarray:
+        """The first sample from each edge on. Searching a day of times would read them all."""
+        if self._marks is not None:
+            self._let_go(*self._marks.searchsorted(edges_s[[0, -1]]).tolist())
+            marks = self._marks.searchsorted(edges_s)
+            if (per_column := np.diff(marks)).max() > 8:
+                index = np.minimum(marks * MARK_EVERY, len(self.times))
+                unsure = np.append(per_column == 0, False) | np.append(False, per_column == 0)
+                index[unsure] = self.times.searchsorted(edges_s[unsure])
+                return index
+        return self.times.searchsorted(edges_s)
+
+    def _let_go(self, first_mark: int, last_mark: int) -> None:
+        """Whatever was looked at stays resident, which over a day adds up to gigabytes."""
+        size = max(11, (last_mark - first_mark).bit_length())
+        if (region := (size, first_mark >> size)) != self._region:
+            self._region = region
+            for array in (self.times, self.values, self._levels[0]):
+                _release(array)
+
+
+def _release(array: object) -> None:
+    while isinstance(array, np.ndarray):
+        array = array.base
+    if isinstance(array, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):  # Windows trims by itself
+        array.madvise(mmap.MADV_DONTNEED)

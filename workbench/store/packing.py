@@ -6,8 +6,8 @@ import json
 
 import numpy as np
 
-from workbench.model.errors import WorkbenchError
 from workbench.model.rows import LINES, Item, Rows, Wordings
+from workbench.store.errors import RESTORE, Unreadable
 
 Packed = tuple[str, bytes]
 
@@ -23,7 +23,5 @@ def unpack(kind: type[Item], wordings: str, numbers: bytes) -> Rows[Item]:
         table = np.frombuffer(numbers, "<i8").astype(np.int64, copy=False).reshape(LINES, -1)
         return Rows.checked(table, Wordings(kind, map(tuple, json.loads(wordings))))
     except (ValueError, TypeError) as error:
-        raise WorkbenchError(
-            f"Stored {kind.__name__.lower()}s are damaged ({error}). "
-            "Go back to a backup, with File ▸ Restore or 'workbench restore'."
-        ) from error
+        what = f"Stored {kind.__name__.lower()}s"
+        raise Unreadable(f"{what} are damaged ({error}). {RESTORE}") from error

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from datetime import datetime
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QTreeWidgetItem, QVBoxLayout, QWidget
 
 from workbench.gui.navigation import Navigator
 from workbench.gui.session import Session
 from workbench.gui.timecode import timecode
 from workbench.gui.widgets import DATA, side_list, stretch_column, tooltip
+from workbench.model.edits import LogEntry
 
 _MOST_LISTED = 100
 
@@ -26,20 +27,25 @@ class HistoryPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.tree)
-        session.project_changed.connect(self._refresh)
-        session.recording_changed.connect(self._refresh)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        self._listed: list[LogEntry] = []
+        soon = QTimer(self, singleShot=True, interval=30)  # after the edit has been drawn
+        soon.timeout.connect(self._refresh)
+        session.project_changed.connect(soon.start)
+        session.recording_changed.connect(soon.start)
 
     def _refresh(self) -> None:
-        if not self.isVisible():
-            return
-        self.tree.clear()
         scope = self._session.recording.id if self._session.recording else ""
-        for entry in reversed(self._session.workspace.log.entries(scope, _MOST_LISTED)):
+        entries, listed = self._session.workspace.log.entries(scope, _MOST_LISTED), self._listed
+        known = entries.index(listed[-1]) + 1 if listed and listed[-1] in entries else 0
+        if not known or entries[:known] != listed[-known:]:
+            known = 0
+            self.tree.clear()
+        self._listed = entries
+        for entry in entries[known:]:
             where = "" if entry.start_s is None else timecode(entry.start_s, 1)
-            item = QTreeWidgetItem(self.tree, [entry.summary, where])
+            item = QTreeWidgetItem([entry.summary, where])
+            self.tree.insertTopLevelItem(0, item)
+            self.tree.takeTopLevelItem(len(entries))
             item.setData(0, DATA, entry.start_s)
             when = datetime.fromtimestamp(entry.time).strftime("%Y-%m-%d %H:%M:%S")
             item.setToolTip(

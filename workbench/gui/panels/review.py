@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Mapping
 
 from PySide6.QtCore import QTimer
@@ -14,10 +13,10 @@ from workbench.gui.session import Session
 from workbench.gui.timecode import timecode
 from workbench.gui.widgets import action_button, side_list, stretch_column, text_label, tooltip
 from workbench.model.accepting import pending_count
-from workbench.model.doubts import Doubt
+from workbench.model.doubts import Doubt, Doubts
 from workbench.project.wording import counted
 
-_MOST_LISTED = 200
+_MOST_LISTED = 120
 _SIDE_LETTERS = {"left": "L", "right": "R"}
 
 
@@ -94,8 +93,8 @@ class ReviewPanel(QWidget):
         self.tree.setVisible(bool(doubts))
         self._list(doubts)
 
-    def _list(self, doubts: list[Doubt]) -> None:
-        here = bisect_left(doubts, self._session.playhead_s, key=lambda doubt: doubt.time_s)
+    def _list(self, doubts: Doubts) -> None:
+        here = doubts.before((self._session.playhead_s, ""))
         first = max(0, min(here - _MOST_LISTED // 4, len(doubts) - _MOST_LISTED))
         if (listed := doubts[first : first + _MOST_LISTED]) != self._listed:
             self._listed = listed

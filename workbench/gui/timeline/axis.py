@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRect
@@ -26,7 +27,7 @@ class Axis:
     left: int
     width: int
 
-    @property
+    @cached_property
     def pixel_s(self) -> float:
         return (self.end_s - self.start_s) / self.width
 
@@ -41,7 +42,7 @@ class Axis:
         return self.start_s + (x - self.left) * self.pixel_s
 
     def edges(self) -> np.ndarray:
-        return np.linspace(self.start_s, self.end_s, self.width + 1)
+        return self.start_s + self.pixel_s * np.arange(self.width + 1)
 
     def centres(self) -> np.ndarray:
         return self.edges()[:-1] + self.pixel_s / 2

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
+from functools import cache, partial
+
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import (
     QColor,
     QFont,
@@ -26,6 +28,7 @@ from workbench.model.recording import Stream
 from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet
 
+_BAND_HEIGHT = 12  # whole dashes, so that tiles join up
 _EMPTY = "Drop a study's folder here, or sensor files, videos and labels,\nor choose File ▸ Import."
 
 
@@ -38,6 +41,8 @@ class Canvas(QAbstractScrollArea):
         self.gesture: Gesture | None = None
         self._placed: list[Row] = []
         self._curves, self._scene = QPixmap(), QPixmap()
+        self._captions: dict[int, tuple[object, QPixmap]] = {}  # by row, with what they say
+        self._limits: dict[int, tuple[float, float]] = {}  # by row, of the curves as painted
         self._curves_key: tuple[object, ...] = ()
         self._scene_key: tuple[object, ...] = ()
         self._scene_sheet: Sheet | None = None
@@ -85,10 +90,11 @@ class Canvas(QAbstractScrollArea):
         view = self.axis, self.viewport().size(), self.verticalScrollBar().value()
         key = (*view, self.devicePixelRatioF(), theme(), self.session.dragged)
         if key != self._curves_key:
-            self._curves_key, self._curves = key, self._paint_curves()
+            self._curves_key = key
+            self._paint_curves()
         if (key, self.session.tier) != self._scene_key or sheet is not self._scene_sheet:
             self._scene_key, self._scene_sheet = (key, self.session.tier), sheet
-            self._scene = self._paint_scene(sheet)
+            self._paint_scene(sheet)
         with QPainter(self.viewport()) as painter:
             painter.drawPixmap(0, 0, self._scene)
             if self.session.recording:
@@ -121,14 +127,17 @@ class Canvas(QAbstractScrollArea):
         self.verticalScrollBar().setRange(0, max(0, bottom - size.height()))
         self.verticalScrollBar().setPageStep(size.height())
         self._curves_key = self._scene_key = ()
+        self._captions.clear()
         self.viewport().update()
 
     def _visible_rows(self) -> list[Row]:
         return [row for row in self.rows if row.rect.intersects(self.viewport().rect())]
 
-    def _layer(self, background: QColor) -> QPixmap:
-        layer = QPixmap(self.viewport().size() * self.devicePixelRatioF())
-        layer.setDevicePixelRatio(self.devicePixelRatioF())
+    def _layer(self, size: QSize, background: QColor, old: QPixmap | None = None) -> QPixmap:
+        """The old one is used again if it fits, since fresh memory is slow to touch."""
+        ratio = self.devicePixelRatioF()
+        layer = old if old is not None and old.size() == size * ratio else QPixmap(size * ratio)
+        layer.setDevicePixelRatio(ratio)
         layer.fill(background)
         return layer
 
@@ -137,9 +146,10 @@ class Canvas(QAbstractScrollArea):
         font.setPixelSize(11)
         return font
 
-    def _paint_curves(self) -> QPixmap:
-        layer, axis = self._layer(QColor(0, 0, 0, 0)), self.axis
-        with QPainter(layer) as painter:
+    def _paint_curves(self) -> None:
+        axis, clear = self.axis, QColor(0, 0, 0, 0)
+        self._curves = self._layer(self.viewport().size(), clear, self._curves)
+        with QPainter(self._curves) as painter:
             painter.setFont(self._small_font())
             for row in self._visible_rows():
                 if isinstance(plot := row.content, Plot):
@@ -149,36 +159,63 @@ class Canvas(QAbstractScrollArea):
                         sound.paint_sound(painter, row.rect, plot, clock.to_stream(axis.edges()))
                     else:
                         limits = plots.paint_plot(painter, axis, row.rect, plot, clock)
-                    rows.paint_caption(painter, row, limits)
-        return layer
+                    self._limits[id(plot)] = limits
 
-    def _paint_scene(self, sheet: Sheet) -> QPixmap:
-        layer, axis = self._layer(QColor(theme().window)), self.axis
-        with QPainter(layer) as painter:
+    def _paint_scene(self, sheet: Sheet) -> None:
+        axis, window = self.axis, QColor(theme().window)
+        self._scene = self._layer(self.viewport().size(), window, self._scene)
+        with QPainter(self._scene) as painter:
             if self.session.recording is None:
                 painter.setFont(self.font())
                 painter.setPen(QColor(theme().faint))
                 painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, _EMPTY)
-                return layer
+                return
             painter.setFont(self._small_font())
+            shading = cache(partial(self._shading, axis, sheet))
             for row in self._visible_rows():
-                if not isinstance(row.content, Plot):
-                    active = self.session.aligning or self.session.tier
-                    rows.paint_name(
-                        painter, row, active == getattr(row.content, "id", row.content.name)
-                    )
+                painter.drawPixmap(0, row.rect.top(), self._caption(row))
+                if isinstance(row.content, Plot):
+                    painter.drawTiledPixmap(row.rect, shading(self.tier_of(row)))
+                    continue
                 painter.save()
                 painter.setClipRect(row.rect)
                 painter.fillRect(row.rect, QColor(theme().canvas))
-                self._paint_row(painter, axis, row, sheet)
+                self._paint_lane(painter, axis, row, sheet)
                 painter.restore()
             painter.drawPixmap(0, 0, self._curves)
             ruler = QRect(0, 0, self.viewport().width(), RULER_HEIGHT)
-            painter.fillRect(ruler, QColor(theme().window))
+            painter.fillRect(ruler, window)
             paint_ruler(painter, axis, ruler, self.session.recording.epoch_s)
-        return layer
 
-    def _paint_row(self, painter: QPainter, axis: Axis, row: Row, sheet: Sheet) -> None:
+    def _caption(self, row: Row) -> QPixmap:
+        """Kept from frame to frame, since text is slow to draw."""
+        content, active = row.content, self.session.aligning or self.session.tier
+        is_active = not isinstance(content, Plot) and active == getattr(content, "id", content.name)
+        limits = self._limits[id(content)] if isinstance(content, Plot) else None
+        key = limits, is_active, theme(), self.devicePixelRatioF()
+        if id(content) not in self._captions or self._captions[id(content)][0] != key:
+            picture = self._layer(QSize(GUTTER, row.rect.height() + 1), QColor(theme().window))
+            with QPainter(picture) as painter:
+                painter.setFont(self._small_font())
+                painter.translate(0, -row.rect.top())
+                if limits:
+                    rows.paint_caption(painter, row, limits)
+                else:
+                    rows.paint_name(painter, row, is_active)
+            self._captions[id(content)] = key, picture
+        return self._captions[id(content)][1]
+
+    def _shading(self, axis: Axis, sheet: Sheet, tier_name: str | None) -> QPixmap:
+        """A band to tile all the plots that one tier shades."""
+        band = self._layer(QSize(axis.width, _BAND_HEIGHT), QColor(theme().canvas))
+        if tier := sheet.scheme.find(tier_name or ""):
+            with QPainter(band) as painter:
+                painter.translate(-axis.left, 0)
+                rect = QRect(axis.left, 0, axis.width, _BAND_HEIGHT + 1)
+                lanes.paint_shading(painter, axis, rect, sheet, tier)
+        return band
+
+    def _paint_lane(self, painter: QPainter, axis: Axis, row: Row, sheet: Sheet) -> None:
         if isinstance(video := row.content, Stream):
             left, right = (axis.clipped_x(t + self.session.drag_s(video)) for t in video.span)
             bar = QRectF(left, row.rect.top(), right - left, row.rect.height())
@@ -188,8 +225,7 @@ class Canvas(QAbstractScrollArea):
         elif isinstance(opinion := row.content, Opinion):
             lanes.paint_lane(painter, axis, row.rect, opinion.sheet, opinion.tier)
         elif tier := sheet.scheme.find(self.tier_of(row) or ""):
-            paint = lanes.paint_lane if isinstance(row.content, Tier) else lanes.paint_shading
-            paint(painter, axis, row.rect, sheet, tier)
+            lanes.paint_lane(painter, axis, row.rect, sheet, tier)
 
     def _paint_selection(self, painter: QPainter) -> None:
         selection, gesture = self.session.selection, self.gesture

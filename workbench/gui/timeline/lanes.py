@@ -127,6 +127,9 @@ def _paint_strip(
     painter: QPainter, axis: Axis, rect: QRect, track: Track[Any], tier: Tier, opacity: float
 ) -> np.ndarray:
     """Fill each pixel column with its label's colour. Returns that label's index, or -1."""
+    rows = track.touching_slice(axis.start_s, axis.end_s)
+    if rows.start == rows.stop:
+        return np.full(axis.width, -1)
     index = track.index_at(axis.centres())
     if tier.points and len(track):
         within = track.starts.searchsorted(axis.edges())

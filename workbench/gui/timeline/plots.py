@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from pyqtgraph import arrayToQPath
-from PySide6.QtCore import QLineF, QRect, Qt
+from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from workbench.gui.layout import Plot
@@ -15,7 +16,6 @@ from workbench.gui.timeline.axis import Axis
 from workbench.gui.timeline.images import paint_indexed
 from workbench.model.clock import Clock
 from workbench.model.spans import runs_of
-from workbench.signals.pyramid import Pyramid
 
 _MOST_SAMPLES_FOR_LINES = 2.0  # a pixel
 _SHORTEST_MARKED_GAP_S = 0.1
@@ -38,53 +38,67 @@ def paint_plot(
         _paint_heat(painter, rect.adjusted(0, rect.height() - strip, 0, 0), plot, edges_s)
         rect = rect.adjusted(0, 0, 0, -strip - 1)
     samples, channels, _ = plot.curves
-    envelope = samples.envelope(edges_s, channels)
-    low, high = _value_range(envelope, plot.typical_range)
-    top, height = rect.top() + 2, max(1, rect.height() - 4)
-    scale = height / (high - low)
-
-    _paint_gaps(painter, axis, rect, np.isnan(envelope[0]).all(axis=0))
-    if low < 0 < high:
-        painter.setPen(tinted(theme().text, 0.15))
-        y = round(top + high * scale)
-        painter.drawLine(QLineF(rect.left(), y, rect.right(), y))
     first, stop = samples.times.searchsorted(edges_s[[0, -1]])
-    if stop - first > _MOST_SAMPLES_FOR_LINES * axis.width:
-        paint_envelopes(painter, rect, 2 + (high - envelope) * scale, trace_colours(plot))
-        return low, high
     rows = slice(max(first - 1, 0), stop + 1)
-    x = np.clip(axis.x(clock.to_timeline(samples.times[rows])), -1e5, 1e5)
-    ys = top + (high - samples.values[rows, channels].T) * scale
-    painter.save()
-    painter.setClipRect(rect)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    joins = _joins(samples, rows)
-    for number, colour in reversed(list(enumerate(trace_colours(plot)))):
-        _paint_line(painter, x, ys[number], joins, colour, bold=number == 0)
-    painter.restore()
+    as_lines = stop - first <= _MOST_SAMPLES_FOR_LINES * axis.width
+    values = samples.values.T[channels, rows] if as_lines else samples.envelope(edges_s, channels)
+    low, high = _value_range(values, plot.typical_range)
+    top, scale = rect.top() + 2, max(1, rect.height() - 4) / (high - low)
+
+    if as_lines and np.isfinite(values[0]).all():
+        missing = samples.gaps(edges_s)
+    else:
+        missing = np.isnan((samples.envelope(edges_s, channels) if as_lines else values)[0]).all(0)
+    _paint_gaps(painter, axis, rect, missing)
+    if low < 0 < high:
+        painter.fillRect(
+            rect.left(), round(top + high * scale), rect.width(), 1, tinted(theme().text, 0.15)
+        )
+    if as_lines:
+        times = samples.times[rows]
+        x = np.clip(axis.x(clock.to_timeline(times)), -1e5, 1e5)
+        joins = np.append(np.diff(times) <= samples.longest_step_s, False)
+        _paint_lines(painter, rect, x, top + (high - values) * scale, joins, trace_colours(plot))
+    else:
+        paint_envelopes(painter, rect, 2 + (high - values) * scale, trace_colours(plot))
     return low, high
 
 
-def _joins(samples: Pyramid, rows: slice) -> np.ndarray:
-    return np.r_[np.diff(samples.times[rows]) <= samples.longest_step_s, False]
+def _paint_lines(
+    painter: QPainter,
+    rect: QRect,
+    x: np.ndarray,
+    ys: np.ndarray,
+    joins: np.ndarray,
+    colours: list[QColor],
+) -> None:
+    painter.save()
+    painter.setClipRect(rect)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    known, ys = np.isfinite(ys), np.clip(ys, -1e4, 1e4).astype(float)
+    for number, colour in reversed(list(enumerate(colours))):
+        if (own := known[number]).all():
+            _paint_line(painter, x, ys[number], joins, colour, bold=number == 0)
+        elif own.any():
+            own_joins = (joins & np.append(own[1:], False))[own]
+            _paint_line(painter, x[own], ys[number, own], own_joins, colour, bold=number == 0)
+    painter.restore()
 
 
 def _paint_line(
     painter: QPainter, x: np.ndarray, y: np.ndarray, joins: np.ndarray, colour: QColor, bold: bool
 ) -> None:
-    known = np.isfinite(y)
-    if not known.any():
-        return
-    joins = (joins & np.r_[known[1:], False])[known]
-    x, y = x[known], np.clip(y[known], -1e4, 1e4).astype(float)
+    whole = bool(joins[:-1].all())
     painter.setPen(QPen(colour, 0))
-    path = arrayToQPath(x, y, "all" if joins[:-1].all() else joins, finiteCheck=False)
+    path = arrayToQPath(x, y, "all" if whole else joins, finiteCheck=False)
     painter.drawPath(path)
     if bold:  # a second hairline, at a fraction of the cost of a wide pen
         painter.drawPath(path.translated(0.4, 0.4))
     # Dots show each sample when there is room, and those that a gap has left alone.
-    alone = ~(joins | np.r_[False, joins[:-1]])
-    dots = known[known] if len(x) < 2 or np.median(np.diff(x)) > 6 else alone
+    if len(x) < 2 or 2 * np.count_nonzero(x[1:] - x[:-1] > 6) >= len(x):
+        dots: Any = np.ones(len(x), bool)
+    else:
+        dots = ~(joins | np.append(False, joins[:-1]))
     if dots.any():
         painter.setPen(QPen(colour, 3, c=Qt.PenCapStyle.RoundCap))
         painter.drawPointsNp(x[dots], y[dots])
@@ -97,16 +111,16 @@ def paint_envelopes(painter: QPainter, rect: QRect, y: np.ndarray, colours: list
         np.where(top[:, 1:] > bottom[:, :-1], bottom[:, :-1], top[:, 1:]),
         np.where(bottom[:, 1:] < top[:, :-1], top[:, :-1], bottom[:, 1:]),
     )
-    first, last = (
-        np.clip(np.nan_to_num(a, nan=-1), -1, 30000).astype(np.int16) for a in (top, bottom)
-    )
+    last, first = np.minimum(np.fmax(y, -1), 30000).astype(np.int16)  # NaN goes out of sight
+    # The tallest goes to the back, so that it hides none of the others.
+    tall = 2 * np.count_nonzero(last[0] - first[0] > 4) > y.shape[2]
+    order = list(range(min(len(colours), 255)))[:: 1 if tall else -1]
     rows = np.arange(rect.height(), dtype=np.int16)[:, None]
     index = np.zeros((rect.height(), y.shape[2]), np.uint8)
-    # The tallest goes to the back, so that it hides none of the others.
-    tall = np.median(last[0] - first[0]) > 4
-    for number in range(len(colours)) if tall else reversed(range(len(colours))):
-        np.copyto(index, number % 255 + 1, where=(rows >= first[number]) & (rows <= last[number]))
-    paint_indexed(painter, rect, index, [0, *(colour.rgba() for colour in colours[:255])])
+    for depth, number in enumerate(order, 1):
+        inside = (rows >= first[number]) & (rows <= last[number])
+        np.maximum(index, inside.view(np.uint8) * np.uint8(depth), out=index)
+    paint_indexed(painter, rect, index, [0, *(colours[number].rgba() for number in order)])
 
 
 def _paint_heat(painter: QPainter, rect: QRect, plot: Plot, edges_s: np.ndarray) -> None:
@@ -130,9 +144,9 @@ def _paint_gaps(painter: QPainter, axis: Axis, rect: QRect, missing: np.ndarray)
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "no data")
 
 
-def _value_range(envelope: np.ndarray, typical: tuple[float, float]) -> tuple[float, float]:
+def _value_range(values: np.ndarray, typical: tuple[float, float]) -> tuple[float, float]:
     """Round limits around what is visible, but never so close that noise fills the plot."""
-    known = envelope[np.isfinite(envelope)]
+    known = values[np.isfinite(values)]
     low, high = (float(known.min()), float(known.max())) if len(known) else typical
     shortfall = max(0.0, (typical[1] - typical[0]) / 3 - (high - low))
     below = min(shortfall / 2, max(0.0, low - typical[0]))

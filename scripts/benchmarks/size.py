@@ -1,0 +1,104 @@
+"""A 24-hour recording beside a 30-minute one, and a project of 1,000 recordings."""
+
+from __future__ import annotations
+
+import multiprocessing
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from figures import peak_memory_gb, show
+
+from benchmarks.window_parts.driving import (
+    Driver,
+    application,
+    command_s,
+    launch_s,
+    milliseconds,
+    scratch_folder,
+)
+from benchmarks.window_parts.projects import HALF_HOUR, build_cohort, build_project
+
+DAY = 86_400, 200_000
+ZOOMS_S = (0.5, 10, 120, 1700)
+WIDER_S = (10_000, 80_000)  # held against the half hour's widest
+Result = TypeVar("Result")
+
+
+def afresh(work: Callable[..., Result], *arguments: object) -> Result:
+    """In a new process, so that neither caches nor memory carry over."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def opening_ms(project: Path) -> float:
+    """From a program that has started to the first picture."""
+    application()
+    drivers: list[Driver] = []
+    (took,) = milliseconds(lambda _: drivers.append(Driver(project)))
+    drivers[0].close()
+    return float(took)
+
+
+def pans_ms(project: Path, zooms_s: tuple[float, ...]) -> list[float]:
+    with closing(Driver(project)) as driver:
+        return [float(np.median(driver.pans(length_s))) for length_s in zooms_s]
+
+
+def work_on_a_day(project: Path) -> None:
+    with closing(Driver(project)) as driver:
+        session = driver.session
+        for length_s in (*ZOOMS_S, *WIDER_S):
+            driver.pans(length_s)
+        driver.zooms()
+        for start_s in np.linspace(0, DAY[0], 100):
+            session.set_view(start_s, start_s + 10)
+            driver.drawn()
+        steps = {
+            "Undo accepting 200,000 suggestions": session.workspace.undo,
+            "Accept them all": session.labeler.accept_confident,
+        }
+        for name, step in steps.items():
+            show(f"{name}, stored and drawn", driver.timed(step) / 1000, "s", most=2)
+            driver.idle()
+        session.workspace.undo()
+        driver.show_edits("Correcting a suggestion in 24 hours")
+    show("Peak memory for all of that, mapped files included", peak_memory_gb(), "GB", most=1)
+
+
+def compare(short: Path, day: Path) -> None:
+    def ratio(name: str, unit: str, long: float, brief: float) -> None:
+        show(
+            f"{name}: {long:.3g} {unit} against {brief:.3g} {unit}", long / brief, "times", most=1.5
+        )
+
+    ratio("Launch and draw", "s", launch_s(day), launch_s(short))
+    turns = [[afresh(opening_ms, project) for project in (day, short)] for _ in range(5)]
+    ratio("Opening alone", "ms", *np.median(turns, axis=0))
+    brief = afresh(pans_ms, short, ZOOMS_S)
+    brief += brief[-1:] * len(WIDER_S)
+    long = afresh(pans_ms, day, ZOOMS_S + WIDER_S)
+    for length_s, *pair in zip(ZOOMS_S + WIDER_S, long, brief, strict=True):
+        ratio(f"Pan, {length_s:,g} s in view", "ms", *pair)
+
+
+def main() -> None:
+    show("workbench --help", command_s("--help", times=9), "s", most=0.3)
+    with scratch_folder() as folder:
+        short, day, cohort = (folder / name for name in ("short", "day", "cohort"))
+        afresh(build_project, short, *HALF_HOUR)
+        afresh(build_project, day, *DAY)
+        print("Simulated: 24 hours and 200,000 labels against 30 minutes and 4,000; 24 channels")
+        compare(short, day)
+        afresh(work_on_a_day, day)
+        afresh(build_cohort, cohort, 1000)
+        show("Launch and draw a project of 1,000 recordings", launch_s(cohort), "s", most=3)
+        with closing(Driver(cohort)) as driver:
+            driver.show_edits("Correcting a label among 1,000 recordings", 20)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,130 @@
+"""The real main window, driven and timed."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from figures import show
+
+from workbench.gui.system import has_display, prepare_qt
+
+prepare_qt(headless=not has_display())
+
+from workbench.gui.application import application  # noqa: E402
+from workbench.gui.window import MainWindow  # noqa: E402
+from workbench.project.workspace import Workspace  # noqa: E402
+
+SIZE = 1600, 900
+_BETWEEN_EDITS_S = 0.3  # long enough for the panels to catch up, as they do for a person
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """It also stands in for the user's settings, so that the window has its first layout."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["WORKBENCH_HOME"] = folder
+        yield Path(folder)
+
+
+def milliseconds(action: Callable[[int], object], times: int = 1) -> np.ndarray:
+    took = []
+    for turn in range(times):
+        started = time.perf_counter()
+        action(turn)
+        took.append(1000 * (time.perf_counter() - started))
+    return np.array(took)
+
+
+def command_s(*arguments: object, times: int = 5) -> float:
+    command = [sys.executable, "-m", "workbench", *map(str, arguments)]
+    took = milliseconds(lambda _: subprocess.run(command, check=True, capture_output=True), times)
+    return float(np.median(took)) / 1000
+
+
+def launch_s(project: Path) -> float:
+    """Start the program, draw the project with all its panels, save a picture and exit."""
+    return command_s("open", project, "--screenshot", project.parent / "window.png")
+
+
+class Driver:
+    def __init__(self, project: Path) -> None:
+        self.app, self.window = application(), MainWindow(Workspace(project))
+        self.session = self.window.session
+        self.window.resize(*SIZE)
+        self.window.show()
+        self.drawn()
+
+    def close(self) -> None:
+        self.window.shut_down()
+
+    def drawn(self) -> None:
+        self.window.timeline.viewport().repaint()
+        self.app.processEvents()
+
+    def idle(self, least_s: float = 0.0) -> float:
+        """Wait until the panels have caught up. Returns the window's longest stall, in ms."""
+        started = last = time.perf_counter()
+        longest_s = 0.0
+        while last - started < least_s or not self.window.settled:
+            time.sleep(0.001)
+            self.app.processEvents()
+            now = time.perf_counter()
+            longest_s, last = max(longest_s, now - last), now
+        return 1000 * longest_s
+
+    def look(self, start_s: float, length_s: float) -> None:
+        self.session.set_view(start_s, start_s + length_s)
+        self.drawn()
+        self.idle()
+
+    def pans(self, length_s: float, times: int = 60) -> np.ndarray:
+        room_s = self.session.extent[1] - length_s
+        self.look(room_s / 3, length_s)
+        pan = partial(self.session.pan, min(length_s / 50, room_s / 2 / times))
+        return np.array([self.timed(pan) for _ in range(times)])
+
+    def zooms(self, times: int = 45) -> np.ndarray:
+        """Wheel notches, from the whole recording inwards and out again."""
+        length_s = self.session.extent[1]
+        self.look(0, length_s)
+        notches = (
+            partial(self.session.zoom, f, length_s / 3) for f in [0.8] * times + [1.25] * times
+        )
+        return np.array(list(map(self.timed, notches)))
+
+    def show_edits(self, title: str, times: int = 40) -> None:
+        """One every few steps, with a pause after each."""
+        self.look(self.session.extent[1] / 10, 10)
+        took, stalls = [], []
+        for turn in range(times):
+            self.look(self.session.view[0] + 2, 10)
+            took.append(self.timed(partial(self._edit, turn)))
+            stalls.append(self.idle(_BETWEEN_EDITS_S))
+        show(f"{title}: median", np.median(took), "ms", most=30)
+        show("  95th percentile", np.percentile(took, 95), "ms", most=30)
+        show("  longest stall while the panels catch up, median", np.median(stalls), "ms")
+
+    def timed(self, action: Callable[[], object]) -> float:
+        """Milliseconds until the result is on the screen."""
+        started = time.perf_counter()
+        action()
+        self.drawn()
+        return 1000 * (time.perf_counter() - started)
+
+    def _edit(self, turn: int) -> None:
+        labeler, tier = self.session.labeler, "phase_left"
+        shown = self.session.sheet.shown_within(tier, *self.session.view)
+        swing = [item for item in shown if item.label == "swing"][-1]
+        if turn % 3:
+            labeler.move_boundary(tier, swing.start_s, swing.start_s - 0.06)
+        else:
+            labeler.delete(swing)
