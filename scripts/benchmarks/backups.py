@@ -48,7 +48,7 @@ def main() -> None:
         show("The database", (path / "project.sqlite").stat().st_size / 1e6, "MB")
         start = time.perf_counter()
         with closing(Workspace(path)) as workspace:
-            workspace.connection.backups.tend()
+            workspace.connection.backups.start_if_due()
             show("Open it and start a backup", 1000 * (time.perf_counter() - start), "ms", 100)
             labeler = Labeler(workspace, *workspace.recordings)
 

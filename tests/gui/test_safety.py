@@ -100,12 +100,12 @@ def test_the_start_page_explains_a_newer_and_a_moved_project(program, study, tmp
 
 
 def test_checking_shows_damage_and_leads_on_to_the_backups(program, study):
-    run_sql(study, "UPDATE progress SET labels = 5")
+    run_sql(study, "DELETE FROM suggestions")
     user = program.start(study)
     user.window.commands["check"].trigger()
     dialog = user.dialog(CheckDialog)
     user.wait(lambda: "damaged" in dialog.verdict.text())
-    assert "listed with 5 labels" in dialog.findings.toPlainText()
+    assert "suggestions of scripted #1 are missing" in dialog.findings.toPlainText()
     user.push(dialog.restore_button)
     assert user.dialog(RestoreDialog).table.rowCount() == len(backups_of(study))
 

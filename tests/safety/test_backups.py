@@ -61,8 +61,9 @@ def test_the_log_is_append_only_again_after_a_restore(run, study):
         lambda project: run_sql(project, "DROP TABLE reviews"),
         lambda project: run_sql(project, "ALTER TABLE labels DROP COLUMN wordings"),
         lambda project: run_sql(project, "UPDATE records SET body = '{'"),
+        lambda project: run_sql(project, "UPDATE records SET body = CAST(x'ff' AS TEXT)"),
     ],
-    ids=["deleted", "emptied", "cut", "header", "page", "table", "column", "row"],
+    ids=["deleted", "emptied", "cut", "header", "page", "table", "column", "row", "text"],
 )
 def test_a_damaged_database_leads_to_a_restore_that_works(run, study, damage):
     draw(study, 1, "kept")
@@ -147,7 +148,6 @@ def test_the_arrays_of_later_states_are_no_leftovers(study):
 
 def test_edits_go_on_while_a_backup_is_copied(workspace, labeler, monkeypatch):
     go_on, copy = threading.Event(), backups.copy_database
-    workspace.connection.backups.wait()
     monkeypatch.setattr(backups, "copy_database", lambda *a, **k: go_on.wait(30) and copy(*a, **k))
     before = workspace.log.newest_id()
     workspace.connection.backups.start("merge")
@@ -164,8 +164,10 @@ def test_edits_go_on_while_a_backup_is_copied(workspace, labeler, monkeypatch):
 
 def test_backups_come_by_themselves_while_working(workspace, labeler, monkeypatch):
     keeper = workspace.connection.backups
-    labeler.draw("notes", 1, 2, "soon after the last")
-    keeper.wait()
+    for start_s in (1, 3):
+        labeler.draw("notes", start_s, start_s + 1, "within ten minutes")
+        keeper.start_if_due()
+        keeper.wait()
     assert len(backups_of(workspace.path)) == 1
     monkeypatch.setattr(backups, "INTERVAL_S", 0)
     for start_s in range(20):
@@ -205,11 +207,10 @@ def test_an_abandoned_draft_is_no_backup_and_goes_in_time(study):
 
 def test_the_last_space_is_left_to_the_edits(workspace, labeler, monkeypatch):
     keeper, usage = workspace.connection.backups, shutil.disk_usage(workspace.path)
-    keeper.wait()
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage._replace(free=100_000))
     keeper.start("merge")
     keeper.wait()
-    assert "Free some" in keeper.problem and len(backups_of(workspace.path)) == 1
+    assert "Free some" in keeper.problem and not backups_of(workspace.path)
 
 
 def test_a_merge_is_preceded_by_a_backup_and_hand_outs_carry_none(run, study, tmp_path):

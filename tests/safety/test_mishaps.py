@@ -84,7 +84,6 @@ def test_a_read_only_project_is_read_and_says_how_to_go_on(run, study, tmp_path)
 
 def test_a_read_only_copy_made_while_open_has_its_last_edits(workspace, labeler, tmp_path):
     labeler.accept()
-    workspace.connection.backups.wait()
     copy = shutil.copytree(workspace.path, tmp_path / "c", ignore=shutil.ignore_patterns("*-shm"))
     with read_only(copy), Project(copy) as project:
         assert len(project.labels("walk", PHASE)) == 7
@@ -110,7 +109,6 @@ def test_a_copy_to_work_on_finds_the_videos_and_merges_back(study, tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="an open project cannot be moved")
 def test_a_project_that_is_moved_while_open_takes_no_more_edits(workspace, labeler, tmp_path):
     labeler.accept()
-    workspace.connection.backups.wait()
     moved = workspace.path.rename(tmp_path / "moved")
     with pytest.raises(WorkbenchError, match="has been moved"):
         labeler.draw("notes", 1, 2, "late")

@@ -40,7 +40,7 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
         raise problem(
             path,
             f"the file cannot be written ({error.strerror})",
-            "Choose a file in a folder that exists and is writable, and close it in other programs",
+            "Choose a writable folder with free space, and close the file in other programs",
         ) from None
     finally:
         with suppress(OSError):

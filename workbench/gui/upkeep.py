@@ -50,6 +50,7 @@ class UpkeepBar(QWidget):
         self._timer = QTimer(self, interval=_LOOK_MS)
         self._timer.timeout.connect(session.safely(self.look))
         self._timer.start()
+        self._connection.backups.start_if_due()
 
     def look(self) -> None:
         self._notice = notice = self._trouble()

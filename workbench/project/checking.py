@@ -49,6 +49,10 @@ class CheckReport:
     def ok(self) -> bool:
         return not any(finding.damage for finding in self.findings)
 
+    @property
+    def calls_for_a_backup(self) -> bool:
+        return any(finding.message.endswith(RESTORE) for finding in self.findings)
+
     def as_dict(self) -> dict[str, Any]:
         return {"ok": self.ok, "findings": [finding._asdict() for finding in self.findings]}
 

@@ -103,15 +103,18 @@ class Backups:
         self.problem = ""
         self._database, self._project = database, database.parent
         self._threads: list[threading.Thread] = []
-        self._looked = -float("inf")
+        self._looked = time.monotonic()  # a short command takes its backup as it finishes
         self._taken: tuple[int, str] | None = None
 
     def tend(self) -> None:
-        """Start one if it is time. Cheap enough to call after every edit."""
+        """Cheap enough to call after every edit."""
         if time.monotonic() - self._looked >= INTERVAL_S / 10:
-            self._looked = time.monotonic()
-            if self._is_due():
-                self.start()
+            self.start_if_due()
+
+    def start_if_due(self) -> None:
+        self._looked = time.monotonic()
+        if self._is_due():
+            self.start()
 
     def start(self, reason: str = ROUTINE) -> None:
         """The state that is committed now is pinned at once, and copied on a thread."""

@@ -129,7 +129,7 @@ class Connection:
             self._start_journal()
             version = checked_version(self.sql, self.path)
         except sqlite3.OperationalError as error:
-            self.out_of_space = error.sqlite_errorname == "SQLITE_IOERR_SHMSIZE"
+            self.out_of_space = getattr(error, "sqlite_errorname", "") == "SQLITE_IOERR_SHMSIZE"
             if not self.out_of_space and code_of(error) != "SQLITE_READONLY":
                 raise
             self.read_only = True

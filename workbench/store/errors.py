@@ -53,10 +53,16 @@ def explained(database: Path) -> Iterator[None]:
     except UnicodeDecodeError as error:  # SQLite's own message quotes the damaged text
         raise Unreadable(f"{database} is damaged. {RESTORE}") from error
     except sqlite3.DatabaseError as error:
-        if code_of(error) in ("SQLITE_NOTADB", "SQLITE_CORRUPT"):
-            raise Unreadable(f"{database} is damaged ({error}). {RESTORE}") from error
+        if _is_damage(error):
+            cause = str(error).partition(" with text")[0]
+            raise Unreadable(f"{database} is damaged ({cause}). {RESTORE}") from error
         remedy = _REMEDIES.get(code_of(error), "Run 'workbench check' on the project.")
         raise WorkbenchError(f"{database}: {error}. Nothing was changed. {remedy}") from error
+
+
+def _is_damage(error: sqlite3.Error) -> bool:
+    has_no_code = str(error).startswith(("Could not decode", "unsupported file format"))
+    return has_no_code or code_of(error) in ("SQLITE_NOTADB", "SQLITE_CORRUPT")
 
 
 @contextmanager

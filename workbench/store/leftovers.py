@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shutil
 import time
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from workbench.model.errors import WorkbenchError
@@ -33,13 +35,13 @@ def find_leftovers(root: Path, needed: Collection[str]) -> list[Path]:
 
 
 def size_of(paths: Collection[Path]) -> int:
-    return sum(file.lstat().st_size for file in _with_contents(paths))
+    return sum(status.st_size for _, status in _with_contents(paths))
 
 
 def delete_leftovers(paths: Collection[Path]) -> None:
     """An import that is still running elsewhere looks just the same, but is recent."""
-    for file in _with_contents(paths):
-        if time.time() - file.lstat().st_mtime < ABANDONED_S:
+    for file, status in _with_contents(paths):
+        if time.time() - status.st_mtime < ABANDONED_S:
             raise WorkbenchError(
                 f"{file} was written within the hour, and its work may still be going on. "
                 "Nothing was deleted. Try again later."
@@ -48,7 +50,7 @@ def delete_leftovers(paths: Collection[Path]) -> None:
         if path.is_dir():
             shutil.rmtree(path)
         else:
-            path.unlink()
+            path.unlink(missing_ok=True)
 
 
 def _by_id(root: Path) -> Iterator[tuple[str, Path]]:
@@ -58,5 +60,7 @@ def _by_id(root: Path) -> Iterator[tuple[str, Path]]:
                 yield name[1], path
 
 
-def _with_contents(paths: Collection[Path]) -> Iterator[Path]:
-    return (file for path in paths for file in (path, *path.glob("*")))
+def _with_contents(paths: Collection[Path]) -> Iterator[tuple[Path, os.stat_result]]:
+    for path in paths:
+        with suppress(FileNotFoundError):  # its work has finished meanwhile
+            yield from ((file, file.lstat()) for file in (path, *path.glob("*")))

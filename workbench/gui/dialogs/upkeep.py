@@ -67,7 +67,7 @@ class CheckDialog(_WorkingDialog):
         self.verdict.setText(report.verdict)
         self.findings.setPlainText("\n\n".join(map(str, report.findings)) or "Nothing to report.")
         self.tidy_button.setVisible(bool(report.leftovers))
-        self.restore_button.setVisible(not report.ok and bool(report.backups))
+        self.restore_button.setVisible(report.calls_for_a_backup and bool(report.backups))
 
     def _tidy(self) -> None:
         text = self._report.tidy()
