@@ -13,6 +13,7 @@ import pytest
 from builders import add_recording, write_clip
 from mishaps import contents, run_sql
 from workbench import Project, WorkbenchError
+from workbench.formats.video import read_video
 from workbench.model.edits import Edit, RecordChange
 from workbench.model.recording import new_id
 from workbench.project.checking import check_project
@@ -213,11 +214,13 @@ def test_the_projects_server_and_those_that_the_user_chose_are_followed():
     assert videos.may_follow(video, Path("/studies/one"))
 
 
-@pytest.mark.parametrize("text", ["#EXTM3U\n#EXTINF:1,\nb.ts", "ffconcat version 1.0\nfile b.ts"])
-def test_a_playlist_is_no_video(workspace, recording, text):
-    (workspace.path / "a.mp4").write_text(text)
-    (stream,) = workspace.streams(recording.id)
-    assert workspace.folder.find_video(replace(stream, source="a.mp4")) is None
+def test_neither_a_playlist_nor_the_database_is_taken_for_a_video(study):
+    write_clip(study / "b.mp4", np.arange(5) / 25)
+    (study / "a.mp4").write_text("ffconcat version 1.0\nfile b.mp4\n")
+    stream, folder = add_stream(study, source="a.mp4"), Folder(study)
+    with pytest.raises(WorkbenchError, match=r"a\.mp4"):
+        read_video(folder.find_video(stream))
+    assert folder.find_video(replace(stream, source="project.sqlite")) is None
 
 
 def test_a_private_file_named_as_a_video_is_never_copied(run, study, handout, outside, tmp_path):

@@ -14,7 +14,6 @@ _URL = re.compile(r"[a-z][a-z0-9+.-]+://", re.I)
 # Windows logs in to a server as soon as it is asked whether a file exists there.
 _SERVER = re.compile(r"(?:[\\/]{2}[?.][\\/]UNC[\\/]|[\\/]{2}|[\\/](?=\?\?)|/net/)([^\\/]*)", re.I)
 _LOCAL_DRIVE = re.compile(r"\\\\\?\\[a-z]:\\", re.I)
-_PLAYLIST = re.compile(rb"(\xef\xbb\xbf)?\s*(#EXTM3U|ffconcat|<\?xml|<MPD|v=0\s)", re.I)
 
 
 def find_video(root: Path, stream: Stream) -> Path | None:
@@ -57,10 +56,7 @@ def _known_servers() -> list[str]:
 
 
 def _is_media(path: Path) -> bool:
-    """A playlist would have the decoder open whatever it lists."""
-    # Closing a file gives up all of this process's locks on it, so a database is not looked into.
+    # Closing a file gives up all of this process's locks on it, so a database must not be opened.
     with suppress(OSError, ValueError):
-        if path.is_file() and ".sqlite" not in path.resolve().suffix:
-            with path.open("rb") as file:
-                return not _PLAYLIST.match(file.read(256))
+        return path.is_file() and not path.resolve().suffix.startswith(".sqlite")
     return False
