@@ -57,7 +57,7 @@ def work_on_a_day(project: Path) -> None:
         for start_s in np.linspace(0, DAY[0], 100):
             session.set_view(start_s, start_s + 10)
             driver.drawn()
-        steps = {
+        steps: dict[str, Callable[[], object]] = {
             "Undo accepting 200,000 suggestions": session.workspace.undo,
             "Accept them all": session.labeler.accept_confident,
         }

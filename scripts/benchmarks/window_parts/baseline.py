@@ -13,7 +13,7 @@ from benchmarks.window_parts.projects import PLACES, gait_labels, waves
 
 def plain_pans(seconds: int, labels: int, zooms_s: Iterable[float]) -> dict[float, float]:
     """The median pan at each zoom, in ms, with pyqtgraph's own clipping and downsampling on."""
-    app, widget, plots = application(), pg.GraphicsLayoutWidget(), []
+    app, widget, plots = application(), pg.GraphicsLayoutWidget(), list[pg.PlotItem]()
     for seed in range(len(PLACES)):
         times, values = waves(seconds, 6, seed)
         for columns in np.split(values.T, 2):
