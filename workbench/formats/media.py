@@ -28,7 +28,7 @@ def open_media(path: Path) -> InputContainer:
 
     options = {"protocol_whitelist": "file", "format_whitelist": ",".join(_SELF_CONTAINED)}
     # Tags in an old code page must not keep a file from opening.
-    return av.open(str(path.absolute()), options=options, metadata_errors="replace")
+    return av.open(str(path.absolute()), container_options=options, metadata_errors="replace")
 
 
 @contextmanager
