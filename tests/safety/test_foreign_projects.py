@@ -178,6 +178,14 @@ def test_foreign_sql_is_not_run(run, study, handout, script):
     assert contents(handout) == before
 
 
+@pytest.mark.parametrize("change", ["records SET body = '{'", "log SET changes = '{'"])
+def test_a_damaged_copy_is_blamed_and_not_the_project(run, study, handout, change):
+    add_stream(handout)
+    run_sql(handout, f"DROP TRIGGER log_keeps_values; UPDATE {change}")
+    message = run("merge", study, handout, status=2)
+    assert f"{handout / 'project.sqlite'} cannot be merged" in message and "restore" not in message
+
+
 def test_a_users_own_views_tables_and_indexes_are_let_be(run, study):
     script = "CREATE VIEW v AS SELECT * FROM log; CREATE TABLE t (a); CREATE INDEX i ON log (time);"
     run_sql(study, f"{script} ANALYZE; VACUUM")

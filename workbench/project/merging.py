@@ -25,7 +25,7 @@ from workbench.project.fitting import Net, fit, part
 from workbench.project.wording import counted, listed, numbered, stream_title
 from workbench.project.workspace import Workspace
 from workbench.store.connection import DATABASE_NAME
-from workbench.store.errors import RESTORE, NewerFormat
+from workbench.store.errors import RESTORE, NewerFormat, Unreadable, decoding
 from workbench.store.folder import Folder
 from workbench.store.restoring import RESTORE_ACTION
 from workbench.store.snapshots import copy_database, reading
@@ -79,22 +79,26 @@ def merge_copy(workspace: Workspace, path: Path) -> MergeResult:
 @contextmanager
 def _snapshot(database: Path) -> Iterator[Workspace]:
     with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder).resolve() / DATABASE_NAME
+
+        def refusal(error: Exception) -> WorkbenchError:
+            cause = str(error).replace(str(copy), "it").removesuffix(RESTORE).rstrip(". ")
+            return WorkbenchError(f"{database} cannot be merged ({cause}). Ask for it again.")
+
         try:
             with reading(database) as source:
-                copy_database(source, Path(folder) / DATABASE_NAME)
-            theirs = Workspace(Path(folder), read_only=True)
+                copy_database(source, copy)
+            theirs = Workspace(copy, read_only=True)
         except NewerFormat as error:
-            raise WorkbenchError(
-                str(error).replace(str(Path(folder).resolve()), str(database))
-            ) from None
+            raise WorkbenchError(str(error).replace(str(copy.parent), str(database))) from None
         except (sqlite3.Error, WorkbenchError) as error:
-            cause = str(error).replace(folder, "the copy").removesuffix(RESTORE).rstrip(". ")
-            raise WorkbenchError(
-                f"{database} cannot be merged ({cause}). Ask for it again."
-            ) from None
-        with closing(theirs):
-            theirs.set_layer(FINAL)  # from where the whole log is in view
-            yield theirs
+            raise refusal(error) from None
+        try:
+            with closing(theirs):
+                theirs.set_layer(FINAL)  # from where the whole log is in view
+                yield theirs
+        except Unreadable as error:  # their damage is no reason to restore our project
+            raise (refusal(error) if str(copy) in str(error) else error) from None
 
 
 class _Merge:
@@ -115,7 +119,8 @@ class _Merge:
             for e in self._entries
             if e.uid not in self._known and e.action not in (HANDOUT, MERGE, RESTORE_ACTION)
         ]
-        edits = {entry: theirs.log.edit(entry) for entry in new}
+        with decoding(theirs.connection.path):
+            edits = {entry: theirs.log.edit(entry) for entry in new}
         self._take_scheme(list(edits.values()))
         self._hold_back(edits.values())
         self._take_records(change for edit in edits.values() for change in edit.records)
