@@ -96,12 +96,12 @@ def progress(title: str, way_on: str = "Ctrl+C stops it.") -> Iterator[Job]:
 
 
 @contextmanager
-def resumable_progress(title: str) -> Iterator[Job]:
+def resumable_progress(title: str, again: str = "the same command") -> Iterator[Job]:
     try:
         with progress(title, "Ctrl+C keeps what is done, and --timeout S skips what hangs.") as job:
             yield job
     except KeyboardInterrupt:
-        click.echo("Stopped. What is done is kept, and the same command does the rest.", err=True)
+        click.echo(f"Stopped. What is done is kept, and {again} does the rest.", err=True)
         raise click.exceptions.Exit(_INTERRUPTED) from None
 
 

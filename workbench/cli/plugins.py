@@ -84,6 +84,7 @@ def suggest(
     from workbench.project.wording import counted
 
     workers = common.workers(jobs, scheduler, timeout_s)
+    again = "the same command" + " without --fresh" * fresh
     with common.opened(project) as workspace:
         setup = Setup.of(workspace, plugin, common.parsed_settings(settings), model)
         targets = suggestion_targets(workspace, setup, names, subjects)[:most]
@@ -91,13 +92,13 @@ def suggest(
             workspace, setup, targets, workers, Choice(names, subjects, fresh)
         )
         _say_if_resuming(len(cohort.done_before), len(targets), " --fresh starts over.")
-        with common.resumable_progress("Suggesting") as job:
+        with common.resumable_progress("Suggesting", again) as job:
             cohort.run(job)
         progress, known = workspace.tables.progress(), workspace.recordings
     for recording, run in ((known[run.recording], run) for run in cohort.runs):
         waiting = counted(progress[recording.id].pending, "suggestion")
         click.echo(f"{recording.name}: {run.title} is stored; {waiting} to review.")
-    _name_skipped(cohort.skipped)
+    _name_skipped(cohort.skipped, again)
     if not targets:
         click.echo("Every recording has labels on these tiers. Name one with --recording.")
 
@@ -146,9 +147,9 @@ def _say_if_resuming(done: int, count: int, more: str = "") -> None:
         common.print_warnings([text + more])
 
 
-def _name_skipped(reasons: list[str]) -> None:
+def _name_skipped(reasons: list[str], again: str = "the same command") -> None:
     notes = [f"Skipped. {reason}" for reason in reasons]
-    notes += ["The same command tries only the skipped recordings again."] * bool(reasons)
+    notes += [f"To try only the skipped recordings again, run {again}."] * bool(reasons)
     common.print_warnings(notes, most=len(notes))
 
 

@@ -129,7 +129,7 @@ class Runner:
             start_ahead()
 
     def _show_stall(self, text: str, way_on: str) -> None:
-        self._session.warned.emit(f"{text} It may hang. Wait, or {way_on}.")
+        self._session.warned.emit(f"{text} It may be stuck. Wait, or {way_on}.")
         self._stall_is_shown = True
 
     def _forget_stall(self) -> None:

@@ -67,6 +67,7 @@ class EvaluationDialog(ProjectDialog):
         self.compare.toggled.connect(self._offer_second_form)
         self._worker.busy_changed.connect(self._show_busy)
         self._worker.progressed.connect(self._show_progress)
+        self._worker.stalled.connect(self.show_problem)
         self.attempt(self._show_forms)
         self._show_busy(False)
         self.resize(1120, 720)

@@ -75,10 +75,10 @@ class SuggestPanel(QWidget):
 
         self.jobs, self._cohort = QSpinBox(minimum=1, maximum=max(2, cores())), QWidget()
         self.jobs.setValue(preference("jobs", max(1, cores() // 2)))
-        self.jobs.setToolTip("Each takes a processor core, and the memory for one recording.")
+        self.jobs.setToolTip("Each job takes a processor core, and the memory for one recording.")
         cohort = QFormLayout(self._cohort)
         cohort.setContentsMargins(0, 0, 0, 0)
-        cohort.addRow("Recordings at a time", self.jobs)
+        cohort.addRow("Jobs in parallel", self.jobs)
 
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 8, 6)

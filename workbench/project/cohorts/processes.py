@@ -111,7 +111,7 @@ class _Child:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=environment,
-                start_new_session=True,
+                process_group=0,  # ignored on Windows
             )
         except OSError as error:
             started.set_exception(error)
