@@ -6,6 +6,7 @@ from contextlib import closing
 import pytest
 
 from builders import PHASE, add_recording, add_run, bout
+from workbench.model.errors import WorkbenchError
 from workbench.project.labeling import Labeler
 from workbench.project.measuring import EffortInput, effort_report
 from workbench.project.workspace import Workspace
@@ -52,3 +53,12 @@ def test_actions_read_bit_by_bit_add_up(workspace, recording, labeler):
     with closing(Workspace(workspace.path)) as again:
         assert effort_report([EffortInput.of(again, recording)]).total == total
     assert total.actions == 4
+
+
+def test_undoing_a_damaged_entry_leads_to_the_backups(workspace, labeler):
+    labeler.accept()
+    workspace.connection.sql.execute("DROP TRIGGER log_keeps_values")
+    workspace.connection.sql.execute("UPDATE log SET changes = '{' WHERE action = 'accept'")
+    with pytest.raises(WorkbenchError, match=r"damaged row.*restore"):
+        workspace.undo()
+    assert len(labeler.sheet.labels[PHASE]) == 7

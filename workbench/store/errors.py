@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -70,5 +71,5 @@ def decoding(database: Path) -> Iterator[None]:
     """SQLite does not notice damage inside a value."""
     try:
         yield
-    except (ValueError, TypeError, LookupError, AttributeError) as error:
+    except (ValueError, TypeError, LookupError, AttributeError, zlib.error) as error:
         raise Unreadable(f"{database} holds a damaged row ({error}). {RESTORE}") from error

@@ -9,6 +9,7 @@ from workbench.model.edits import FINAL, STROKE, WHOLE_PROJECT, Actions, Edit, L
 from workbench.model.recording import new_id
 from workbench.store import codec
 from workbench.store.connection import Connection
+from workbench.store.errors import decoding
 
 _ENTRY = ", ".join(f"log.{name}" for name in LogEntry._fields)
 
@@ -23,6 +24,7 @@ class Log:
         self.layer = FINAL  # each layer has histories of its own
         self._sql = connection.sql
         self._read = connection.read
+        self._path = connection.path
         self._actions: tuple[tuple[object, ...], int, Actions] = (), 0, Actions()
 
     def append(self, edit: Edit, annotator: str, reverts: int | None = None) -> LogEntry:
@@ -78,7 +80,8 @@ class Log:
 
     def edit(self, entry: LogEntry) -> Edit:
         ((changes,),) = self._read("SELECT changes FROM log WHERE id = ?", entry.id)
-        labels, records = codec.changes_from_json(changes)
+        with decoding(self._path):
+            labels, records = codec.changes_from_json(changes)
         place = entry.tier, entry.start_s, entry.end_s
         return Edit(entry.action, entry.summary, entry.recording, labels, records, *place)
 
