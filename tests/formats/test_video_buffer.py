@@ -88,11 +88,14 @@ def test_playing_drops_frames_and_does_not_fall_behind(
         ("a.mpg", {"b_frames": 2, "codec": "mpeg2video"}),
     ],
 )
-def test_whatever_was_interrupted_the_paused_frame_is_right(name, options, tmp_path, monkeypatch):
+@pytest.mark.parametrize("threads", [1, 8])
+def test_whatever_was_interrupted_the_paused_frame_is_right(
+    name, options, threads, tmp_path, monkeypatch
+):
     monkeypatch.setattr(video_buffer, "BUFFER_BYTES", 0)
     times = TIMES[:120] if name.endswith(("avi", "mpg")) else uneven_times(120)
     path, random = write_clip(tmp_path / name, times, **options), np.random.default_rng(0)
-    with closing(FrameBuffer(index_video(path, read_video(path).times))) as buffer:
+    with closing(FrameBuffer(index_video(path, read_video(path).times), threads)) as buffer:
         number = 0
         for _ in range(150):
             jump = (
@@ -127,10 +130,10 @@ def test_a_phone_clip_gives_the_same_frames_in_any_order(real_data):
     assert all(np.array_equal(p.pixels, pictures[0][n].pixels) for n, p in pictures[1].items())
 
 
-def outcomes(path, times):
+def outcomes(path, times, threads=1):
     """For each frame, whether it is right, flagged as flawed, or explained as lost."""
     found = []
-    with closing(FrameBuffer(index_video(path, times))) as buffer:
+    with closing(FrameBuffer(index_video(path, times), threads)) as buffer:
         for number in range(len(times)):
             work(buffer, Wish(number, FIT))
             if buffer.problem(number):
@@ -143,11 +146,12 @@ def outcomes(path, times):
 
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.mkv", "a.ts"])
-def test_garbage_in_the_middle_costs_only_the_frames_there(name, tmp_path):
+@pytest.mark.parametrize("threads", [1, 8])
+def test_garbage_in_the_middle_costs_only_the_frames_there(name, threads, tmp_path):
     path = write_clip(tmp_path / name, TIMES, b_frames=2, gop=30)
     times = read_video(path).times
     overwrite_frames(path, 100, 125)
-    found = outcomes(path, times)
+    found = outcomes(path, times, threads)
     assert "lost" in found and "wrong" not in found
     assert {*found[:90], *found[240:]} == {"right"}
 

@@ -42,6 +42,8 @@ def explained(path: Path, kind: str = "a video", usual: str = "MP4") -> Iterator
         cause = error.strerror
         if path.is_file() and not path.stat().st_size:
             cause = "it is empty"
+        elif isinstance(error, av.InvalidDataError | av.EOFError):
+            cause = "it is damaged, cut off, or another kind of file"
         elif isinstance(error, av.ArgumentError):
             cause = "it is a playlist, or in a format that is not supported"
         raise WorkbenchError(

@@ -54,11 +54,11 @@ class FrameBuffer:
     playhead and one fills in behind it, so that neither loses its place to the other.
     """
 
-    def __init__(self, index: VideoIndex) -> None:
+    def __init__(self, index: VideoIndex, threads: int = 0) -> None:
         from av.video.reformatter import VideoReformatter
 
         self._index = index
-        self._ahead, self._behind = Cursor(index), Cursor(index)
+        self._ahead, self._behind = Cursor(index, threads), Cursor(index, threads)
         self._scaler, self._colourer = VideoReformatter(), VideoReformatter()
         self._lock = threading.Lock()
         self._frames: dict[int, Decoded] = {}

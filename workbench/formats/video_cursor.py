@@ -35,9 +35,9 @@ class LostFrames(WorkbenchError):
 class Cursor:
     """For one thread at a time."""
 
-    def __init__(self, index: VideoIndex) -> None:
+    def __init__(self, index: VideoIndex, threads: int = 0) -> None:
         self.position = -1  # the last frame given
-        self._index = index
+        self._index, self._threads = index, threads
         self._frames: Iterator[Decoded] | None = None
         self._needed: Callable[[int], bool] = lambda number: True
         self._left_out: set[int] = set()
@@ -45,7 +45,7 @@ class Cursor:
         self._landing: int | None = None  # the frame at which decoding then began
         self._flawed_until = 0
         with explained(index.path):
-            self._container = open_video(index.path)
+            self._container = open_video(index.path, self._threads)
 
     def close(self) -> None:
         self._frames = None
@@ -111,7 +111,7 @@ class Cursor:
         lead = 2 if self._container.format.name == "mpeg" else 0
         self._frames, key = None, self._aim - lead - back
         if key < 0:
-            fresh = open_video(index.path)
+            fresh = open_video(index.path, self._threads)
             self._container.close()
             self._container = fresh
         else:

@@ -53,7 +53,8 @@ class VideoIndex:
         return (height, width) if self.turns % 2 else (width, height)
 
 
-def open_video(path: Path) -> InputContainer:
+def open_video(path: Path, threads: int = 0) -> InputContainer:
+    """By default, it is decoded on every core."""
     container = open_media(path)
     if not container.streams.video:
         container.close()
@@ -62,6 +63,7 @@ def open_video(path: Path) -> InputContainer:
         container.close()
         raise WorkbenchError(f"{path} is coded in an unknown way. Convert it to MP4 (H.264).")
     container.streams.video[0].thread_type = "AUTO"
+    container.streams.video[0].thread_count = threads
     return container
 
 
@@ -101,7 +103,7 @@ def _from_table(path: Path, times: np.ndarray) -> VideoIndex | None:
     """An MP4 lists its frames, which saves reading gigabytes. None if the list does not fit."""
     import av
 
-    with open_video(path) as container:
+    with open_video(path, threads=1) as container:
         stream = container.streams.video[0]
         if "mp4" not in container.format.name or not stream.time_base:
             return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 import time
 from contextlib import closing, suppress
@@ -17,6 +18,7 @@ from workbench.model.recording import Stream
 from workbench.store.folder import Folder
 
 LOOK_AT_FILE_S = 1.0
+_MOST_THREADS = 8  # each holds frames of its own, and delays a seek
 
 _File = tuple[Path, tuple[int, ...]]  # with all that calls for opening it again
 
@@ -26,11 +28,13 @@ class Decoder(QObject):
 
     changed = Signal()  # there is a better frame to show, or `problem` is another
 
-    def __init__(self, folder: Folder, stream: Stream, parent: QObject) -> None:
+    def __init__(self, folder: Folder, stream: Stream, cameras: int, parent: QObject) -> None:
         super().__init__(parent)
         self.buffer: FrameBuffer | None = None
         self.problem = ""  # with the whole file
         self._folder, self._stream = folder, stream
+        # More threads than cores would crowd out the window's own.
+        self._threads = min(max((os.cpu_count() or 1) // cameras, 1), _MOST_THREADS)
         self._wish: Wish | None = None
         self._stopped = False
         self._retries = 0
@@ -58,7 +62,7 @@ class Decoder(QObject):
                 if file is None:
                     raise WorkbenchError(f"The video is no longer at {self._stream.last_seen}.")
                 index = index_video(file[0], self._folder.times(self._stream))
-                with closing(FrameBuffer(index)) as buffer:
+                with closing(FrameBuffer(index, self._threads)) as buffer:
                     self._publish(buffer, "")
                     self._serve(buffer, file)
             except Exception as error:
@@ -89,7 +93,12 @@ class Decoder(QObject):
         with suppress(OSError, ValueError, WorkbenchError):
             if path := self._folder.find_video(self._stream):
                 status = path.stat()
-                return path, (status.st_ino, status.st_size, status.st_mtime_ns, self._retries)
+                return path.resolve(), (
+                    status.st_ino,
+                    status.st_size,
+                    status.st_mtime_ns,
+                    self._retries,
+                )
         return None
 
     def _publish(self, buffer: FrameBuffer | None, problem: str) -> None:

@@ -15,6 +15,7 @@ from PySide6.QtGui import (
     QPaintEvent,
     QResizeEvent,
     QShowEvent,
+    QTextOption,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
@@ -28,6 +29,7 @@ from workbench.gui.widgets import button, tooltip
 from workbench.model.recording import Stream
 
 _LONGEST_STEP = 4  # frames; a faster camera moves several for each step of a slower one
+_ABOVE = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignHCenter
 _TIP = "The wheel zooms in. Drag the edge below for a larger picture."
 _FLAWED = "The file is damaged here, so this picture may be wrong."
 
@@ -53,7 +55,8 @@ class Camera(QWidget):
         self.setToolTip(_TIP)
         self.setMinimumSize(120, 90)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self._decoder = Decoder(session.workspace.folder, stream, self)
+        cameras = sum(other.kind == "video" for other in session.streams)
+        self._decoder = Decoder(session.workspace.folder, stream, cameras, self)
         self._decoder.changed.connect(self._refresh)
         self._relink.clicked.connect(self._decoder.retry)  # choosing the same file is no edit
 
@@ -167,11 +170,12 @@ class Camera(QWidget):
                 caption += "" if self.settled or self._player.playing else " · seeking…"
             if self.problem or not self._picture:
                 text = self.problem or ("Opening…" if self._wish else "No video at this time")
-                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                area = self.rect().adjusted(12, 0, -12, -32)
-                box = painter.boundingRect(area, flags, text)
-                painter.fillRect(box.adjusted(-5, -2, 5, 2), QColor(20, 22, 26, 200))
-                painter.drawText(area, flags, text)
+                style = QTextOption(_ABOVE if self._picture else Qt.AlignmentFlag.AlignCenter)
+                style.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)  # for paths
+                area = QRectF(self.rect()).adjusted(8, 4, -8, -32)
+                backing = painter.boundingRect(area, text, style).adjusted(-5, -2, 5, 2)
+                painter.fillRect(backing, QColor(20, 22, 26, 200))
+                painter.drawText(area, text, style)
             box = painter.fontMetrics().boundingRect(caption).adjusted(-5, -1, 7, 1)
             box.moveBottomLeft(self.rect().bottomLeft())
             painter.fillRect(box, QColor(20, 22, 26, 170))
