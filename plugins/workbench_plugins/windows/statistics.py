@@ -19,55 +19,66 @@ def centred(series: np.ndarray) -> np.ndarray:
     return shifted - shifted.mean(axis=-1, keepdims=True)
 
 
+def _spread(swing: np.ndarray) -> np.ndarray:
+    """The deviation of what is centred already. Centring is the slow part, so it is shared."""
+    return np.sqrt(np.square(swing).mean(axis=-1))
+
+
 def deviation(series: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.square(centred(series)).mean(axis=-1))
+    return _spread(centred(series))
 
 
-def log_deviation(series: np.ndarray) -> np.ndarray:
+def _log(spread: np.ndarray) -> np.ndarray:
     """On a log scale, a fidget differs from stillness as much as a run does from a walk."""
-    return np.log(deviation(series) + _FLOOR)
+    return np.log(spread + _FLOOR)
 
 
-def crossing_rate(series: np.ndarray) -> np.ndarray:
-    return np.diff(centred(series) > 0, axis=-1).mean(axis=-1)
+def _crossing_rate(swing: np.ndarray) -> np.ndarray:
+    return np.diff(swing > 0, axis=-1).mean(axis=-1)
 
 
 def correlation(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    covariance = (centred(first) * centred(second)).mean(axis=-1)
-    return covariance / (deviation(first) * deviation(second) + _FLOOR**2)
+    first, second = centred(first), centred(second)
+    return (first * second).mean(axis=-1) / (_spread(first) * _spread(second) + _FLOOR**2)
 
 
 def published(series: np.ndarray) -> Features:
     return {
         "mean": series.mean(axis=1),
         "variance": deviation(series) ** 2,
-        "mean-crossing rate": crossing_rate(series),
+        "mean-crossing rate": _crossing_rate(centred(series)),
     }
 
 
 def level(series: np.ndarray) -> Features:
     """For channels too slow or too many to be worth a spectrum."""
+    swing = centred(series)
+    return _level(series, swing, _spread(swing))
+
+
+def _level(series: np.ndarray, swing: np.ndarray, spread: np.ndarray) -> Features:
     half = series.shape[1] // 2
     return {
         "mean": series.mean(axis=1),
-        "log deviation": log_deviation(series),
-        "mean-crossing rate": crossing_rate(series),
+        "log deviation": _log(spread),
+        "mean-crossing rate": _crossing_rate(swing),
         "trend": series[:, half:].mean(axis=1) - series[:, :half].mean(axis=1),
     }
 
 
 def detailed(series: np.ndarray) -> Features:
-    swing, slope = centred(series), np.diff(series, axis=1)
-    scores = swing / (deviation(series)[:, None] + _FLOOR)
+    swing, slope = centred(series), centred(np.diff(series, axis=1))
+    spread, slope_spread = _spread(swing), _spread(slope)
+    scores = swing / (spread[:, None] + _FLOOR)
     squares = scores * scores
-    slope_scores = centred(slope) / (deviation(slope)[:, None] + _FLOOR)
+    slope_scores = slope / (slope_spread[:, None] + _FLOOR)
     return {
-        **level(series),
+        **_level(series, swing, spread),
         "rise": swing.max(axis=1),
         "fall": swing.min(axis=1),
         "skew": (squares * scores).mean(axis=1),
         "log kurtosis": np.log1p((squares * squares).mean(axis=1)),
-        "slope log deviation": log_deviation(slope),
+        "slope log deviation": _log(slope_spread),
         "slope skew": (slope_scores * slope_scores * slope_scores).mean(axis=1),
         **_spectrum(swing),
     }
@@ -100,15 +111,15 @@ def two_level(series: np.ndarray) -> Features:
     seconds = by_second(series)
     return {
         **summarised("means", seconds.mean(axis=2)),
-        **summarised("log deviations", log_deviation(seconds)),
-        **summarised("mean-crossing rates", crossing_rate(seconds)),
+        **summarised("log deviations", _log(deviation(seconds))),
+        **summarised("mean-crossing rates", _crossing_rate(centred(seconds))),
     }
 
 
 def cycle_shape(series: np.ndarray) -> Features:
     parts = enumerate(np.array_split(series, _SHAPE_POINTS, axis=1), 1)
     return {
-        "log deviation": log_deviation(series),
+        "log deviation": _log(deviation(series)),
         "highest": series.max(axis=1),
         "lowest": series.min(axis=1),
         **{f"part {number} of {_SHAPE_POINTS}": part.mean(axis=1) for number, part in parts},
