@@ -6,7 +6,9 @@ import os
 import tempfile
 import time
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
+from multiprocessing import get_context
 from pathlib import Path
 
 import av
@@ -32,6 +34,13 @@ STEP_MS = 30
 REACTION_S = 0.3  # from seeing a frame to pressing a key
 KEY_REPEAT_HZ = 25
 KINDS: tuple[Kind, ...] = ("acceleration", "angular_rate")
+
+
+def simulate(path: Path, coding: Coding, seconds: float) -> Path:
+    """In another process, so that the encoder's memory is not counted."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        group = pool.submit(write_group, path.with_stem("group"), coding).result()
+    return repeat(group, path, seconds)
 
 
 def add_recording(project: Path, name: str, clip: Path, seconds: float) -> None:
@@ -207,10 +216,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         os.environ["WORKBENCH_HOME"] = name
         folder, clips = Path(name), []
-        project, group = folder / "project", folder / "group.mp4"
+        project = folder / "project"
         for number, coding in enumerate(CODINGS):
             print(f"Simulated 1080p H.264, {coding}")
-            clips.append(repeat(write_group(group, coding), folder / f"{number}.mp4", SECONDS))
+            clips.append(simulate(folder / f"{number}.mp4", coding, SECONDS))
             measure_clip(project, clips[-1], coding)
         if hasattr(os, "sched_setaffinity"):
             print(f"Too slow a decoder: one core for two cameras at {CODINGS[1]}")
@@ -219,9 +228,9 @@ def main() -> None:
             print("A real phone clip, repeated: HEVC, 768 × 1024, 13 Mbit/s")
             measure_clip(project, repeat(PHONE_CLIP, folder / "phone.mp4", SECONDS), None)
         print(f"A simulated hour of 1080p, {HOUR_CODING}")
-        measure_hour(project, repeat(write_group(group, HOUR_CODING), folder / "hour.mp4", 3600))
+        measure_hour(project, simulate(folder / "hour.mp4", HOUR_CODING, 3600))
         if os.name != "nt":
-            show("Peak memory, with making the clips", peak_memory_gb(), "GB")
+            show("Peak memory", peak_memory_gb(), "GB")
 
 
 if __name__ == "__main__":

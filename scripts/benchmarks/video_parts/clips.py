@@ -61,8 +61,10 @@ def repeat(clip: Path, path: Path, seconds: float) -> Path:
         original = source.streams.video[0]
         stream = container.add_stream_from_template(original)
         packets = [packet for packet in source.demux(original) if packet.size]
-        assert original.duration and original.time_base
-        for shift in range(0, round(seconds / original.time_base), original.duration):
+        assert original.time_base
+        stamps = sorted(packet.pts or 0 for packet in packets)
+        period = stamps[-1] + stamps[1] - 2 * stamps[0]  # a phone gives its last frame no length
+        for shift in range(0, round(seconds / original.time_base), period):
             for packet in packets:
                 assert packet.pts is not None and packet.dts is not None
                 copy = av.Packet(bytes(packet))
