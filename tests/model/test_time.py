@@ -9,7 +9,7 @@ from workbench.model.conventions import apply_gait_conventions
 from workbench.model.errors import WorkbenchError
 from workbench.model.scheme import gait_scheme
 from workbench.plugin import Channel, Signal, Suggestion, on_grid
-from workbench.signals.pyramid import Pyramid, build_levels
+from workbench.signals.pyramid import MARK_EVERY, Pyramid, build_levels
 
 pairs = st.lists(st.tuples(st.integers(0, 20), st.integers(0, 20)), max_size=6)
 
@@ -65,3 +65,16 @@ def test_equal_neighbours_are_joined_and_bouts_trimmed_to_swings():
         *tier("activity", (0, 2, "rest"), (2, 5, "walk"), (5, 9, "rest")),
         *tier("phase", (2, 3, "swing"), (3, 4, "stance"), (4, 5, "swing")),
     ]
+
+
+@pytest.mark.parametrize("span_s", [3, 300, 30_000, 200_000])
+def test_coarse_marks_find_the_same_gaps_and_extremes(span_s):
+    times = np.delete(np.arange(2_000_000) / 20, np.r_[900:1000, 500_000:700_000])
+    values = np.sin(times / 5000)[:, None]
+    parts = times, values, build_levels(values), 20
+    exact, coarse = Pyramid(*parts), Pyramid(*parts, times[::MARK_EVERY])
+    edges = np.linspace(44, 44 + span_s, 201)
+    expected = exact.envelope(edges, [0])
+    assert np.isnan(expected).any() or span_s == 300
+    np.testing.assert_allclose(coarse.envelope(edges, [0]), expected, atol=0.1)
+    assert [coarse.index(t) for t in edges] == times.searchsorted(edges).tolist()

@@ -23,6 +23,7 @@ from workbench.cli import (
     window,
 )
 from workbench.model.errors import WorkbenchError
+from workbench.project.open_files import allow_many_files
 
 
 class _Commands(click.Group):
@@ -94,5 +95,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy console must not choke on a unit
             stream.reconfigure(errors="replace")
+    allow_many_files()
     os.environ.setdefault("QT_API", "pyside6")
     workbench(prog_name="workbench")

@@ -97,11 +97,11 @@ class Host:
             pictures: list[np.ndarray | None] = [None] * len(wanted)
             readers: dict[Path, FrameReader] = {}
             with ExitStack() as stack:
-                for index, (path, number) in ((i, w) for i, w in enumerate(wanted) if w):
+                for index, (path, times, number) in ((i, w) for i, w in enumerate(wanted) if w):
                     job.progress(index / len(wanted))
                     with suppress(WorkbenchError):  # the camera's own panel explains it
                         if path not in readers:
-                            readers[path] = stack.enter_context(FrameReader(path))
+                            readers[path] = stack.enter_context(FrameReader(path, times))
                         pictures[index] = readers[path].picture(number, _THUMBNAIL)
             return pictures
 
@@ -137,13 +137,13 @@ class Host:
     def guarded(self) -> AbstractContextManager[None]:
         return self._session.guarded()
 
-    def _frame(self, recording: str, time_s: float) -> tuple[Path, int] | None:
+    def _frame(self, recording: str, time_s: float) -> tuple[Path, np.ndarray, int] | None:
         workspace = self._session.workspace
         for stream in workspace.streams(find_recording(workspace, recording).id):
             if stream.kind == "video" and (path := workspace.folder.find_video(stream)):
                 number = frame_at(self._session, stream, time_s)
                 if number is not None:
-                    return path, number
+                    return path, workspace.folder.times(stream), number
         return None
 
 

@@ -87,6 +87,11 @@ class Draft:
         if not len(within):
             return
         window = within[0, 0], within[-1, 1]
+        known = self.sheet.review_over(tier, *window)
+        if known and (
+            not take_over or (known.annotator, known.seen) == (self._annotator, self._seen)
+        ):
+            return
         before = self.sheet.reviews[tier].touching(*window)
         fresh = spans.subtract(within, self.sheet.dealt_with(tier, *window))
         ours = inside(self.sheet.offered_by[tier].touching(*window), fresh)

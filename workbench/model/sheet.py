@@ -99,7 +99,9 @@ class Sheet:
         for tier, spoken in (*reviews[0].items(), *reviews[1].items()):
             touched.setdefault(tier, []).append(spoken)
         for tier, parts in touched.items():
-            sheet._update_pending(tier, *hull_of_all(parts))
+            span = hull_of_all(parts)
+            if tier in reviews[0] or tier in reviews[1] or not sheet.review_over(tier, *span):
+                sheet._update_pending(tier, *span)
         return sheet
 
     def shown(self, tier: str, start_s: float, end_s: float) -> list[Shown]:
@@ -149,6 +151,13 @@ class Sheet:
             if run in claims:
                 parts.append(spans.intersect(Track(own).covered(), Track(claims[run]).covered()))
         return spans.merged(*parts)
+
+    def review_over(self, tier: str, start_s: float, end_s: float) -> Review | None:
+        """One review of the run on offer that covers a whole span. Nothing can wait there."""
+        review, claim = self.reviews[tier].at(start_s), self.offered_by[tier].at(start_s)
+        if review and claim and review.run == claim.run:
+            return review if end_s <= min(review.end_s, claim.end_s) else None
+        return None
 
     def _update_pending(self, tier: str, start_s: float, end_s: float) -> None:
         if not (offered := self.offered[tier].part(start_s, end_s)):

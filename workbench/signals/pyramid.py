@@ -71,6 +71,13 @@ class Pyramid:
         low, high = np.nan_to_num(self._levels[-1][:, list(channels)])
         return np.percentile(low, 2, axis=1), np.percentile(high, 98, axis=1)
 
+    def index(self, time_s: float) -> int:
+        """The first sample from a time on."""
+        if self._marks is None:
+            return int(self.times.searchsorted(time_s))
+        first = max(0, int(self._marks.searchsorted(time_s)) - 1) * MARK_EVERY
+        return first + int(self.times[first : first + MARK_EVERY].searchsorted(time_s))
+
     def gaps(self, edges_s: np.ndarray) -> np.ndarray:
         """Which columns lie outside the stream, or where samples were lost."""
         return self._gaps(edges_s, self._search(edges_s))
@@ -119,7 +126,8 @@ class Pyramid:
                 unsure = np.append(per_column == 0, False) | np.append(False, per_column == 0)
                 index[unsure] = self.times.searchsorted(edges_s[unsure])
                 return index
-        return self.times.searchsorted(edges_s)
+        first = self.index(edges_s[0])
+        return first + self.times[first : self.index(edges_s[-1])].searchsorted(edges_s)
 
     def _let_go(self, first_mark: int, last_mark: int) -> None:
         """Whatever was looked at stays resident, which over a day adds up to gigabytes."""

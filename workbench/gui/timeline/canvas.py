@@ -24,6 +24,7 @@ from workbench.gui.timeline import lanes, plots, rows, sound
 from workbench.gui.timeline.axis import GUTTER, Axis, paint_ruler
 from workbench.gui.timeline.gestures import Gesture
 from workbench.gui.timeline.rows import RULER_HEIGHT, Row
+from workbench.model import gait
 from workbench.model.recording import Stream
 from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet
@@ -40,12 +41,13 @@ class Canvas(QAbstractScrollArea):
         self.session = session
         self.gesture: Gesture | None = None
         self._placed: list[Row] = []
+        self._playhead_x = 0
         self._curves, self._scene = QPixmap(), QPixmap()
         self._captions: dict[int, tuple[object, QPixmap]] = {}  # by row, with what they say
         self._limits: dict[int, tuple[float, float]] = {}  # by row, of the curves as painted
         self._curves_key: tuple[object, ...] = ()
         self._scene_key: tuple[object, ...] = ()
-        self._scene_sheet: Sheet | None = None
+        self._drawn_from: dict[int, object] = {}  # by row, the tracks that the scene shows
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
         self.setMinimumSize(360, 120)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -53,10 +55,10 @@ class Canvas(QAbstractScrollArea):
         session.layout_changed.connect(self._place_rows)
         session.aligning_changed.connect(self._place_rows)
         session.opinions_changed.connect(self._place_rows)
+        session.playhead_changed.connect(self._move_playhead)
         for changed in (
             session.sheet_changed,
             session.view_changed,
-            session.playhead_changed,
             session.selection_changed,
             session.highlights_changed,
         ):
@@ -92,9 +94,10 @@ class Canvas(QAbstractScrollArea):
         if key != self._curves_key:
             self._curves_key = key
             self._paint_curves()
-        if (key, self.session.tier) != self._scene_key or sheet is not self._scene_sheet:
-            self._scene_key, self._scene_sheet = (key, self.session.tier), sheet
-            self._paint_scene(sheet)
+        if (key, self.session.tier, sheet.scheme) != self._scene_key:
+            self._scene_key, self._drawn_from = (key, self.session.tier, sheet.scheme), {}
+            self._paint_background()
+        self._paint_rows(sheet)
         with QPainter(self.viewport()) as painter:
             painter.drawPixmap(0, 0, self._scene)
             if self.session.recording:
@@ -109,6 +112,13 @@ class Canvas(QAbstractScrollArea):
                     )
                 self._paint_selection(painter)
                 self._paint_playhead(painter)
+
+    def _move_playhead(self) -> None:
+        """While cameras play, the rest of the picture need not go to the screen again."""
+        if self.gesture or self.session.dragged not in self._curves_key[-1:]:
+            self.viewport().update()
+        for x in (self._playhead_x, round(self.axis.clipped_x(self.session.playhead_s))):
+            self.viewport().update(x - 6, 0, 13, self.viewport().height())
 
     def _place_rows(self) -> None:
         contents: list[rows.Content] = [*self.session.layout.rows]
@@ -161,9 +171,8 @@ class Canvas(QAbstractScrollArea):
                         limits = plots.paint_plot(painter, axis, row.rect, plot, clock)
                     self._limits[id(plot)] = limits
 
-    def _paint_scene(self, sheet: Sheet) -> None:
-        axis, window = self.axis, QColor(theme().window)
-        self._scene = self._layer(self.viewport().size(), window, self._scene)
+    def _paint_background(self) -> None:
+        self._scene = self._layer(self.viewport().size(), QColor(theme().window), self._scene)
         with QPainter(self._scene) as painter:
             if self.session.recording is None:
                 painter.setFont(self.font())
@@ -171,21 +180,32 @@ class Canvas(QAbstractScrollArea):
                 painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, _EMPTY)
                 return
             painter.setFont(self._small_font())
-            shading = cache(partial(self._shading, axis, sheet))
-            for row in self._visible_rows():
-                painter.drawPixmap(0, row.rect.top(), self._caption(row))
-                if isinstance(row.content, Plot):
-                    painter.drawTiledPixmap(row.rect, shading(self.tier_of(row)))
-                    continue
-                painter.save()
-                painter.setClipRect(row.rect)
-                painter.fillRect(row.rect, QColor(theme().canvas))
-                self._paint_lane(painter, axis, row, sheet)
-                painter.restore()
-            painter.drawPixmap(0, 0, self._curves)
             ruler = QRect(0, 0, self.viewport().width(), RULER_HEIGHT)
-            painter.fillRect(ruler, window)
-            paint_ruler(painter, axis, ruler, self.session.recording.epoch_s)
+            paint_ruler(painter, self.axis, ruler, self.session.recording.epoch_s)
+
+    def _paint_rows(self, sheet: Sheet) -> None:
+        """Only those whose labels have changed since the scene was begun."""
+        axis, below_ruler = self.axis, self.viewport().rect().adjusted(0, RULER_HEIGHT, 0, 0)
+        shading = cache(partial(self._shading, axis, sheet))
+        with QPainter(self._scene) as painter:
+            painter.setFont(self._small_font())
+            for row in self._visible_rows():
+                name = self.tier_of(row)
+                tracks = [(sheet.labels[t], sheet.pending[t]) for t in gait.tiers_with(name or "")]
+                if self._drawn_from.get(id(row.content)) == (name, tracks):
+                    continue
+                self._drawn_from[id(row.content)] = name, tracks
+                painter.setClipRect(below_ruler)
+                painter.drawPixmap(0, row.rect.top(), self._caption(row))
+                painter.setClipRect(row.rect & below_ruler)
+                if isinstance(row.content, Plot):
+                    painter.drawTiledPixmap(row.rect, shading(name))
+                    painter.drawPixmap(0, 0, self._curves)
+                else:
+                    painter.fillRect(row.rect, QColor(theme().canvas))
+                    painter.save()
+                    self._paint_lane(painter, axis, row, sheet)
+                    painter.restore()
 
     def _caption(self, row: Row) -> QPixmap:
         """Kept from frame to frame, since text is slow to draw."""
@@ -252,6 +272,7 @@ class Canvas(QAbstractScrollArea):
 
     def _paint_playhead(self, painter: QPainter) -> None:
         x, colour = round(self.axis.clipped_x(self.session.playhead_s)), QColor(theme().playhead)
+        self._playhead_x = x
         painter.setPen(colour)
         painter.drawLine(QLineF(x, RULER_HEIGHT - 8, x, self.viewport().height()))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -38,7 +38,7 @@ def paint_plot(
         _paint_heat(painter, rect.adjusted(0, rect.height() - strip, 0, 0), plot, edges_s)
         rect = rect.adjusted(0, 0, 0, -strip - 1)
     samples, channels, _ = plot.curves
-    first, stop = samples.times.searchsorted(edges_s[[0, -1]])
+    first, stop = samples.index(edges_s[0]), samples.index(edges_s[-1])
     rows = slice(max(first - 1, 0), stop + 1)
     as_lines = stop - first <= _MOST_SAMPLES_FOR_LINES * axis.width
     values = samples.values.T[channels, rows] if as_lines else samples.envelope(edges_s, channels)

@@ -16,11 +16,11 @@ from typing import IO, Any
 
 from workbench.model.errors import Cancelled, WorkbenchError
 from workbench.model.job import Job
+from workbench.project.open_files import allow_many_files
 
 Message = tuple[str, Any]
 GREETING = b"workbench worker\n"  # what Python printed before it is not a message
 _REPORT_EVERY_S = 0.05
-_MOST_FILES = 10_240
 _PR_SET_PDEATHSIG = 1
 
 
@@ -45,7 +45,7 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to act on
     if sys.platform == "linux":  # this also ends compiled code that never lets `listen` run
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    _allow_many_files()
+    allow_many_files()
     inward, outward = _private_pipes()
     orders: queue.SimpleQueue[tuple[bytes, Job]] = queue.SimpleQueue()
     sending = threading.Lock()  # a plugin may report from threads of its own
@@ -68,18 +68,6 @@ def serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     while True:
         tell(*_outcome(*orders.get()))
-
-
-def _allow_many_files() -> None:
-    """Training maps every recording's samples, and macOS starts out allowing 256 files."""
-    if sys.platform != "win32":
-        import resource
-
-        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        wanted = _MOST_FILES if hard == resource.RLIM_INFINITY else min(hard, _MOST_FILES)
-        with suppress(ValueError, OSError):
-            if 0 <= soft < wanted:
-                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
