@@ -7,7 +7,7 @@ _MOST_FILES = 10_240
 
 
 def allow_many_files() -> None:
-    """Training and the map hold every recording's samples, and macOS starts out allowing 256 files."""
+    """Training and the map open every recording at once, and macOS starts out allowing 256."""
     if sys.platform != "win32":
         import resource
 
