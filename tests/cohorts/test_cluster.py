@@ -1,6 +1,5 @@
 """A Dask cluster on loopback gives what a serial run gives."""
 
-import logging
 import socket
 import threading
 from pathlib import Path
@@ -9,6 +8,7 @@ import psutil
 import pytest
 
 from builders import add_recording
+from loopback import local_cluster
 from unruly import Unruly, install, is_gone, wait_until
 from workbench import WorkbenchError
 from workbench.api import project_over
@@ -17,17 +17,6 @@ from workbench.project.cohorts import workers
 from workbench.store.folder import Folder
 
 distributed = pytest.importorskip("distributed")
-
-
-def local_cluster(count):
-    return distributed.LocalCluster(
-        n_workers=count,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        silence_logs=logging.CRITICAL,
-    )
 
 
 @pytest.fixture(scope="module")
@@ -143,4 +132,4 @@ def test_a_scheduler_that_is_not_there(run, monkeypatch):
         assert "No Dask scheduler answers" in refusal(f"127.0.0.1:{unused.getsockname()[1]}")
     assert "tcp://HOST:PORT" in refusal("") and "tcp://HOST:PORT" in refusal("nonsense://")
     monkeypatch.setattr(workers, "find_spec", lambda name: None)
-    assert "annotation-workbench[dask]" in refusal("nonsense://")
+    assert "dask[distributed]" in refusal("nonsense://")

@@ -33,7 +33,7 @@ class Workers:
         if find_spec("distributed") is None:
             raise WorkbenchError(
                 "A scheduler needs Dask, which is an optional extra. "
-                'Install it with: pip install "annotation-workbench[dask]"'
+                'Install it with: pip install "dask[distributed]"'
             )
         from workbench.project.cohorts.cluster import Cluster
 
