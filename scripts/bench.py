@@ -5,8 +5,11 @@ import sys
 
 from environment import PYTHON, ROOT, prepare
 
+SPEED = ("window", "size", "video", "scaling", "cohorts")  # these come first
+
 if __name__ == "__main__":
-    known = sorted(path.stem for path in (ROOT / "scripts" / "benchmarks").glob("[a-z]*.py"))
+    found = sorted(path.stem for path in (ROOT / "scripts" / "benchmarks").glob("[a-z]*.py"))
+    known = list(dict.fromkeys([*SPEED, *found]))
     if unknown := set(sys.argv[1:]) - set(known):
         sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(known)}.")
     prepare()
