@@ -1,0 +1,64 @@
+"""Small simulated studies, each for some plugins or commands."""
+
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from audited_study import add_study
+from builders import add_recording, add_run, bout, write_clip
+from window_signals import add_people, moving
+from workbench.demo import recordings
+from workbench.demo.gestures import simulate_gestures
+from workbench.demo.simulation import simulate_subject
+from workbench.project.labeling import Labeler
+from workbench.project.workspace import Workspace
+
+SECONDS = 30
+
+
+def walkers(workspace):
+    """One who is labelled, and one who is not."""
+    subject = simulate_subject(1)
+    signals = [s.between(0, SECONDS) for s in subject.signals if s.name[:4] in ("foot", "inso")]
+    truth = [label for label in subject.truth if label.end_s < SECONDS]
+    recordings.add_recording(workspace, "walk-1", "s01", signals, truth, truth)
+    recordings.add_recording(workspace, "walk-2", "s02", signals, (), truth)
+
+
+def movers(workspace):
+    add_people(workspace, ("s01", "s02", "s03"))
+    new = moving("new", ("run", "rest", "walk"), seed=9)
+    recordings.add_recording(workspace, "new", "s04", new.signals, (), new.labels["activity"])
+
+
+def files(workspace):
+    rows = (f"{i / 100},{600 * (i % 100 < 60 or i < 300 or i > 800)}" for i in range(1200))
+    Path("insoles.txt").write_text("time [s],left total force [N]\n" + "\n".join(rows))
+    write_clip("camera.mp4", np.arange(10) / 25)
+    for name in ("predicted", "reference"):
+        Path(f"{name}.csv").write_text("tier,start_s,end_s,label\nphase_left,3.6,4,swing\n")
+
+
+def accepted(workspace):
+    recording = add_recording(workspace, "walk-1", "s01")
+    add_run(workspace, recording, bout())
+    workspace.connection.backups.start("merge")
+    workspace.connection.backups.wait()
+    Labeler(workspace, recording.id).accept_confident()
+
+
+def audited(workspace):
+    add_study(workspace)
+    accepted(workspace)
+
+
+def gesturing(workspace):
+    made = simulate_gestures()
+    recordings.add_recording(workspace, made.name, "s01", made.signals, made.given, made.truth)
+
+
+def build(path, fill):
+    with closing(Workspace(path, create=True)) as workspace:
+        (workspace.path / recordings.TRUTH).mkdir()
+        fill(workspace)
