@@ -10,9 +10,10 @@ import numpy as np
 from workbench.model.files import SensorFile
 from workbench.plugin import Channel, Signal, Suggester, Suggestion
 from workbench.project.importing import import_files
+from workbench.project.plugin_setup import Setup
 from workbench.project.selecting import find_recording
 from workbench.project.staging import ImportRequest
-from workbench.project.suggesting import Proposal, Setup, commit_run
+from workbench.project.suggesting import Proposal, commit_run
 
 ACTIVITY, PHASE = "activity_left", "phase_left"
 

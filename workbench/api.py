@@ -31,6 +31,7 @@ from workbench.project.handouts import Handout
 from workbench.project.importing import import_files
 from workbench.project.labeling import Labeler
 from workbench.project.merging import merge_copy
+from workbench.project.plugin_setup import Setup, Source
 from workbench.project.reading import describe, read_data, read_file
 from workbench.project.report import ReportInput, write_report
 from workbench.project.selecting import find_recording, find_stream, select_recordings
@@ -160,7 +161,7 @@ class Project:
 
     def data(self, recording: str) -> RecordingData:
         """The signals and confirmed labels, as a plugin gets them."""
-        return suggesting.Source.of(self._workspace, self._find(recording)).data()
+        return Source.of(self._workspace, self._find(recording)).data()
 
     def train(
         self,
@@ -172,7 +173,7 @@ class Project:
     ) -> int:
         """Train on confirmed labels. Returns the new model's number."""
         chosen = self._select(recordings, subjects)
-        setup = suggesting.Setup.of(self._workspace, plugin, parameters or {})
+        setup = Setup.of(self._workspace, plugin, parameters or {})
         sources = training.training_sources(self._workspace, setup, chosen)
         return models.commit_model(self._workspace, training.fit(setup, sources, Job())).number
 
@@ -193,7 +194,7 @@ class Project:
         workspace, workers = self._workspace, Workers(jobs, scheduler, timeout_s)
         workspace.refresh()
         choice = Choice(_listed(recordings), _listed(subjects), fresh)
-        setup = suggesting.Setup.of(workspace, plugin, parameters or {}, model)
+        setup = Setup.of(workspace, plugin, parameters or {}, model)
         targets = suggesting.suggestion_targets(workspace, setup, choice.names, choice.subjects)
         return _completed(SuggestingCohort(workspace, setup, targets, workers, choice), targets)
 
@@ -210,7 +211,7 @@ class Project:
     ) -> list[str]:
         """As `workbench features`. Returns the recordings that now have them."""
         chosen, workers = self._select(recordings, subjects), Workers(jobs, scheduler, timeout_s)
-        setup = suggesting.Setup.of(self._workspace, plugin, parameters or {})
+        setup = Setup.of(self._workspace, plugin, parameters or {})
         return _completed(FeatureCohort(self._workspace, setup, chosen, workers), chosen)
 
     def export_model(self, plugin: str, path: File, number: int | None = None) -> None:

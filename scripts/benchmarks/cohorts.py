@@ -21,8 +21,9 @@ from workbench import Project
 from workbench.model.job import Job
 from workbench.project.cohorts.processes import cores
 from workbench.project.cohorts.suggesting import propose_apart
+from workbench.project.plugin_setup import Setup, Source
 from workbench.project.selecting import select_recordings
-from workbench.project.suggesting import Setup, Source, propose
+from workbench.project.suggesting import propose
 from workbench.project.workspace import Workspace
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"

@@ -9,17 +9,17 @@ from pathlib import Path
 from workbench.formats.label_table import is_label_table, read_label_table
 from workbench.metrics.boundaries import Score
 from workbench.model.job import Job
+from workbench.model.wording import percent
 from workbench.project import training
 from workbench.project.cohorts.suggesting import SuggestingCohort
 from workbench.project.cohorts.workers import Workers
 from workbench.project.importing import import_files
 from workbench.project.measuring import EffortInput, effort_report
 from workbench.project.models import commit_model
+from workbench.project.plugin_setup import Setup
 from workbench.project.replay import correct_to
 from workbench.project.selecting import select_recordings
 from workbench.project.staging import study_requests
-from workbench.project.suggesting import Setup
-from workbench.project.wording import percent
 from workbench.project.workspace import Workspace
 
 STUDY = Path(__file__).resolve().parents[3] / "shared" / "data" / "foot-imu-walks" / "study.csv"

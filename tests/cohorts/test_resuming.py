@@ -11,8 +11,8 @@ import pytest
 from unruly import install, is_gone, wait_until
 from workbench import WorkbenchError
 from workbench.model.errors import Cancelled
-from workbench.project import training_tables
-from workbench.project.training_tables import Table
+from workbench.project.exporting import training_tables
+from workbench.project.exporting.training_tables import Table
 from workbench_plugins.windows import cutting
 
 

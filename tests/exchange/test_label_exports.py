@@ -18,7 +18,7 @@ from workbench import Project, WorkbenchError
 from workbench.cli import workbench
 from workbench.formats.label_table import write_label_table
 from workbench.plugin import ExportedRecording, LabelRow, Writer
-from workbench.project.export_formats import writers
+from workbench.project.exporting.formats import writers
 from workbench.project.reading import read_file
 
 FORMATS = ["csv", "xlsx", "eaf", "textgrid", "audacity", "bids"]

@@ -6,7 +6,7 @@ import pytest
 
 from builders import add_recording
 from workbench import Project, WorkbenchError
-from workbench.project import training_tables
+from workbench.project.exporting import training_tables
 
 
 @pytest.fixture

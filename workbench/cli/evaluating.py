@@ -54,8 +54,8 @@ def evaluate(
     from workbench.project import evaluating
     from workbench.project import evaluating_report as report
     from workbench.project.charts import save_chart
+    from workbench.project.plugin_setup import Setup
     from workbench.project.selecting import select_recordings
-    from workbench.project.suggesting import Setup
     from workbench.project.training import training_sources
 
     with common.opened(project) as workspace, common.progress("Evaluating") as job:

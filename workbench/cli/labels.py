@@ -28,9 +28,9 @@ def accept(
     project: Path, names: Names, subjects: Names, min_confidence: float, dry_run: bool
 ) -> None:
     """Accept waiting suggestions in bulk."""
+    from workbench.model.wording import counted
     from workbench.project.labeling import Labeler
     from workbench.project.selecting import select_recordings
-    from workbench.project.wording import counted
 
     with common.opened(project) as workspace:
         chosen = select_recordings(workspace, names, subjects)
@@ -139,8 +139,8 @@ def compare(
     as_json: bool,
 ) -> None:
     """Score one label table against another."""
+    from workbench.model.wording import percent
     from workbench.project.measuring import compare_files
-    from workbench.project.wording import percent
 
     score = compare_files(predicted, reference, tolerance, within_reference, names)
     if as_json:

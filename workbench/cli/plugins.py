@@ -39,11 +39,11 @@ def plugins() -> None:
 @set_option
 def train(project: Path, plugin: str, names: Names, subjects: Names, settings: Names) -> None:
     """Train a plugin's model on confirmed labels."""
+    from workbench.model.wording import counted
     from workbench.project import training
     from workbench.project.models import commit_model
+    from workbench.project.plugin_setup import Setup
     from workbench.project.selecting import select_recordings
-    from workbench.project.suggesting import Setup
-    from workbench.project.wording import counted
 
     with common.opened(project) as workspace, common.progress("Training") as job:
         setup = Setup.of(workspace, plugin, common.parsed_settings(settings))
@@ -79,9 +79,10 @@ def suggest(
     fresh: bool,
 ) -> None:
     """Run a plugin, by default on the recordings with no labels on its tiers."""
+    from workbench.model.wording import counted
     from workbench.project.cohorts.suggesting import Choice, SuggestingCohort
-    from workbench.project.suggesting import Setup, suggestion_targets
-    from workbench.project.wording import counted
+    from workbench.project.plugin_setup import Setup
+    from workbench.project.suggesting import suggestion_targets
 
     workers = common.workers(jobs, scheduler, timeout_s)
     again = "the same command" + " without --fresh" * fresh
@@ -124,10 +125,10 @@ def features(
 
     For a table of features, see 'export --format windows'.
     """
+    from workbench.model.wording import counted
     from workbench.project.cohorts.features import FeatureCohort
+    from workbench.project.plugin_setup import Setup
     from workbench.project.selecting import select_recordings
-    from workbench.project.suggesting import Setup
-    from workbench.project.wording import counted
 
     workers = common.workers(jobs, scheduler, timeout_s)
     with common.opened(project) as workspace:

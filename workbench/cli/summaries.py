@@ -56,9 +56,9 @@ def gait(
 @common.json_option
 def doubts(project: Path, names: Names, subjects: Names, as_json: bool) -> None:
     """List the review queue: the places to look at, and why."""
+    from workbench.model.wording import percent
     from workbench.project.review_queue import stored_queue
     from workbench.project.selecting import select_recordings
-    from workbench.project.wording import percent
 
     with common.opened(project) as workspace:
         tiers = [tier.name for tier in workspace.scheme.tiers]

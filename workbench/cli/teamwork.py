@@ -21,9 +21,9 @@ def handout(
     project: Path, out: Path, annotator: str, names: Names, subjects: Names, no_suggestions: bool
 ) -> None:
     """Copy recordings into a new project for one annotator, without the others' labels."""
+    from workbench.model.wording import counted
     from workbench.project.handouts import Handout
     from workbench.project.selecting import select_recordings
-    from workbench.project.wording import counted
 
     with common.opened(project) as workspace, common.progress("Copying") as job:
         chosen = select_recordings(workspace, names, subjects)

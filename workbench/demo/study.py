@@ -20,10 +20,11 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.scheme import Scheme, Tier
 from workbench.project.measuring import EffortInput, EffortReport, effort_report
+from workbench.project.plugin_setup import Setup, Source
 from workbench.project.replay import correct_to
 from workbench.project.selecting import find_recording
 from workbench.project.staging import ImportRequest
-from workbench.project.suggesting import Setup, Source, commit_run, propose
+from workbench.project.suggesting import commit_run, propose
 from workbench.project.workspace import Workspace, is_project
 from workbench.store.home import home
 

@@ -13,10 +13,11 @@ import numpy as np
 from workbench.formats.channel_guess import guess_channel
 from workbench.formats.sensor_channels import as_chosen, check_names, with_totals_named
 from workbench.formats.sensor_signals import named_by_rate
-from workbench.formats.text import counted, listing, plain_source, problem, reading
+from workbench.formats.text import plain_source, problem, reading
 from workbench.model.files import ReadOptions, SensorFile
 from workbench.model.job import Job
 from workbench.model.signal import Signal
+from workbench.model.wording import counted, listed
 
 _BDF = b"\xffBIOSEMI"
 _HEADER = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}([ \d]\d\D[ \d]\d\D.{2}){2}")
@@ -100,5 +101,5 @@ def _annotations(recording: Any) -> list[str]:
         texts = [annotation.text for annotation in recording.annotations]
     except ValueError:
         return ["The annotations are damaged, and were left out."]
-    kinds = listing([repr(text[:30]) for text in dict.fromkeys(texts)])
+    kinds = listed([repr(text[:30]) for text in dict.fromkeys(texts)])
     return [f"Left out {counted(len(texts), 'annotation')}: {kinds}."] if texts else []

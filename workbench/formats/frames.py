@@ -13,8 +13,9 @@ from workbench.formats.columns import Body, ColumnStore
 from workbench.formats.headings import Heading, unique_names
 from workbench.formats.sensor_layout import MAX_COLUMNS, SAMPLE_ROWS, Layout, column_types
 from workbench.formats.stamps import parse_stamps
-from workbench.formats.text import TextFile, counted, plain_source, problem
+from workbench.formats.text import TextFile, plain_source, problem
 from workbench.formats.time_columns import TimePlan
+from workbench.model.wording import counted
 
 if TYPE_CHECKING:
     import polars as pl

@@ -16,10 +16,10 @@ from workbench.formats.text import (
     Opened,
     TextFile,
     first_bytes,
-    listing,
     open_text,
     problem,
 )
+from workbench.model.wording import listed
 
 _ZIP = b"PK\x03\x04"
 # Readers of all kinds open a file by its path alone, so the choice travels beside it.
@@ -95,4 +95,4 @@ def _choose(path: Path, names: Collection[str], what: str) -> str | None:
 
 
 def _listing(names: Collection[str]) -> str:
-    return listing(list(map(repr, names)))
+    return listed(list(map(repr, names)))

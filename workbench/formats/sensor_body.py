@@ -23,9 +23,10 @@ from workbench.formats.dialect import (
 )
 from workbench.formats.sensor_layout import Layout
 from workbench.formats.stamps import joined_stamps, parse_stamps
-from workbench.formats.text import counted, problem
+from workbench.formats.text import problem
 from workbench.formats.time_columns import TimePlan
 from workbench.model.job import Job
+from workbench.model.wording import counted
 
 if TYPE_CHECKING:
     import polars as pl

@@ -13,10 +13,11 @@ from workbench.formats.channel_guess import guess_channel, split_unit
 from workbench.formats.columns import Body
 from workbench.formats.headings import unique_names
 from workbench.formats.sensor_layout import Layout
-from workbench.formats.text import counted, listing, problem
+from workbench.formats.text import problem
 from workbench.formats.time_columns import TimePlan, column_names
 from workbench.model.files import ReadOptions
 from workbench.model.signal import SIDES, Channel, Signal, find_channels
+from workbench.model.wording import counted, listed
 
 
 def table_channels(
@@ -37,7 +38,7 @@ def table_channels(
         ([i for i in empty if headings[i].named], "columns without numbers"),
     ):
         if left_out:
-            warnings.append(f"Left out {why}: {listing([names[i] for i in left_out])}.")
+            warnings.append(f"Left out {why}: {listed([names[i] for i in left_out])}.")
     if not columns:
         cause = "there is no column of numbers besides the time"
         raise problem(path, cause, "Export the file again with its sensor channels")

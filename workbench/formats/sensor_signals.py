@@ -13,12 +13,13 @@ from workbench.formats.columns import Body
 from workbench.formats.headings import unique_names
 from workbench.formats.sensor_channels import is_by_sensor
 from workbench.formats.sensor_layout import Layout
-from workbench.formats.text import counted, listing, problem
+from workbench.formats.text import problem
 from workbench.formats.time_columns import TimeColumn, TimePlan, column_names
 from workbench.formats.time_repair import make_rising, nominal_rate
 from workbench.formats.time_values import read_times
 from workbench.model.files import ReadOptions, SensorFile
 from workbench.model.signal import Channel, Signal
+from workbench.model.wording import counted, listed
 
 MAX_SENSORS = 64
 
@@ -135,7 +136,7 @@ def _parts(
             cause = f"{column!r} names over {MAX_SENSORS} sensors"
             raise problem(layout.file.path, cause, "Save each sensor in a file of its own")
         if parts := list(_by_sensor(whole, options)):
-            names = listing([part.name for part in parts])
+            names = listed([part.name for part in parts])
             warnings.append(f"Separated the rows by the sensor named in {column!r}: {names}.")
             return parts
     parts = _by_filled_rows(whole)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import re
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -136,15 +136,6 @@ def _to_line_end(raw: IO[bytes]) -> bytes:
 def problem(path: Path, cause: str, remedy: str, line: int | None = None) -> WorkbenchError:
     place = f"{path}, line {line}" if line else str(path)
     return WorkbenchError(f"{place}: {cause}. {remedy}.")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def listing(names: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
 
 
 @contextmanager

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.formats.text import counted, problem
+from workbench.formats.text import problem
+from workbench.model.wording import counted
 
 _SAMPLE = 1_000_000
 _LONGEST_DELAY_ROWS = 50

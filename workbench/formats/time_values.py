@@ -12,9 +12,10 @@ from workbench.formats.channel_guess import guess_channel
 from workbench.formats.columns import Body
 from workbench.formats.sensor_layout import Layout
 from workbench.formats.stamps import DAY_S, has_zone
-from workbench.formats.text import counted, problem
+from workbench.formats.text import problem
 from workbench.formats.time_columns import TimeColumn, named_scale
 from workbench.model.files import ReadOptions
+from workbench.model.wording import counted
 
 _SCALES = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _EPOCH_RANGE_S = (6e8, 4.2e9)  # the years 1989 to 2103

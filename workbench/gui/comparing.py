@@ -15,9 +15,9 @@ from workbench.gui.widgets import button, text_label
 from workbench.model import spans
 from workbench.model.edits import FINAL
 from workbench.model.errors import WorkbenchError
+from workbench.model.wording import counted
 from workbench.project import agreeing
 from workbench.project.agreeing import Disagreement, Opinions
-from workbench.project.wording import counted
 
 _CONTEXT_S = 2.0
 

@@ -21,8 +21,8 @@ from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run
 from workbench.model.sheet import Sheet
 from workbench.model.spans import Spans
+from workbench.model.wording import counted, percent
 from workbench.project.measuring import check_tolerance, tolerance_of
-from workbench.project.wording import counted, percent
 from workbench.project.workspace import Workspace
 
 SETTLE, ADOPT = "settle", "adopt"

@@ -15,9 +15,9 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.labels import Label
 from workbench.model.recording import Recording
+from workbench.model.wording import counted, listed
 from workbench.project.auditing_report import DEFAULT_METHOD, METHODS, Audit, Finding, Suspect
-from workbench.project.suggesting import Source
-from workbench.project.wording import counted, listed
+from workbench.project.plugin_setup import Source
 from workbench.project.workspace import Workspace
 
 FEWEST_ANNOTATORS = 3  # of two who disagree, either may be right

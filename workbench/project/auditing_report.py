@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from workbench.model.labels import Label
 from workbench.model.recording import Recording
+from workbench.model.wording import counted, listed
 from workbench.project.review_queue import Referral
-from workbench.project.wording import counted, listed
 
 DEFAULT_METHOD = "consensus"
 METHODS = (DEFAULT_METHOD, "gaussian", "pca", "autoencoder", "kmeans", "mst")

@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from workbench.model.errors import WorkbenchError
-from workbench.project.wording import file_size, listed
+from workbench.model.wording import file_size, listed
 from workbench.project.workspace import default_annotator, is_project
 from workbench.store.backups import ROUTINE, Backup, backups_of
 from workbench.store.connection import DATABASE_NAME

@@ -17,9 +17,9 @@ from workbench.model.job import Job
 from workbench.model.recording import ModelRecord, Recording, Run, Stream
 from workbench.model.scheme import Scheme
 from workbench.model.sound import SOUND_RATE_HZ, with_sound_tracks
+from workbench.model.wording import counted, file_size, listed, stream_title
 from workbench.project.backups import project_folder
 from workbench.project.log_replay import Replay
-from workbench.project.wording import counted, file_size, listed, stream_title
 from workbench.project.workspace import Workspace, progress_of
 from workbench.store.backups import backups_of
 from workbench.store.codec import key_of

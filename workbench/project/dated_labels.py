@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from workbench.model.errors import WorkbenchError
+from workbench.model.wording import counted, listed
 from workbench.project.staging import StagedFile
-from workbench.project.wording import counted, listed
 from workbench.project.workspace import Workspace
 
 

@@ -17,11 +17,12 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.gait import UNKNOWN
 from workbench.model.job import Job
 from workbench.model.labels import Label, Suggestion
+from workbench.model.wording import listed
 from workbench.plugin.data import RecordingData
 from workbench.plugin.discovery import blamed_on
 from workbench.project.evaluating_folds import Part, clipped, folds_of
-from workbench.project.suggesting import Setup, Source, checked
-from workbench.project.wording import listed
+from workbench.project.plugin_setup import Setup, Source
+from workbench.project.suggesting import checked
 
 _SHORTEST_BLOCK_S = 10.0
 _TOLERANCES_PER_BLOCK = 8

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from workbench.metrics.classification import NOTHING, Agreement, wilcoxon_p
+from workbench.model.wording import counted, percent
 from workbench.project.charts import BLUE, ORANGE, Chart
 from workbench.project.evaluating import Evaluation, Trial
-from workbench.project.wording import counted, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

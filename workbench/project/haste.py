@@ -12,8 +12,8 @@ from workbench.model.edits import Edit, LogEntry
 from workbench.model.labels import Label
 from workbench.model.recording import Recording
 from workbench.model.sheet import Sheet
+from workbench.model.wording import counted, listed, percent
 from workbench.project.review_queue import Referral
-from workbench.project.wording import counted, listed, percent
 from workbench.project.workspace import Workspace
 
 # Both are generous, so that a quick, honest eye passes. See docs/audit.md.

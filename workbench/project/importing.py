@@ -13,11 +13,11 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelRow
 from workbench.model.job import Job
 from workbench.model.recording import Recording, Stream, new_id
+from workbench.model.wording import counted, listed, numbered
 from workbench.project.dated_labels import on_timelines
 from workbench.project.label_import import LabelImport
 from workbench.project.protocols import task_labels, with_tasks
 from workbench.project.staging import ImportRequest, StagedFile, stage
-from workbench.project.wording import counted, listed, numbered
 from workbench.project.workspace import Workspace
 
 

@@ -12,8 +12,8 @@ from workbench.model.labels import ORIGINS, Label, label_ids, tick
 from workbench.model.recording import Recording
 from workbench.model.sheet import Sheet
 from workbench.model.track import by_time, hull
+from workbench.model.wording import counted, numbered
 from workbench.project.staging import StagedFile
-from workbench.project.wording import counted, numbered
 from workbench.project.workspace import Workspace
 
 

@@ -13,7 +13,7 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.labels import tick
 from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet, Shown
-from workbench.project.wording import counted
+from workbench.model.wording import counted
 from workbench.project.workspace import Workspace
 
 

@@ -21,8 +21,8 @@ from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run
 from workbench.model.scheme import Scheme
 from workbench.model.sheet import Sheet
+from workbench.model.wording import counted, listed, percent
 from workbench.project.reading import read_file
-from workbench.project.wording import counted, listed, percent
 from workbench.project.workspace import Workspace
 
 BREAKDOWNS = (

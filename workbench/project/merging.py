@@ -19,10 +19,10 @@ from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Label, Review
 from workbench.model.recording import Recording, Run, Stream
 from workbench.model.scheme import Scheme
+from workbench.model.wording import counted, listed, numbered, stream_title
 from workbench.project.arranging import describe_clock
 from workbench.project.copying import copied_stream
 from workbench.project.fitting import Net, fit, part
-from workbench.project.wording import counted, listed, numbered, stream_title
 from workbench.project.workspace import Workspace
 from workbench.store.connection import DATABASE_NAME
 from workbench.store.errors import RESTORE, NewerFormat, Unreadable, decoding

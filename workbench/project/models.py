@@ -10,9 +10,9 @@ from workbench.formats.reading import check_exists
 from workbench.model.edits import Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.recording import ModelRecord, new_id
+from workbench.model.wording import counted, listed
 from workbench.plugin.discovery import installed
 from workbench.project.exporting import check_target
-from workbench.project.wording import counted, listed
 from workbench.project.workspace import Workspace
 from workbench.store.durable import written_whole
 from workbench.store.folder import read_model, write_model

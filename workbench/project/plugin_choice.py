@@ -10,7 +10,7 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.recording import Stream
 from workbench.model.sheet import Sheet
 from workbench.plugin.discovery import installed
-from workbench.project.suggesting import Setup
+from workbench.project.plugin_setup import Setup
 from workbench.project.workspace import Workspace
 
 _BEST_STARTS = ("edges", "hhmm", "sounds")  # for insoles, for IMUs on the feet, for a microphone

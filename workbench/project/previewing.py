@@ -13,9 +13,9 @@ from workbench.formats.study_table import is_study_table
 from workbench.formats.video import VIDEO_SUFFIXES
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import FileContent, LabelFile, ProtocolFile, ProtocolRow, SensorFile
+from workbench.model.wording import counted
 from workbench.project.reading import describe, read_file, summarize
 from workbench.project.staging import ImportRequest, study_requests
-from workbench.project.wording import counted
 
 _ROWS_SHOWN = 20
 

@@ -10,8 +10,8 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelRow, ProtocolRow
 from workbench.model.recording import Recording
 from workbench.model.scheme import Scheme, Tier
+from workbench.model.wording import listed
 from workbench.project.staging import StagedFile
-from workbench.project.wording import listed
 from workbench.project.workspace import Workspace
 
 

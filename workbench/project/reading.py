@@ -22,8 +22,8 @@ from workbench.model.files import (
 )
 from workbench.model.gait import TASK
 from workbench.model.job import Job
+from workbench.model.wording import counted, listed
 from workbench.plugin.discovery import blamed_on, installed
-from workbench.project.wording import counted, listed
 
 
 def read_file(

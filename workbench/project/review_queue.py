@@ -16,7 +16,7 @@ from workbench.model.labels import Label
 from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet, as_one
 from workbench.model.track import Track
-from workbench.project.wording import counted, listed
+from workbench.model.wording import counted, listed
 from workbench.project.workspace import Workspace
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from workbench.model.errors import WorkbenchError
 from workbench.model.recording import Recording, Stream
-from workbench.project.wording import listed
+from workbench.model.wording import listed
 from workbench.project.workspace import Workspace
 
 

@@ -13,9 +13,9 @@ from workbench.model.job import import_lock
 from workbench.model.labels import TICK_S
 from workbench.model.recording import Recording
 from workbench.model.sheet import Sheet
+from workbench.model.wording import counted, percent
 from workbench.project.measuring import tolerance_of
 from workbench.project.review_queue import Referral, refer, referrals, withdraw
-from workbench.project.wording import counted, percent
 from workbench.project.workspace import Workspace
 
 SAMPLE_SIZE = 60  # with none wrong, that puts the error under 6%

@@ -12,7 +12,7 @@ from workbench.model.draft import Draft
 from workbench.model.edits import STROKE, Edit
 from workbench.model.errors import WorkbenchError
 from workbench.model.labels import TIME_DIGITS
-from workbench.project.wording import counted
+from workbench.model.wording import counted
 from workbench.project.workspace import Workspace
 
 

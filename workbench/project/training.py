@@ -10,7 +10,7 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.recording import ModelRecord, Recording, new_id
 from workbench.plugin.discovery import blamed_on
-from workbench.project.suggesting import Setup, Source
+from workbench.project.plugin_setup import Setup, Source
 from workbench.project.workspace import Workspace
 
 

@@ -24,9 +24,10 @@ from workbench.plugin import (
 )
 from workbench.project.importing import import_files
 from workbench.project.labeling import Labeler
+from workbench.project.plugin_setup import Setup
 from workbench.project.selecting import find_recording
 from workbench.project.staging import ImportRequest
-from workbench.project.suggesting import Proposal, Setup, commit_run
+from workbench.project.suggesting import Proposal, commit_run
 from workbench.project.workspace import Workspace
 
 RATE_HZ = 200

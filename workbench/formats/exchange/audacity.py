@@ -10,9 +10,10 @@ from workbench.formats.dialect import is_number
 from workbench.formats.exchange import losses
 from workbench.formats.exchange.documents import check_size
 from workbench.formats.exchange.tables import Line, delimiter_of, label_row, seconds_of, split_lines
-from workbench.formats.text import LINE_END, counted, open_text, problem
+from workbench.formats.text import LINE_END, open_text, problem
 from workbench.model.exported import ExportedRecording
 from workbench.model.files import LabelFile, ReadOptions
+from workbench.model.wording import counted
 
 TIER = "labels"
 _WITH_TIER = re.compile(r"\[(.+?)\](?: |$)(.*)", re.S)

@@ -13,9 +13,9 @@ from workbench.formats.exchange.losses import without_characters
 from workbench.formats.exchange.tables import label_row, read_table
 from workbench.formats.label_table import provenance_in
 from workbench.formats.named_table import Record
-from workbench.formats.text import counted
 from workbench.model.exported import ExportedRecording
 from workbench.model.files import LabelFile, ReadOptions
+from workbench.model.wording import counted
 
 TIER = "events"
 _ABSENT = "n/a"

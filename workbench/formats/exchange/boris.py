@@ -7,8 +7,9 @@ from pathlib import Path
 from workbench.formats.dialect import is_missing
 from workbench.formats.exchange.tables import first_of, label_row, read_table, seconds_of
 from workbench.formats.named_table import NamedTable, Record
-from workbench.formats.text import counted, problem
+from workbench.formats.text import problem
 from workbench.model.files import LabelFile, LabelRow, ReadOptions
+from workbench.model.wording import counted
 
 TIER = "behavior"  # for events with no focal subject
 _BEHAVIORS = ("behavior", "behaviour")

@@ -12,9 +12,10 @@ from workbench.formats.exchange.tables import first_of, label_row, read_table
 from workbench.formats.exchange.wall_clock import DAY_S, HOUR_S, plain_date, range_of, time_of_day
 from workbench.formats.named_table import Record
 from workbench.formats.stamps import stamp_parts
-from workbench.formats.text import counted, problem
+from workbench.formats.text import problem
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelFile, LabelRow, ReadOptions
+from workbench.model.wording import counted
 
 TIER = "diary"
 _NAMES = {

@@ -12,9 +12,10 @@ import numpy as np
 from workbench.formats.exchange.documents import parse_xml, read_document
 from workbench.formats.exchange.losses import home_tier
 from workbench.formats.exchange.tables import label_row
-from workbench.formats.text import counted, problem
+from workbench.formats.text import problem
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelFile, ReadOptions
+from workbench.model.wording import counted
 
 # Header properties, which ELAN keeps, for what its own model has no place for.
 RECORDING_PROPERTY = "workbench.recording"

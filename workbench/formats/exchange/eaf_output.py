@@ -11,9 +11,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from workbench.formats.exchange.eaf import POINTS_PROPERTY, RECORDING_PROPERTY, ZERO_PROPERTY
 from workbench.formats.exchange.losses import by_tier, lost_provenance, without_characters
-from workbench.formats.text import counted
 from workbench.model.exported import ExportedRecording
 from workbench.model.files import LabelRow
+from workbench.model.wording import counted
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SCHEMA = {

@@ -14,8 +14,9 @@ from workbench.formats.exchange.dates import read_dates
 from workbench.formats.exchange.documents import LARGEST_BYTES, read_document
 from workbench.formats.exchange.tables import label_row, seconds_of, split_lines
 from workbench.formats.stamps import stamp_parts
-from workbench.formats.text import counted, problem
+from workbench.formats.text import problem
 from workbench.model.files import LabelFile, ReadOptions
+from workbench.model.wording import counted
 
 _KEY = "timeserieslabels"
 _JSON = re.compile(r'\s*(\[\s*)?\{\s*"')

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Sequence
 
-from workbench.formats.text import counted
 from workbench.model.exported import ExportedRecording
 from workbench.model.files import LabelRow
+from workbench.model.wording import counted
 
 _POINTS = " (points)"
 

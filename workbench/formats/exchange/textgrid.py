@@ -9,10 +9,11 @@ from pathlib import Path
 from workbench.formats.exchange import losses
 from workbench.formats.exchange.documents import read_document
 from workbench.formats.exchange.tables import label_row
-from workbench.formats.text import counted, problem
+from workbench.formats.text import problem
 from workbench.model.errors import WorkbenchError
 from workbench.model.exported import ExportedRecording
 from workbench.model.files import LabelFile, LabelRow, ReadOptions
+from workbench.model.wording import counted
 
 # As in Praat, only texts, numbers and flags count. The long form merely adds words between them.
 _TOKEN = re.compile(

@@ -9,8 +9,9 @@ from pathlib import Path
 from workbench.formats.csv_output import escape_text
 from workbench.formats.exchange.losses import without_characters
 from workbench.formats.label_table import COLUMNS
-from workbench.formats.text import counted, problem
+from workbench.formats.text import problem
 from workbench.model.files import LabelRow
+from workbench.model.wording import counted
 
 _MOST_ROWS = 1_048_575
 _LONGEST_TEXT = 32_767

@@ -17,10 +17,10 @@ from workbench.gui.dialogs.audit_evidence import Evidence, EvidenceView, Example
 from workbench.gui.dialogs.gathering import ProjectDialog
 from workbench.gui.session import Session
 from workbench.gui.widgets import button, choice, text_label
+from workbench.model.wording import counted
 from workbench.project import auditing_report, haste
 from workbench.project.auditing import AuditInput, audit
 from workbench.project.auditing_report import Audit, Finding
-from workbench.project.wording import counted
 
 Snapshots = list[tuple[AuditInput, haste.HasteInput]]
 _TRUST = "Tick annotators to learn from them alone. Every method but consensus needs some."

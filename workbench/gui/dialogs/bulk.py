@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QSlider, QSpinBox, QWidg
 from workbench.gui.preferences import preference, set_preference
 from workbench.gui.session import Session
 from workbench.gui.widgets import Dialog, text_label
-from workbench.project.wording import counted
+from workbench.model.wording import counted
 
 
 class BulkDialog(Dialog):

@@ -31,7 +31,7 @@ from workbench.project import evaluating_report as report
 from workbench.project.charts import save_chart
 from workbench.project.evaluating import Evaluation, evaluate
 from workbench.project.evaluating_folds import SPLITS
-from workbench.project.suggesting import Setup
+from workbench.project.plugin_setup import Setup
 from workbench.project.training import training_sources
 
 _INTRODUCTION = (

@@ -19,10 +19,15 @@ from PySide6.QtWidgets import (
 from workbench.gui.session import Session
 from workbench.gui.widgets import Dialog, button, text_label
 from workbench.model.errors import WorkbenchError
-from workbench.project import export_formats as formats
-from workbench.project.exporting import ExportRequest, ExportResult, export_apart, plan_export
-from workbench.project.training_tables import DEFAULT_WINDOW_S, Sampling
-from workbench.project.wording import counted, listed
+from workbench.model.wording import counted, listed
+from workbench.project.exporting import (
+    ExportRequest,
+    ExportResult,
+    export_apart,
+    formats,
+    plan_export,
+)
+from workbench.project.exporting.training_tables import DEFAULT_WINDOW_S, Sampling
 
 _CONTENTS = {
     "Confirmed labels": "label",

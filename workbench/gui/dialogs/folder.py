@@ -25,9 +25,9 @@ from workbench.gui.session import Session
 from workbench.gui.widgets import Dialog, fill_table, text_label
 from workbench.model.errors import WorkbenchError
 from workbench.model.signal import FEET
+from workbench.model.wording import counted, listed
 from workbench.project.proposing import propose_folder
 from workbench.project.staging import ImportRequest
-from workbench.project.wording import counted, listed
 
 FILE, RECORDING, SUBJECT, SIDE = range(4)
 _AS_IN_FILE = "from the file"

@@ -16,8 +16,8 @@ from workbench.gui.widgets import (
     text_label,
 )
 from workbench.model.recording import ModelRecord
+from workbench.model.wording import listed
 from workbench.project import models
-from workbench.project.wording import listed
 
 
 class ModelsDialog(Dialog):

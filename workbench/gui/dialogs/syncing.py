@@ -10,12 +10,12 @@ from workbench.gui.session import Session
 from workbench.gui.widgets import Dialog, button, text_label, tooltip
 from workbench.model.errors import WorkbenchError
 from workbench.model.recording import Stream
+from workbench.model.wording import listed
 from workbench.project import arranging
 from workbench.project.charts import say_empty
 from workbench.project.syncing import Sync, SyncInput
 from workbench.project.syncing_chart import sync_chart
 from workbench.project.syncing_labels import count_labels, tiers_of
-from workbench.project.wording import listed
 
 
 class FollowTick(QCheckBox):

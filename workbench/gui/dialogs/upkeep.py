@@ -19,10 +19,10 @@ from PySide6.QtWidgets import (
 from workbench.gui.background import Worker
 from workbench.gui.widgets import Dialog, button, fill_table, read_only_table, text_label
 from workbench.model.errors import WorkbenchError
+from workbench.model.wording import numbered
 from workbench.project.backups import BACKUP_COLUMNS, NO_BACKUP, backup_cells
 from workbench.project.checking import CheckReport, check_project
 from workbench.project.copying import copy_project
-from workbench.project.wording import numbered
 from workbench.store.backups import Backup, backups_of
 
 

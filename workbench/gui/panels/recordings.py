@@ -19,7 +19,7 @@ from workbench.gui.session import Session
 from workbench.gui.theme import theme
 from workbench.gui.widgets import DATA, side_list, stretch_column, text_label, tooltip
 from workbench.model.recording import Recording
-from workbench.project.wording import counted
+from workbench.model.wording import counted
 from workbench.store.tables import Progress
 
 

@@ -14,7 +14,7 @@ from workbench.gui.timecode import timecode
 from workbench.gui.widgets import action_button, side_list, stretch_column, text_label, tooltip
 from workbench.model.accepting import pending_count
 from workbench.model.doubts import Doubt, Doubts
-from workbench.project.wording import counted
+from workbench.model.wording import counted
 
 _MOST_LISTED = 120
 _SIDE_LETTERS = {"left": "L", "right": "R"}

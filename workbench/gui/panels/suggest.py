@@ -21,14 +21,15 @@ from workbench.gui.running import Runner
 from workbench.gui.session import Session
 from workbench.gui.widgets import button, text_label
 from workbench.model.errors import WorkbenchError
+from workbench.model.wording import counted
 from workbench.plugin.discovery import installed
 from workbench.plugin.parameters import parameters_of
 from workbench.project.cohorts.processes import cores
 from workbench.project.cohorts.suggesting import Choice
 from workbench.project.models import models_of
 from workbench.project.plugin_choice import suited_plugins
-from workbench.project.suggesting import Setup, suggestion_targets
-from workbench.project.wording import counted
+from workbench.project.plugin_setup import Setup
+from workbench.project.suggesting import suggestion_targets
 
 SCOPES = ("this recording", "the selection", "all unlabelled")
 

@@ -17,11 +17,11 @@ from distributed import Client, KilledWorker
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job, warn
 from workbench.model.recording import new_id
+from workbench.model.wording import listed
 from workbench.plugin.discovery import installed
 from workbench.project.cohorts.cluster_worker import Order
 from workbench.project.cohorts.folders import CarriedFolder, ReadOnlyFolder
 from workbench.project.cohorts.tasks import CrewLost, Task
-from workbench.project.wording import listed
 
 CONNECT_S = 10.0
 _DISTRIBUTION = "annotation-workbench"

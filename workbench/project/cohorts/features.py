@@ -11,6 +11,7 @@ import numpy as np
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.recording import Recording
+from workbench.model.wording import listed
 from workbench.plugin.contract import Suggester
 from workbench.plugin.discovery import blamed_on, installed
 from workbench.project.cohorts.batch import Batch
@@ -18,8 +19,7 @@ from workbench.project.cohorts.folders import in_cache
 from workbench.project.cohorts.journal import digest, state_of
 from workbench.project.cohorts.tasks import Task
 from workbench.project.cohorts.workers import Workers
-from workbench.project.suggesting import Setup, Source
-from workbench.project.wording import listed
+from workbench.project.plugin_setup import Setup, Source
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 

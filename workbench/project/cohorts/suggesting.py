@@ -16,7 +16,8 @@ from workbench.project.cohorts.journal import Journal, state_of
 from workbench.project.cohorts.processes import run_apart
 from workbench.project.cohorts.tasks import Task
 from workbench.project.cohorts.workers import Workers
-from workbench.project.suggesting import Proposal, Setup, Source, Span, commit_run, propose
+from workbench.project.plugin_setup import Setup, Source
+from workbench.project.suggesting import Proposal, Span, commit_run, propose
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 

@@ -16,6 +16,7 @@ from workbench.metrics.effort import Cost
 from workbench.model.edits import FINAL
 from workbench.model.job import Job
 from workbench.model.recording import ModelRecord, Recording
+from workbench.model.wording import listed, percent
 from workbench.plugin.discovery import installed
 from workbench.project import agreeing, charts, gait_summary, measuring
 from workbench.project.agreeing import Opinions
@@ -23,7 +24,6 @@ from workbench.project.exporting import check_target
 from workbench.project.measuring import EffortInput
 from workbench.project.models import MODEL_COLUMNS, model_cells, models_of
 from workbench.project.spot_checks import SpotCheckInput, estimate
-from workbench.project.wording import listed, percent
 from workbench.project.workspace import Workspace
 from workbench.store.durable import written_whole
 from workbench.store.tables import Progress

@@ -14,12 +14,12 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelRow
 from workbench.model.job import Job
 from workbench.model.recording import Recording
+from workbench.model.wording import listed
 from workbench.project.cohorts.batch import Batch, naming
 from workbench.project.cohorts.journal import digest
 from workbench.project.cohorts.tasks import Task
 from workbench.project.cohorts.workers import Workers
-from workbench.project.training_tables import Part, Sampling, Table
-from workbench.project.wording import listed
+from workbench.project.exporting.training_tables import Part, Sampling, Table
 from workbench.project.workspace import Workspace
 
 

@@ -19,8 +19,8 @@ from workbench.model.labels import TIME_DIGITS, Label
 from workbench.model.recording import Recording, Stream
 from workbench.model.signal import Signal
 from workbench.model.track import tracks_of
-from workbench.project import training_rows
-from workbench.project.wording import counted, listed
+from workbench.model.wording import counted, listed
+from workbench.project.exporting import training_rows
 from workbench.store.folder import Folder
 
 if TYPE_CHECKING:

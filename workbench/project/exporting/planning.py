@@ -1,0 +1,88 @@
+"""Checking an export before it starts, and naming its files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
+from pathlib import Path
+
+from workbench.formats.text import problem
+from workbench.model.errors import WorkbenchError
+from workbench.model.recording import Recording
+from workbench.project.cohorts.workers import Workers
+from workbench.project.exporting import formats
+from workbench.project.exporting.targets import check_target
+from workbench.project.exporting.training_tables import Sampling
+from workbench.project.selecting import select_recordings
+from workbench.project.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class ExportRequest:
+    path: Path
+    names: Sequence[str] = ()
+    subjects: Sequence[str] = ()
+    suggestions: bool = False
+    format: str | None = None
+    sampling: Sampling = field(default_factory=Sampling)
+    workers: Workers = field(default_factory=Workers)
+
+
+@dataclass(frozen=True)
+class ExportPlan:
+    """A request that has been checked."""
+
+    request: ExportRequest
+    format: str
+    files: dict[Path, list[Recording]]
+
+    @property
+    def resumes(self) -> bool:
+        return self.format == formats.WINDOWS
+
+
+def plan_export(workspace: Workspace, request: ExportRequest) -> ExportPlan:
+    path, sampling = request.path, request.sampling
+    recordings = select_recordings(workspace, request.names, request.subjects)
+    format = formats.known_format(path, request.format)
+    if not request.format and format in ("csv", formats.SAMPLES) and sampling != Sampling():
+        format = formats.SAMPLES if sampling == Sampling(sampling.rate_hz) else formats.WINDOWS
+    if format in formats.TRAINING_TITLES:
+        sampling = sampling.checked(path, windows=format == formats.WINDOWS)
+    elif sampling != Sampling():
+        cause = "--rate, --window and --step apply only to tables for training"
+        raise problem(path, cause, "Leave them out, or pass --format samples or windows")
+    if format != formats.WINDOWS and request.workers != Workers():
+        cause = "--jobs, --scheduler and --timeout apply only to a table of windows"
+        raise problem(path, cause, "Leave them out, or pass --format windows")
+    wants_runs = request.suggestions and format != formats.LOG
+    if wants_runs and not any(workspace.runs(recording.id) for recording in recordings):
+        raise WorkbenchError(
+            f"{workspace.path} has no suggestions for these recordings. Run a plugin first."
+        )
+    check_target(workspace, path)
+    files = {path: list(recordings)}
+    if (writer := formats.writers().get(format)) and writer.one_recording:
+        if not recordings:
+            raise WorkbenchError(f"{workspace.path} has no recordings. Import one first.")
+        files = _file_each(path, recordings) if len(recordings) > 1 else files
+    return ExportPlan(replace(request, sampling=sampling), format, files)
+
+
+def _file_each(path: Path, recordings: Sequence[Recording]) -> dict[Path, list[Recording]]:
+    files: dict[Path, list[Recording]] = {}
+    taken: set[str] = set()  # some file systems ignore case
+    for recording in recordings:
+        safe = re.sub(r"[^\w -]", "_", recording.name)[:60]
+        names = (safe if number == 1 else f"{safe}-{number}" for number in count(1))
+        name = next(name for name in names if name.casefold() not in taken)
+        taken.add(name.casefold())
+        # BIDS knows its tables by the last word of their names.
+        is_bids = re.fullmatch(r"(.*_)?events", path.stem)
+        stem = (
+            f"{path.stem.removesuffix('events')}{name}_events" if is_bids else f"{path.stem}.{name}"
+        )
+        files[path.with_name(stem + path.suffix)] = [recording]
+    return files

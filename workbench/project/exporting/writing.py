@@ -1,0 +1,141 @@
+"""Writing labels, tables for training and the edit log to files, all or none."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from workbench.model.exported import ExportedRecording, LinkedVideo
+from workbench.model.files import LabelRow
+from workbench.model.job import Job
+from workbench.model.recording import Recording, Stream
+from workbench.model.wording import counted, listed
+from workbench.plugin.discovery import blamed_on
+from workbench.project.exporting import formats
+from workbench.project.exporting.edit_log import write_log
+from workbench.project.exporting.planning import ExportPlan, ExportRequest
+from workbench.project.exporting.targets import drafts_for, writing_to
+from workbench.project.exporting.training_export import TableExport
+from workbench.project.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class ExportResult:
+    number: int
+    noun: str
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...]
+
+    def __str__(self) -> str:
+        first, *others = self.files
+        where = f"{len(self.files)} files in {first.absolute().parent}" if others else first
+        return f"Wrote {counted(self.number, self.noun)} to {where}."
+
+
+def export(workspace: Workspace, plan: ExportPlan, job: Job | None = None) -> ExportResult:
+    job, request = job or Job(), plan.request
+    noun = "suggestion" if request.suggestions else "label"
+    warnings: list[str] = []
+    with drafts_for(workspace, request.path, warnings) as folder:
+        draft, recordings = folder / request.path.name, plan.files.get(request.path, [])
+        if plan.format == formats.LOG:
+            chosen = recordings if request.names or request.subjects else None
+            number, noun = write_log(workspace, draft, chosen), "edit"
+        elif plan.format in formats.TRAINING_TITLES:
+            table = TableExport(
+                workspace,
+                request.path,
+                recordings,
+                lambda recording: label_rows(workspace, [recording], request.suggestions),
+                request.sampling,
+            )
+            number = table.write(draft, request.workers, job)
+            warnings += table.warnings
+            noun = plan.format.removesuffix("s")
+        else:
+            number = _write_labels(workspace, plan, folder, warnings, job)
+        job.progress(1.0)  # the last chance to cancel
+    if noun == "label" and not number:
+        warnings.append("No label is final yet. Accept suggestions, or adopt annotators' labels.")
+    return ExportResult(number, noun, tuple(plan.files), tuple(warnings))
+
+
+def export_apart(project: Path, layer: str, plan: ExportPlan, job: Job) -> ExportResult:
+    """For a worker thread, which may not use the window's own workspace."""
+    with closing(Workspace(project)) as workspace:
+        workspace.set_layer(layer)
+        return export(workspace, plan, job)
+
+
+def label_rows(
+    workspace: Workspace, recordings: Sequence[Recording], suggestions: bool = False
+) -> list[LabelRow]:
+    """The confirmed labels or, in their place, each recording's newest run."""
+    rows: list[LabelRow] = []
+    for recording in recordings:
+        owner = recording.name, recording.subject
+        if not suggestions:
+            rows += [
+                LabelRow(*i[:4], *owner, i.annotator, i.origin, i.confidence, i.seen)
+                for i in workspace.tables.labels(recording.id)
+            ]
+        elif runs := workspace.runs(recording.id):
+            rows += [
+                LabelRow(*i[:4], *owner, runs[0].plugin, "suggested", i.confidence, False)
+                for i in workspace.suggestions(runs[0].id)
+            ]
+    return rows
+
+
+def _write_labels(
+    workspace: Workspace, plan: ExportPlan, folder: Path, warnings: list[str], job: Job
+) -> int:
+    writer = formats.writers()[plan.format]
+    number = 0
+    affected: dict[str, list[str]] = {}  # the recordings' names by warning
+    for index, (path, recordings) in enumerate(plan.files.items()):
+        part = job.part(index, len(plan.files), f"Writing {path.name}")
+        contents = []
+        for position, recording in enumerate(recordings):
+            part.progress(position / len(recordings))
+            contents.append(_content(workspace, recording, plan.request))
+        number += sum(len(content.rows) for content in contents)
+        with blamed_on(plan.format), writing_to(path):  # a full disk is not its fault
+            for text in writer().write(folder / path.name, contents) or ():
+                affected.setdefault(text, []).extend(r.name for r in recordings[:1])
+    if len(plan.files) > 1:
+        names = listed((path.name for path in plan.files), 3)
+        warnings.append(f"{writer.title} holds one recording a file, so each has its own: {names}.")
+    for text, owners in affected.items():
+        is_general = len(plan.files) in (1, len(owners))
+        warnings.append(text if is_general else f"{listed(owners, 3)}: {text}")
+    return number
+
+
+def _content(
+    workspace: Workspace, recording: Recording, request: ExportRequest
+) -> ExportedRecording:
+    rows = tuple(label_rows(workspace, [recording], request.suggestions))
+    videos = tuple(
+        _link(workspace, stream, request.path.resolve().parent)
+        for stream in workspace.streams(recording.id)
+        if stream.kind == "video"
+    )
+    span = workspace.extent(recording.id)
+    return ExportedRecording(recording.name, recording.subject, rows, span, videos)
+
+
+def _link(workspace: Workspace, video: Stream, folder: Path) -> LinkedVideo:
+    found = workspace.folder.find_video(video)  # only what was found is safe to resolve
+    path = found.resolve() if found else Path(os.path.normpath(workspace.path / video.source))
+    try:
+        relative = Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # another drive
+        relative = ""
+    clock = video.clock
+    bends = [own for own, _ in clock.anchors if video.first_s < own < video.last_s]
+    drift_s = max(abs(clock.to_timeline(t) - t - clock.offset_s) for t in (*bends, video.last_s))
+    return LinkedVideo(path, relative, round(clock.offset_s, 6), round(drift_s, 6))
