@@ -187,10 +187,12 @@ def test_docks_are_remembered(user, open_window, workspace):
     window = open_window(workspace.path).window
     assert window.dockWidgetArea(window.docks["Streams"]) == Qt.DockWidgetArea.BottomDockWidgetArea
     window.commands["reset_docks"].trigger()
-    bars = window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly)
-    user.wait(
-        lambda: sum(b.isVisible() and b.geometry().intersects(window.rect()) for b in bars) <= 2
-    )
+
+    def tab_bars():
+        bars = window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly)
+        return sum(bar.isVisible() and bar.geometry().intersects(window.rect()) for bar in bars)
+
+    user.wait(lambda: tab_bars() == 3)
     assert window.dockWidgetArea(window.docks["Streams"]) == Qt.DockWidgetArea.LeftDockWidgetArea
 
 

@@ -8,15 +8,15 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabBar, QWidget
 from workbench.gui.preferences import preference, set_preference
 
 _Area = Qt.DockWidgetArea
-_LAYOUT_VERSION = 1
+_LAYOUT_VERSION = 2
 _AREAS = {
     "Cameras": _Area.TopDockWidgetArea,
     "Recordings": _Area.LeftDockWidgetArea,
     "Streams": _Area.LeftDockWidgetArea,
 }
-_BEHIND = {"Suggest": "Review", "History": "Effort"}
+_BEHIND = {"Streams": "Recordings", "Suggest": "Review", "Labels": "Review", "History": "Effort"}
 _WIDTHS = {"Recordings": 180, "Review": 260}
-_HEIGHTS = {"Cameras": 190, "Recordings": 280, "Streams": 380, "Review": 420, "Effort": 210}
+_HEIGHTS = {"Cameras": 190, "Review": 460, "Effort": 170}
 
 
 class Docks:
@@ -25,14 +25,25 @@ class Docks:
         self._docks: dict[str, QDockWidget] = {}
         self._standard = QByteArray()
         self._specialists: set[str] = set()
+        self._covered: set[str] = set()  # open, but behind another tab
         self._enlarged = False
         window.setCorner(Qt.Corner.TopLeftCorner, _Area.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.TopRightCorner, _Area.RightDockWidgetArea)
         for title, panel in panels.items():
             self.add(title, panel)
+        self["Labels"].hide()
+        self["Labels"].toggleViewAction().toggled.connect(self._give_width_back)
 
     def __getitem__(self, title: str) -> QDockWidget:
         return self._docks[title]
+
+    @property
+    def keys(self) -> dict[str, str]:
+        """The shortcuts of the panels that have one, by title."""
+        keys = ((t, dock.toggleViewAction().shortcut()) for t, dock in self._docks.items())
+        return {
+            t: key.toString(key.SequenceFormat.NativeText) for t, key in keys if not key.isEmpty()
+        }
 
     def add(self, title: str, panel: QWidget) -> QDockWidget:
         dock = self._docks[title] = QDockWidget(title, self._window)
@@ -42,6 +53,8 @@ class Docks:
         if title in _BEHIND:
             self._window.tabifyDockWidget(self[_BEHIND[title]], dock)
             self[_BEHIND[title]].raise_()
+        dock.visibilityChanged.connect(lambda in_sight: self._note_cover(title, in_sight))
+        dock.toggleViewAction().triggered.connect(lambda shown: self._switch(title, shown))
         self._menu.addAction(dock.toggleViewAction())
         return dock
 
@@ -53,7 +66,6 @@ class Docks:
         dock.hide()
         switch = dock.toggleViewAction()
         switch.setShortcut(key)
-        switch.triggered.connect(lambda shown: self.bring_up(title) if shown else None)
         switch.toggled.connect(lambda shown: None if shown else self._fit_cameras())
         self._window.addAction(switch)
         self._specialists.add(title)
@@ -73,6 +85,24 @@ class Docks:
             switch.setEnabled(has_video)
             self["Cameras"].setVisible(has_video)
             self._fit_cameras()
+
+    def _note_cover(self, title: str, in_sight: bool) -> None:
+        if in_sight:
+            self._covered.discard(title)
+        elif not self[title].isHidden():
+            self._covered.add(title)
+
+    def _switch(self, title: str, shown: bool) -> None:
+        """Whoever picks a panel that they cannot see wants to see it, not to close it."""
+        if shown or title in self._covered:
+            self.bring_up(title)
+
+    def _give_width_back(self, labels_shown: bool) -> None:
+        """The list of labels is wider than the panels that it shares a column with."""
+        if not labels_shown and self["Review"].width() <= self["Labels"].minimumWidth():
+            self._window.resizeDocks(
+                [self["Review"]], [_WIDTHS["Review"]], Qt.Orientation.Horizontal
+            )
 
     def _fit_cameras(self) -> None:
         """They do not keep the height that a wide panel had in their place."""
@@ -112,7 +142,8 @@ class Docks:
         direct = Qt.FindChildOption.FindDirectChildrenOnly
         for bar in self._window.findChildren(QTabBar, options=direct):
             bar.hide()
-        self._window.restoreState(state, _LAYOUT_VERSION)
+        if not self._window.restoreState(state, _LAYOUT_VERSION):  # from another version
+            self._window.restoreState(self._standard, _LAYOUT_VERSION)
 
     def remember(self) -> None:
         parts = self._window.saveGeometry(), self._window.saveState(_LAYOUT_VERSION)

@@ -151,7 +151,9 @@ class Runner:
     def _report(self, setup: Setup, cohort: SuggestingCohort) -> None:
         session, known = self._session, self._session.workspace.recordings
         runs = [run for run in cohort.runs if run.recording in known]
-        names = [known[run.recording].name for run in runs if run.recording in cohort.fruitful]
+        found = [run.recording for run in runs if run.recording in cohort.fruitful]
+        progress = session.workspace.tables.progress()
+        names = [known[key].name for key in found if progress[key].pending]
         source = setup.model.title if setup.model else setup.name
         earlier = len(cohort.done_before)
         session.said.emit(
@@ -163,6 +165,10 @@ class Runner:
             failed = listed((recording.name for recording in cohort.batch.failures), 4)
             count = f"Skipped {counted(len(skipped), 'recording')}: {failed}. " * several
             session.warned.emit(count + skipped[0])
+        elif found and not names:
+            session.warned.emit(
+                f"All that '{setup.name}' found is labelled already, and labels are never replaced."
+            )
         elif not names and not earlier:
             session.warned.emit(f"'{setup.name}' found nothing to suggest. Try other parameters.")
 

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPalette
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QPalette
 from PySide6.QtWidgets import (
     QFileDialog,
     QHBoxLayout,
@@ -22,12 +22,27 @@ from workbench.demo import study
 from workbench.gui.background import Worker, message_for
 from workbench.gui.dialogs.upkeep import RestoreDialog
 from workbench.gui.preferences import preference, recent_projects
-from workbench.gui.widgets import DATA, button, dropped_paths, file_dialog, text_label
+from workbench.gui.widgets import (
+    DATA,
+    button,
+    dropped_paths,
+    file_dialog,
+    push_focused_button,
+    text_label,
+)
 from workbench.project.backups import restore_backup
 from workbench.project.workspace import is_project
 from workbench.store.backups import Backup, backups_of
 from workbench.store.connection import DATABASE_NAME
 from workbench.store.errors import RESTORE, Unreadable
+
+_FIRST_STEPS = (
+    "A plugin suggests the labels, and you correct them. In the demo:\n\n"
+    "1.  A accepts all that is in view, and turns the page.\n"
+    "2.  N goes to the next doubtful place. Drag a boundary to correct it.\n"
+    "3.  Ctrl+T learns from your corrections, for the next recordings.\n\n"
+    "Every edit is stored at once, and Ctrl+Z undoes it."
+)
 
 
 class StartPage(QWidget):
@@ -77,8 +92,13 @@ class StartPage(QWidget):
         if self.recent.count():
             layout.addWidget(text_label("Recent projects"))
             layout.addWidget(self.recent, 1)
+            self.recent.setCurrentRow(0)
+            self.recent.setFocus()
         else:
+            layout.addSpacing(8)
+            layout.addWidget(text_label(_FIRST_STEPS))
             layout.addStretch()
+            self.demo_button.setFocus()
         layout.addWidget(self._progress)
         layout.addWidget(self.message)
         layout.addWidget(self.restore_button, alignment=Qt.AlignmentFlag.AlignLeft)
@@ -106,6 +126,10 @@ class StartPage(QWidget):
             lambda _: restore_backup(project, backup, annotator),
             lambda text: self.restored.emit(project, text),
         )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not push_focused_button(self, event):
+            super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(dropped_paths(event)))

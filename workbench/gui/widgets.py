@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import html
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QDropEvent, QPalette, QShowEvent
+from PySide6.QtGui import QAction, QDropEvent, QIcon, QKeyEvent, QPalette, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -17,6 +18,7 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QLabel,
     QPushButton,
+    QTableView,
     QTableWidget,
     QTableWidgetItem,
     QTreeWidget,
@@ -70,6 +72,15 @@ def action_button(action: QAction, text: str) -> QPushButton:
     return widget
 
 
+def push_focused_button(window: QWidget, event: QKeyEvent) -> bool:
+    """Lets Enter do what Space does. Says whether it did."""
+    focused = window.focusWidget()
+    if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and isinstance(focused, QPushButton):
+        focused.click()
+        return True
+    return False
+
+
 def choice(options: Iterable[str], current: str = "") -> QComboBox:
     """Options are held as item data, and shown with spaces for underscores."""
     box = QComboBox()
@@ -109,9 +120,16 @@ def stretch_column(tree: QTreeWidget, stretched: int) -> None:
 def read_only_table() -> QTableWidget:
     table = QTableWidget()
     table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-    table.verticalHeader().hide()
     table.setWordWrap(False)
+    table.setTabKeyNavigation(False)  # or Tab would never reach the buttons
+    compact_rows(table)
     return table
+
+
+def compact_rows(table: QTableView) -> None:
+    table.verticalHeader().hide()
+    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 8)
+    table.horizontalHeader().setHighlightSections(False)
 
 
 def fill_table(
@@ -168,7 +186,16 @@ class Dialog(QDialog):
         for each in self.buttons.findChildren(QPushButton):
             each.setAutoDefault(False)
             each.setDefault(each is getattr(self, "confirm", None))
+            each.setIcon(QIcon())  # Qt's own are black or blurry, and only some buttons get one
+        for before, after in pairwise(sorted(self.buttons.buttons(), key=QWidget.x)):
+            self.setTabOrder(before, after)
         super().showEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter confirms, unless the user has tabbed to another button, such as Cancel."""
+        tabbed = self.testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
+        if not (tabbed and push_focused_button(self, event)):
+            super().keyPressEvent(event)
 
     def show_problem(self, text: str) -> None:
         self.problem.setText(f"⚠ {text}")

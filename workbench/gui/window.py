@@ -20,10 +20,12 @@ from workbench.gui.docks import Docks
 from workbench.gui.editing import Editor
 from workbench.gui.file_commands import FileCommands
 from workbench.gui.host import Host, PluginPanel
+from workbench.gui.invitation import Invitation
 from workbench.gui.navigation import Navigator
 from workbench.gui.panels.cameras import CamerasPanel
 from workbench.gui.panels.effort import EffortPanel
 from workbench.gui.panels.history import HistoryPanel
+from workbench.gui.panels.labels import LabelsPanel
 from workbench.gui.panels.recordings import RecordingsPanel
 from workbench.gui.panels.review import ReviewPanel
 from workbench.gui.panels.streams import StreamsPanel
@@ -58,6 +60,7 @@ class MainWindow(QMainWindow):
     align_bar: AlignBar
     compare_bar: CompareBar
     suggest: SuggestPanel
+    labels: LabelsPanel
     toolbar: Toolbar
     docks: Docks
 
@@ -82,7 +85,8 @@ class MainWindow(QMainWindow):
 
         TypingGuard(self, self.timeline)
         session.layout_changed.connect(self._follow_recording)
-        self.suggest.run_button.clicked.connect(self.timeline.setFocus)
+        self.suggest.started.connect(self._focus_timeline)
+        self.labels.went.connect(self._focus_timeline)
         self.recordings.tree.itemPressed.connect(lambda: self.timeline.setFocus())
         session.worker.busy_changed.connect(self._return_keys)
         session.open_recording(recording)
@@ -108,8 +112,18 @@ class MainWindow(QMainWindow):
         self.timeline.cancel_gesture()
         self.session.select(None)
         self.hints.dismiss()
-        self.activateWindow()
-        self.timeline.setFocus()
+        self._focus_timeline()
+
+    def find_labels(self) -> None:
+        """Open the list of labels; from inside it, close it."""
+        if self.labels.search.hasFocus():
+            self.docks["Labels"].close()
+            self._focus_timeline()
+        else:
+            self.docks.bring_up("Labels")
+            self.labels.activateWindow()  # it may float
+            self.labels.search.setFocus()
+            self.labels.search.selectAll()
 
     def show_parameters(self) -> None:
         self.docks.bring_up("Suggest")
@@ -122,7 +136,7 @@ class MainWindow(QMainWindow):
         kind(self, self.session).open()
 
     def show_shortcuts(self) -> None:
-        ShortcutsDialog(self).show()
+        ShortcutsDialog(self, self.docks.keys).show()
 
     def switch_theme(self) -> None:
         name = "light" if theme() is DARK else "dark"
@@ -177,6 +191,7 @@ class MainWindow(QMainWindow):
         self.timeline, self.overview = Timeline(self.session, self.editor), Overview(self.session)
         self.compare_bar = CompareBar(self.session, self.timeline)
         self.upkeep = UpkeepBar(self.session)
+        self.invitation = Invitation(self.session, self.commands, over=self.timeline.viewport())
         names = ("accept", "reject", "type_label", "delete", "split", "merge", "loop")
         self.timeline.context_actions = [self.commands[name] for name in names]
         centre = QWidget()
@@ -198,8 +213,19 @@ class MainWindow(QMainWindow):
         self.suggest = SuggestPanel(session, self.runner)
         self.effort = EffortPanel(session, self.commands["effort"])
         self.history = HistoryPanel(session, self.navigator)
-        titles = ("Recordings", "Streams", "Cameras", "Review", "Suggest", "Effort", "History")
+        self.labels = LabelsPanel(session)
+        titles = (
+            "Recordings",
+            "Streams",
+            "Cameras",
+            "Review",
+            "Suggest",
+            "Effort",
+            "History",
+            "Labels",
+        )
         self.docks = Docks(self, menu, {title: getattr(self, title.lower()) for title in titles})
+        self.docks["Labels"].visibilityChanged.connect(self.labels.set_in_sight)
         host = Host(session, self.runner, self.player)
         for name, plugin in installed().suggesters.items():
             if plugin.panel_title:
@@ -209,6 +235,10 @@ class MainWindow(QMainWindow):
         self.suggest.panel_wanted.connect(
             lambda name: self.docks.bring_up(installed().suggesters[name].panel_title)
         )
+
+    def _focus_timeline(self) -> None:
+        self.activateWindow()
+        self.timeline.setFocus()
 
     def _return_keys(self, busy: bool) -> None:
         """After a panel's button has started a run, the keys should work on its suggestions."""

@@ -61,6 +61,7 @@ class ChannelTable(QTableWidget):
         )
         self.setToolTip("Click a cell twice to change it. Select several rows to change them all.")
         self.verticalHeader().setDefaultSectionSize(22)
+        self.setTabKeyNavigation(False)
         for column, options in _CHOICES.items():
             self.setItemDelegateForColumn(column, ChoiceDelegate(self, options))
         self.itemChanged.connect(self.edited)

@@ -22,7 +22,7 @@ from workbench.gui.background import Worker
 from workbench.gui.dialogs.channels import ChoiceDelegate
 from workbench.gui.dialogs.importing import in_window_terms
 from workbench.gui.session import Session
-from workbench.gui.widgets import Dialog, fill_table, text_label
+from workbench.gui.widgets import Dialog, compact_rows, fill_table, text_label
 from workbench.model.errors import WorkbenchError
 from workbench.model.signal import FEET
 from workbench.model.wording import counted, listed
@@ -45,12 +45,13 @@ class FolderDialog(Dialog):
         self._then, self._requests = then, list[ImportRequest]()
         self.summary, self._notes = text_label("Looking…", scale=1.05), text_label(faint=True)
         self.table = QTableWidget()
-        self.table.verticalHeader().hide()
-        self.table.verticalHeader().setDefaultSectionSize(22)
+        self.table.setTabKeyNavigation(False)
+        compact_rows(self.table)
         self.table.setItemDelegateForColumn(SIDE, ChoiceDelegate(self.table, (_AS_IN_FILE, *FEET)))
         self.table.itemChanged.connect(self._spread)
         self.rate = QDoubleSpinBox(decimals=2, maximum=1e6, suffix=" Hz")
-        self.rate.setToolTip("Files with times of their own keep those. Zero means none is known.")
+        self.rate.setToolTip("Files with times of their own keep those.")
+        self.rate.setSpecialValueText("not known")
         bottom = QHBoxLayout()
         bottom.addWidget(text_label("Rate, if some files have no times", wrap=False))
         bottom.addWidget(self.rate)

@@ -32,6 +32,7 @@ from workbench.model.files import (
     SensorFile,
 )
 from workbench.model.signal import FEET, Channel
+from workbench.model.wording import listed
 from workbench.project.previewing import FilePreview, preview_file
 from workbench.project.staging import ImportRequest
 
@@ -141,7 +142,10 @@ class ImportDialog(Dialog):
         both.addLayout(right, 1)
         layout = QVBoxLayout(self)
         layout.addLayout(both)
-        layout.addWidget(self.buttons)
+        self.obstacle, bottom = text_label(), QHBoxLayout()
+        bottom.addWidget(self.obstacle, 1)
+        bottom.addWidget(self.buttons)
+        layout.addLayout(bottom)
         self.resize(900, 580)
 
         for changed in (
@@ -165,6 +169,9 @@ class ImportDialog(Dialog):
             mark = "…" if file.preview is None else "⚠" if file.preview.problem else "✓"
             self.files.item(row).setText(f"{mark} {file.request.path.name}")
         self.confirm.setEnabled(all(f.preview and not f.preview.problem for f in self._files))
+        bad = [f.request.path.name for f in self._files if f.preview and f.preview.problem]
+        advice = f"⚠ Before importing, correct or leave out {listed(bad, 3)}."
+        self.obstacle.setText(advice if bad and len(self._files) > 1 else "")
         unread = [file for file in (self._current, *self._files) if file.preview is None]
         if not unread:
             return

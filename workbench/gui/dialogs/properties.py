@@ -26,6 +26,7 @@ class TextDialog(Dialog):
         form.addRow(self.problem)
         form.addRow(self.buttons)
         self.setMinimumWidth(380)
+        self.fields[0].selectAll()
 
     def apply(self) -> None:
         self._then(*(field.text() for field in self.fields))

@@ -54,6 +54,7 @@ class SchemeDialog(Dialog):
         self._shown: _Entry | None = None
         self.tiers, self.labels = QListWidget(), QTableWidget()
         self.labels.verticalHeader().hide()
+        self.labels.setTabKeyNavigation(False)
         self.labels.cellDoubleClicked.connect(self._pick_colour)
         self.side, self.points = choice(SIDES), QCheckBox("Points")
         self.tolerance = QDoubleSpinBox(decimals=3, maximum=86400, prefix="Tolerance ", suffix=" s")

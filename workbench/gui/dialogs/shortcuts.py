@@ -22,12 +22,13 @@ _COLUMNS = (("Mouse", "Review", "File"), ("Edit", "View"), ("Go", "Team"))
 
 
 class ShortcutsDialog(Dialog):
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, panel_keys: dict[str, str]) -> None:
         super().__init__(parent, "Keys and mouse")
         sections = {
             title.replace("&", ""): [(a.text, spelled_keys(a)) for a in actions if a and a.keys]
             for title, actions in MENUS.items()
         } | {"Mouse": list(_MOUSE)}
+        sections["View"] += [(f"{title} panel", key) for title, key in panel_keys.items()]
         sheet = QWidget()
         columns = QHBoxLayout(sheet)
         columns.setSpacing(28)

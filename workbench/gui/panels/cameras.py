@@ -25,6 +25,7 @@ from workbench.gui.decoder import Decoder
 from workbench.gui.playback import Player
 from workbench.gui.session import Session
 from workbench.gui.stepping import frame_at
+from workbench.gui.timecode import timecode
 from workbench.gui.widgets import button, tooltip
 from workbench.model.recording import Stream
 
@@ -72,6 +73,11 @@ class Camera(QWidget):
             is_open = self._decoder.buffer is not None
             return bool(self.problem) or (self._wish is None and is_open)
         return self._wish is not None and self._picture.number == self._wish.number
+
+    @property
+    def whereabouts(self) -> str:
+        start, end = (timecode(time_s, 1) for time_s in self.stream.span)
+        return f"No video at this time. It runs from {start} to {end}."
 
     def stop(self) -> None:
         self._decoder.stop()
@@ -169,7 +175,7 @@ class Camera(QWidget):
                 caption += f" · frame {self.frame}"
                 caption += "" if self.settled or self._player.playing else " · seeking…"
             if self.problem or not self._picture:
-                text = self.problem or ("Opening…" if self._wish else "No video at this time")
+                text = self.problem or ("Opening…" if self._wish else self.whereabouts)
                 style = QTextOption(_ABOVE if self._picture else Qt.AlignmentFlag.AlignCenter)
                 style.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)  # for paths
                 area = QRectF(self.rect()).adjusted(8, 4, -8, -32)
@@ -214,6 +220,7 @@ class CamerasPanel(QWidget):
                 camera.show()
         for camera, video in zip(self.cameras, videos, strict=True):
             camera.stream = video  # its clock may have changed
+            camera.update()
         self._follow()
 
     def _follow(self) -> None:

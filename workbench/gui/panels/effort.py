@@ -28,7 +28,9 @@ class EffortPanel(QWidget):
         self._session = session
         self._remarks = text_label(faint=True)
         self._figures = [text_label(wrap=False) for _ in _FIGURES]
-        grid = QGridLayout()
+        self.table = QWidget()
+        grid = QGridLayout(self.table)
+        grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(1)
         grid.setColumnMinimumWidth(2, 12)
         for index, (name, figure) in enumerate(zip(_FIGURES, self._figures, strict=True)):
@@ -38,7 +40,7 @@ class EffortPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 8, 6)
         layout.addWidget(self.headline)
-        layout.addLayout(grid)
+        layout.addWidget(self.table)
         layout.addWidget(self._remarks)
         layout.addStretch()
         layout.addWidget(action_button(show_report, "Breakdown…"))
@@ -62,6 +64,7 @@ class EffortPanel(QWidget):
         self.report, cost, score = report, report.total, report.looked_at
         known = score.effort is not None
         self.headline.setText(f"{percent(score.effort)} effort" if known else "No effort yet")
+        self.table.setVisible(known or bool(cost.all_actions))
         final = f"{score.matched + score.added:,}"
         values = (
             final,

@@ -36,6 +36,7 @@ SCOPES = ("this recording", "the selection", "all unlabelled")
 
 class SuggestPanel(QWidget):
     panel_wanted = Signal(str)
+    started = Signal()  # a run, whose suggestions the keys should then work on
 
     def __init__(self, session: Session, runner: Runner) -> None:
         super().__init__()
@@ -133,6 +134,7 @@ class SuggestPanel(QWidget):
         self.preview.setChecked(False)
         self._runner.suggest(setup, recordings, span, self.jobs.value(), choice)
         self._remember(setup)
+        self.started.emit()
 
     def train(self) -> None:
         setup = self.setup()
@@ -141,9 +143,11 @@ class SuggestPanel(QWidget):
 
     def retrain(self) -> None:
         self._runner.retrain_and_go_on(self._learner(), self.batch_size.value())
+        self.started.emit()
 
     def refresh_rest(self) -> None:
         self._runner.refresh_rest(self._learner())
+        self.started.emit()
 
     def _learner(self) -> Setup:
         """The chosen plugin if it has something to learn from; else the one that has."""

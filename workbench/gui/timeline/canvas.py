@@ -30,7 +30,6 @@ from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet
 
 _BAND_HEIGHT = 12  # whole dashes, so that tiles join up
-_EMPTY = "Drop a study's folder here, or sensor files, videos and labels,\nor choose File ▸ Import."
 
 
 class Canvas(QAbstractScrollArea):
@@ -173,12 +172,9 @@ class Canvas(QAbstractScrollArea):
 
     def _paint_background(self) -> None:
         self._scene = self._layer(self.viewport().size(), QColor(theme().window), self._scene)
+        if self.session.recording is None:
+            return
         with QPainter(self._scene) as painter:
-            if self.session.recording is None:
-                painter.setFont(self.font())
-                painter.setPen(QColor(theme().faint))
-                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, _EMPTY)
-                return
             painter.setFont(self._small_font())
             ruler = QRect(0, 0, self.viewport().width(), RULER_HEIGHT)
             paint_ruler(painter, self.axis, ruler, self.session.recording.epoch_s)

@@ -1,0 +1,270 @@
+"""A searchable list of the recording's labels and waiting suggestions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    Qt,
+    QTimer,
+    Signal,
+)
+from PySide6.QtGui import QFont, QKeyEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QGridLayout,
+    QHeaderView,
+    QLineEdit,
+    QTableView,
+    QWidget,
+)
+
+from workbench.gui.editing import describe_item
+from workbench.gui.label_search import COLUMNS, DURATION, LABEL, START, TIER, Matches, Query
+from workbench.gui.navigation import show_span
+from workbench.gui.session import Session
+from workbench.gui.timecode import duration, timecode
+from workbench.gui.widgets import compact_rows, text_label, tooltip
+from workbench.model.labels import Suggestion
+from workbench.model.sheet import Sheet, Shown
+
+_Role, _Key = Qt.ItemDataRole, Qt.Key
+_Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_STATES = {"Any state": (True, True), "Confirmed": (True, False), "Suggested": (False, True)}
+_UP, _DOWN = Qt.SortOrder.AscendingOrder, Qt.SortOrder.DescendingOrder
+_ORDERS = {
+    "By start": (START, _UP),
+    "Shortest first": (DURATION, _UP),
+    "Longest first": (DURATION, _DOWN),
+}
+_ROWS_MOVED: dict[int, int] = {
+    _Key.Key_Up: -1,
+    _Key.Key_Down: 1,
+    _Key.Key_PageUp: -10,
+    _Key.Key_PageDown: 10,
+}
+# Looked up once, since a table asks for every role of every cell on each repaint.
+_TEXT, _TIP, _FONT = int(_Role.DisplayRole), int(_Role.ToolTipRole), int(_Role.FontRole)
+_ALIGNMENT = int(_Role.TextAlignmentRole)
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class _MatchesModel(QAbstractTableModel):
+    def __init__(self, matches: Matches, parent: QObject) -> None:
+        super().__init__(parent)
+        self.matches = matches
+        self._last_read: tuple[int, Shown] | None = None
+        self._italic = QFont()
+        self._italic.setItalic(True)
+
+    def replace(self, matches: Matches) -> None:
+        self.beginResetModel()
+        self.matches, self._last_read = matches, None
+        self.endResetModel()
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.matches)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return len(COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _TEXT) -> Any:
+        is_title = role == _TEXT and orientation == Qt.Orientation.Horizontal
+        return COLUMNS[section] if is_title else None
+
+    def data(self, index: _Index, role: int = _TEXT) -> Any:
+        if role == _TEXT:
+            return _cell(self._item(index.row()), index.column())
+        if role == _FONT and isinstance(self._item(index.row()), Suggestion):
+            return self._italic
+        if role == _ALIGNMENT and index.column() in (START, DURATION):
+            return _RIGHT
+        return tooltip(describe_item(self._item(index.row()))) if role == _TIP else None
+
+    def _item(self, row: int) -> Shown:
+        if self._last_read is None or self._last_read[0] != row:
+            self._last_read = row, self.matches[row]
+        return self._last_read[1]
+
+
+def _cell(item: Shown, column: int) -> str:
+    if column == START:
+        return timecode(item.start_s, 2)
+    if column == DURATION:
+        return duration(item.end_s - item.start_s) if item.end_s > item.start_s else "point"
+    return item.tier if column == TIER else item.label + " ?" * isinstance(item, Suggestion)
+
+
+class LabelsPanel(QWidget):
+    went = Signal()  # to a label, so the keys should now work on it
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._in_sight = False
+        self._listed: Sheet | None = None
+        self._visited: Shown | None = None  # as it was, so that an edit does not lose the place
+        self.search = QLineEdit(placeholderText="Find a label", clearButtonEnabled=True)
+        self.tier, self.state = QComboBox(), QComboBox()
+        self.tier.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.state.addItems(list(_STATES))
+        self.order = QComboBox(placeholderText="By column")  # the header, for the keyboard
+        self.order.addItems(list(_ORDERS))
+        self.order.setCurrentIndex(0)
+        self.order.textActivated.connect(
+            lambda text: self.table.horizontalHeader().setSortIndicator(*_ORDERS[text])
+        )
+        self.count = text_label(faint=True)
+        self._model = _MatchesModel(Matches(Sheet(session.workspace.scheme), Query()), self)
+        self.table: QTableView = self._build_table()
+        self.setFocusProxy(self.search)
+        self.setMinimumWidth(330)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(6, 4, 6, 4)
+        grid.setColumnStretch(0, 1)
+        for place, field in enumerate((self.search, self.order, self.tier, self.state)):
+            grid.addWidget(field, *divmod(place, 2))
+            field.installEventFilter(self)
+        grid.addWidget(self.table, 2, 0, 1, 2)
+        grid.addWidget(self.count, 3, 0, 1, 2)
+
+        # After the edit has been drawn, and only once for a run of nudges.
+        self._refresh_soon = QTimer(self, singleShot=True, interval=120)
+        self._refresh_soon.timeout.connect(self._refresh)
+        session.sheet_changed.connect(self._follow_sheet)
+        session.recording_changed.connect(self._start_over)
+        for changed in (
+            self.search.textChanged,
+            self.tier.currentIndexChanged,
+            self.state.currentIndexChanged,
+            self.table.horizontalHeader().sortIndicatorChanged,
+        ):
+            changed.connect(self._start_over)
+
+    @property
+    def matches(self) -> Matches:
+        return self._model.matches
+
+    def step(self, direction: int) -> None:
+        """Go to the match after or before the one visited last. The list need not be in sight."""
+        self._refresh()
+        if self._visited is None:
+            row = 0 if direction > 0 else len(self.matches) - 1
+        else:
+            row, is_there = self.matches.locate(self._visited)
+            row += is_there if direction > 0 else -1
+        if 0 <= row < len(self.matches):
+            self._go_to(row)
+        else:
+            self._session.said.emit("No more matches in that direction. Ctrl+F changes the search.")
+
+    def set_in_sight(self, in_sight: bool) -> None:
+        """Closed, or behind another tab, the list does no work."""
+        self._in_sight = in_sight
+        if in_sight:
+            self._refresh()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The list is worked from the search field, so that typing and choosing need no Tab."""
+        if event.type() != QEvent.Type.KeyPress or not isinstance(event, QKeyEvent):
+            return False
+        key = event.key()
+        moves = key in _ROWS_MOVED and watched is self.search
+        if not moves and key not in (_Key.Key_Return, _Key.Key_Enter):
+            return False
+        self._refresh()
+        row = max(0, self.table.currentIndex().row())
+        if len(self.matches) and moves:
+            self._mark(min(max(row + _ROWS_MOVED[key], 0), len(self.matches) - 1))
+        elif len(self.matches):
+            self._go_to(row)
+        return True
+
+    def _build_table(self) -> QTableView:
+        table = QTableView(showGrid=False, wordWrap=False)
+        table.setModel(self._model)
+        table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        table.clicked.connect(lambda index: self._go_to(index.row()))
+        compact_rows(table)
+        header = table.horizontalHeader()
+        header.setSortIndicator(START, _UP)
+        header.setSortIndicatorShown(True)
+        header.sortIndicatorChanged.connect(self._name_order)
+        for column, widest in ((START, "00:00:00.0"), (DURATION, "Duration ^"), (TIER, "o" * 11)):
+            header.resizeSection(column, self.fontMetrics().horizontalAdvance(widest) + 6)
+        header.setSectionResizeMode(LABEL, QHeaderView.ResizeMode.Stretch)
+        return table
+
+    def _name_order(self, column: int, order: Qt.SortOrder) -> None:
+        name = next((name for name, known in _ORDERS.items() if known == (column, order)), "")
+        self.order.setCurrentIndex(self.order.findText(name))
+
+    def _follow_sheet(self) -> None:
+        if self._in_sight:
+            self._refresh_soon.start()
+
+    def _start_over(self) -> None:
+        self._visited = self._listed = None
+        if self._in_sight:
+            self._refresh()
+            self.table.scrollToTop()
+
+    def _refresh(self) -> None:
+        if (sheet := self._session.sheet) is self._listed:
+            return
+        self._listed = sheet
+        self._list_tiers([tier.name for tier in sheet.scheme.tiers])
+        header, scrolled = self.table.horizontalHeader(), self.table.verticalScrollBar().value()
+        query = Query(
+            self.search.text(),
+            self.tier.currentData(),
+            *_STATES[self.state.currentText()],
+            header.sortIndicatorSection(),
+            header.sortIndicatorOrder() == _DOWN,
+        )
+        self._model.replace(Matches(sheet, query))
+        if total := len(self.matches):
+            self._mark(
+                min(self.matches.locate(self._visited)[0], total - 1) if self._visited else 0
+            )
+            self.table.verticalScrollBar().setValue(scrolled)
+            self.count.setText(f"{total:,} found · Enter goes there, F3 to the next")
+        else:
+            is_empty = not any(sheet.labels.values()) and not any(sheet.pending.values())
+            self.count.setText("There are no labels here yet." if is_empty else "Nothing matches.")
+
+    def _list_tiers(self, names: list[str]) -> None:
+        if [None, *names] != [self.tier.itemData(row) for row in range(self.tier.count())]:
+            chosen = self.tier.currentData()
+            self.tier.blockSignals(True)
+            self.tier.clear()
+            self.tier.addItem("All tiers", None)
+            for name in names:
+                self.tier.addItem(name, name)
+            self.tier.setCurrentIndex(max(0, self.tier.findData(chosen)))
+            self.tier.blockSignals(False)
+
+    def _mark(self, row: int) -> None:
+        self.table.setCurrentIndex(self._model.index(row, START))
+
+    def _go_to(self, row: int) -> None:
+        session, item = self._session, self.matches[row]
+        self._visited = item
+        self._mark(row)
+        with session.guarded():
+            # Of a long label only the start is shown, which keeps the zoom.
+            end_s = min(item.end_s, item.start_s + 0.7 * session.view_length_s)
+            show_span(session, item.tier, item.start_s, end_s)
+            session.said.emit(f"Match {row + 1:,} of {len(self.matches):,}. F3 goes to the next.")
+        self.went.emit()
