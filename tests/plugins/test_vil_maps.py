@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 from sklearn.manifold import trustworthiness as reference_trustworthiness
 
 from workbench.model.errors import Cancelled
@@ -26,6 +27,13 @@ def test_a_map_keeps_groups_apart_and_is_the_same_each_time(method):
 def test_a_few_windows_of_two_kinds_still_make_a_map(method):
     points = maps.make_map(np.repeat([[0.0], [1.0]], 5, axis=0), method, 0, Job())
     assert points.shape == (10, 2) and np.isfinite(points).all()
+
+
+@pytest.mark.parametrize("rows", [1, 2, 3])
+def test_too_few_rows_for_any_method_keep_their_distances(rows, monkeypatch):
+    monkeypatch.setattr(maps, "find_spec", lambda name: name)
+    points = maps.make_map(FEATURES[:rows], "umap", 0, Job())
+    assert pdist(points) == pytest.approx(pdist(FEATURES[:rows]), rel=1e-4)
 
 
 def test_windows_beyond_the_limit_join_their_own_group(monkeypatch):

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
+
+from workbench_plugins.compiling import compiled
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def warped_distances(query: np.ndarray, templates: np.ndarray, band: int) -> np.ndarray:
     """The mean absolute difference from each template, all of the query's length."""
     length = len(query)

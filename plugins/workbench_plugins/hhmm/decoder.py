@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from workbench_plugins.compiling import compiled
 
 
 class Steps(NamedTuple):
@@ -42,7 +43,7 @@ def posteriors(
     return _forward_backward(scores, *steps, kind_of_step, kinds)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _viterbi(
     log_scores: np.ndarray, sources: np.ndarray, targets: np.ndarray, log_steps: np.ndarray
 ) -> np.ndarray:
@@ -65,7 +66,7 @@ def _viterbi(
     return path
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _forward_backward(
     scores: np.ndarray,
     sources: np.ndarray,
@@ -107,7 +108,7 @@ def _forward_backward(
     return belief, arrivals
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def align(log_scores: np.ndarray) -> np.ndarray:
     """The best way through a chain's states, in order, from the first to the last."""
     frames, states = log_scores.shape

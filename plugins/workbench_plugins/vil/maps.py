@@ -16,6 +16,7 @@ Show = Callable[[np.ndarray], object]
 PERPLEXITY = 50
 UMAP_HINT = 'UMAP is an optional extra. Install it with: pip install "annotation-workbench[umap]"'
 _NEIGHBOURS = 15
+_ON_A_PLANE = 3  # so few points lie on one as they are, and have too few neighbours for a method
 _PLACING_COMPONENTS = 24  # enough to find a neighbour, and several times quicker than all
 _STEPS_PER_PICTURE = 10
 _TSNE_PHASES = ((60, 12.0), (240, 1.0))  # steps, and how much attraction is exaggerated
@@ -122,7 +123,8 @@ def _umap(features: np.ndarray, seed: int, job: Job, show: Show) -> np.ndarray:
         from umap import UMAP
 
     neighbours = min(_NEIGHBOURS, len(features) - 1)
-    return UMAP(n_neighbors=neighbours, random_state=seed, n_jobs=1).fit_transform(features)
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):  # about its own calls
+        return UMAP(n_neighbors=neighbours, random_state=seed, n_jobs=1).fit_transform(features)
 
 
 @dataclass(frozen=True)
@@ -157,7 +159,9 @@ def make_map(
     """A point for each row. `show` gets pictures of the map while it settles."""
     if method == "umap" and find_spec("umap") is None:
         raise WorkbenchError(UMAP_HINT)
-    show(principal_plane(features))
+    show(plane := principal_plane(features))
+    if len(features) <= _ON_A_PLANE:
+        return plane.astype(np.float32)
     chosen = sample(len(features), METHODS[method].limit or len(features), seed)
     place = _placer(features, chosen, job.silent())
     points = METHODS[method].lay_out(features[chosen], seed, job, lambda p: show(place(p)))

@@ -24,9 +24,9 @@ def posteriors(chances: np.ndarray, follows: np.ndarray) -> np.ndarray:
 def compiled() -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
     """Loading the compiler takes a second, which the first picture should not wait for."""
     with import_lock:
-        from numba import njit
+        from workbench_plugins import compiling
 
-    return njit("f8[:, ::1](f8[:, ::1], b1[::1])", cache=True, nogil=True)(_forward_backward)
+    return compiling.compiled(_forward_backward, "f8[:, ::1](f8[:, ::1], b1[::1])")
 
 
 def _forward_backward(chances: np.ndarray, follows: np.ndarray) -> np.ndarray:
