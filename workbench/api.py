@@ -335,9 +335,10 @@ class Project:
         *,
         subjects: Names = (),
         suggestions: bool = True,
-    ) -> None:
+    ) -> list[str]:
+        """Returns a warning for each video that was left out."""
         chosen = self._select(recordings, subjects)
-        Handout.of(self._workspace, annotator, chosen, suggestions).write(Path(path), Job())
+        return Handout.of(self._workspace, annotator, chosen, suggestions).write(Path(path), Job())
 
     def merge(self, path: File) -> list[str]:
         """Bring in the work done in a hand-out or a copy. Returns the conflicts."""

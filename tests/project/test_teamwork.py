@@ -57,6 +57,19 @@ def test_a_second_annotators_import_goes_beside_the_first(workspace, recording, 
     assert found == [[(1, 2, "x")], [(1, 2, "x")], [(1, 2.5, "x")]]
 
 
+@pytest.mark.parametrize("changed", [False, True])
+def test_a_handout_tells_of_a_video_that_it_leaves_out(lead, workspace, tmp_path, changed):
+    clip = write_clip(tmp_path / "clip.mp4", np.arange(5) / 25)
+    lead.import_files(clip, "walk")
+    assert lead.hand_out(tmp_path / "whole", "a") == []
+    clip.unlink()
+    if changed:
+        write_clip(clip, np.arange(9) / 25)
+    command = ["handout", str(workspace.path), str(tmp_path / "out"), "--annotator", "a"]
+    result = CliRunner().invoke(workbench, command)
+    assert result.exit_code == 0 and "'clip' of 'walk' is missing or has changed" in result.stderr
+
+
 def test_a_handout_goes_out_blind_and_comes_back_with_its_log(workspace, recording, lead, tmp_path):
     add_recording(workspace, "secret")
     lead.import_files(write_clip(tmp_path / "my clip.mp4", np.arange(5) / 25), "walk")

@@ -27,7 +27,8 @@ def handout(
 
     with common.opened(project) as workspace, common.progress("Copying") as job:
         chosen = select_recordings(workspace, names, subjects)
-        Handout.of(workspace, annotator, chosen, not no_suggestions).write(out, job)
+        warnings = Handout.of(workspace, annotator, chosen, not no_suggestions).write(out, job)
+    common.print_warnings(warnings)
     click.echo(f"Wrote {counted(len(chosen), 'recording')} for {annotator} to {out}.")
 
 

@@ -64,6 +64,7 @@ def copied_stream(stream: Stream, source: Folder, target: Folder, trusted: bool)
     """Copy a stream's samples to another project, and its video if it has one.
 
     Only a `trusted` source has files from outside its folder copied. Others' stay linked.
+    With no video to copy, or one that is not what was imported, `stream` itself comes back.
     """
     for part in with_sound_tracks([stream]):
         target.copy_samples(part.id, source)

@@ -13,6 +13,7 @@ from workbench.model.job import Job
 from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run, Stream
 from workbench.model.scheme import Scheme
+from workbench.model.wording import stream_title
 from workbench.project.copying import copied_stream, new_project
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
@@ -65,7 +66,9 @@ class Handout:
         settings = {key: value for key in carried if (value := tables.setting(key))}
         return cls(annotator, workspace.folder, workspace.scheme, parts, settings)
 
-    def write(self, path: Path, job: Job) -> None:
+    def write(self, path: Path, job: Job) -> list[str]:
+        """Returns a warning for each video that could not go along."""
+        warnings = []
         with (
             new_project(path, "hand-out") as draft,
             closing(Workspace(draft, create=True, annotator=self.annotator)) as copy,
@@ -79,14 +82,21 @@ class Handout:
             copy.commit(Edit(HANDOUT, "Hand out the scheme", records=scheme, undoable=False))
             for index, part in enumerate(self.parts):
                 job.progress(index / len(self.parts), f"Copying {part.recording.name}")
-                self._write_part(copy, Folder(path.resolve()), part)
+                warnings += self._write_part(copy, Folder(path.resolve()), part)
+        return warnings
 
-    def _write_part(self, copy: Workspace, files: Folder, part: _Part) -> None:
-        records: list[Record] = [part.recording]
-        records += [copied_stream(s, self.source, files, trusted=True) for s in part.streams]
+    def _write_part(self, copy: Workspace, files: Folder, part: _Part) -> list[str]:
+        streams = [copied_stream(s, self.source, files, trusted=True) for s in part.streams]
+        records: list[Record] = [part.recording, *streams]
         for run, suggestions in part.runs:
             copy.tables.add_suggestions(run.id, suggestions)
             records.append(run)
         changes = tuple(RecordChange(None, record) for record in records)
         summary, key = f"Hand out to {self.annotator}", part.recording.id
         copy.commit(Edit(HANDOUT, summary, key, (part.labels,), changes, undoable=False))
+        return [
+            f"The video {stream_title(stream.name, part.recording.name)} is missing or has "
+            "changed, and was left out. Use 'Find the video…' on it, and hand out again."
+            for stream, copied in zip(part.streams, streams, strict=True)
+            if stream.kind == "video" and copied is stream
+        ]
