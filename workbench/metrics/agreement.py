@@ -18,6 +18,7 @@ from workbench.model.spans import Spans
 from workbench.model.track import Track
 
 NO_LABEL = "(no label)"
+_ABSENT = 0  # the code of an annotator who has not worked there
 UNIT_S = 0.01  # alpha is defined on units; with this many, their size hardly matters
 Ratings = tuple[str | None, ...]  # what each annotator says; None where one has not worked
 
@@ -45,8 +46,7 @@ class TierAgreement:
     ) -> None:
         """One recording. `worked` is the time in which each annotator has had their say."""
         names = sorted(tracks)
-        pieces, ratings = ratings_over([tracks[n] for n in names], [worked[n] for n in names])
-        seconds = summed(zip(ratings, np.diff(pieces).ravel().tolist(), strict=True))
+        seconds = _rated_seconds([tracks[n] for n in names], [worked[n] for n in names])
         for rating, length_s in seconds.items():
             self.units[rating] += length_s / UNIT_S
         for (i, first), (j, second) in combinations(enumerate(names), 2):
@@ -65,18 +65,31 @@ class TierAgreement:
             pair.differences_s += timing_differences(a, b, 10 * tolerance_s).tolist()
 
 
-def ratings_over(
+def _ratings_over(
     tracks: Sequence[Track[Any]], worked: Sequence[Spans]
-) -> tuple[np.ndarray, list[Ratings]]:
-    """Time cut wherever anything changes, and what each annotator says of each piece."""
+) -> tuple[Spans, np.ndarray, list[str | None]]:
+    """Time cut wherever anything changes, a code by annotator and piece, and the codes' texts."""
     cuts = [np.r_[track.starts, track.ends] for track in tracks] + [w.ravel() for w in worked]
     edges = np.unique(np.concatenate(cuts))
-    middles, columns = (edges[:-1] + edges[1:]) / 2, []
+    middles, said = (edges[:-1] + edges[1:]) / 2, []
+    codes: dict[str | None, int] = {None: _ABSENT}
     for track, own in zip(tracks, worked, strict=True):
-        texts = [*(item.label for item in track), NO_LABEL]
-        said = zip(track.index_at(middles).tolist(), spans.contains(own, middles), strict=True)
-        columns.append([texts[index] if has_worked else None for index, has_worked in said])
-    return np.column_stack([edges[:-1], edges[1:]]), list(zip(*columns, strict=True))
+        texts, places = track.items.classes(lambda item: item.label)
+        coded = np.array([codes.setdefault(text, len(codes)) for text in (*texts, NO_LABEL)])
+        given = coded[np.append(places, -1)[track.index_at(middles)]]
+        said.append(np.where(spans.contains(own, middles), given, _ABSENT))
+    return np.column_stack([edges[:-1], edges[1:]]), np.array(said), list(codes)
+
+
+def _rated_seconds(tracks: Sequence[Track[Any]], worked: Sequence[Spans]) -> dict[Ratings, float]:
+    pieces, said, texts = _ratings_over(tracks, worked)
+    firsts, kinds = np.empty(0, int), np.zeros(len(pieces), int)
+    for codes in said:  # one annotator at a time, since sorting whole columns is far slower
+        _, firsts, kinds = np.unique(
+            kinds * len(texts) + codes, return_index=True, return_inverse=True
+        )
+    ratings = (tuple(texts[code] for code in column) for column in said[:, firsts].T)
+    return dict(zip(ratings, np.bincount(kinds, np.diff(pieces).ravel()).tolist(), strict=True))
 
 
 def timing_differences(first: np.ndarray, second: np.ndarray, reach_s: float) -> np.ndarray:
@@ -118,8 +131,8 @@ def disagreements(
     tracks: Sequence[Track[Any]], worked: Sequence[Spans], tolerance_s: float
 ) -> tuple[Spans, Spans]:
     """Where annotators differ by more than the tolerance, and where they differ at all."""
-    pieces, ratings = ratings_over(tracks, worked)
-    differs = np.array([len(set(rating) - {None}) > 1 for rating in ratings], bool)
+    pieces, said, _ = _ratings_over(tracks, worked)
+    differs = ((said != _ABSENT) & (said != said.max(axis=0))).any(axis=0)
     any_size = spans.merged(pieces[differs])
     parts = [any_size[np.diff(any_size).ravel() > tolerance_s + 1e-7]]
     # Cycles and points can differ in where they are cut, though their names agree.

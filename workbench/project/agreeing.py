@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,8 +17,10 @@ from workbench.model import gait, spans
 from workbench.model.draft import Draft, reach
 from workbench.model.edits import FINAL, Edit, LabelChange
 from workbench.model.errors import WorkbenchError
+from workbench.model.job import Job
 from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run
+from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet
 from workbench.model.spans import Spans
 from workbench.model.wording import counted, percent
@@ -57,11 +59,9 @@ class Opinions:
         if not sheets:
             return cls(recording, {}, [], (0, 0))
         final, direct = workspace.sheet(key), None
-        authors = Counter(
-            label.annotator for label in final.own_labels() if label.annotator not in sheets
-        )
+        authors = {name: count for name, count in _authors(final).items() if name not in sheets}
         if authors and not any(workspace.log.in_force(key, action) for action in (SETTLE, ADOPT)):
-            direct = authors.most_common(1)[0][0] or "final"
+            direct = max(authors, key=authors.__getitem__) or "final"
             sheets = {direct: final} | sheets
         return cls(recording, sheets, workspace.runs(key), workspace.extent(key), direct)
 
@@ -87,7 +87,7 @@ class Opinions:
     def worked(self, group: str, labelled_only: bool = False) -> dict[str, Spans]:
         """From anyone's first label to anyone's last, without what still waits or is unknown."""
         sheets, tiers = {name: self.sheets[name] for name in self.groups[group]}, self.tiers(group)
-        labelled = {n: reach([i for t in tiers for i in s.labels[t]]) for n, s in sheets.items()}
+        labelled = {name: _labelled(sheet, tiers) for name, sheet in sheets.items()}
         anyones = spans.merged(*labelled.values())
         return {
             name: spans.subtract(
@@ -119,6 +119,20 @@ class Opinions:
             holding = np.unique(widened[:, 0].searchsorted(real.mean(axis=1), "right") - 1)
             found += [Disagreement(a, b, group) for a, b in widened[holding].round(6).tolist()]
         return sorted(found)
+
+
+def _authors(sheet: Sheet) -> Counter[str]:
+    counts = Counter[str]()
+    for tier, track in sheet.labels.items():
+        if tier not in gait.CONTEXT_TIERS:
+            names, places = track.items.classes(lambda label: label.annotator)
+            counts.update(dict(zip(names, np.bincount(places).tolist(), strict=True)))
+    return counts
+
+
+def _labelled(sheet: Sheet, tiers: Iterable[str]) -> Spans:
+    labels = Rows.joined(sheet.labels[tier].items for tier in tiers)
+    return reach(labels)
 
 
 def _waiting(sheet: Sheet, tiers: list[str]) -> Spans:
@@ -226,6 +240,8 @@ def settle(
 
 def adopt_agreed(workspace: Workspace, opinions: Opinions) -> bool:
     """Fill the final labels' empty time wherever all agree. Returns whether there was any."""
+    if not opinions.groups:
+        return False
     with workspace.transaction():
         draft = Draft(workspace.sheet(opinions.recording.id), workspace.annotator)
         deleted = [  # what was removed from the final labels stays removed
@@ -236,7 +252,7 @@ def adopt_agreed(workspace: Workspace, opinions: Opinions) -> bool:
             free = spans.complement(
                 spans.merged(
                     [place[:2] for place in opinions.disagreements if place.group == group],
-                    reach([i for tier in gait.tiers_with(group) for i in draft.sheet.labels[tier]]),
+                    _labelled(draft.sheet, gait.tiers_with(group)),
                     reach([i for i in deleted if gait.group_of(i.tier) == group]),
                 )
             )
@@ -253,10 +269,14 @@ def adopt_agreed(workspace: Workspace, opinions: Opinions) -> bool:
     return True
 
 
-def adopt_everywhere(workspace: Workspace, recordings: Iterable[Recording]) -> tuple[int, int]:
+def adopt_everywhere(
+    workspace: Workspace, recordings: Sequence[Recording], job: Job | None = None
+) -> tuple[int, int]:
     """Returns in how many recordings labels were taken over, and how many places stay open."""
     changed = left = 0
-    for recording in recordings:
+    for index, recording in enumerate(recordings):
+        if job:
+            job.progress(index / len(recordings), recording.name)
         opinions = Opinions.of(workspace, recording)
         changed += adopt_agreed(workspace, opinions)
         left += len(unsettled(workspace, opinions))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.labels import Label
 from workbench.model.recording import Recording
+from workbench.model.sheet import Sheet
 from workbench.model.wording import counted, listed
 from workbench.project.auditing_report import DEFAULT_METHOD, METHODS, Audit, Finding, Suspect
 from workbench.project.plugin_setup import Source
@@ -31,19 +34,25 @@ class AuditInput:
     """A snapshot of one recording's labels in every layer, for any thread to audit."""
 
     source: Source
-    labels: tuple[tuple[str, Label], ...]  # each with its layer
+    sheets: dict[str, Sheet]  # by layer
+
+    @cached_property
+    def labels(self) -> list[tuple[str, Label]]:
+        """Each with its layer, and with a name for its annotator."""
+        found: dict[tuple[object, ...], tuple[str, Label]] = {}
+        for layer, sheet in self.sheets.items():
+            for label in chain.from_iterable(sheet.labels.values()):
+                name = label.annotator or layer or self.source.recording.subject or _NAMELESS
+                named = label if label.annotator else label._replace(annotator=name)
+                # A label that is both final and its annotator's own counts once.
+                found.setdefault((*label[:4], name), (layer, named))
+        return list(found.values())
 
     @classmethod
     def of(cls, workspace: Workspace, recording: Recording) -> AuditInput:
-        found: dict[tuple[object, ...], tuple[str, Label]] = {}
-        for layer in workspace.visible_layers(recording.id):
-            for track in workspace.sheet(recording.id, layer).labels.values():
-                for label in track:
-                    name = label.annotator or layer or recording.subject or _NAMELESS
-                    named = label if label.annotator else label._replace(annotator=name)
-                    # A label that is both final and its annotator's own counts once.
-                    found.setdefault((*label[:4], name), (layer, named))
-        return cls(Source.of(workspace, recording), tuple(found.values()))
+        layers = workspace.visible_layers(recording.id)
+        sheets = {layer: workspace.sheet(recording.id, layer) for layer in layers}
+        return cls(Source.of(workspace, recording), sheets)
 
     @classmethod
     def everyones(cls, workspace: Workspace, recordings: Iterable[Recording]) -> list[AuditInput]:

@@ -7,11 +7,15 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from workbench.model import gait
 from workbench.model.edits import Edit, LogEntry
 from workbench.model.labels import Label
 from workbench.model.recording import Recording
+from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet
+from workbench.model.track import times_of
 from workbench.model.wording import counted, listed, percent
 from workbench.project.review_queue import Referral
 from workbench.project.workspace import Workspace
@@ -19,7 +23,7 @@ from workbench.project.workspace import Workspace
 # Both are generous, so that a quick, honest eye passes. See docs/audit.md.
 REACTION_S = 0.2
 PER_BOUNDARY_S = 0.05
-COLUMNS = ("Annotator", "Accepts", "Too fast", "Boundaries", "Too fast", "Share")
+COLUMNS = ("Annotator", "Accepts", "Hasty accepts", "Boundaries", "Hasty boundaries", "Share")
 
 
 @dataclass(frozen=True)
@@ -169,10 +173,15 @@ def _time_to_look(entries: Sequence[LogEntry], index: int) -> float:
 
 
 def _new_boundaries(edit: Edit) -> int:
-    def edges(labels: Iterable[Label]) -> set[tuple[str, float]]:
-        return {(gait.group_of(label.tier), time_s) for label in labels for time_s in label[1:3]}
-
-    return sum(len(edges(c.labels_after) - edges(c.labels_before)) for c in edit.labels)
+    count = 0
+    for change in edit.labels:
+        before, after = (
+            Rows.of(labels).grouped(lambda label: gait.group_of(label.tier))
+            for labels in (change.labels_before, change.labels_after)
+        )
+        for group, labels in after.items():
+            count += len(np.setdiff1d(times_of(labels), times_of(before.get(group, ()))))
+    return count
 
 
 def _first_untouched(sheet: Sheet, entry: LogEntry) -> Label | None:

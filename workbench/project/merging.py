@@ -16,6 +16,7 @@ from pathlib import Path
 from workbench.model.edits import FINAL, HANDOUT, MERGE, Edit, LabelChange, LogEntry, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.gait import CONTEXT_TIERS
+from workbench.model.job import Job
 from workbench.model.labels import Label, Review
 from workbench.model.recording import Recording, Run, Stream
 from workbench.model.scheme import Scheme
@@ -49,7 +50,7 @@ class MergeResult:
         return f"Merged {counted(self.edits, 'edit')} by {listed(self.annotators)}{conflicts}."
 
 
-def merge_copy(workspace: Workspace, path: Path) -> MergeResult:
+def merge_copy(workspace: Workspace, path: Path, job: Job | None = None) -> MergeResult:
     """`path` is the copy's folder, or just its database file. The copy is not changed."""
     database = path / DATABASE_NAME if path.is_dir() else path
     if not database.is_file():
@@ -70,7 +71,7 @@ def merge_copy(workspace: Workspace, path: Path) -> MergeResult:
                 f"{workspace.path} is {holder}'s hand-out, which shows nobody else's work. "
                 "Merge it into the project instead."
             )
-        result = _Merge(workspace, theirs, Folder(database.parent), known).run()
+        result = _Merge(workspace, theirs, Folder(database.parent), known).run(job or Job())
         if result.edits:  # none of it is committed yet, so this is of the state before
             workspace.connection.backups.start("merge")
         return result
@@ -112,7 +113,7 @@ class _Merge:
         self._held: set[str] = set()  # recordings, streams and runs that keep our alignment
         self._told: set[tuple[str, str]] = set()  # record and field of each reported conflict
 
-    def run(self) -> MergeResult:
+    def run(self, job: Job) -> MergeResult:
         ours, theirs = self._ours, self._theirs
         new = [
             e
@@ -139,13 +140,13 @@ class _Merge:
             self._conflict(
                 f"'{theirs.recordings[key].name}' has been removed. Undo that, and merge again."
             )
-        layers = {
-            place: self._take_labels(*place, steps)
-            for place, steps in changes.items()
-            if place[0] in ours.recordings
-        }
-        for recording, layer in layers:
-            self._check_clocks(recording, changes[recording, layer][0][0].annotator)
+        layers = {}
+        for index, (place, steps) in enumerate(changes.items()):
+            if recording := ours.recordings.get(place[0]):
+                job.progress(index / len(changes), recording.name)
+                layers[place] = self._take_labels(*place, steps)
+        for key, layer in layers:
+            self._check_clocks(key, changes[key, layer][0][0].annotator)
         uids = {entry.id: entry.uid for entry in self._entries}
         for entry, edit in edits.items():
             # A stroke across recordings comes in as far as they are here.
@@ -158,6 +159,7 @@ class _Merge:
                 )
                 self._result.edits += 1
                 self._result.annotators.append(entry.annotator)
+        job.progress(1.0)  # the last chance to cancel
         return self._result
 
     def _take_scheme(self, edits: list[Edit]) -> None:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import random
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 from workbench.model.errors import WorkbenchError
@@ -13,6 +15,7 @@ from workbench.model.job import import_lock
 from workbench.model.labels import TICK_S
 from workbench.model.recording import Recording
 from workbench.model.sheet import Sheet
+from workbench.model.track import tracks_of
 from workbench.model.wording import counted, percent
 from workbench.project.measuring import tolerance_of
 from workbench.project.review_queue import Referral, refer, referrals, withdraw
@@ -107,19 +110,23 @@ def draw(
         raise WorkbenchError(f"A sample of {size} labels says nothing. Draw at least one.")
     with workspace.transaction():
         unseen = [
-            Referral(recording.id, workspace.layer, *label[:4], REASON)
+            (recording.id, track.only(lambda label: not label.seen).items)
             for recording in sorted(recordings, key=lambda recording: recording.name)
-            for _, track in sorted(workspace.sheet(recording.id).labels.items())
-            for label in track
-            if not label.seen
+            for _, track in sorted(tracks_of(workspace.tables.labels(recording.id)).items())
         ]
-        if not unseen:
+        *firsts, population = accumulate((len(labels) for _, labels in unseen), initial=0)
+        if not population:
             raise WorkbenchError("No label was accepted in bulk, so there is nothing to check.")
-        sample = random.Random(seed).sample(unseen, min(size, len(unseen)))
+        sample = []
+        for number in random.Random(seed).sample(range(population), min(size, population)):
+            place = bisect(firsts, number) - 1
+            recording, labels = unseen[place]
+            label = labels[number - firsts[place]]
+            sample.append(Referral(recording, workspace.layer, *label[:4], REASON))
         keys: dict[str, list[object]] = {}
         for referral in sample:
             keys.setdefault(referral.recording, []).append(referral.key)
-        stored = {"seed": seed, "population": len(unseen), "sample": keys}
+        stored = {"seed": seed, "population": population, "sample": keys}
         workspace.tables.set_setting(f"spot check/{workspace.layer}", stored)
         withdraw(workspace, REASON)
         return refer(workspace, sample)
