@@ -21,7 +21,7 @@ from workbench.model.recording import Recording
 from workbench.model.signal import Side
 from workbench.plugin.data import Model, RecordingData
 from workbench.project import arranging, exporting, measuring, models, suggesting, training
-from workbench.project.agreeing import Opinions, adopt_everywhere, agreement_report
+from workbench.project.agreeing import Opinions, agreement_report
 from workbench.project.auditing import AuditInput, audit
 from workbench.project.cohorts.features import FeatureCohort
 from workbench.project.cohorts.suggesting import Choice, SuggestingCohort
@@ -35,6 +35,7 @@ from workbench.project.plugin_setup import Setup, Source
 from workbench.project.reading import describe, read_data, read_file
 from workbench.project.report import ReportInput, write_report
 from workbench.project.selecting import find_recording, find_stream, select_recordings
+from workbench.project.settling import adopt_everywhere
 from workbench.project.staging import ImportRequest, study_requests
 from workbench.project.strokes import name_spans
 from workbench.project.syncing import sync_streams

@@ -13,7 +13,7 @@ from builders import PHASE, add_recording, spans
 from workbench import Project
 from workbench.cli import workbench
 from workbench.metrics.agreement import krippendorffs_alpha
-from workbench.project import agreeing
+from workbench.project import agreeing, settling
 
 
 def annotate(workspace, name, tier, rows, recording="walk"):
@@ -70,8 +70,8 @@ def test_cycles_and_points_that_are_cut_differently_are_disagreements(workspace)
         annotate(workspace, name, "beeps", [(1, 1, "beep"), (cut_s + 4, cut_s + 4, "beep")])
     opinions = agreeing.Opinions.of(workspace, recording)
     for place in opinions.disagreements:
-        agreeing.settle(workspace, opinions, place, "y")
-    agreeing.adopt_agreed(workspace, opinions)
+        settling.settle(workspace, opinions, place, "y")
+    settling.adopt_agreed(workspace, opinions)
     final = workspace.sheet(recording.id).labels
     assert spans(final["strides"]) == [(1, 2.5, "stride"), (2.5, 4, "stride")]
     assert final["beeps"].starts.tolist() == [1, 6.5]

@@ -9,7 +9,7 @@ from builders import PHASE, add_recording, add_run, bout, spans, write_clip
 from workbench import Project, WorkbenchError
 from workbench.cli import workbench
 from workbench.model.clock import Clock
-from workbench.project import agreeing, arranging
+from workbench.project import agreeing, arranging, settling
 from workbench.project.labeling import Labeler
 from workbench.project.merging import merge_copy
 from workbench.project.workspace import Workspace
@@ -197,7 +197,7 @@ def test_the_leads_own_labels_take_part_and_survive_settling(workspace, recordin
     assert before[1]["annotators"] == ["a", "lead"] and before[1]["boundary_f1"] == 6 / 7
     workspace.refresh()
     opinions = agreeing.Opinions.of(workspace, recording)
-    agreeing.settle(workspace, opinions, *opinions.disagreements, "a")
+    settling.settle(workspace, opinions, *opinions.disagreements, "a")
     assert len(lead.labels("walk", PHASE)) == 5 and lead.agreement() == before
 
 

@@ -92,8 +92,8 @@ def agreement(
 @common.subjects_option
 def adopt(project: Path, names: Names, subjects: Names) -> None:
     """Make annotators' own labels final, wherever none is final yet and nobody disagrees."""
-    from workbench.project.agreeing import adopt_everywhere, adoption_text
     from workbench.project.selecting import select_recordings
+    from workbench.project.settling import adopt_everywhere, adoption_text
 
     with common.opened(project) as workspace:
         counts = adopt_everywhere(workspace, select_recordings(workspace, names, subjects))

@@ -16,7 +16,7 @@ from workbench.model import spans
 from workbench.model.edits import FINAL
 from workbench.model.errors import WorkbenchError
 from workbench.model.wording import counted
-from workbench.project import agreeing
+from workbench.project import settling
 from workbench.project.agreeing import Disagreement, Opinions
 
 _CONTEXT_S = 2.0
@@ -95,11 +95,11 @@ class CompareBar(QWidget):
 
     def settle(self, winner: str | None) -> None:
         if self._opinions and self.current:
-            agreeing.settle(self._session.workspace, self._opinions, self.current, winner)
+            settling.settle(self._session.workspace, self._opinions, self.current, winner)
             self.step(1)
 
     def adopt(self) -> None:
-        if self._opinions and not agreeing.adopt_agreed(self._session.workspace, self._opinions):
+        if self._opinions and not settling.adopt_agreed(self._session.workspace, self._opinions):
             self._session.said.emit("The final labels hold all that is agreed already.")
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -133,7 +133,7 @@ class CompareBar(QWidget):
         if opinions is None or session.workspace.layer != FINAL:
             self.stop()
             return
-        self._open = agreeing.unsettled(session.workspace, opinions)
+        self._open = settling.unsettled(session.workspace, opinions)
         total = counted(len(opinions.disagreements), "disagreement")
         self.headline.setText(
             f"{len(self._open)} of {total} open" if self._open else f"None of {total} is open"

@@ -1,10 +1,10 @@
-"""Comparing annotators' own labels, and settling their differences into the final ones."""
+"""Comparing annotators' own labels: where they differ, and how far they agree."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,16 +14,14 @@ from workbench.metrics import agreement
 from workbench.metrics.agreement import TierAgreement
 from workbench.metrics.boundaries import unknown_time
 from workbench.model import gait, spans
-from workbench.model.draft import Draft, reach
-from workbench.model.edits import FINAL, Edit, LabelChange
+from workbench.model.draft import reach
+from workbench.model.edits import FINAL
 from workbench.model.errors import WorkbenchError
-from workbench.model.job import Job
-from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run
 from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet
 from workbench.model.spans import Spans
-from workbench.model.wording import counted, percent
+from workbench.model.wording import percent
 from workbench.project.measuring import check_tolerance, tolerance_of
 from workbench.project.workspace import Workspace
 
@@ -87,7 +85,7 @@ class Opinions:
     def worked(self, group: str, labelled_only: bool = False) -> dict[str, Spans]:
         """From anyone's first label to anyone's last, without what still waits or is unknown."""
         sheets, tiers = {name: self.sheets[name] for name in self.groups[group]}, self.tiers(group)
-        labelled = {name: _labelled(sheet, tiers) for name, sheet in sheets.items()}
+        labelled = {name: labelled_time(sheet, tiers) for name, sheet in sheets.items()}
         anyones = spans.merged(*labelled.values())
         return {
             name: spans.subtract(
@@ -130,7 +128,7 @@ def _authors(sheet: Sheet) -> Counter[str]:
     return counts
 
 
-def _labelled(sheet: Sheet, tiers: Iterable[str]) -> Spans:
+def labelled_time(sheet: Sheet, tiers: Iterable[str]) -> Spans:
     labels = Rows.joined(sheet.labels[tier].items for tier in tiers)
     return reach(labels)
 
@@ -212,86 +210,3 @@ def agreement_report(
                     tracks, worked, opinions.extent, used_s
                 )
     return report
-
-
-def unsettled(workspace: Workspace, opinions: Opinions) -> list[Disagreement]:
-    done = {
-        (e.start_s, e.end_s, e.tier) for e in workspace.log.in_force(opinions.recording.id, SETTLE)
-    }
-    return [place for place in opinions.disagreements if place not in done]
-
-
-def settle(
-    workspace: Workspace, opinions: Opinions, place: Disagreement, winner: str | None
-) -> None:
-    """Copy one annotator's labels there into the final ones, or with None leave those be."""
-    with workspace.transaction():
-        draft = Draft(workspace.sheet(opinions.recording.id), workspace.annotator)
-        for tier in gait.tiers_with(place.group) if winner else ():
-            draft.copy_in(tier, spans.merged(place[:2]), opinions.sheets[winner or ""].labels[tier])
-        summary = f"Settle as {winner} has it" if winner else "Settle as it stands"
-        _commit(
-            workspace,
-            opinions,
-            draft,
-            Edit(SETTLE, summary, tier=place.group, start_s=place.start_s, end_s=place.end_s),
-        )
-
-
-def adopt_agreed(workspace: Workspace, opinions: Opinions) -> bool:
-    """Fill the final labels' empty time wherever all agree. Returns whether there was any."""
-    if not opinions.groups:
-        return False
-    with workspace.transaction():
-        draft = Draft(workspace.sheet(opinions.recording.id), workspace.annotator)
-        deleted = [  # what was removed from the final labels stays removed
-            Suggestion(entry.tier, entry.start_s or 0.0, entry.end_s or 0.0, "")
-            for entry in workspace.log.in_force(opinions.recording.id, "delete")
-        ]
-        for group, names in opinions.groups.items():
-            free = spans.complement(
-                spans.merged(
-                    [place[:2] for place in opinions.disagreements if place.group == group],
-                    _labelled(draft.sheet, gait.tiers_with(group)),
-                    reach([i for i in deleted if gait.group_of(i.tier) == group]),
-                )
-            )
-            known, unknown = free, free
-            for name, worked in opinions.worked(group).items():
-                known = spans.intersect(known, worked)
-                unknown = spans.intersect(unknown, opinions.unknown(name, group))
-            free = spans.merged(known, unknown)
-            for tier in gait.tiers_with(group):
-                draft.copy_in(tier, free, opinions.sheets[names[0]].labels[tier])
-        if draft.change(opinions.recording.id) is None:
-            return False
-        _commit(workspace, opinions, draft, Edit(ADOPT, "Take over what all agree on"))
-    return True
-
-
-def adopt_everywhere(
-    workspace: Workspace, recordings: Sequence[Recording], job: Job | None = None
-) -> tuple[int, int]:
-    """Returns in how many recordings labels were taken over, and how many places stay open."""
-    changed = left = 0
-    for index, recording in enumerate(recordings):
-        if job:
-            job.progress(index / len(recordings), recording.name)
-        opinions = Opinions.of(workspace, recording)
-        changed += adopt_agreed(workspace, opinions)
-        left += len(unsettled(workspace, opinions))
-    return changed, left
-
-
-def adoption_text(changed: int, left: int) -> str:
-    rest = f" {counted(left, 'disagreement')} to settle with Ctrl+D in the window." * bool(left)
-    return f"Made the undisputed labels final in {counted(changed, 'recording')}.{rest}"
-
-
-def _commit(workspace: Workspace, opinions: Opinions, draft: Draft, edit: Edit) -> None:
-    key, changes = opinions.recording.id, [draft.change(opinions.recording.id)]
-    if opinions.direct and opinions.direct not in workspace.tables.layers(key):
-        # The final labels are about to change, so their author's own view is put by first.
-        own = opinions.sheets[opinions.direct].own_labels()
-        changes.append(LabelChange(key, labels_after=own, layer=opinions.direct))
-    workspace.commit(replace(edit, recording=key, labels=tuple(filter(None, changes))))

@@ -27,9 +27,9 @@ from workbench.gui.widgets import Dialog, button, file_dialog, text_label
 from workbench.model.edits import FINAL
 from workbench.model.errors import WorkbenchError
 from workbench.model.wording import file_safe
-from workbench.project.agreeing import adopt_everywhere, adoption_text
 from workbench.project.handouts import Handout
 from workbench.project.merging import merge_copy
+from workbench.project.settling import adopt_everywhere, adoption_text
 
 
 def _names(session: Session, current: str) -> QComboBox:
