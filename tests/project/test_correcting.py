@@ -187,3 +187,23 @@ def test_no_swing_is_offered_under_cycling(workspace):
     labeler.draw(ACTIVITY, 0, 10, "cycle")
     add_run(workspace, recording, bout())
     assert finished(labeler, PHASE) == []
+
+
+def test_relabelling_a_point_leaves_what_shares_its_time(workspace):
+    recording = add_recording(workspace)
+    notes = [Suggestion("notes", *row) for row in ((1, 2, "a"), (2, 2, "b"), (2, 2, "c"))]
+    add_run(workspace, recording, notes)
+    labeler = Labeler(workspace, recording.id)
+    labeler.accept()
+    labeler.relabel(next(i for i in labeler.sheet.labels["notes"] if i.label == "c"), "d")
+    assert sorted(spans(labeler.sheet.labels["notes"])) == [(1, 2, "a"), (2, 2, "b"), (2, 2, "d")]
+
+
+@pytest.mark.parametrize(("new", "expected"), [("d", "bd"), (None, "b")])
+def test_correcting_a_suggested_point_leaves_its_twin(workspace, new, expected):
+    recording = add_recording(workspace)
+    add_run(workspace, recording, [Suggestion("notes", 2, 2, text) for text in "bc"])
+    labeler = Labeler(workspace, recording.id)
+    point = next(i for i in labeler.sheet.pending["notes"] if i.label == "c")
+    labeler.relabel(point, new) if new else labeler.delete(point)
+    assert sorted(i.label for i in labeler.sheet.shown("notes", 0, 9)) == list(expected)

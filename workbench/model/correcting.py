@@ -35,9 +35,8 @@ def delete(draft: Draft, item: Shown) -> None:
         bouts.delete_phase(draft, item)
     elif item.tier in gait.PHASE_OF:
         bouts.delete_activity(draft, item)
-    elif isinstance(item, Label):  # by itself, since points may share a time
-        draft.review(item.tier, reach([item]))
-        draft.swap([item], [])
+    elif isinstance(item, Label) or item.start_s == item.end_s:
+        draft.swap([_singled_out(draft, item)], [])
     else:
         draft.put(item.tier, item.start_s, item.end_s, None)
 
@@ -47,8 +46,22 @@ def relabel(draft: Draft, item: Shown, text: str) -> None:
         bouts.draw_activity(draft, item.tier, *bouts.whole_bout(draft.sheet, item), text)
     elif item.tier in gait.ACTIVITY_OF and (item.label, text) == (gait.SWING, gait.STANCE):
         bouts.delete_phase(draft, item)
+    elif item.start_s == item.end_s:
+        if (point := _singled_out(draft, item)).label != text:
+            draft.correct(point, label=text)
     else:
         draw(draft, item.tier, item.start_s, item.end_s, text)
+
+
+def _singled_out(draft: Draft, item: Shown) -> Label:
+    """As a reviewed label. Going by its span would also hit the points that share its time."""
+    if not isinstance(item, Label):
+        draft.adopt_at(*item[:3])
+        item = next(
+            i for i in draft.sheet.labels[item.tier].touching(*item[1:3]) if i[:4] == item[:4]
+        )
+    draft.review(item.tier, reach([item]))
+    return item
 
 
 def split(draft: Draft, tier: str, at_s: float) -> None:

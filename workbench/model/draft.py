@@ -110,7 +110,7 @@ class Draft:
         for tier, rows in (*rows_by_tier(gone).items(), *rows_by_tier(new).items()):
             self._touch(tier, rows)
 
-    def correct(self, label: Label, **changes: float | str) -> Label:
+    def correct(self, label: Label, /, **changes: float | str) -> Label:
         """Replace a label by a changed one with the same id."""
         corrected = self._corrected(label._replace(**changes))  # type: ignore[arg-type]
         self.review(label.tier, reach([label, corrected]))
