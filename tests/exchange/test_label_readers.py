@@ -260,3 +260,10 @@ def test_real_files_read_as_expected(real_data):
         # The expected reading counts an annotation between two unaligned slots as a point.
         points = 0 if path.suffix == ".eaf" else expected["point_labels"]
         assert sum(row.start_s == row.end_s for row in rows) == points
+
+
+def test_a_bad_line_among_few_of_audacitys_is_named(tmp_path):
+    path = tmp_path / "a.txt"
+    path.write_text("1.500000\t2.250000\tgo\n?\t3.250000\tstop\n4.000000\t5.000000\tgo\n")
+    with pytest.raises(WorkbenchError, match=r"line 2.*two times"):
+        find_reader(path)(path, ReadOptions())

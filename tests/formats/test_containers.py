@@ -60,7 +60,7 @@ def edf(path, kind=edfio.Edf, lead=edfio.EdfSignal):
         [slow, force],
         recording=edfio.Recording(startdate=date(2024, 3, 15)),
         starttime=time(12),
-        annotations=[edfio.EdfAnnotation(1, None, "stumble")],
+        annotations=[edfio.EdfAnnotation(1, None, "stumble"), edfio.EdfAnnotation(0.5, 2, "walk")],
     ).write(path)
     return path
 
@@ -166,14 +166,25 @@ def test_bids_physio(tmp_path):
     assert signal.times.tolist() == [0, 0.02]
 
 
-def test_edf_rates_annotations_and_pauses(tmp_path):
+def test_edf_rates_and_pauses(tmp_path):
     path = edf(tmp_path / "a.edf")
     file = read_file(path)
     assert [(s.name, s.rate_hz) for s in file.signals] == [("", 10), ("2Hz", 2)]
     assert file.epoch_s == NOON_S
-    assert "1 annotation: 'stumble'" in " ".join(file.warnings)
     path.write_bytes(path.read_bytes().replace(b"EDF+C", b"EDF+D").replace(b"+2\x14", b"+9\x14"))
     assert read_file(path).signals[1].times.tolist() == [0, 0.5, 1, 1.5, 9, 9.5]
+
+
+def test_edf_annotations_become_labels_beside_their_samples(tmp_path):
+    (tmp_path / "early.csv").write_text("time,x\n2024-03-15T11:59:50,1\n2024-03-15T11:59:51,2\n")
+    with Project(tmp_path / "project", create=True) as project:
+        project.import_files([edf(tmp_path / "a.edf"), tmp_path / "early.csv"], "walk")
+        project.import_files(tmp_path / "a.edf", "walk", offset_s=7)  # it is there already
+        labels = project.data("walk").labels
+    assert sorted(label[:4] for tier in labels.values() for label in tier) == [
+        ("annotations", 10.5, 12.5, "walk"),
+        ("events", 11, 11, "stumble"),
+    ]
 
 
 def imported(tmp_path, data, **options):

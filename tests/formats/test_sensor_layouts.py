@@ -221,3 +221,14 @@ def test_a_second_table_is_not_joined_to_the_first(read):
     rows = "".join(f"0.{i},1,2\n" for i in range(9))
     with pytest.raises(WorkbenchError, match="line 14: another table"):
         read(f"t,a,b\n{rows}\nMarkers\nt,x,y\n{rows}")
+
+
+@pytest.mark.parametrize(("last", "is_gap"), [("3,4,7", True), ("-2,4,2", False)])
+def test_an_insole_that_reports_minus_one_throughout_has_a_gap(tmp_path, last, is_gap):
+    """Unless it goes below zero elsewhere, since -1 may then be a reading."""
+    header = "time [s],L heel [N],L toe [N],L force [N],acc x [g]"
+    (tmp_path / "a.csv").write_text(f"{header}\n0,5,6,11,1\n0.01,-1,-1,0,-1\n0.02,{last},1\n")
+    file = read_sensor_table(tmp_path / "a.csv")
+    expected = [np.nan] * 3 if is_gap else [-1, -1, 0]
+    np.testing.assert_array_equal(file.signals[0].values[1], [*expected, -1])
+    assert any("-1" in warning for warning in file.warnings) == is_gap

@@ -93,3 +93,8 @@ def test_a_diary_finds_its_subjects_recording_by_the_clock(workspace, tmp_path):
     assert "left out 1 label" in import_files(workspace, [diary]).warnings[0]
     found = [[i[1:3] for i in workspace.tables.labels(key)] for key in workspace.recordings]
     assert found == [[], [(-30, 30)]]
+
+
+def test_a_study_table_with_tabs_has_the_say_too(tmp_path):
+    (make(tmp_path, "a.csv") / "Study.TSV").write_text("recording\tfile\nmorning\ta.csv\n")
+    assert [request.recording for request in propose_folder(tmp_path)[0]] == ["morning"]

@@ -110,3 +110,10 @@ def test_every_real_study_imports_as_it_stands(project, real_data, study, record
     project.import_study(real_data / study / "study.csv")
     assert len(project.recordings) == recordings
     assert all(project.data(name).find("angular_rate") for name in project.recordings)
+
+
+def test_a_study_table_says_which_columns_it_ignores(project):
+    files = dated("a.csv", 10), dated("b.csv", 11)
+    study = write("study.csv", "recording,file,offset", *(f"r,{file},2.5" for file in files))
+    warnings = project.import_study(study)
+    assert warnings.count("study.csv: Ignored unknown columns: offset.") == 1

@@ -1,4 +1,4 @@
-"""EDF, EDF+ and BDF recordings: a signal for each sampling rate."""
+"""EDF, EDF+ and BDF recordings: a signal for each sampling rate, and their annotations."""
 
 from __future__ import annotations
 
@@ -14,11 +14,12 @@ from workbench.formats.channel_guess import guess_channel
 from workbench.formats.sensor_channels import as_chosen, check_names, with_totals_named
 from workbench.formats.sensor_signals import named_by_rate
 from workbench.formats.text import plain_source, problem, reading
-from workbench.model.files import ReadOptions, SensorFile
+from workbench.model.files import AnnotatedSensorFile, LabelRow, ReadOptions, SensorFile
 from workbench.model.job import Job
 from workbench.model.signal import Signal
 from workbench.model.wording import counted, listed
 
+_INTERVALS, _POINTS = "annotations", "events"  # tiers
 _BDF = b"\xffBIOSEMI"
 _HEADER = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}([ \d]\d\D[ \d]\d\D.{2}){2}")
 _RECORD_ONSET = re.compile(rb"[+-]\d+(?:\.\d+)?(?=\x14\x14)")
@@ -41,13 +42,14 @@ def read_edf(path: Path, options: ReadOptions, job: Job) -> SensorFile:
             notes: list[str] = []
             signals = _signals(path, recording, options, job)
             epoch_s = _start(recording, notes)
-            notes += _annotations(recording)
+            annotations = _annotations(recording, notes)
     except (ValueError, ArithmeticError, LookupError, TypeError, StopIteration):
         raise problem(path, "the EDF or BDF file is damaged", "Export or copy it again") from None
     notes += [str(w.message) for w in caught if "edfio" in w.filename]
     if options.rate_hz:
         notes.append(f"The file's own rates were used in place of {options.rate_hz:g} Hz.")
-    return SensorFile(signals, len(signals[0].times), epoch_s, warnings=tuple(dict.fromkeys(notes)))
+    rows, distinct = len(signals[0].times), tuple(dict.fromkeys(notes))
+    return AnnotatedSensorFile(signals, rows, epoch_s, warnings=distinct, annotations=annotations)
 
 
 def _signals(path: Path, recording: Any, options: ReadOptions, job: Job) -> tuple[Signal, ...]:
@@ -96,10 +98,19 @@ def _start(recording: Any, notes: list[str]) -> float | None:
     return float(start.replace(tzinfo=UTC).timestamp())
 
 
-def _annotations(recording: Any) -> list[str]:
+def _annotations(recording: Any, notes: list[str]) -> tuple[LabelRow, ...]:
+    """Points have a tier of their own, since they often lie inside an interval."""
     try:
-        texts = [annotation.text for annotation in recording.annotations]
+        found = recording.annotations
     except ValueError:
-        return ["The annotations are damaged, and were left out."]
-    kinds = listed([repr(text[:30]) for text in dict.fromkeys(texts)])
-    return [f"Left out {counted(len(texts), 'annotation')}: {kinds}."] if texts else []
+        notes.append("The annotations are damaged, and were left out.")
+        return ()
+    rows = tuple(
+        LabelRow(_INTERVALS if length_s else _POINTS, start_s, start_s + (length_s or 0), text)
+        for start_s, length_s, text in found
+        if text.strip()
+    )
+    if rows:
+        tiers = listed(repr(row.tier) for row in rows)
+        notes.append(f"Took {counted(len(rows), 'annotation')} as labels, on {tiers}.")
+    return rows

@@ -13,6 +13,7 @@ import numpy as np
 from workbench.formats.columns import Body
 from workbench.formats.device_notes import stated_rate, with_device_notes
 from workbench.formats.frames import frame_body, frame_layout
+from workbench.formats.insole_dropouts import blank_dropouts
 from workbench.formats.label_table import is_label_table, read_label_table
 from workbench.formats.opening import open_table
 from workbench.formats.parquet import is_parquet, read_parquet
@@ -80,6 +81,8 @@ def _read(layout: Layout, parse: Callable[[TimePlan], Body], options: ReadOption
     with np.errstate(all="ignore"):
         make = timed_signals if plan.bases else untimed_signals
         content = make(layout, body, plan, channels, options, rate_hz, warnings)
+        for signal in content.signals:
+            blank_dropouts(signal, warnings)
         signals = tuple(map(with_totals_named, content.signals))
     main = signals[0]
     if options.rate_hz and abs(main.rate_hz / options.rate_hz - 1) > 0.02:

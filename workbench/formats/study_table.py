@@ -32,6 +32,7 @@ class StudyRow:
     offset_s: float | None = None
     annotator: str = ""
     options: ReadOptions = field(default_factory=ReadOptions)
+    table_warnings: tuple[str, ...] = ()  # the same on every row
 
 
 def is_study_table(path: Path) -> bool:
@@ -78,6 +79,7 @@ def _study_row(table: NamedTable, record: Record) -> StudyRow:
             date_order=_choice(table, record, "date_order", DATE_ORDERS, "dmy or mdy"),
             sheet=cells["sheet"] or None,
         ),
+        table_warnings=tuple(f"{table.path.name}: {text}" for text in table.warnings),
     )
 
 

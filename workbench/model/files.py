@@ -60,6 +60,13 @@ class LabelRow(NamedTuple):
 
 
 @dataclass(frozen=True)
+class AnnotatedSensorFile(SensorFile):
+    """With labels of its own, in the same time as its samples."""
+
+    annotations: tuple[LabelRow, ...] = ()
+
+
+@dataclass(frozen=True)
 class LabelFile:
     rows: tuple[LabelRow, ...]
     warnings: tuple[str, ...] = ()

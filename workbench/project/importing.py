@@ -49,6 +49,7 @@ def import_files(
 
 def commit_import(workspace: Workspace, staged: Sequence[StagedFile]) -> ImportResult:
     result = ImportResult(failures=[file for file in staged if file.problem])
+    result.warnings += dict.fromkeys(text for f in staged for text in f.request.table_warnings)
     staged = [file for file in staged if not file.problem]
     if result.failures and not staged:
         raise WorkbenchError(result.failures[0].problem)
@@ -130,9 +131,11 @@ class _RecordingImport:
         self._settle_zero()
         labels = LabelImport(self._workspace, self._recording, self._result.warnings)
         for file in self._files:
-            for stream in file.streams:
-                self._add_stream(file, stream)
+            added = [self._add_stream(file, stream) for stream in file.streams]
             labels.add(file)
+            if file.annotations and added[0]:
+                request = replace(file.request, offset_s=added[0].clock.offset_s)
+                labels.add(StagedFile(request, labels=file.annotations))
         self._result.labels += labels.count
         recording = self._recording
         if recording != self._before:
@@ -179,7 +182,8 @@ class _RecordingImport:
                 self._records.append(RecordChange(stream, self._streams[name]))
         self._recording = replace(self._recording, epoch_s=min(dates))
 
-    def _add_stream(self, file: StagedFile, stream: Stream) -> None:
+    def _add_stream(self, file: StagedFile, stream: Stream) -> Stream | None:
+        """Returns it as placed, unless the recording has it already."""
         for name in numbered(stream.name):
             if name not in self._streams:
                 break
@@ -187,7 +191,7 @@ class _RecordingImport:
                 file.warn(
                     self._result.warnings, f"already imported as '{name}', so it was skipped."
                 )
-                return
+                return None
             if file.request.stream:
                 raise WorkbenchError(
                     f"{file.request.path}: '{self._recording.name}' has a stream '{name}' "
@@ -202,6 +206,7 @@ class _RecordingImport:
         self._streams[name] = stream
         self._records.append(RecordChange(None, stream))
         self._result.streams += 1
+        return stream
 
     def _is_same(self, new: Stream, old: Stream) -> bool:
         folder = self._workspace.folder

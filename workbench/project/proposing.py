@@ -34,6 +34,7 @@ _ROLE = re.compile(
 )
 _SUBJECT = re.compile(r"(?<![a-z])(sub(j(ect)?)?|participant|patient|user|vp|s|p)[-_ ]?\d+", re.I)
 _WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[^\WA-Z_]+")
+_TABLES = (".csv", ".tsv", ".xlsx")
 _PACKED = (".gz", ".bz2", ".xz", ".zst")
 _NO_DATA = re.compile(
     r"(^(readme|licen[sc]e|credits|changes|thumbs\.db|desktop\.ini|~\$)|_channels\.tsv$|"
@@ -49,8 +50,8 @@ def propose_folder(
 
     `only` restricts it to some files and folders within.
     """
-    for table in () if only else sorted(folder.glob("*.csv")):
-        if is_study_table(table):
+    for table in () if only else sorted(folder.iterdir()):
+        if table.suffix.lower() in _TABLES and is_study_table(table):
             return study_requests(table), []
     files = _files_among(only or list(folder.iterdir()))
     passed = {

@@ -19,6 +19,7 @@ from workbench.formats.reading import check_exists
 from workbench.formats.study_table import read_study_table
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import (
+    AnnotatedSensorFile,
     AudioFile,
     FileContent,
     LabelFile,
@@ -49,6 +50,7 @@ class ImportRequest:
     options: ReadOptions = field(default_factory=ReadOptions)
     channels: Mapping[int, Channel] = field(default_factory=dict)  # corrections, by position
     content: FileContent | None = None  # if it has been read already
+    table_warnings: tuple[str, ...] = ()  # about the study table that lists it
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class StagedFile:
     streams: tuple[Stream, ...] = ()  # still without their recording and clock
     labels: tuple[LabelRow, ...] = ()
     protocol: tuple[ProtocolRow, ...] = ()
+    annotations: tuple[LabelRow, ...] = ()  # in the first stream's own time
     warnings: tuple[str, ...] = ()
     dated: bool = False  # the labels' times are Unix times
     problem: str = ""
@@ -77,7 +80,16 @@ class StagedFile:
 def study_requests(table: Path) -> list[ImportRequest]:
     check_exists(table)
     return [
-        ImportRequest(r.path, r.recording, r.subject, r.stream, r.offset_s, r.annotator, r.options)
+        ImportRequest(
+            r.path,
+            r.recording,
+            r.subject,
+            r.stream,
+            r.offset_s,
+            r.annotator,
+            r.options,
+            table_warnings=r.table_warnings,
+        )
         for r in read_study_table(table)
     ]
 
@@ -125,6 +137,8 @@ def _stage_file(folder: Folder, request: ImportRequest, written: list[str], job:
         return Stream(written[-1], "", name, "sensor", request.path.name, *ends, float(rate_hz))
 
     notes = list(content.warnings)
+    if isinstance(content, AnnotatedSensorFile):
+        staged = replace(staged, annotations=content.annotations)
     if isinstance(content, VideoFile):
         rate_hz = len(content.times) / content.duration_s if content.duration_s else 1.0
         video = new_stream(content.times, rate_hz)

@@ -29,8 +29,10 @@ def is_audacity(head: str) -> bool:
     if not rows or any(is_number(cell) for cells in rows for cell in cells[3:]):
         return False
     # One bad line in ten is let through, so that reading can name it. A header is not.
+    exact = all(_AUDACITY_TIME.fullmatch(cell) for cells in rows for cell in cells[:2])
+    spared = max(len(lines) / 10, exact and len(rows) > 1)  # in a short file, only if much alike
     is_header = not any(is_number(cell) for cell in lines[0].cells[:2])
-    if is_header or sum(start <= end for start, end in spans) < 0.9 * len(lines):
+    if is_header or len(lines) - sum(start <= end for start, end in spans) > spared:
         return False
     if all(_WITH_TIER.fullmatch("\t".join(cells[2:])) for cells in rows):
         return True
@@ -43,7 +45,6 @@ def is_audacity(head: str) -> bool:
     texts = [cells[2].strip() for cells in rows if len(cells) > 2]
     if any(text and not is_number(text) for text in texts):
         return len(steps) < 20 or overlaps < 0.95 * len(steps) or "\\\t" in head
-    exact = all(_AUDACITY_TIME.fullmatch(cell) for cells in rows for cell in cells[:2])
     numbered = len(texts) == len(rows) and all(not text or text.isdecimal() for text in texts)
     return exact and numbered and overlaps <= len(steps) / 2 and delimiter_of(head) == "\t"
 
