@@ -89,3 +89,12 @@ def test_mistakes_are_named(project, options, message):
     with pytest.raises(WorkbenchError, match=rf"^out\.csv: .*{message}"):
         project.export("out.csv", **options)
     assert not Path("out.csv").exists()
+
+
+def test_a_default_rate_that_blows_the_table_up_is_not_taken(project):
+    Path("daily.csv").write_text("time [s],z\n" + "".join(f"{i * 86400},{i}\n" for i in range(40)))
+    project.import_files("daily.csv", "r")
+    with pytest.raises(WorkbenchError, match=r"100 Hz.*values.*--rate"):
+        project.export("out.parquet")
+    project.export("out.parquet", rate_hz=0.001)
+    assert len(pl.read_parquet("out.parquet")) == 3370

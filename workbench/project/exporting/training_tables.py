@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 DEFAULT_WINDOW_S = 2.0
 _MOST_SAMPLES = 10**9
 _MOST_WINDOW_CELLS = 5 * 10**7
+_MANY_VALUES, _MOST_GROWTH = 2 * 10**8, 5  # a table beyond both needs its rate to be given
 _BLOCK_CELLS = 2 * 10**6  # tables are made in blocks, so that memory stays small
 _PIECE_CELLS = 2 * 10**7  # of a table of windows, in what a worker hands back
 _LEADING = ("recording", "subject", "time_s", "start_s", "end_s", "coverage")
@@ -135,6 +136,8 @@ class Table:
         self._size = round((sampling.window_s or 0) * self._rate_hz)  # of a window, in samples
         self._step = (sampling.step_s or 0) * self._rate_hz
         self._check_size(path, max(part.grid(self._rate_hz)[1] for part in parts))
+        if sampling == Sampling():
+            self._check_growth(path, parts)
         taken = {*_LEADING, *self._channels}
         taken |= {f"{name}_{s}" for name in self._channels for s in training_rows.STATISTICS}
         self._tiers: dict[str, tuple[str, str]] = {}  # the columns for its label and its share
@@ -165,6 +168,18 @@ class Table:
         if self._size * len(self._channels) > _MOST_WINDOW_CELLS:
             cause = f"{rate} a window has over {_MOST_WINDOW_CELLS:,} values"
             raise problem(path, cause, "Pass a shorter --window or a lower --rate")
+
+    def _check_growth(self, path: Path, parts: list[Part]) -> None:
+        """One fast stream would have all the slow ones written at its rate."""
+        values = len(self._channels) * sum(part.grid(self._rate_hz)[1] for part in parts)
+        streams = (stream for part in parts for stream in part.streams)
+        recorded = sum(((s.last_s - s.first_s) * s.rate_hz + 1) * len(s.channels) for s in streams)
+        if values > max(_MANY_VALUES, _MOST_GROWTH * recorded):
+            cause = (
+                f"at the fastest stream's {self._rate_hz:.6g} Hz the table would hold {values:,} "
+                f"values, {values / recorded:,.0f} times as many as were recorded"
+            )
+            raise problem(path, cause, "Pass a lower --rate, or this one if you mean it")
 
     @property
     def layout(self) -> tuple[object, ...]:
@@ -256,10 +271,9 @@ class Table:
         if (track := part.tracks.get(tier)) is None:
             return np.full(len(times), -1), np.full(len(times), -1), []
         index = training_rows.labels_at(track, times, self._rate_hz)
-        used, inverse = np.unique(index, return_inverse=True)
-        texts: dict[str, int] = {}
-        codes = [-1 if i < 0 else texts.setdefault(track.items[i].label, len(texts)) for i in used]
-        return index, np.array(codes)[inverse], list(texts)
+        codes = np.full(len(times), -1)
+        texts, codes[index >= 0] = track.items[index[index >= 0]].classes(lambda i: i.label)
+        return index, codes, texts
 
     def _numbers(self, name: str, values: np.ndarray) -> pl.Series:
         import polars as pl
