@@ -1,6 +1,7 @@
 """Exports come back as they went, and other programs' libraries read them."""
 
 import json
+import os
 import zipfile
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -159,3 +160,26 @@ def test_a_failure_leaves_every_file_as_it_was(project, workspace, registry):
     with pytest.raises(WorkbenchError, match=r"out\.walk 2\.x.*No space"):
         project.export("out.x")
     assert set(Path().iterdir()) == before and Path("out.walk.x").read_text() == "old"
+
+
+def test_an_export_clears_away_what_a_killed_one_left(project):
+    old, running, foreign = (Path(f".export-{end}") for end in ("a" * 16, "b" * 16, "settings"))
+    for folder in (old, running, foreign):
+        folder.mkdir()
+        (folder / "out.csv").touch()
+        os.utime(folder, (0, 0))
+    for folder in (old, foreign):
+        os.utime(folder / "out.csv", (0, 0))
+    project.export("out.csv")
+    assert set(Path().glob(".export-*")) == {running, foreign}
+
+
+@pytest.mark.parametrize("command", [["export"], ["gait", "--csv"], ["gait", "--cycles"]])
+def test_no_table_replaces_an_imported_file_in_any_spelling(project, workspace, command):
+    """On Windows and macOS, both names lead to the same file."""
+    for name in ("imu.csv", "IMU.csv"):
+        Path(name).write_text(samples := "time [s],x\n0,1\n0.01,2\n")
+    project.import_files("imu.csv", "walk")
+    arguments = [command[0], str(workspace.path), *command[1:], "IMU.csv"]
+    assert "cannot be overwritten" in CliRunner().invoke(workbench, arguments).output
+    assert Path("IMU.csv").read_text() == samples

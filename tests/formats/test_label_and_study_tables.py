@@ -9,6 +9,7 @@ from workbench.formats.label_table import is_label_table, read_label_table, writ
 from workbench.formats.study_table import StudyRow, is_study_table, read_study_table
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelRow, ReadOptions
+from workbench.store.durable import drafted
 
 HEADER = "tier,start_s,end_s,label\n"
 TEXT = st.text() | st.text("'=+-@ \t\r\n\",;#\0\x1a", max_size=4)
@@ -57,8 +58,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 
     path = tmp_path / "out.csv"
     path.write_text("old")
-    with pytest.raises(WorkbenchError, match=r"out\.csv.*No space"):
-        write_csv(path, ["a"], rows())
+    with pytest.raises(WorkbenchError, match=r"out\.csv.*No space"), drafted(path) as draft:
+        write_csv(draft, ["a"], rows())
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 

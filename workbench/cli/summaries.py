@@ -29,11 +29,14 @@ def gait(
 ) -> None:
     """Summarise cycles, stride times, swing shares and bouts by activity."""
     from workbench.project.charts import gait_chart, save_chart
+    from workbench.project.exporting import check_target
     from workbench.project.gait_summary import COLUMNS, gait_summary
     from workbench.project.selecting import select_recordings
 
     with common.opened(project) as workspace:
         chosen = select_recordings(workspace, names, subjects)
+        for path in filter(None, (table, cycles)):
+            check_target(workspace, path)
         summary = gait_summary((r, workspace.sheet(r.id)) for r in chosen)
     if plot:
         save_chart(gait_chart(summary), plot)

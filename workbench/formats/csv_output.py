@@ -4,12 +4,8 @@ from __future__ import annotations
 
 import csv
 import re
-import secrets
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
-
-from workbench.formats.text import problem
 
 # Text that already begins with apostrophes gets one more, so that the escape can be undone.
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -28,23 +24,11 @@ def unescape_text(text: str) -> str:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write UTF-8 with None as an empty cell. A failure leaves any earlier file as it was."""
-    temporary = path.parent / f".{secrets.token_hex(8)}.tmp"
-    try:
-        with temporary.open("x", encoding="utf-8", errors="replace", newline="") as file:
-            writer = csv.writer(file)
-            writer.writerow(map(_cell, header))
-            writer.writerows(map(_cell, row) for row in rows)
-        temporary.replace(path)
-    except OSError as error:
-        raise problem(
-            path,
-            f"the file cannot be written ({error.strerror})",
-            "Choose a writable folder with free space, and close the file in other programs",
-        ) from None
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
+    """Write UTF-8 with None as an empty cell."""
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(_cell, header))
+        writer.writerows(map(_cell, row) for row in rows)
 
 
 def _cell(value: object) -> object:

@@ -16,6 +16,7 @@ from workbench.model import gait
 from workbench.model.recording import Recording
 from workbench.model.sheet import Sheet
 from workbench.model.signal import FEET, Side
+from workbench.store.durable import drafted
 
 NO_ACTIVITY = "(none)"
 COLUMNS = {
@@ -63,14 +64,16 @@ class GaitSummary:
         return [[_text(key, value) for key, value in row.items()] for row in self.rows()]
 
     def write(self, path: Path) -> None:
-        write_csv(path, list(COLUMNS), (list(row.values()) for row in self.rows()))
+        with drafted(path) as draft:
+            write_csv(draft, list(COLUMNS), (list(row.values()) for row in self.rows()))
 
     def write_cycles(self, path: Path) -> None:
         rows = (
             (recording.name, recording.subject, side, cycle.activity, *map(_rounded, cycle[1:4]))
             for recording, side, cycle in self.cycles
         )
-        write_csv(path, _CYCLE_COLUMNS, rows)
+        with drafted(path) as draft:
+            write_csv(draft, _CYCLE_COLUMNS, rows)
 
 
 def gait_summary(sheets: Iterable[tuple[Recording, Sheet]]) -> GaitSummary:

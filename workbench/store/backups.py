@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from workbench.model.errors import WorkbenchError
-from workbench.store.durable import PARTIAL_PATTERN, drafted, make_folders
+from workbench.store.durable import PARTIAL_PATTERN, drafted, make_folders, sweep
 from workbench.store.errors import RESTORE, Unreadable, explained
 from workbench.store.snapshots import connect, copy_database, faults
 from workbench.store.trust import confined, is_inside
@@ -23,7 +23,6 @@ from workbench.store.trust import confined, is_inside
 BACKUPS = "backups"
 ROUTINE = "routine"  # the other reasons name what was about to happen
 INTERVAL_S = 600
-ABANDONED_S = 3600  # a file that nothing has written to for so long is not being worked on
 _QUICK_BYTES = 20e6  # copied in the blink of an eye
 _ROOM_BYTES, _ROOM_COPIES = 200e6, 5  # all backups together take the larger of these
 _STAMP = "%Y%m%dT%H%M%S.%fZ"
@@ -159,7 +158,7 @@ class Backups:
     def _take(self, reader: sqlite3.Connection, reason: str) -> None:
         try:
             with closing(reader), explained(self._database):
-                self._sweep()
+                sweep(backup_folder(self._project), PARTIAL_PATTERN)
                 pages, size = (
                     reader.execute(f"PRAGMA page_{what}").fetchone()[0]
                     for what in ("count", "size")
@@ -174,9 +173,3 @@ class Backups:
                     backup.path.unlink()
         except (WorkbenchError, OSError) as error:
             self.problem, self._taken = f"No backup could be taken. {error}", None
-
-    def _sweep(self) -> None:
-        for draft in backup_folder(self._project).glob(PARTIAL_PATTERN):
-            with suppress(OSError):
-                if time.time() - draft.lstat().st_mtime > ABANDONED_S:
-                    draft.unlink()

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import errno
 import os
-from collections.abc import Iterator
+import shutil
+import time
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -13,6 +15,8 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.recording import new_id
 
 PARTIAL_PATTERN = "[0-9a-f]" * 16 + ".partial*"  # with what SQLite puts beside such a file
+EXPORT_PATTERN = ".export-" + "[0-9a-f]" * 16
+ABANDONED_S = 3600  # a draft that nothing has written to for so long is not being worked on
 
 
 @contextmanager
@@ -28,14 +32,50 @@ def drafted(path: Path) -> Iterator[Path]:
     draft = path.with_name(f"{new_id()}.partial")
     try:
         yield draft
-        flush_file(draft)
-        draft.replace(path)
-        flush_folder(path.parent)
+        put_in_place({draft: path})
     except OSError as error:
         raise unwritable(path, error) from error
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def export_folder(parent: Path) -> Iterator[Path]:
+    """For several drafts. Files from a `TemporaryDirectory` would stay private on Windows."""
+    sweep(parent, EXPORT_PATTERN)
+    folder = parent / f".export-{new_id()}"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def put_in_place(targets: Mapping[Path, Path]) -> None:
+    """Move each draft to its target, once all are on the disk."""
+    for draft in targets:
+        flush_file(draft)
+    for draft, target in targets.items():
+        draft.replace(target)
+    for folder in {target.parent for target in targets.values()}:
+        flush_folder(folder)
+
+
+def sweep(folder: Path, pattern: str) -> None:
+    """Delete the drafts that a killed program has left."""
+    for draft in folder.glob(pattern):
+        with suppress(OSError):
+            written = max(path.lstat().st_mtime for path in (draft, *draft.glob("*")))
+            if time.time() - written > ABANDONED_S:
+                delete(draft)
+
+
+def delete(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def make_folders(root: Path, *parts: str) -> None:
@@ -75,7 +115,9 @@ def remedy_for(error: OSError) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return "Free some disk space, and try again."
     if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
-        return "Check your permissions, or work in a folder of your own."
+        return (
+            "Check your permissions, close it in other programs, or work in a folder of your own."
+        )
     if error.errno == errno.ENOENT:
         return "Check the path, and whether the folder has been moved."
     return "Check the path, the free space and your permissions."

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
 import time
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from workbench.model.errors import WorkbenchError
-from workbench.store.backups import ABANDONED_S, BACKUPS
-from workbench.store.durable import PARTIAL_PATTERN
+from workbench.store.backups import BACKUPS
+from workbench.store.durable import ABANDONED_S, EXPORT_PATTERN, PARTIAL_PATTERN, delete
 from workbench.store.trust import is_inside
 
 SPARED = "spared"  # the setting with the ids that a state in the backups may need
@@ -30,7 +29,7 @@ def find_leftovers(root: Path, needed: Collection[str]) -> list[Path]:
     folders = [root, root / BACKUPS, root / "models", *root.glob("plugins/*")]
     folders += [path for _, path in _by_id(root) if path not in unowned]
     drafts = [draft for folder in folders for draft in folder.glob(PARTIAL_PATTERN)]
-    found = (*unowned, *drafts, *root.glob(".export-????????"))
+    found = (*unowned, *drafts, *root.glob(EXPORT_PATTERN))
     return sorted(path for path in found if is_inside(path, root) and not path.is_symlink())
 
 
@@ -47,10 +46,7 @@ def delete_leftovers(paths: Collection[Path]) -> None:
                 "Nothing was deleted. Try again later."
             )
     for path in paths:
-        if path.is_dir():
-            shutil.rmtree(path)
-        else:
-            path.unlink(missing_ok=True)
+        delete(path)
 
 
 def _by_id(root: Path) -> Iterator[tuple[str, Path]]:
