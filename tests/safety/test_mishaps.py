@@ -1,6 +1,7 @@
 import os
 import shutil
 import sqlite3
+import sys
 from contextlib import ExitStack, closing
 
 import numpy as np
@@ -22,6 +23,7 @@ from workbench.project.checking import check_project
 from workbench.project.copying import copy_project
 from workbench.project.viewing import pyramid_of
 from workbench.project.workspace import Workspace, is_project
+from workbench.store import drives
 
 
 def test_an_edit_on_a_full_disk_is_refused_whole_and_works_later(workspace, labeler):
@@ -172,3 +174,30 @@ def test_an_interrupted_hand_out_is_no_project_and_can_be_made_again(run, study,
     assert not is_project(out)
     run("handout", study, out, "--annotator", "b")
     assert check_project(out).findings == [] and not (out / "unfinished-project").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="others keep no such table of mounts")
+@pytest.mark.parametrize(("kind", "is_shared"), [("nfs4", True), ("cifs", True), ("vfat", False)])
+def test_a_network_drive_gets_no_write_ahead_log(study, tmp_path, monkeypatch, kind, is_shared):
+    """Its index is shared memory, which a second computer would not see."""
+    path = shutil.copytree(study, tmp_path / "our lab" / "study")
+    mounts = tmp_path / "mounts"
+    mounts.write_text(f"a / ext4 rw\nb {tmp_path}/our\\040lab {kind} rw\nc {tmp_path}/our nfs rw\n")
+    monkeypatch.setattr(drives, "_MOUNTS", mounts)
+    with closing(Workspace(path)) as first, closing(Workspace(path)) as second:
+        add_recording(first, "second")
+        assert len(second.recordings) == 2
+        assert (path / "project.sqlite-wal").exists() != is_shared
+
+
+def test_a_project_that_fails_to_open_is_let_go(study):
+    """Windows could not otherwise move it aside for a restore."""
+    run_sql(study, "REPLACE INTO settings VALUES ('handout', '{')")
+    with pytest.raises(WorkbenchError, match="damaged") as caught:
+        Workspace(study)
+    assert caught.traceback and not (study / "project.sqlite-wal").exists()
+
+
+def test_tidying_spares_a_folder_that_only_looks_like_an_exports(study):
+    (study / ".export-settings").mkdir()
+    assert not check_project(study).leftovers

@@ -20,12 +20,13 @@ from workbench.model.sound import SOUND_RATE_HZ, with_sound_tracks
 from workbench.model.wording import counted, file_size, listed, stream_title
 from workbench.project.backups import project_folder
 from workbench.project.log_replay import Replay
-from workbench.project.workspace import Workspace, progress_of
+from workbench.project.workspace import Workspace
 from workbench.store.backups import backups_of
 from workbench.store.codec import key_of
 from workbench.store.errors import RESTORE, NewerFormat, Unreadable
 from workbench.store.leftovers import SPARED, delete_leftovers, find_leftovers, size_of
 from workbench.store.snapshots import faults
+from workbench.store.tables import Progress
 
 
 class Finding(NamedTuple):
@@ -182,7 +183,7 @@ class _Check:
                     place = f"on '{tier}' at {clash.start_s:.3f} s"
                     self._found("overlaps", f"Labels of {name} overlap {place}. {RESTORE}")
             tables.layer = layer
-            stored, true = tables.progress()[key], progress_of(sheet)
+            stored, true = tables.progress()[key], Progress.of(sheet)
             if stored != true:
                 # A change to the scheme can alter what waits, which is recounted at the next edit.
                 self._found(

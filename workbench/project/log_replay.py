@@ -9,9 +9,8 @@ from dataclasses import dataclass, field
 from workbench.model.edits import FINAL, Edit, Record
 from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Label, Review
+from workbench.project.sheet_cache import Place
 from workbench.store.codec import key_of
-
-Place = tuple[str, str]  # a recording and a layer
 
 
 @dataclass

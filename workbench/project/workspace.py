@@ -11,7 +11,6 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
-from workbench.model.accepting import pending_count
 from workbench.model.edits import FINAL, WHOLE_PROJECT, Edit, LabelChange, LogEntry, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.gait import CONTEXT_TIERS
@@ -21,6 +20,7 @@ from workbench.model.rows import Rows
 from workbench.model.scheme import Scheme, gait_scheme
 from workbench.model.sheet import Sheet
 from workbench.model.track import uses_of
+from workbench.project.sheet_cache import SheetCache
 from workbench.store.backups import backups_of
 from workbench.store.connection import DATABASE_NAME, Connection
 from workbench.store.folder import Folder
@@ -28,9 +28,6 @@ from workbench.store.log import Log
 from workbench.store.tables import Progress, Tables
 
 Listener = Callable[[Sequence[Edit]], None]
-_SHEETS_KEPT = 8  # however large
-_ROWS_KEPT = 500_000
-_ROWS_A_SHEET = 2_000  # charged for each, which caps their number too
 
 
 def default_annotator() -> str:
@@ -73,9 +70,13 @@ class Workspace:
         self._uncommitted: list[Edit] | None = None
         self._scheme: Scheme | None = None
         self._recordings: dict[str, Recording] | None = None
-        self._sheets: dict[tuple[str, str], Sheet] = {}  # by recording and layer
-        self._newest_id = self.log.newest_id()
-        self.work_as(self.tables.setting("handout"))
+        self._sheets = SheetCache()
+        try:
+            self._newest_id = self.log.newest_id()
+            self.work_as(self.tables.setting("handout"))
+        except BaseException:
+            self.close()  # Windows cannot move an open file aside for a restore
+            raise
 
     @property
     def connection(self) -> Connection:
@@ -133,7 +134,7 @@ class Workspace:
                 self.tables.reviews(recording, layer),
                 ((run, self.suggestions(run.id)) for run in self.runs(recording)),
             )
-        self._keep((recording, layer), sheet)
+        self._sheets.keep((recording, layer), sheet)
         return sheet
 
     def extent(self, recording: str) -> tuple[float, float]:
@@ -233,12 +234,9 @@ class Workspace:
         old = self.sheet(*key)
         sheet = old.changed(*change.rows)
         if any(sheet.labels[tier] is not old.labels[tier] for tier in CONTEXT_TIERS):
-            self._drop_sheets(change.recording)  # every layer shows those
-        self._keep(key, sheet)
+            self._sheets.drop(change.recording)  # every layer shows those
+        self._sheets.keep(key, sheet)
         self.tables.apply_labels(change)
-
-    def _drop_sheets(self, recording: str) -> None:
-        self._sheets = {key: sheet for key, sheet in self._sheets.items() if key[0] != recording}
 
     def _update_progress(self, edit: Edit) -> None:
         touched = {(change.recording, change.layer or FINAL) for change in edit.labels}
@@ -246,7 +244,7 @@ class Workspace:
             layers = (FINAL, self.layer, *self.tables.layers(edit.recording))
             touched.update((edit.recording, layer) for layer in layers)
         for key in touched:
-            self.tables.set_progress(*key, progress_of(self.sheet(*key)))
+            self.tables.set_progress(*key, Progress.of(self.sheet(*key)))
 
     def _apply_record(self, change: RecordChange) -> None:
         record = change.after or change.before
@@ -255,9 +253,10 @@ class Workspace:
         elif isinstance(change.after, Stream):
             _check_name(change.after, self.streams(change.after.recording))
         if isinstance(record, Scheme):
-            self._set_scheme(record)
+            self._sheets.change_scheme(self.scheme, record)
+            self._scheme = record
         elif isinstance(record, Run):
-            self._drop_sheets(record.recording)
+            self._sheets.drop(record.recording)
         elif isinstance(record, Recording) and change.after:
             self.recordings[record.id] = record
         elif isinstance(record, Recording):
@@ -278,33 +277,9 @@ class Workspace:
             records = (RecordChange(self.scheme, scheme),)
             self.commit(Edit("scheme", "Add new labels", records=records, undoable=False))
 
-    def _set_scheme(self, scheme: Scheme) -> None:
-        old, self._scheme = self.scheme, scheme
-        contents = {(t.name, c.name, c.content) for t in scheme.tiers for c in t.classes}
-        if all((t.name, c.name, c.content) in contents for t in old.tiers for c in t.classes):
-            # What is pending cannot have changed, so the sheets need not be read again.
-            self._sheets = {key: replace(s, scheme=scheme) for key, s in self._sheets.items()}
-        else:
-            self._sheets = {}
-
-    def _keep(self, key: tuple[str, str], sheet: Sheet) -> None:
-        is_new = key not in self._sheets
-        self._sheets.pop(key, None)
-        self._sheets[key] = sheet  # last, as the one used most recently
-        # Bounded by rows, so that a study of many small recordings stays at hand.
-        while is_new and len(self._sheets) > _SHEETS_KEPT and self._rows_kept() > _ROWS_KEPT:
-            del self._sheets[next(iter(self._sheets))]
-
-    def _rows_kept(self) -> int:
-        parts = (
-            tracks for sheet in self._sheets.values() for tracks in (sheet.labels, sheet.offered)
-        )
-        return _ROWS_A_SHEET * len(self._sheets) + sum(
-            len(t) for part in parts for t in part.values()
-        )
-
     def _forget(self) -> None:
-        self._scheme, self._recordings, self._sheets = None, None, {}
+        self._scheme = self._recordings = None
+        self._sheets.clear()
         self._newest_id = self.log.newest_id()
 
     def _tell(self, edits: Sequence[Edit]) -> None:
@@ -332,11 +307,6 @@ def opened_or_created(path: Path, annotator: str | None = None) -> Iterator[Work
                 with suppress(OSError):
                     folder.rmdir()
         raise
-
-
-def progress_of(sheet: Sheet) -> Progress:
-    labels = sum(len(track) for tier, track in sheet.labels.items() if tier not in CONTEXT_TIERS)
-    return Progress(labels, pending_count(sheet), sum(map(len, sheet.reviews.values())))
 
 
 def _check_name(record: Recording | Stream, peers: Sequence[Recording | Stream]) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 
 from workbench.model.errors import WorkbenchError
 from workbench.store.backups import ROUTINE, Backups, backups_of, take_backup
+from workbench.store.drives import is_on_network
 from workbench.store.errors import READ_ONLY, RESTORE, Unreadable, code_of, explained, moved_away
 from workbench.store.schema import FORMAT_VERSION, MIGRATIONS
 from workbench.store.snapshots import connect, copy_database, reading
@@ -144,8 +145,11 @@ class Connection:
 
     def _start_journal(self) -> None:
         self.sql.execute("PRAGMA synchronous = FULL")
+        self.sql.execute("PRAGMA checkpoint_fullfsync = ON")  # macOS may otherwise reorder writes
+        # The log's index is shared memory. A second computer would not see it, and overwrite edits.
+        mode = "DELETE" if is_on_network(self.path.parent) else "WAL"
         try:
-            self.sql.execute("PRAGMA journal_mode = WAL")
+            self.sql.execute(f"PRAGMA journal_mode = {mode}")
         except sqlite3.OperationalError as error:  # busy or full, it works with the other kind
             if code_of(error) == "SQLITE_READONLY":
                 raise

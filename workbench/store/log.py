@@ -101,14 +101,14 @@ class Log:
             read_to, actions = 0, Actions()
         newest = self.newest_id()
         rows = self._read(
-            "SELECT log.tier, log.annotator, log.action = ?1, log.id, "
+            "SELECT log.tier, log.annotator, log.action = ?, log.id, "
             "(coalesce(log.start_s, 0) + coalesce(log.end_s, 0)) / 2.0, log.time - earlier.time "
             "FROM log LEFT JOIN log AS earlier "
             "ON earlier.id = log.id - 1 AND earlier.annotator = log.annotator "
-            "WHERE log.id IN (SELECT id FROM log WHERE recording = ?2 AND id > ?4 AND tier != '' "
-            "UNION ALL SELECT edit FROM strokes WHERE recording = ?2 AND edit > ?4) "
-            "AND log.layer = ?3 AND log.id <= ?5",
-            *(STROKE, recording, layer, read_to, newest),
+            "WHERE log.id IN (SELECT id FROM log WHERE recording = ? AND id > ? AND tier != '' "
+            "UNION ALL SELECT edit FROM strokes WHERE recording = ? AND edit > ?) "
+            "AND log.layer = ? AND log.id <= ?",
+            *(STROKE, recording, read_to, recording, read_to, layer, newest),
         )
         actions = actions.including(rows)
         self._actions = (recording, layer, self._uid(newest)), newest, actions

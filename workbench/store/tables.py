@@ -7,10 +7,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar, cast
 
+from workbench.model.accepting import pending_count
 from workbench.model.edits import FINAL, LabelChange, Record, RecordChange
 from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Label, Review, Suggestion
 from workbench.model.rows import Rows
+from workbench.model.sheet import Sheet
 from workbench.model.track import rows_by_tier, uses_of
 from workbench.store import codec
 from workbench.store.connection import Connection
@@ -25,6 +27,13 @@ class Progress(NamedTuple):
     labels: int = 0
     pending: int = 0
     reviews: int = 0
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> Progress:
+        labels = sum(
+            len(track) for tier, track in sheet.labels.items() if tier not in CONTEXT_TIERS
+        )
+        return cls(labels, pending_count(sheet), sum(map(len, sheet.reviews.values())))
 
     @property
     def done(self) -> bool:
