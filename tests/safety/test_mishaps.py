@@ -23,7 +23,8 @@ from workbench.project.checking import check_project
 from workbench.project.copying import copy_project
 from workbench.project.viewing import pyramid_of
 from workbench.project.workspace import Workspace, is_project
-from workbench.store import drives
+from workbench.store import connection, drives
+from workbench.store.backups import backups_of
 
 
 def test_an_edit_on_a_full_disk_is_refused_whole_and_works_later(workspace, labeler):
@@ -201,3 +202,14 @@ def test_a_project_that_fails_to_open_is_let_go(study):
 def test_tidying_spares_a_folder_that_only_looks_like_an_exports(study):
     (study / ".export-settings").mkdir()
     assert not check_project(study).leftovers
+
+
+def test_on_a_network_drive_a_large_edit_and_its_backup_take_turns(study, monkeypatch):
+    monkeypatch.setattr(connection, "is_on_network", lambda folder: True)
+    with closing(Workspace(study)) as workspace:
+        workspace.connection.sql.execute("PRAGMA busy_timeout = 0")
+        with workspace.transaction():  # as in a merge
+            workspace.tables.set_setting("large", "x" * 5_000_000)
+            workspace.connection.backups.start("merge")
+        assert not workspace.connection.backups.problem
+        assert "merge" in {backup.reason for backup in backups_of(study)}

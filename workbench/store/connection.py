@@ -31,7 +31,7 @@ class Connection:
     def __init__(self, path: Path, read_only: bool = False) -> None:
         self.path = path
         self.backups = Backups(path)
-        self._wrote = self._rescued = self.out_of_space = False
+        self._wrote = self._rescued = self._writes_ahead = self.out_of_space = False
         check_database_files(path)
         _refuse_emptied(path)
         self.read_only = read_only or (path.exists() and not _may_write(path, path.parent))
@@ -62,6 +62,7 @@ class Connection:
             self.sql.execute("BEGIN" if self.read_only else "BEGIN IMMEDIATE")
             try:
                 yield
+                self._let_backups_pass()
                 self.sql.execute("COMMIT")
             except sqlite3.DatabaseError as error:
                 if self.read_only and code_of(error) in ("SQLITE_READONLY", "SQLITE_CONSTRAINT"):
@@ -138,8 +139,7 @@ class Connection:
             return
         if 0 < version < FORMAT_VERSION:
             self.backups.start("upgrade")
-            if self.read("PRAGMA journal_mode") != [("wal",)]:  # a reader would bar the writing
-                self.backups.wait()
+            self._let_backups_pass()
         if version < FORMAT_VERSION:
             _migrate(self.sql)
 
@@ -153,6 +153,14 @@ class Connection:
         except sqlite3.OperationalError as error:  # busy or full, it works with the other kind
             if code_of(error) == "SQLITE_READONLY":
                 raise
+        self._writes_ahead = self.sql.execute("PRAGMA journal_mode").fetchall() == [("wal",)]
+        if not self._writes_ahead:  # or a large edit would lock the backup before it out
+            self.sql.execute("PRAGMA cache_spill = OFF")
+
+    def _let_backups_pass(self) -> None:
+        """Without a write-ahead log, nothing can be committed while they read."""
+        if not self._writes_ahead:
+            self.backups.wait()
 
     def _open_to_read(self, held: ExitStack) -> None:
         self.backups.enabled = False
