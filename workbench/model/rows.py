@@ -43,11 +43,13 @@ class Wordings:
         texts = iter(self.listed[code])
         return self.kind._make(0 if name in _LINE_OF else next(texts) for name in self.kind._fields)
 
-    def including(self, other: Wordings) -> Wordings:
-        if other.kind is not self.kind:
-            raise TypeError(f"{self.kind.__name__} and {other.kind.__name__} rows do not mix")
-        new = [] if other is self else [row for row in other.listed if row not in self.codes]
-        return Wordings(self.kind, self.listed + new) if new else self
+    def including(self, *others: Wordings) -> Wordings:
+        for other in others:
+            if other.kind is not self.kind:
+                raise TypeError(f"{self.kind.__name__} and {other.kind.__name__} rows do not mix")
+        theirs = (row for other in others if other is not self for row in other.listed)
+        new = dict.fromkeys(row for row in theirs if row not in self.codes)
+        return Wordings(self.kind, [*self.listed, *new]) if new else self
 
 
 class Rows(Sequence[Item]):
@@ -91,9 +93,8 @@ class Rows(Sequence[Item]):
         filled = [part for part in parts if len(part)]
         if len(filled) < 2:
             return filled[0] if filled else _NONE
-        wordings = max(filled, key=len).wordings  # so that the longest keeps its codes
-        for part in filled:
-            wordings = wordings.including(part.wordings)
+        longest = max(filled, key=len)  # it keeps its codes
+        wordings = longest.wordings.including(*(part.wordings for part in filled))
         table, first = np.concatenate([part.table for part in filled], axis=1), 0
         for part in filled:
             if (codes := part._codes_in(wordings)) is not None:
@@ -173,6 +174,12 @@ class Rows(Sequence[Item]):
         other.table[:2] = self.table[:2]
         for name, values in numbers.items():
             other.numbers(name)[:] = values
+        return other
+
+    def reworded(self, convert: Callable[[Item], Item]) -> Rows[Item]:
+        """A copy with the same numbers. `convert` sees and settles the other fields."""
+        other = self.recast(convert)
+        other.table[_CODE + 1 :] = self.table[_CODE + 1 :]
         return other
 
     def compact(self) -> Rows[Item]:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from workbench.model import gait
 from workbench.model.edits import FINAL, Edit, LabelChange, RecordChange
 from workbench.model.errors import WorkbenchError
+from workbench.model.labels import Label
 from workbench.model.scheme import Scheme
 from workbench.project.workspace import Workspace
 
@@ -60,15 +61,17 @@ def change_scheme(
 def _renaming(
     workspace: Workspace, recording: str, layer: str, renamed: Mapping[Name, Name]
 ) -> LabelChange:
-    own = (
-        i
-        for i in workspace.tables.labels(recording, layer)
-        if layer == FINAL or i.tier not in gait.CONTEXT_TIERS
-    )
-    before = [row for row in own if (row.tier, row.label) in renamed]
-    names = (renamed[row.tier, row.label] for row in before)
-    after = [row._replace(tier=t, label=text) for row, (t, text) in zip(before, names, strict=True)]
-    return LabelChange(recording, tuple(before), tuple(after), layer=layer)
+    def is_renamed(label: Label) -> bool:
+        is_own = layer == FINAL or label.tier not in gait.CONTEXT_TIERS
+        return is_own and (label.tier, label.label) in renamed
+
+    def rename(label: Label) -> Label:
+        tier, text = renamed[label.tier, label.label]
+        return label._replace(tier=tier, label=text)
+
+    labels = workspace.tables.labels(recording, layer)
+    before = labels[labels.where(is_renamed)]
+    return LabelChange(recording, before, before.reworded(rename), layer=layer)
 
 
 def _check_names(scheme: Scheme) -> None:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import cast
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +11,12 @@ from workbench.model import gait, spans
 from workbench.model.clock import Clock
 from workbench.model.edits import FINAL, LabelChange, RecordChange
 from workbench.model.errors import WorkbenchError
-from workbench.model.labels import TIME_DIGITS, Label, Review
+from workbench.model.labels import TIME_DIGITS
 from workbench.model.recording import Run, Stream, new_id
+from workbench.model.rows import Item, Rows
 from workbench.model.scheme import Scheme
 from workbench.model.sheet import Sheet
-from workbench.model.track import Item, Track
+from workbench.model.track import Track, rows_by_tier, times_of
 from workbench.project.workspace import Workspace
 
 LABEL_CHOICES = ("follow", "stay")
@@ -71,37 +71,25 @@ class Following:
         sheet = self._workspace.sheet(self._stream.recording, layer)
         labels, reviews = self._concerned(sheet.labels), self._concerned(sheet.reviews)
         if layer != FINAL:  # the tasks that it shows move with the final labels
-            labels = [label for label in labels if label.tier not in gait.CONTEXT_TIERS]
+            labels = labels[labels.where(lambda label: label.tier not in gait.CONTEXT_TIERS)]
         if not labels and not reviews:
             return None
-        copy_of = self._copy_of
-        return LabelChange(
-            recording=self._stream.recording,
-            layer=layer,
-            labels_before=tuple(labels),
-            labels_after=tuple(
-                label._replace(run=label.run and copy_of.get(label.run, label.run))
-                for label in self._moved(labels)
-            ),
-            reviews_before=tuple(reviews),
-            reviews_after=tuple(
-                review._replace(run=copy_of.get(review.run, review.run))
-                for review in self._moved(reviews)
-            ),
-        )
+        moved_labels = self._moved(labels).reworded(self._of_copy)
+        moved_reviews = self._moved(reviews).reworded(self._of_copy)
+        rows = labels, moved_labels, reviews, moved_reviews
+        return LabelChange(self._stream.recording, *rows, layer)
 
-    def _concerned(self, tracks: dict[str, Track[Item]]) -> list[Item]:
+    def _of_copy(self, item: Any) -> Any:
+        return item._replace(run=self._copy_of.get(item.run, item.run))
+
+    def _concerned(self, tracks: dict[str, Track[Item]]) -> Rows[Item]:
         """What moves, and what stays but refers to a run that is replaced."""
-        return [
-            item
-            for tier, track in tracks.items()
-            for item in track
-            if tier in self._tiers or cast(Label | Review, item).run in self._copy_of
-        ]
+        rows: Rows[Any] = Rows.joined(track.items for track in tracks.values())
+        return rows[rows.where(lambda item: item.tier in self._tiers or item.run in self._copy_of)]
 
     def _copied(self, run: Run) -> Run:
         covered, extent = self._times(np.array(run.spans, float)), self._times(np.array(run.extent))
-        used = {suggestion.tier for suggestion in self._workspace.suggestions(run.id)}
+        used = set(rows_by_tier(self._workspace.suggestions(run.id)))
         if not used <= self._tiers:  # it speaks for tiers that stay, too
             covered = spans.merged(covered, run.spans)
             extent = np.array([min(extent[0], run.extent[0]), max(extent[1], run.extent[1])])
@@ -112,14 +100,11 @@ class Following:
             extent=(float(extent[0]), float(extent[1])),
         )
 
-    def _moved(self, items: Sequence[Item]) -> list[Item]:
-        edges = self._times(np.array([item[1:3] for item in items], float)).tolist()
-        return [
-            cast(Item, item._replace(start_s=start_s, end_s=end_s))
-            if item.tier in self._tiers
-            else item
-            for item, (start_s, end_s) in zip(items, edges, strict=True)
-        ]
+    def _moved(self, items: Rows[Item]) -> Rows[Item]:
+        moves = items.where(lambda item: item.tier in self._tiers)
+        moved = items.compact()  # a copy
+        moved.starts[moves], moved.ends[moves] = self._times(times_of(items))[moves].T
+        return moved
 
     def _times(self, times: np.ndarray) -> np.ndarray:
         """Equal times stay equal and different ones different, even where a jump squeezes them."""
