@@ -1,4 +1,4 @@
-"""Commands about plugins and their models."""
+"""The command for trained models."""
 
 from __future__ import annotations
 

@@ -21,6 +21,7 @@ COMMENT = "^(?:#[^A-Z]|#$|//)"  # but not a spreadsheet's #DIV/0!
 GROUP_SPACE = "[ '’\xa0\u202f]"
 _PLAIN = r"^[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?$"
 _NUMBER = re.compile("|".join([_PLAIN, *GROUPED.values(), SPACED]))
+_STOPWATCH = re.compile(r"(-?)(?:([0-9]{1,6}):)?([0-9]{1,6}):([0-5]?[0-9](?:[.,][0-9]+)?)")
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -59,6 +60,15 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
     if possible == {","} and delimiter == ",":
         return "."  # a spreadsheet that separates by commas does not use them as decimals
     return possible.pop() if len(possible) == 1 else None
+
+
+def parse_stopwatch(cell: str) -> float | None:
+    """The seconds in m:ss.s or h:mm:ss.s."""
+    if not (clock := _STOPWATCH.fullmatch(cell)):
+        return None
+    sign, hours, minutes, seconds = clock.groups("0")
+    total = int(hours) * 3600 + int(minutes) * 60 + float(seconds.replace(",", "."))
+    return -total if sign == "-" else total
 
 
 def parse_number(cell: str, decimal: str | None) -> float | None:

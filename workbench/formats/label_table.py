@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.formats.csv_output import NumberText, unescape_text, write_csv
+from workbench.formats.dialect import parse_stopwatch
 from workbench.formats.named_table import NamedTable, Record, header_names, read_named_table
 from workbench.formats.text import problem
 from workbench.model.files import LabelFile, LabelRow
@@ -18,7 +18,6 @@ _STARTS = {"start", "start_s", "start_ms", "start_time", "begin", "begin_time", 
 _ENDS = {"end", "end_s", "end_ms", "end_time", "stop", "stop_time", "duration"}
 _YES = {"", "true", "yes", "y", "1", "1.0", "wahr", "vrai"}
 _NO = {"false", "no", "n", "0", "0.0", "falsch", "faux"}
-_CLOCK = re.compile(r"(?:([0-9]{1,6}):)?([0-9]{1,6}):([0-5][0-9](?:[.,][0-9]+)?)")
 
 
 def is_label_table(path: Path) -> bool:
@@ -81,8 +80,6 @@ def provenance_in(table: NamedTable, record: Record, row: LabelRow) -> LabelRow:
 
 
 def seconds_in(table: NamedTable, record: Record, column: str) -> float | None:
-    if clock := _CLOCK.fullmatch(record.cells[column].strip()):
-        hours, minutes, seconds = clock.groups("0")
-        return tick(int(hours) * 3600 + int(minutes) * 60 + float(seconds.replace(",", ".")))
-    value = table.number(record, column)
+    value = parse_stopwatch(record.cells[column].strip())
+    value = table.number(record, column) if value is None else value
     return None if value is None else tick(value)

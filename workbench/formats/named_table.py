@@ -179,10 +179,14 @@ def _repeats_header(cells: list[str], header: Header) -> bool:
     )
 
 
+def allow_long_cells() -> None:
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+
+
 def _rows(
     path: Path, lines: list[str], header: Header, verbatim: bool
 ) -> Iterator[tuple[int, list[str]]]:
-    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+    allow_long_cells()
     body = lines[header.skip + 1 :]
     if header.delimiter == " ":
         body = [line.replace("\t", " ").strip() + "\n" for line in body]

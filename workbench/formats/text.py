@@ -215,7 +215,8 @@ def _not_a_table(path: Path, what: str) -> WorkbenchError:
     return problem(path, f"this is {what}, not a text table", "Save or export it as CSV")
 
 
-def _unicode_encoding(raw: bytes, complete: bool) -> str | None:
+def wide_encoding(raw: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the file begins like either."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
@@ -224,6 +225,12 @@ def _unicode_encoding(raw: bytes, complete: bool) -> str | None:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > 0.3 * len(start) and min(even, odd) < 0.05 * len(start):
         return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _unicode_encoding(raw: bytes, complete: bool) -> str | None:
+    if encoding := wide_encoding(raw):
+        return encoding
     try:
         codecs.getincrementaldecoder("utf-8")().decode(raw, final=complete)
     except UnicodeDecodeError:

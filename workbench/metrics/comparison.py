@@ -15,12 +15,12 @@ from workbench.model.labels import Label, Suggestion, tick
 from workbench.model.spans import Spans
 from workbench.model.track import Track, tracks_of
 
-Rows = Iterable[Label | Suggestion | LabelRow]
+Labels = Iterable[Label | Suggestion | LabelRow]
 
 
 def compare_labels(
-    predicted: Rows,
-    reference: Rows,
+    predicted: Labels,
+    reference: Labels,
     tolerance_s: float = TOLERANCE_S,
     within_reference: bool = False,
 ) -> Score:
@@ -34,7 +34,7 @@ def compare_labels(
     return score
 
 
-def _groups(rows: Rows) -> dict[str, list[Track[Label]]]:
+def _groups(rows: Labels) -> dict[str, list[Track[Label]]]:
     labels = (Label(row.tier, tick(row.start_s), tick(row.end_s), row.label) for row in rows)
     groups: dict[str, list[Track[Label]]] = {}
     for tier, track in tracks_of(labels).items():

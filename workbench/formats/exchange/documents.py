@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from workbench.formats.text import problem, reading
+from workbench.formats.text import problem, reading, wide_encoding
 
 LARGEST_BYTES = 256 << 20
 DEEPEST_XML = 64
@@ -23,7 +22,7 @@ def head_of(path: Path) -> str:
             raw = file.read(_HEAD_BYTES)
     except (OSError, ValueError):
         return ""
-    text = raw.decode(_wide_encoding(raw) or "utf-8", errors="replace").lstrip("\ufeff")
+    text = raw.decode(wide_encoding(raw) or "utf-8", errors="replace").lstrip("\ufeff")
     if len(raw) < _HEAD_BYTES:
         return text
     return text[: max(text.rfind("\n"), text.rfind("\r")) + 1] or text
@@ -44,7 +43,7 @@ def read_document(path: Path) -> tuple[str, list[str]]:
         raw = path.read_bytes()
     declared = _DECLARED.match(raw)
     # UTF-8 comes before the declaration, which an editor leaves as it was when it converts a file.
-    for encoding in (_wide_encoding(raw), "utf-8", declared and declared[1].decode()):
+    for encoding in (wide_encoding(raw), "utf-8", declared and declared[1].decode()):
         if encoding:
             try:
                 return raw.decode(encoding).lstrip("\ufeff"), []
@@ -85,15 +84,3 @@ def parse_xml(path: Path, text: str) -> Element:
         cause = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"
         raise problem(path, cause, "Copy or save it again", error.lineno) from None
     return builder.close()
-
-
-def _wide_encoding(raw: bytes) -> str | None:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    start = raw[:256]
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None

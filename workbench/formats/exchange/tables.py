@@ -9,16 +9,19 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from workbench.formats.dialect import PADDING, parse_number
+from workbench.formats.dialect import PADDING, parse_number, parse_stopwatch
 from workbench.formats.exchange.documents import check_size
-from workbench.formats.named_table import NamedTable, header_names, read_named_table
+from workbench.formats.named_table import (
+    NamedTable,
+    allow_long_cells,
+    header_names,
+    read_named_table,
+)
 from workbench.formats.text import problem
 from workbench.model.files import LabelRow
 from workbench.model.labels import tick
 
 _FARTHEST_S = 1e11
-_LONGEST_CELL = 1 << 24
-_STOPWATCH = re.compile(r"(-?)(?:([0-9]{1,6}):)?([0-9]{1,6}):([0-5]?[0-9](?:[.,][0-9]+)?)")
 
 
 class Line(NamedTuple):
@@ -49,7 +52,7 @@ def delimiter_of(text: str) -> str:
 
 def split_lines(text: str) -> list[Line]:
     """The rows that hold anything, for tables that need have no header."""
-    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+    allow_long_cells()
     delimiter = delimiter_of(text)
     lines = io.StringIO(text.rstrip("\0\x1a"), newline="").readlines()
     try:
@@ -63,10 +66,8 @@ def split_lines(text: str) -> list[Line]:
 
 def seconds_of(cell: str) -> float | None:
     """A number with either decimal mark, or h:mm:ss.s."""
-    if clock := _STOPWATCH.fullmatch(cell):
-        sign, hours, minutes, seconds = clock.groups("0")
-        total = int(hours) * 3600 + int(minutes) * 60 + float(seconds.replace(",", "."))
-        return -total if sign == "-" else total
+    if (seconds := parse_stopwatch(cell)) is not None:
+        return seconds
     return parse_number(cell, None if ("," in cell) != ("." in cell) else _last_mark(cell))
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from workbench.model.labels import TICK_S, Label
 from workbench.model.signal import Signal
 from workbench.model.track import Track
+from workbench.signals.pyramid import GAP_STEPS
 
 STATISTICS = ("mean", "std", "min", "max")
-_GAP_STEPS = 1.75  # more than jitter, and less than one lost packet
 
 
 def values_at(signal: Signal, times: np.ndarray, rate_hz: float) -> np.ndarray:
@@ -24,7 +24,7 @@ def values_at(signal: Signal, times: np.ndarray, rate_hz: float) -> np.ndarray:
     after = np.minimum(before + 1, len(own) - 1)
     past_s, step_s = times - own[before], own[after] - own[before]
     on_sample = np.abs(past_s) <= slack_s
-    between = (past_s > 0) & (step_s > 0) & (step_s <= _GAP_STEPS / signal.rate_hz)
+    between = (past_s > 0) & (step_s > 0) & (step_s <= GAP_STEPS / signal.rate_hz)
     weight = (past_s / np.where(between, step_s, np.nan))[:, None]
     with np.errstate(invalid="ignore"):
         result = values[before] + weight * (values[after] - values[before])
