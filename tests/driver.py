@@ -67,12 +67,12 @@ class Driver:
         )
         QTest.mouseClick(view.viewport(), LEFT, PLAIN, position)
 
-    def drop(self, *paths):
+    def drop(self, *paths, on=None):
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
         for event in (QDragEnterEvent, QDropEvent):
             sent = event(QPoint(500, 300), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
-            QApplication.sendEvent(self.window, sent)
+            QApplication.sendEvent(on or self.window, sent)
 
     def dialog(self, kind):
         self.wait(lambda: isinstance(QApplication.activeWindow(), kind))

@@ -36,6 +36,23 @@ def test_from_a_flag_to_the_corrected_label(open_window, workspace):
     assert len(user.window.navigator.doubts) == 4 and user.session.selection.start_s == 81.6
 
 
+def test_the_panel_steps_aside_for_its_evidence_and_keys_go_through_it(open_window, workspace):
+    add_study(workspace)
+    user = open_window(workspace.path)
+    dialog = opened(user, "audit", AuditDialog)
+    user.wait(lambda: dialog.result_shown)
+    tree, middle = dialog.labels.tree, user.window.geometry().center()
+    dialog.move(middle - dialog.rect().center())
+    place = dialog.geometry()
+    user.pick(tree, tree.visualItemRect(tree.topLevelItem(0).child(0)))
+    assert not dialog.geometry().contains(middle)
+    first = user.session.selection
+    user.press("Down")
+    assert user.session.selection != first
+    user.push(dialog.back)
+    assert dialog.geometry() == place and dialog.labels.table.isVisible()
+
+
 def test_a_published_method_asks_for_trusted_annotators(open_window, workspace):
     add_study(workspace)
     user = open_window(workspace.path)

@@ -62,3 +62,13 @@ def test_without_labels_it_says_so(user):
     dialog = opened(user, "classifier")
     user.push(dialog.start)
     assert "learns from confirmed labels on activity" in dialog.problem.text()
+
+
+def test_it_starts_on_a_plugin_that_has_labels_and_enter_evaluates(user, labeler):
+    labeler.draw("gesture", 1, 2, "flick")
+    user.session.workspace.refresh()
+    user.press("Ctrl+Shift+V")
+    dialog = user.dialog(EvaluationDialog)
+    assert dialog.plugin.currentData() == "gestures"
+    user.press("Return")
+    user.wait(dialog.problem.isVisible)

@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING, NamedTuple
 from PySide6.QtGui import QKeySequence
 
 from workbench.gui.dialogs.agreement import AgreementDialog
+from workbench.gui.dialogs.annotator import AnnotatorDialog
 from workbench.gui.dialogs.audit import AuditDialog
 from workbench.gui.dialogs.bulk import BulkDialog
 from workbench.gui.dialogs.effort import EffortDialog
 from workbench.gui.dialogs.evaluation import EvaluationDialog
 from workbench.gui.dialogs.gait import GaitDialog
+from workbench.gui.dialogs.handout import HandoutDialog
+from workbench.gui.dialogs.merge import MergeDialog
 from workbench.gui.dialogs.models import ModelsDialog
 from workbench.gui.dialogs.report import ReportDialog
 from workbench.gui.dialogs.spot_check import SpotCheckDialog
-from workbench.gui.dialogs.teamwork import AnnotatorDialog, HandoutDialog, MergeDialog
 
 if TYPE_CHECKING:
     from workbench.gui.window import MainWindow

@@ -5,21 +5,27 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from workbench.gui.layout import Opinion
 from workbench.gui.session import Selection, Session
-from workbench.gui.widgets import button, text_label
+from workbench.gui.widgets import button, menu_text, text_label
 from workbench.model import spans
 from workbench.model.edits import FINAL
 from workbench.model.errors import WorkbenchError
+from workbench.model.recording import Recording
 from workbench.model.wording import counted
 from workbench.project import settling
 from workbench.project.agreeing import Disagreement, Opinions
 
 _CONTEXT_S = 2.0
+_NAME_PX = 120
+_HAND_IT_OUT = (
+    "Hand it out from the Team menu, or import a second annotator's labels under their name."
+)
+_OTHERS_HAVE = "Team ▸ Agreement lists the recordings with disagreements."
 
 
 class CompareBar(QWidget):
@@ -31,45 +37,44 @@ class CompareBar(QWidget):
         self._opinions: Opinions | None = None
         self._open: list[Disagreement] = []
         self.current: Disagreement | None = None
-        self.headline, self._keys = text_label(wrap=False), text_label(faint=True, wrap=False)
-        row = QHBoxLayout()
-        row.addWidget(self.headline, 1)
-        for text, command in (
-            ("Take over the agreed (A)", self.adopt),
-            ("Next (N)", partial(self.step, 1)),
-            ("Done", self.stop),
-        ):
-            widget = button(text, session.safely(command))
-            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            row.addWidget(widget)
-        for label in (self.headline, self._keys):
-            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(8, 4, 8, 4)
-        layout.setSpacing(2)
-        layout.addLayout(row)
-        layout.addWidget(self._keys)
+        self._unsearched: list[Recording] = []
+        self._searcher = QTimer(self)
+        self._searcher.timeout.connect(session.safely(self._search))
+        self.headline = text_label(wrap=False)
+        self.next = self._button(partial(self.step, 1))
+        # By their keys: 0 is for the final labels, and the others for the annotators.
+        self.choices = [self._button(partial(self._choose, key)) for key in range(10)]
+        self._lay_out()
         timeline.installEventFilter(self)
         session.recording_opening.connect(self.stop)
+        session.closing.connect(self._searcher.stop)
         session.project_changed.connect(self._refresh)
         self.hide()
 
     def toggle(self) -> None:
         if self._opinions:
             self.stop()
-            return
-        opinions = Opinions.of(self._session.workspace, self._session.require_recording())
+        else:
+            self.start()
+
+    def start(self) -> None:
+        workspace = self._session.workspace
+        opinions = Opinions.of(workspace, self._session.require_recording())
         if not opinions.groups:
-            raise WorkbenchError(
-                "Nobody has labelled this recording independently. Hand it out from the Team "
-                "menu, or import a second annotator's labels under their name."
-            )
-        self._opinions = opinions
-        self.show()
-        self._refresh()
-        self.step(1)
+            advice = _OTHERS_HAVE if workspace.tables.layers() else _HAND_IT_OUT
+            raise WorkbenchError(f"Nobody has labelled this recording independently. {advice}")
+        self._compare(opinions)
+
+    def find_disputed(self) -> None:
+        """Go to the first recording with an open disagreement, counting from the open one."""
+        recordings = list(self._session.workspace.recordings.values())
+        here = recordings.index(self._session.require_recording())
+        self._unsearched = recordings[here:] + recordings[:here]
+        self._session.said.emit("Looking for disagreements…")
+        self._searcher.start()
 
     def stop(self) -> None:
+        self._searcher.stop()
         if self._opinions:
             self._opinions = self.current = None
             self.hide()
@@ -77,6 +82,12 @@ class CompareBar(QWidget):
             self._session.set_highlights({})
 
     def step(self, direction: int) -> None:
+        if self._open:
+            self._show_place(direction)
+        else:
+            self.find_disputed()
+
+    def _show_place(self, direction: int) -> None:
         session, places = self._session, self._open[::direction]
         here = self.current or (session.playhead_s, 0.0, "")
         ahead = (p for p in places if (p > here if direction > 0 else p < here))
@@ -96,7 +107,7 @@ class CompareBar(QWidget):
     def settle(self, winner: str | None) -> None:
         if self._opinions and self.current:
             settling.settle(self._session.workspace, self._opinions, self.current, winner)
-            self.step(1)
+            self._show_place(1)
 
     def adopt(self) -> None:
         if self._opinions and not settling.adopt_agreed(self._session.workspace, self._opinions):
@@ -112,6 +123,54 @@ class CompareBar(QWidget):
             event.accept()
         return command is not None
 
+    def _button(self, command: Callable[[], object], text: str = "") -> QPushButton:
+        widget = button(text, self._session.safely(command))
+        widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        return widget
+
+    def _lay_out(self) -> None:
+        choices = QWidget()
+        top, bottom, layout = QHBoxLayout(), QHBoxLayout(choices), QVBoxLayout(self)
+        top.addWidget(self.headline, 1)
+        top.addWidget(self._button(self.adopt, "Take over the agreed (A)"))
+        top.addWidget(self.next)
+        top.addWidget(self._button(self.stop, "Done (Esc)"))
+        bottom.setContentsMargins(0, 0, 0, 0)
+        for each in (*self.choices[1:], self.choices[0]):
+            bottom.addWidget(each)
+        bottom.addStretch()
+        self.choices[0].setText("Keep the final labels (0)")
+        for part in (self.headline, choices):  # so that no name widens the window
+            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        layout.setContentsMargins(8, 4, 8, 4)
+        layout.setSpacing(2)
+        layout.addLayout(top)
+        layout.addWidget(choices)
+
+    def _compare(self, opinions: Opinions) -> None:
+        self._opinions, self.current = opinions, None
+        self.show()
+        self._refresh()
+        self._show_place(1)
+
+    def _search(self) -> None:
+        """One recording per turn of the event loop, since a study may have thousands."""
+        session, workspace = self._session, self._session.workspace
+        self._searcher.stop()
+        if not self._unsearched:
+            session.said.emit("No disagreement is open in any recording.")
+            return
+        opinions = Opinions.of(workspace, self._unsearched.pop(0))
+        if settling.unsettled(workspace, opinions):
+            session.open_recording(opinions.recording.id)
+            self._compare(opinions)
+            session.said.emit(f"Comparing the annotators of {opinions.recording.name}")
+        else:
+            self._searcher.start()
+
+    def _choose(self, key: int) -> None:
+        self.settle(self._names[key - 1] if key else None)
+
     @property
     def _names(self) -> list[str]:
         return list(self._opinions.sheets) if self._opinions else []
@@ -124,24 +183,25 @@ class CompareBar(QWidget):
             "n": partial(self.step, -1 if back else 1),
             "a": self.adopt,
         }
-        winners = enumerate([None, *self._names[:9]])
-        commands |= {str(key): partial(self.settle, name) for key, name in winners}
+        commands |= {str(key): each.click for key, each in enumerate(self.choices)}
         return commands.get(event.text().lower())
 
     def _refresh(self) -> None:
         session, opinions = self._session, self._opinions
-        if opinions is None or session.workspace.layer != FINAL:
+        if opinions is None:
+            return
+        if session.workspace.layer != FINAL:
             self.stop()
             return
         self._open = settling.unsettled(session.workspace, opinions)
         total = counted(len(opinions.disagreements), "disagreement")
         self.headline.setText(
-            f"{len(self._open)} of {total} open" if self._open else f"None of {total} is open"
+            f"{len(self._open):,} of {total} open" if self._open else "No disagreement is open here"
         )
+        self.next.setText("Next (N)" if self._open else "Next recording (N)")
         group = self.current.group if self.current else next(iter(opinions.groups))
         keyed = [(key, n) for key, n in enumerate(self._names, 1) if n in opinions.groups[group]]
-        choices = " · ".join(f"{key} takes {name}'s" for key, name in keyed)
-        self._keys.setText(f"{choices} · 0 keeps the final labels as they are")
+        self._offer(dict(keyed))
         tiers = filter(None, map(session.workspace.scheme.find, opinions.tiers(group)))
         session.set_opinions(
             [
@@ -153,3 +213,19 @@ class CompareBar(QWidget):
         session.set_highlights(
             {opinions.recording.name: spans.merged([p[:2] for p in self._open if p.group == group])}
         )
+
+    def _offer(self, names: dict[int, str]) -> None:
+        for key, each in enumerate(self.choices):
+            each.setVisible(key in (0, *names))
+            each.setEnabled(key in (0, *names) and self.current is not None)
+            if key in names:
+                name = self.fontMetrics().elidedText(
+                    names[key], Qt.TextElideMode.ElideRight, _NAME_PX
+                )
+                each.setText(menu_text(f"Take {name}'s ({key})"))
+
+
+def compare_bar_of(window: QWidget) -> CompareBar:
+    bar = window.findChild(CompareBar)
+    assert bar is not None
+    return bar

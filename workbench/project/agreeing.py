@@ -26,10 +26,19 @@ from workbench.project.measuring import check_tolerance, tolerance_of
 from workbench.project.workspace import Workspace
 
 SETTLE, ADOPT = "settle", "adopt"
-AGREEMENT_COLUMNS = (
-    *("Tier", "Annotators", "Boundary F1", "Tolerance", "Kappa", "Alpha (all)"),
-    *("Mean diff.", "SD", "95% within", "Minutes"),
-)
+COLUMN_MEANINGS = {
+    "Tier": "Pooled over all recordings",
+    "Annotators": "The pair that is compared",
+    "Boundary F1": "The share of boundaries that match one to one within the tolerance",
+    "Tolerance": "How far apart two boundaries may be, and still match",
+    "Kappa": "Cohen's, with labels weighed by their duration. Chance is 0, full agreement 1",
+    "Alpha (all)": "Krippendorff's, over all annotators of the tier",
+    "Mean diff.": "The second annotator's time minus the first's, for corresponding boundaries",
+    "SD": "The standard deviation of those differences",
+    "95% within": "All but one in twenty of those differences are smaller than this",
+    "Minutes": "The time compared",
+}
+AGREEMENT_COLUMNS = tuple(COLUMN_MEANINGS)
 
 
 class Disagreement(NamedTuple):

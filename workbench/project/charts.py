@@ -163,6 +163,7 @@ def timing_chart(report: AgreementReport) -> Chart:
                     *np.histogram(ms, 31, (-reach_ms, reach_ms)), color=colour, linewidth=1.5
                 )
             axes.set(title=tier[:30], xlabel="Difference (ms)")
+            axes.locator_params("y", integer=True)
         figure.axes[0].set_ylabel("Boundaries")
         figure.legend(legend.values(), legend.keys(), loc="outside upper right", ncols=4)
 

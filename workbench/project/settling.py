@@ -16,10 +16,13 @@ from workbench.project.agreeing import ADOPT, SETTLE, Disagreement, Opinions, la
 from workbench.project.workspace import Workspace
 
 
+def settled(workspace: Workspace, recording: Recording) -> set[Disagreement]:
+    entries = workspace.log.in_force(recording.id, SETTLE)
+    return {Disagreement(e.start_s or 0.0, e.end_s or 0.0, e.tier) for e in entries}
+
+
 def unsettled(workspace: Workspace, opinions: Opinions) -> list[Disagreement]:
-    done = {
-        (e.start_s, e.end_s, e.tier) for e in workspace.log.in_force(opinions.recording.id, SETTLE)
-    }
+    done = settled(workspace, opinions.recording)
     return [place for place in opinions.disagreements if place not in done]
 
 

@@ -1,46 +1,89 @@
-"""The annotators' agreement over the whole project."""
+"""The annotators' agreement over the whole project, and where disagreements wait."""
 
 from __future__ import annotations
 
-from functools import partial
-
-from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QTabWidget, QVBoxLayout, QWidget
 
 from workbench.gui.chart_view import ChartView
+from workbench.gui.comparing import compare_bar_of
 from workbench.gui.dialogs.gathering import ProjectDialog
 from workbench.gui.session import Session
-from workbench.gui.widgets import fill_table, read_only_table, text_label
-from workbench.project import agreeing
-from workbench.project.agreeing import AgreementReport, Opinions
+from workbench.gui.widgets import button, fill_table, read_only_table, text_label, tooltip
+from workbench.model.recording import Recording
+from workbench.model.wording import counted, listed
+from workbench.project import agreeing, settling
+from workbench.project.agreeing import AgreementReport, Disagreement, Opinions
 from workbench.project.charts import timing_chart
+
+Disputed = list[tuple[Opinions, int]]  # each with the number of its open places
+_DISPUTED_COLUMNS = ("Recording", "Subject", "Annotators", "Open", "Settled")
 
 
 class AgreementDialog(ProjectDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         Opinions.of(session.workspace, session.require_recording())  # refused in a layer
         super().__init__(parent, session, "Agreement")
+        self._comparing, self._disputed = compare_bar_of(parent), Disputed()
         self.note, self.table, self.chart = text_label("Measuring…"), read_only_table(), ChartView()
         self.labelled_only = QCheckBox("Only time that both have labelled")
+        self.labelled_only.setToolTip("For when someone has not finished yet")
         self.labelled_only.toggled.connect(self._measure)
+        self.disputed = read_only_table()
+        self.disputed.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.disputed.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.settle = button("Settle disagreements", lambda: self.attempt(self._settle))
+        self.settle.setEnabled(False)
+        self.disputed.activated.connect(self.settle.click)
+        figures, self.tabs = QWidget(), QTabWidget()
+        column = QVBoxLayout(figures)
+        for part in (self.labelled_only, self.table, self.chart):
+            column.addWidget(part, stretch=int(part is not self.labelled_only))
+        self.tabs.addTab(figures, "Figures")
+        self.tabs.addTab(self.disputed, "Recordings to settle")
         layout = QVBoxLayout(self)
-        for part in (
-            self.note,
-            self.labelled_only,
-            self.table,
-            self.chart,
-            self.problem,
-            self.buttons,
-        ):
-            layout.addWidget(part, stretch=int(part in (self.table, self.chart)))
-        self.resize(900, 600)
+        for widget in (self.note, self.tabs, self.problem):
+            layout.addWidget(widget)
+        layout.addLayout(self.footer(self.settle))
+        self.resize(900, 640)
         self._measure()
 
     def _measure(self) -> None:
-        combine = partial(agreeing.agreement_report, labelled_only=self.labelled_only.isChecked())
-        self.gather(partial(Opinions.of, self.session.workspace), combine, self._show)
+        workspace, labelled_only = self.session.workspace, self.labelled_only.isChecked()
 
-    def _show(self, report: AgreementReport) -> None:
-        advice = "To settle a recording's disagreements, open it and press Ctrl+D."
-        self.note.setText(advice if report.tiers else agreeing.NOBODY_TO_COMPARE)
+        def snapshot(recording: Recording) -> tuple[Opinions, set[Disagreement]]:
+            return Opinions.of(workspace, recording), settling.settled(workspace, recording)
+
+        def combine(
+            parts: list[tuple[Opinions, set[Disagreement]]],
+        ) -> tuple[AgreementReport, Disputed]:
+            report = agreeing.agreement_report((each for each, _ in parts), None, labelled_only)
+            counts = ((each, len(set(each.disagreements) - done)) for each, done in parts)
+            return report, [(each, count) for each, count in counts if count]
+
+        self.gather(snapshot, combine, lambda found: self._show(*found))
+
+    def _show(self, report: AgreementReport, disputed: Disputed) -> None:
+        self._disputed = disputed
+        places = counted(sum(count for _, count in disputed), "disagreement")
+        left = f"{places} to settle, in {counted(len(disputed), 'recording')}."
+        done = "No disagreement is open." if report.tiers else agreeing.NOBODY_TO_COMPARE
+        self.note.setText(left if disputed else done)
+        self.settle.setEnabled(bool(disputed))
         fill_table(self.table, agreeing.AGREEMENT_COLUMNS, report.cells(), numbers_from=2)
+        for column, meaning in enumerate(agreeing.COLUMN_MEANINGS.values()):
+            if header := self.table.horizontalHeaderItem(column):
+                header.setToolTip(tooltip(meaning))
         self.chart.set_chart(timing_chart(report))
+        fill_table(self.disputed, _DISPUTED_COLUMNS, [_cells(*row) for row in disputed], 3)
+        self.disputed.selectRow(0)
+
+    def _settle(self) -> None:
+        opinions, _ = self._disputed[max(self.disputed.currentRow(), 0)]
+        self.session.open_recording(opinions.recording.id)
+        self._comparing.start()
+        self.accept()
+
+
+def _cells(opinions: Opinions, still_open: int) -> list[str]:
+    recording, counts = opinions.recording, (still_open, len(opinions.disagreements) - still_open)
+    return [recording.name, recording.subject, listed(opinions.sheets), *(f"{n:,}" for n in counts)]

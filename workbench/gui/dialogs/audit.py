@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
+    QLayout,
     QListWidget,
     QListWidgetItem,
     QTabWidget,
@@ -17,12 +18,14 @@ from workbench.gui.dialogs.audit_evidence import Evidence, EvidenceView, Example
 from workbench.gui.dialogs.gathering import ProjectDialog
 from workbench.gui.session import Session
 from workbench.gui.widgets import button, choice, text_label
+from workbench.model.job import Job
 from workbench.model.wording import counted
 from workbench.project import auditing_report, haste
 from workbench.project.auditing import AuditInput, audit
 from workbench.project.auditing_report import Audit, Finding
 
 Snapshots = list[tuple[AuditInput, haste.HasteInput]]
+_ASIDE_PX = 300
 _TRUST = "Tick annotators to learn from them alone. Every method but consensus needs some."
 
 
@@ -37,18 +40,22 @@ class AuditDialog(ProjectDialog):
         for name in sorted({tier for _, tier, _, _ in session.workspace.tables.usage()}):
             self.tier.addItem(name, name)
         self.trusted = QListWidget()
-        self.trusted.setMaximumWidth(170)
         self.start = button("Audit again", self._start)
         self.labels, self.haste = (EvidenceView(session, self.attempt) for _ in range(2))
-        self.tabs = QTabWidget()
+        self.tabs, self._options = QTabWidget(), QWidget()
+        self.back = button("Back to the ranking", self._come_back)
+        self._place: QRect | None = None  # where it was before it stepped aside
+        self._options.setMaximumWidth(170)
         self._lay_out()
         self._worker.failed.connect(lambda: self.labels.clear(""))
+        for view in (self.labels, self.haste):
+            view.went.connect(self._step_aside)
         session.project_changed.connect(self._keep_to_layer)
-        self.resize(920, 640)
+        self.resize(920, 620)
         self._start()
 
     def _lay_out(self) -> None:
-        page, options = QWidget(), QVBoxLayout()
+        page, options = QWidget(), QVBoxLayout(self._options)
         options.setContentsMargins(0, 9, 0, 9)
         for title, field in (
             ("Tier", self.tier),
@@ -61,14 +68,42 @@ class AuditDialog(ProjectDialog):
         options.addWidget(self.start)
         row = QHBoxLayout(page)
         row.setContentsMargins(9, 0, 0, 0)
-        row.addLayout(options)
+        row.addWidget(self._options)
         row.addWidget(self.labels, 1)
         self.tabs.addTab(page, "Labels and signals")
         self.tabs.addTab(self.haste, "Hasty accepts")
         layout = QVBoxLayout(self)
         layout.addWidget(self.tabs, 1)
         layout.addWidget(self.problem)
-        layout.addWidget(self.buttons)
+        layout.addLayout(self.footer(self.back))
+        self.back.hide()
+
+    def _step_aside(self) -> None:
+        """On a laptop it would hide the very place that was clicked."""
+        window = self.parentWidget()
+        assert window is not None
+        behind = window.geometry()
+        if self._place is None and self.geometry().contains(behind.center()):
+            self._place = self.geometry()
+            self._show_evidence_only(True)
+            aside = QRect(0, 0, max(_ASIDE_PX, self.minimumSizeHint().width()), self.height())
+            aside.moveTopRight(QPoint(behind.right(), self._place.top()))
+            self.setGeometry(aside)
+
+    def _come_back(self) -> None:
+        if self._place:
+            self._show_evidence_only(False)
+            self.setGeometry(self._place)
+            self._place = None
+
+    def _show_evidence_only(self, only: bool) -> None:
+        self.back.setVisible(only)
+        self._options.setVisible(not only)
+        self.tabs.tabBar().setVisible(not only)
+        for view in (self.labels, self.haste):
+            view.ranking.setVisible(not only)
+        for layout in reversed(self.findChildren(QLayout)):  # inner ones first, for the new minimum
+            layout.activate()
 
     def _keep_to_layer(self) -> None:
         if self.session.workspace.layer != self._layer:  # it would show the others' work
@@ -81,25 +116,18 @@ class AuditDialog(ProjectDialog):
         )
         trusted = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
         options = self.tier.currentData(), self.method.currentData(), trusted
-        self._worker.cancel()
         self.result_shown = None
         self.show_problem("")
         self.labels.clear("Comparing the labels with the signals…")
 
-        def work(parts: Snapshots) -> None:
-            self._worker.start(
-                lambda job: (
-                    audit((labels for labels, _ in parts), *options, job),
-                    haste.hasty_accepts(log for _, log in parts),
-                ),
-                lambda results: self._show(*results),
-            )
+        def judge(parts: Snapshots, job: Job) -> tuple[Audit, haste.Haste]:
+            result = audit((labels for labels, _ in parts), *options, job)
+            return result, haste.hasty_accepts(log for _, log in parts)
 
-        # In two steps, since `gather` gives its work no job to be cancelled by.
-        self.gather(
+        self.gather_for(
             lambda each: (AuditInput.of(workspace, each), haste.HasteInput.of(workspace, each)),
-            list,
-            work,
+            judge,
+            lambda results: self._show(*results),
         )
 
     def _show(self, result: Audit, paces: haste.Haste) -> None:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import (
     QAbstractItemView,
-    QHBoxLayout,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -38,6 +39,8 @@ Evidence = list[tuple[str, list[Example]]]  # examples under headings
 
 
 class EvidenceView(QWidget):
+    went = Signal()  # to a place, in the window
+
     def __init__(self, session: Session, attempt: Callable[[Callable[[], object]], bool]) -> None:
         super().__init__()
         self._session = session
@@ -49,20 +52,22 @@ class EvidenceView(QWidget):
         self.table, self.tree = read_only_table(), QTreeWidget()
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.itemSelectionChanged.connect(self._show_chosen)
-        self.tree.setHeaderLabel("Evidence. Click a place to see it in the window")
+        self.tree.setIndentation(12)
         for signal in (self.tree.itemClicked, self.tree.itemActivated):
             signal.connect(lambda item: attempt(lambda: self._go_to(item)))
+        self.tree.currentItemChanged.connect(lambda item: attempt(lambda: self._follow_keys(item)))
         self.send = button("Send to the review queue", lambda: attempt(self._send))
         self.send.setToolTip("The places of the selected annotators. N then goes to each.")
-        bottom = QHBoxLayout()
-        bottom.addWidget(self.send)
-        bottom.addWidget(self.sent, 1)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.headline)
-        layout.addWidget(self.table, 1)
-        layout.addWidget(self.tree, 1)
-        layout.addWidget(self.notes)
-        layout.addLayout(bottom)
+        self.ranking = QWidget()
+        above, layout = QVBoxLayout(self.ranking), QVBoxLayout(self)
+        above.setContentsMargins(0, 0, 0, 0)
+        above.addWidget(self.headline)
+        above.addWidget(self.table, 1)
+        above.addWidget(self.notes)
+        layout.addWidget(self.ranking, 6)
+        layout.addWidget(self.tree, 5)
+        layout.addWidget(self.sent)
+        layout.addWidget(self.send, alignment=Qt.AlignmentFlag.AlignLeft)
         self.clear("")
 
     def clear(self, headline: str) -> None:
@@ -92,7 +97,7 @@ class EvidenceView(QWidget):
         for row in range(selected):
             self.table.selectRow(row)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        self.sent.clear()
+        self.sent.hide()
         self._show_chosen()
 
     @property
@@ -107,13 +112,20 @@ class EvidenceView(QWidget):
                 heading = QTreeWidgetItem(self.tree, [f"{self._names[row]}: {title}"])
                 for example in examples[:_MOST_LISTED]:
                     span = f"{timecode(example.start_s, 1)} to {timecode(example.end_s, 1)}"
-                    parts = example.recording.name, example.tier, span, example.remark
+                    parts = example.recording.name, span, example.tier, example.remark
                     item = QTreeWidgetItem(heading, [", ".join(filter(None, parts))])
                     item.setData(0, DATA, len(self._examples))
                     self._examples.append(example)
         if first := self.tree.topLevelItem(0):
             first.setExpanded(True)
         self.send.setEnabled(bool(self._examples))
+        nothing = "No evidence" if self._chosen else "Select an annotator to see the evidence"
+        self.tree.setHeaderLabel("Evidence: click to go there" if self._examples else nothing)
+
+    def _follow_keys(self, item: QTreeWidgetItem | None) -> None:
+        """A click waits for its release, since going there may move the panel."""
+        if item and item.parent() and QGuiApplication.mouseButtons() == Qt.MouseButton.NoButton:
+            self._go_to(item)
 
     def _go_to(self, item: QTreeWidgetItem) -> None:
         if item.parent() is None:
@@ -125,6 +137,7 @@ class EvidenceView(QWidget):
         if session.require_recording().id != example.recording.id:
             session.open_recording(example.recording.id)
         show_span(session, example.tier, example.start_s, example.end_s)
+        self.went.emit()
         if example.layer != session.workspace.layer:
             session.warned.emit(f"That is among the own labels of {example.layer}, not these.")
 
@@ -132,4 +145,5 @@ class EvidenceView(QWidget):
         workspace = self._session.workspace
         waiting = refer(workspace, self._referrals([self._names[row] for row in self._chosen]))
         self.sent.setText(describe_sent(workspace, waiting))
+        self.sent.show()
         self._session.sheet_changed.emit()

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QFormLayout,
     QHBoxLayout,
-    QProgressBar,
     QScrollArea,
     QSpinBox,
     QTabWidget,
@@ -31,6 +30,7 @@ from workbench.project import evaluating_report as report
 from workbench.project.charts import save_chart
 from workbench.project.evaluating import Evaluation, evaluate
 from workbench.project.evaluating_folds import SPLITS
+from workbench.project.models import models_of
 from workbench.project.plugin_setup import Setup
 from workbench.project.training import training_sources
 
@@ -47,7 +47,7 @@ class EvaluationDialog(ProjectDialog):
             raise WorkbenchError("No installed plugin trains, so there is nothing to evaluate.")
         super().__init__(parent, session, "Evaluate a plugin")
         self.result_shown: Evaluation | None = None
-        self.plugin, self.by = choice(trainable), choice(SPLITS)
+        self.plugin, self.by = choice(trainable, _likeliest(session, trainable)), choice(SPLITS)
         self.folds = QSpinBox(minimum=1, maximum=100)
         self.folds.setSpecialValueText("automatic")
         self.folds.setToolTip("Automatic: one for each person or day, or five random ones.")
@@ -55,7 +55,6 @@ class EvaluationDialog(ProjectDialog):
         self.settings, self.forms = QTabWidget(), list[ParameterForm]()
         self.start = button("Evaluate", lambda: self.attempt(self._start))
         self.stop = button("Stop", self._worker.cancel)
-        self.bar = QProgressBar(maximum=1000)
         self.headline = text_label(_INTRODUCTION)
         self.chart, self.tables = ChartView(), QTabWidget()
         self.savers = [
@@ -63,14 +62,14 @@ class EvaluationDialog(ProjectDialog):
             button("Save the chart…", self.saving("evaluation.png", self._save_chart)),
         ]
         self._lay_out()
+        self.tables.hide()
+        self.start.setDefault(True)
         self.plugin.currentIndexChanged.connect(lambda: self.attempt(self._show_forms))
         self.compare.toggled.connect(self._offer_second_form)
-        self._worker.busy_changed.connect(self._show_busy)
-        self._worker.progressed.connect(self._show_progress)
-        self._worker.stalled.connect(self.show_problem)
+        self.busy_changed.connect(self._show_busy)
         self.attempt(self._show_forms)
         self._show_busy(False)
-        self.resize(1120, 720)
+        self.resize(1120, 660)
 
     def _lay_out(self) -> None:
         choices = QFormLayout()
@@ -78,7 +77,7 @@ class EvaluationDialog(ProjectDialog):
         choices.addRow("Hold out by", self.by)
         choices.addRow("Folds", self.folds)
         choices.addRow(self.compare)
-        left, right, middle, bottom = QVBoxLayout(), QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        left, right, middle = QVBoxLayout(), QVBoxLayout(), QHBoxLayout()
         self.settings.setFixedWidth(280)
         left.addLayout(choices)
         left.addWidget(self.settings, 1)
@@ -87,13 +86,10 @@ class EvaluationDialog(ProjectDialog):
         right.addWidget(self.tables, 2)
         middle.addLayout(left)
         middle.addLayout(right, 1)
-        for widget in (self.start, self.stop, self.bar, *self.savers):
-            bottom.addWidget(widget)
-        bottom.addWidget(self.buttons, 1)
         layout = QVBoxLayout(self)
         layout.addLayout(middle, 1)
         layout.addWidget(self.problem)
-        layout.addLayout(bottom)
+        layout.addLayout(self.footer(self.start, self.stop, *self.savers))
 
     def _show_forms(self) -> None:
         _empty(self.settings)
@@ -125,31 +121,23 @@ class EvaluationDialog(ProjectDialog):
         against = Setup.of(workspace, name, self.forms[1].values()) if self.forms[1:] else None
         sources = training_sources(workspace, setup, list(workspace.recordings.values()))
         by, count = self.by.currentData(), self.folds.value() if self.folds.value() > 1 else None
-        self.bar.setValue(0)
-        self._worker.start(
-            lambda job: evaluate(setup, sources, job, by, count, against), self._show
-        )
+        self.work(lambda job: evaluate(setup, sources, job, by, count, against), self._show)
 
     def _show_busy(self, busy: bool) -> None:
         self.start.setEnabled(not busy)
         self.stop.setVisible(busy)
-        self.bar.setVisible(busy)
         for saver in self.savers:
             saver.setEnabled(self.result_shown is not None)
-
-    def _show_progress(self, fraction: float, message: str) -> None:
-        self.bar.setValue(round(1000 * fraction))
-        self.bar.setFormat(message)
 
     def _show(self, result: Evaluation) -> None:
         self.result_shown = result
         self.headline.setText("\n".join([*report.headline(result), *result.notes]))
         self.chart.set_chart(report.evaluation_chart(result))
         _empty(self.tables)
+        self.tables.show()
         for title, content in report.tables(result).items():
             table = read_only_table()
             fill_table(table, *content)
-            table.resizeRowsToContents()
             self.tables.addTab(table, title)
 
     def _save_figures(self, path: Path) -> None:
@@ -159,6 +147,21 @@ class EvaluationDialog(ProjectDialog):
     def _save_chart(self, path: Path) -> None:
         if self.result_shown:
             save_chart(report.evaluation_chart(self.result_shown), path)
+
+
+def _likeliest(session: Session, plugins: list[str]) -> str:
+    """Of those that have labels to learn from in the open recording, the most often trained."""
+    workspace = session.workspace
+    labelled = {tier for tier, track in session.sheet.labels.items() if len(track)}
+
+    def rank(name: str) -> tuple[bool, int]:
+        try:
+            tiers = Setup.of(workspace, name, {}).tiers
+        except WorkbenchError:  # that is told if it is chosen
+            return False, -1
+        return not labelled.isdisjoint(tiers), len(models_of(workspace, name))
+
+    return max(plugins, key=rank)
 
 
 def _empty(tabs: QTabWidget, kept: int = 0) -> None:

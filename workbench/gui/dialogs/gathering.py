@@ -5,29 +5,56 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
 
-from workbench.gui.background import Worker
+from workbench.gui.background import Worker, message_for
 from workbench.gui.session import Session
 from workbench.gui.widgets import Dialog
+from workbench.model.errors import WorkbenchError
+from workbench.model.job import Job
 from workbench.model.recording import Recording
 
 Part = TypeVar("Part")
 Whole = TypeVar("Whole")
+_BAR_STEPS = 1000
 
 
 class ProjectDialog(Dialog):
-    def __init__(self, parent: QWidget, session: Session, title: str) -> None:
-        super().__init__(parent, title)
+    busy_changed = Signal(bool)
+
+    def __init__(
+        self, parent: QWidget, session: Session, title: str, confirm: str | None = None
+    ) -> None:
+        super().__init__(parent, title, confirm)
         self.session = session
+        self.bar = QProgressBar(self, maximum=_BAR_STEPS)
+        self.bar.hide()
         self._worker = Worker(self)
         self._worker.failed.connect(self.show_problem)
+        self._worker.stalled.connect(self.show_problem)
+        self._worker.progressed.connect(self._show_progress)
+        self._worker.busy_changed.connect(self.busy_changed)
         self._next: Callable[[], Any] = lambda: None
         self._gatherer = QTimer(self)
         self._gatherer.timeout.connect(lambda: self._next())
         self.finished.connect(self._gatherer.stop)
         self.finished.connect(self._worker.cancel)
+
+    def footer(self, *widgets: QWidget) -> QHBoxLayout:
+        """The bottom row: these, the progress while there is work, and the dialog's buttons."""
+        row = QHBoxLayout()
+        for widget in widgets:
+            row.addWidget(widget)
+        row.addWidget(self.bar, 1)
+        row.addWidget(self.buttons)
+        self.busy_changed.connect(self.bar.setVisible)
+        return row
+
+    def work(self, work: Callable[[Job], Whole], show: Callable[[Whole], object]) -> None:
+        """On a worker, until the dialog is closed."""
+        self._show_progress(0.0, "Working…")
+        self._worker.start(work, show)
 
     def gather(
         self,
@@ -36,18 +63,42 @@ class ProjectDialog(Dialog):
         show: Callable[[Whole], object],
         recordings: list[Recording] | None = None,
     ) -> None:
+        """`gather_for`, where combining is too quick to report its progress."""
+        self.gather_for(snapshot, lambda parts, _: combine(parts), show, recordings)
+
+    def gather_for(
+        self,
+        snapshot: Callable[[Recording], Part],
+        combine: Callable[[list[Part], Job], Whole],
+        show: Callable[[Whole], object],
+        recordings: list[Recording] | None = None,
+    ) -> None:
         """Take one snapshot per turn of the event loop, then combine them on a worker."""
-        waiting = list(
+        chosen = list(
             self.session.workspace.recordings.values() if recordings is None else recordings
         )
         parts: list[Part] = []
 
         def step() -> None:
-            if waiting:
-                parts.append(snapshot(waiting.pop(0)))
-            else:
+            if len(parts) == len(chosen):
                 self._gatherer.stop()
-                self._worker.start(lambda _: combine(parts), show)
+                self.work(lambda job: combine(parts, job), show)
+                return
+            try:
+                parts.append(snapshot(chosen[len(parts)]))
+            except (WorkbenchError, OSError) as error:  # figures without it would mislead
+                self._gatherer.stop()
+                self._worker.failed.emit(message_for(error))
+                self.busy_changed.emit(False)
+            else:
+                self._show_progress(len(parts) / len(chosen), "Reading the labels")
 
+        self._worker.cancel()
         self._next = step
         self._gatherer.start()
+        self.busy_changed.emit(True)
+
+    def _show_progress(self, fraction: float, message: str) -> None:
+        self.bar.setValue(round(_BAR_STEPS * fraction))
+        if message:
+            self.bar.setFormat(message)

@@ -11,43 +11,50 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 from workbench.gui.dialogs.gathering import ProjectDialog
 from workbench.gui.session import Session
 from workbench.gui.widgets import button, text_label
-from workbench.model.job import Job
 from workbench.project.report import ReportInput, write_report
+
+_CONTENTS = "One page with progress, effort, agreement, gait and the methods."
 
 
 class ReportDialog(ProjectDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, session, "Report")
         self.path = QLineEdit(str(session.workspace.path / "report.html"))
-        self.state = text_label("One page with progress, effort, agreement, gait and the methods.")
+        self.state = text_label(_CONTENTS)
         self.write_button = button("Write it", lambda: self.attempt(self._write))
         self._open = button("Open in the browser", self._browse)
         self._open.setEnabled(False)
         self.path.returnPressed.connect(self.write_button.click)
-        target, row = QHBoxLayout(), QHBoxLayout()
+        target = QHBoxLayout()
         target.addWidget(self.path)
         target.addWidget(
             button("Browse…", self.saving("report.html", lambda p: self.path.setText(str(p))))
         )
-        for widget in (self.write_button, self._open, self.buttons):
-            row.addWidget(widget)
         layout = QVBoxLayout(self)
         layout.addWidget(self.state)
         layout.addLayout(target)
         layout.addWidget(self.problem)
-        layout.addLayout(row)
+        layout.addLayout(self.footer(self.write_button, self._open))
+        self.busy_changed.connect(self.write_button.setDisabled)
+        self.path.textChanged.connect(self._forget_written)
         self.setMinimumWidth(600)
 
     def _write(self) -> None:
         path = Path(self.path.text()).expanduser()
         study = ReportInput(self.session.workspace, path)
-        self.state.setText("Writing…")
+        self._forget_written()
 
         def written(_: None) -> None:
             self.state.setText(f"Wrote {path}")
             self._open.setEnabled(True)
 
-        self.gather(study.part, lambda parts: write_report(study, parts, path, Job()), written)
+        self.gather_for(
+            study.part, lambda parts, job: write_report(study, parts, path, job), written
+        )
+
+    def _forget_written(self) -> None:
+        self.state.setText(_CONTENTS)
+        self._open.setEnabled(False)
 
     def _browse(self) -> None:
         QDesktopServices.openUrl(

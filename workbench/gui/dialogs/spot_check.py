@@ -10,8 +10,9 @@ from workbench.gui.widgets import Dialog, button, text_label
 from workbench.project import spot_checks
 
 _HOW = (
-    "Labels that were accepted in bulk are drawn at random into the review queue. Press Enter if "
-    "one is sound; or correct it as usual, and press N. Come back here for the estimate."
+    "Labels that were accepted in bulk, or named on the map, are drawn at random into the review "
+    "queue. Press Enter if one is sound; or correct it as usual, and press N. Come back here for "
+    "the estimate."
 )
 
 
@@ -38,7 +39,7 @@ class SpotCheckDialog(Dialog):
             form.addRow(widget)
         self.anew.setVisible(bool(waiting))
         self._draws = not waiting
-        self.setMinimumWidth(520)
+        self.resize(560, form.totalHeightForWidth(560))
 
     def apply(self) -> None:
         session, workspace = self._session, self._session.workspace

@@ -70,7 +70,7 @@ def write_report(study: ReportInput, parts: Sequence[_Part], path: Path, job: Jo
     job.progress(0.5)
     breakdowns = {
         name: {
-            "chart": len(effort.by[name]) > 1 and _picture(charts.effort_chart(effort, name), 2.6),
+            "chart": _bars(effort, name),
             "header": [name.capitalize(), *measuring.COST_COLUMNS],
             "rows": [[key, *measuring.cost_cells(cost)] for key, cost in effort.by[name].items()],
         }
@@ -110,6 +110,12 @@ def write_report(study: ReportInput, parts: Sequence[_Part], path: Path, job: Jo
     job.progress(1.0)
     with written_whole(path) as file:
         file.write(text.encode())
+
+
+def _bars(effort: measuring.EffortReport, breakdown: str) -> str:
+    """Nothing where a lone bar would only repeat the headline."""
+    bars = sum(cost.score.effort is not None for cost in effort.by[breakdown].values())
+    return _picture(charts.effort_chart(effort, breakdown), 2.6) if bars > 1 else ""
 
 
 def _picture(chart: charts.Chart, height_inches: float) -> str:
