@@ -188,3 +188,20 @@ def test_the_window_fits_a_small_laptop(user):
     assert size.width() <= 1366 and size.height() <= 700
     assert user.window.timeline.width() > 0.6 * user.window.width()
     assert not user.window.docks["Cameras"].isVisible()
+
+
+def test_a_fine_screen_gets_its_full_detail_once_the_view_rests(user, workspace, monkeypatch):
+    timeline = user.window.timeline
+    monkeypatch.setattr(timeline, "devicePixelRatioF", lambda: 2.0)
+    user.session.open_recording(add_recording(workspace, "long", seconds=60).id)
+    user.press("F")
+
+    def is_sharp():
+        timeline.viewport().repaint()
+        curves = pixels(timeline._curves.toImage())
+        return (curves[:, 0::2] != curves[:, 1::2]).any(axis=2).sum() > 1000
+
+    is_sharp()
+    user.press("+")
+    assert not is_sharp()
+    user.wait(is_sharp)

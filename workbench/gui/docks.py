@@ -32,7 +32,7 @@ class Docks:
         for title, panel in panels.items():
             self.add(title, panel)
         self["Labels"].hide()
-        self["Labels"].toggleViewAction().toggled.connect(self._give_width_back)
+        self["Labels"].toggleViewAction().toggled.connect(self._follow_labels)
 
     def __getitem__(self, title: str) -> QDockWidget:
         return self._docks[title]
@@ -97,9 +97,12 @@ class Docks:
         if shown or title in self._covered:
             self.bring_up(title)
 
-    def _give_width_back(self, labels_shown: bool) -> None:
-        """The list of labels is wider than the panels that it shares a column with."""
-        if not labels_shown and self["Review"].width() <= self["Labels"].minimumWidth():
+    def _follow_labels(self, shown: bool) -> None:
+        """Closing the list gives its column back to the review queue, at the usual width."""
+        if shown or not self["Labels"].isHidden():
+            return
+        self["Review"].raise_()
+        if self["Review"].width() <= self["Labels"].minimumWidth():
             self._window.resizeDocks(
                 [self["Review"]], [_WIDTHS["Review"]], Qt.Orientation.Horizontal
             )

@@ -107,6 +107,8 @@ def side_list(columns: int = 1) -> QTreeWidget:
     tree.setUniformRowHeights(True)
     tree.setIndentation(12)
     tree.setFrameShape(QTreeWidget.Shape.NoFrame)
+    # On the fields' own colour, empty tick boxes and menus would vanish in the dark theme.
+    tree.viewport().setBackgroundRole(QPalette.ColorRole.Window)
     tree.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     return tree
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache, partial
 
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import (
     QColor,
     QFont,
@@ -47,6 +47,9 @@ class Canvas(QAbstractScrollArea):
         self._curves_key: tuple[object, ...] = ()
         self._scene_key: tuple[object, ...] = ()
         self._drawn_from: dict[int, object] = {}  # by row, the tracks that the scene shows
+        self._is_coarse = False
+        self._moving = QTimer(self, singleShot=True, interval=150)
+        self._moving.timeout.connect(self._sharpen)
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
         self.setMinimumSize(360, 120)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -157,6 +160,9 @@ class Canvas(QAbstractScrollArea):
 
     def _paint_curves(self) -> None:
         axis, clear = self.axis, QColor(0, 0, 0, 0)
+        # A fine screen's full detail takes a third longer, so it waits until the view rests.
+        detail = 1.0 if self._moving.isActive() else self.devicePixelRatioF()
+        self._is_coarse = detail < self.devicePixelRatioF()
         self._curves = self._layer(self.viewport().size(), clear, self._curves)
         with QPainter(self._curves) as painter:
             painter.setFont(self._small_font())
@@ -167,8 +173,14 @@ class Canvas(QAbstractScrollArea):
                     if plot.is_sound:
                         sound.paint_sound(painter, row.rect, plot, clock.to_stream(axis.edges()))
                     else:
-                        limits = plots.paint_plot(painter, axis, row.rect, plot, clock)
+                        limits = plots.paint_plot(painter, axis, row.rect, plot, clock, detail)
                     self._limits[id(plot)] = limits
+        self._moving.start()
+
+    def _sharpen(self) -> None:
+        if self._is_coarse:
+            self._curves_key = self._scene_key = ()
+            self.viewport().update()
 
     def _paint_background(self) -> None:
         self._scene = self._layer(self.viewport().size(), QColor(theme().window), self._scene)
@@ -260,10 +272,12 @@ class Canvas(QAbstractScrollArea):
             box = QRectF(left, row.rect.top(), right - left, row.rect.height())
             painter.fillRect(box, tinted(theme().accent, 0.13))
             if isinstance(row.content, Tier) and tier is not None:
+                frame = box.adjusted(-3, 1, 3, -1) if left == right else box.adjusted(0, 1, 0, -1)
+                if frame.width() > 8:  # an inner line sets it off from a label of any colour
+                    painter.setPen(QColor(theme().canvas))
+                    painter.drawRect(frame.adjusted(1.5, 1.5, -1.5, -1.5))
                 painter.setPen(QPen(QColor(theme().accent), 2))
-                painter.drawRect(
-                    box.adjusted(-3, 1, 3, -1) if left == right else box.adjusted(0, 1, 0, -1)
-                )
+                painter.drawRect(frame)
         painter.restore()
 
     def _paint_playhead(self, painter: QPainter) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,9 +30,12 @@ def trace_colours(plot: Plot) -> list[QColor]:
 
 
 def paint_plot(
-    painter: QPainter, axis: Axis, rect: QRect, plot: Plot, clock: Clock
+    painter: QPainter, axis: Axis, rect: QRect, plot: Plot, clock: Clock, detail: float
 ) -> tuple[float, float]:
-    """Returns the values at the bottom and the top of the plot."""
+    """Returns the values at the bottom and the top of the plot.
+
+    Envelopes have `detail` pixels to each of the window's, for screens that have more.
+    """
     edges_s = clock.to_stream(axis.edges())
     if plot.cells:
         strip = min(max(10, rect.height() // 4), 3 * len(plot.cells), 48)
@@ -41,7 +45,11 @@ def paint_plot(
     first, stop = samples.index(edges_s[0]), samples.index(edges_s[-1])
     rows = slice(max(first - 1, 0), stop + 1)
     as_lines = stop - first <= _MOST_SAMPLES_FOR_LINES * axis.width
-    values = samples.values.T[channels, rows] if as_lines else samples.envelope(edges_s, channels)
+    if as_lines:
+        values = samples.values.T[channels, rows]
+    else:
+        fine = replace(axis, width=round(axis.width * detail))
+        values = samples.envelope(clock.to_stream(fine.edges()), channels)
     low, high = _value_range(values, plot.typical_range)
     top, scale = rect.top() + 2, max(1, rect.height() - 4) / (high - low)
 
@@ -60,7 +68,7 @@ def paint_plot(
         joins = np.append(np.diff(times) <= samples.longest_step_s, False)
         _paint_lines(painter, rect, x, top + (high - values) * scale, joins, trace_colours(plot))
     else:
-        paint_envelopes(painter, rect, 2 + (high - values) * scale, trace_colours(plot))
+        paint_envelopes(painter, rect, 2 + (high - values) * scale, trace_colours(plot), detail)
     return low, high
 
 
@@ -104,8 +112,11 @@ def _paint_line(
         painter.drawPointsNp(x[dots], y[dots])
 
 
-def paint_envelopes(painter: QPainter, rect: QRect, y: np.ndarray, colours: list[QColor]) -> None:
-    bottom, top = y
+def paint_envelopes(
+    painter: QPainter, rect: QRect, y: np.ndarray, colours: list[QColor], detail: float = 1.0
+) -> None:
+    bottom, top = y = y * detail
+    bottom += detail - 1  # so that a level line keeps its weight
     # Each column reaches to its neighbour, or a steep edge would fall apart into dots.
     top[:, 1:], bottom[:, 1:] = (
         np.where(top[:, 1:] > bottom[:, :-1], bottom[:, :-1], top[:, 1:]),
@@ -115,8 +126,8 @@ def paint_envelopes(painter: QPainter, rect: QRect, y: np.ndarray, colours: list
     # The tallest goes to the back, so that it hides none of the others.
     tall = 2 * np.count_nonzero(last[0] - first[0] > 4) > y.shape[2]
     order = list(range(min(len(colours), 255)))[:: 1 if tall else -1]
-    rows = np.arange(rect.height(), dtype=np.int16)[:, None]
-    index = np.zeros((rect.height(), y.shape[2]), np.uint8)
+    rows = np.arange(round(rect.height() * detail), dtype=np.int16)[:, None]
+    index = np.zeros((len(rows), y.shape[2]), np.uint8)
     for depth, number in enumerate(order, 1):
         inside = (rows >= first[number]) & (rows <= last[number])
         np.maximum(index, inside.view(np.uint8) * np.uint8(depth), out=index)
@@ -135,7 +146,7 @@ def _paint_heat(painter: QPainter, rect: QRect, plot: Plot, edges_s: np.ndarray)
 
 
 def _paint_gaps(painter: QPainter, axis: Axis, rect: QRect, missing: np.ndarray) -> None:
-    for first, stop in runs_of(missing).tolist():
+    for first, stop in (runs_of(missing) * axis.width // len(missing)).tolist():
         if (stop - first) * axis.pixel_s >= _SHORTEST_MARKED_GAP_S:
             box = QRect(rect.left() + first, rect.top(), stop - first, rect.height())
             painter.fillRect(box, tinted(theme().faint, 0.22))
