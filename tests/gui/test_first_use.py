@@ -3,7 +3,9 @@
 from PySide6.QtWidgets import QFileDialog, QLabel, QTabBar
 
 from builders import PHASE, add_recording
+from workbench.gui.dialogs.folder import FolderDialog
 from workbench.gui.dialogs.importing import ImportDialog
+from workbench.gui.dialogs.notes import NotesDialog
 from workbench.gui.dialogs.properties import TextDialog
 from workbench.gui.dialogs.shortcuts import ShortcutsDialog
 from workbench.gui.preferences import preference, remember_project, set_preference
@@ -67,6 +69,17 @@ def test_the_import_says_which_file_holds_it_up(user, tmp_path):
     user.push(dialog.leave_out)
     user.wait(dialog.confirm.isEnabled)
     assert dialog.obstacle.text() == ""
+
+
+def test_all_notes_of_an_import_can_be_read(user, tmp_path):
+    (folder := tmp_path / "data").mkdir()
+    for name in "abc":
+        (folder / f"{name}.csv").write_text("time,x,y\n0,1,1\n0.01,,2\n0.02,3,3\n")
+    user.drop(folder)
+    user.confirm(user.dialog(FolderDialog))
+    assert "c.csv" not in user.warning
+    user.push(user.window.hints.notes_button)
+    assert "c.csv" in user.dialog(NotesDialog).text.toPlainText()
 
 
 def test_a_run_hands_the_keys_back_and_says_when_all_is_labelled(user):

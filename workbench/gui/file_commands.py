@@ -99,8 +99,7 @@ class FileCommands:
             # What the preview has shown is no news.
             shown = {text for r in requests if r.content for text in r.content.warnings}
             if news := [w for w in result.warnings if w.partition(": ")[2] not in shown]:
-                more = f" …and {len(news) - 2} more notes." * (len(news) > 2)
-                session.warned.emit(" ".join(news[:2]) + more)
+                session.noted.emit(news)
             if failed := result.failures:
                 causes, again = [f.problem for f in failed], [f.request for f in failed]
                 FailuresDialog(

@@ -21,7 +21,9 @@ class Invitation(QWidget):
         for label in (
             text_label("Bring in your recordings", scale=1.4),
             text_label(
-                "Drop a study's folder here, or sensor files, videos and labels.", faint=True
+                "Drop a study's folder here, or sensor files, videos and labels.",
+                faint=True,
+                wrap=False,
             ),
         ):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)

@@ -50,6 +50,7 @@ class Session(QObject):
     closing = Signal()
     said = Signal(str)
     warned = Signal(str)
+    noted = Signal(list)  # warnings that may be too many to show at once
 
     def __init__(self, workspace: Workspace, parent: QObject | None = None) -> None:
         super().__init__(parent)

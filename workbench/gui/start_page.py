@@ -13,7 +13,6 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
-    QProgressBar,
     QVBoxLayout,
     QWidget,
 )
@@ -27,6 +26,7 @@ from workbench.gui.widgets import (
     button,
     dropped_paths,
     file_dialog,
+    progress_bar,
     push_focused_button,
     text_label,
 )
@@ -64,11 +64,7 @@ class StartPage(QWidget):
         self.message = text_label(
             "You can also drop a project, or files to import, here.", faint=True
         )
-        self._progress = QProgressBar(maximum=1000, textVisible=False)
-        self._progress.hide()
         self._worker = Worker(self)
-        self._worker.busy_changed.connect(self._progress.setVisible)
-        self._worker.progressed.connect(lambda done, _: self._progress.setValue(round(1000 * done)))
         self._worker.failed.connect(self._show_failure)
         self.demo_button = button("Try the simulated demo", self._open_demo)
         self._unreadable: Path | None = None
@@ -99,7 +95,7 @@ class StartPage(QWidget):
             layout.addWidget(text_label(_FIRST_STEPS))
             layout.addStretch()
             self.demo_button.setFocus()
-        layout.addWidget(self._progress)
+        layout.addWidget(progress_bar(self._worker))
         layout.addWidget(self.message)
         layout.addWidget(self.restore_button, alignment=Qt.AlignmentFlag.AlignLeft)
 

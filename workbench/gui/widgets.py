@@ -17,6 +17,8 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QHeaderView,
     QLabel,
+    QMenu,
+    QProgressBar,
     QPushButton,
     QTableView,
     QTableWidget,
@@ -25,7 +27,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.gui.background import message_for
+from workbench.gui.background import Worker, message_for
 from workbench.gui.preferences import preference, set_preference
 from workbench.model.errors import WorkbenchError
 
@@ -96,6 +98,22 @@ def bar_choice(options: Iterable[str] = (), tip: str = "") -> QComboBox:
     box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     box.setToolTip(tip)
     return box
+
+
+def progress_bar(worker: Worker) -> QProgressBar:
+    """It follows the worker's jobs, and hides between them."""
+    bar = QProgressBar(maximum=1000, textVisible=False)
+    bar.hide()
+    worker.busy_changed.connect(bar.setVisible)
+    worker.progressed.connect(lambda done, _: bar.setValue(round(1000 * done)))
+    return bar
+
+
+def passing_menu(parent: QWidget) -> QMenu:
+    """A context menu that frees itself when closed."""
+    menu = QMenu(parent)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return menu
 
 
 def side_list(columns: int = 1) -> QTreeWidget:

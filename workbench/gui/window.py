@@ -12,13 +12,13 @@ from PySide6.QtWidgets import QAbstractButton, QDialog, QMainWindow, QMenu, QVBo
 from workbench.gui.actions import ACTIONS, MENUS, shortcuts_of, spelled_keys
 from workbench.gui.aligning import AlignBar
 from workbench.gui.background import Worker
-from workbench.gui.bars import HintBar, StatusBar, Toolbar
 from workbench.gui.comparing import CompareBar
 from workbench.gui.dialogs.scheme import SchemeDialog
 from workbench.gui.dialogs.shortcuts import ShortcutsDialog
 from workbench.gui.docks import Docks
 from workbench.gui.editing import Editor
 from workbench.gui.file_commands import FileCommands
+from workbench.gui.hint_bar import HintBar
 from workbench.gui.host import Host, PluginPanel
 from workbench.gui.invitation import Invitation
 from workbench.gui.navigation import Navigator
@@ -35,9 +35,11 @@ from workbench.gui.preferences import set_preference
 from workbench.gui.running import Runner
 from workbench.gui.session import Session
 from workbench.gui.speaker import Speaker
+from workbench.gui.status_bar import StatusBar
 from workbench.gui.theme import DARK, apply_theme, icon, theme
 from workbench.gui.timeline.overview import Overview
 from workbench.gui.timeline.view import Timeline
+from workbench.gui.toolbar import Toolbar
 from workbench.gui.typing_guard import TypingGuard
 from workbench.gui.upkeep import UpkeepBar
 from workbench.gui.widgets import dropped_paths

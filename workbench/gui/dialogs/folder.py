@@ -154,5 +154,7 @@ class FailuresDialog(Dialog):
         layout.addWidget(text_label(f"{done} {counted(len(failures), 'file')} could not be read:"))
         layout.addWidget(self.causes)
         layout.addWidget(self.buttons)
+        # The other files are in, and this does not take them out again.
+        self.buttons.button(self.buttons.StandardButton.Cancel).setText("Leave them out")
         self.accepted.connect(retry)
         self.resize(720, 360)

@@ -11,13 +11,19 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QLineEdit,
     QPlainTextEdit,
-    QProgressBar,
     QVBoxLayout,
     QWidget,
 )
 
 from workbench.gui.background import Worker
-from workbench.gui.widgets import Dialog, button, fill_table, read_only_table, text_label
+from workbench.gui.widgets import (
+    Dialog,
+    button,
+    fill_table,
+    progress_bar,
+    read_only_table,
+    text_label,
+)
 from workbench.model.errors import WorkbenchError
 from workbench.model.wording import numbered
 from workbench.project.backups import BACKUP_COLUMNS, NO_BACKUP, backup_cells
@@ -31,11 +37,8 @@ class _WorkingDialog(Dialog):
 
     def __init__(self, parent: QWidget, title: str, confirm: str | None = None) -> None:
         super().__init__(parent, title, confirm)
-        self.progress = QProgressBar(maximum=1000, textVisible=False)
-        self.progress.hide()
         self.worker = Worker(self)
-        self.worker.busy_changed.connect(self.progress.setVisible)
-        self.worker.progressed.connect(lambda done, _: self.progress.setValue(round(1000 * done)))
+        self.progress = progress_bar(self.worker)
         self.worker.failed.connect(self.show_problem)
         self.rejected.connect(self.worker.cancel)
 

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPoint, Qt
 from PySide6.QtGui import QAction, QColor, QPainter
 from PySide6.QtWidgets import (
-    QMenu,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QTreeWidgetItem,
@@ -17,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from workbench.gui.session import Session
 from workbench.gui.theme import theme
-from workbench.gui.widgets import DATA, side_list, stretch_column, text_label, tooltip
+from workbench.gui.widgets import DATA, passing_menu, side_list, stretch_column, text_label, tooltip
 from workbench.model.recording import Recording
 from workbench.model.wording import counted
 from workbench.store.tables import Progress
@@ -109,7 +108,6 @@ class RecordingsPanel(QWidget):
     def _show_menu(self, position: QPoint) -> None:
         if (item := self.tree.itemAt(position)) and item.data(0, DATA):
             self._open(item)
-            menu = QMenu(self)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu = passing_menu(self)
             menu.addActions(list(self.context_actions))
             menu.popup(self.tree.viewport().mapToGlobal(position))

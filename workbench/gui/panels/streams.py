@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtWidgets import QMenu, QTreeWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTreeWidgetItem, QVBoxLayout, QWidget
 
 from workbench.gui.layout import tier_key
 from workbench.gui.session import Session
-from workbench.gui.widgets import DATA, side_list, tooltip
+from workbench.gui.widgets import DATA, passing_menu, side_list, tooltip
 from workbench.model.recording import Stream
 from workbench.model.sound import owner_id
 from workbench.project.arranging import describe_clock
@@ -101,8 +101,7 @@ class StreamsPanel(QWidget):
             item = item.parent()
         if not item or not (stream := self._session.stream(item.data(0, _STREAM))):
             return
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu = passing_menu(self)
         for text, command in self._commands.items():
             if stream.kind == "video" or "video" not in text:
                 menu.addAction(text, self._session.safely(command, stream))

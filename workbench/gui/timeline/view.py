@@ -14,7 +14,7 @@ from PySide6.QtGui import (
     QNativeGestureEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QMenu, QToolTip
+from PySide6.QtWidgets import QToolTip
 
 from workbench.gui.editing import Editor, describe_item
 from workbench.gui.layout import Opinion, Plot
@@ -25,7 +25,7 @@ from workbench.gui.timeline.canvas import Canvas
 from workbench.gui.timeline.naming import NameBox
 from workbench.gui.timeline.rows import RULER_HEIGHT, Row
 from workbench.gui.timeline.snapping import snapped
-from workbench.gui.widgets import menu_text, tooltip
+from workbench.gui.widgets import menu_text, passing_menu, tooltip
 from workbench.model.labels import tick
 from workbench.model.recording import Stream
 from workbench.model.scheme import Tier
@@ -139,8 +139,7 @@ class Timeline(Canvas):
         )
         if event.reason() == QContextMenuEvent.Reason.Mouse and not in_span:
             gestures.DrawLabel(session, time_s, tier, time_s).click()
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu = passing_menu(self)
         for choice in session.active_tier.classes[:20] if session.active_tier else ():
             action = menu.addAction(f"{menu_text(choice.name)}\t{choice.key}")
             action.triggered.connect(session.safely(self._editor.label, choice.name))
