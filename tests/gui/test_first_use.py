@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QFileDialog, QLabel, QTabBar
 
 from builders import PHASE, add_recording
+from workbench.gui.dialogs.effort import EffortDialog
 from workbench.gui.dialogs.folder import FolderDialog
 from workbench.gui.dialogs.importing import ImportDialog
 from workbench.gui.dialogs.notes import NotesDialog
@@ -107,3 +108,12 @@ def test_enter_on_the_start_page_opens_the_last_project(user, qtbot):
     with qtbot.waitSignal(page.chosen) as chosen:
         user.press("Return")
     assert chosen.args[0] == user.session.workspace.path
+
+
+def test_tab_leads_out_of_a_table(user):
+    user.press("Ctrl+B")
+    dialog = user.dialog(EffortDialog)
+    user.wait(dialog.table.rowCount)
+    user.pick(dialog.table, dialog.table.visualItemRect(dialog.table.item(0, 0)))
+    user.press("Tab")
+    assert dialog.focusWidget().text().replace("&", "") == "Close"

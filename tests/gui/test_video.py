@@ -192,3 +192,9 @@ def test_closed_cameras_rest_and_catch_up_when_opened(user):
     assert on_show(user) == [None, None]
     dock.show()
     assert on_show(user) == due(user.session.playhead_s)
+
+
+def test_a_camera_without_a_picture_says_when_it_has_one(user):
+    user.click(None, 0.2)
+    assert on_show(user)[1] is None
+    assert "runs from 0:00.5 to" in user.window.cameras.cameras[1].whereabouts
