@@ -109,9 +109,10 @@ def move_activity_boundary(draft: Draft, tier: str, from_s: float, to_s: float) 
         draft.put(PHASE_OF[tier], start_s, end_s, None)
         draft.put(tier, start_s, end_s, None)
     elif shrinking and shrinking.label == growing.label:  # a split that someone made
-        draft.adopt_at(tier, from_s, from_s)
+        draft.adopt_at(tier, start_s, end_s)
         draft.join_at(tier, from_s)
-        draft.split(draft.sheet.labels[tier].overlapping(to_s, to_s)[0], to_s)
+        for label in draft.sheet.labels[tier].overlapping(to_s, to_s):
+            draft.split(label, to_s)
     else:
         draw_activity(draft, tier, start_s, end_s, growing.label)
 
