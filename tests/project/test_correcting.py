@@ -207,3 +207,26 @@ def test_correcting_a_suggested_point_leaves_its_twin(workspace, new, expected):
     point = next(i for i in labeler.sheet.pending["notes"] if i.label == "c")
     labeler.relabel(point, new) if new else labeler.delete(point)
     assert sorted(i.label for i in labeler.sheet.shown("notes", 0, 9)) == list(expected)
+
+
+def test_a_new_run_does_not_offer_confirmed_points_again(workspace):
+    recording = add_recording(workspace)
+    labeler = Labeler(workspace, recording.id)
+    for times in ((1, 2), (1, 2.02, 3)):
+        add_run(workspace, recording, [Suggestion("notes", t, t, "tap") for t in times])
+        labeler.accept()
+    assert spans(labeler.sheet.labels["notes"]) == [(t, t, "tap") for t in (1, 2, 3)]
+
+
+def test_a_suggestion_over_a_confirmed_point_can_be_accepted(workspace):
+    recording = add_recording(workspace)
+    labeler = Labeler(workspace, recording.id)
+    labeler.draw("notes", 2, 2, "tap")
+    add_run(workspace, recording, [Suggestion("notes", 1, 3, "a")])
+    assert finished(labeler, "notes") == [(1, 2, "a"), (2, 2, "tap"), (2, 3, "a")]
+
+
+def test_the_edge_of_a_bouts_accepted_part_can_be_dragged_into_what_waits(labeler):
+    labeler.accept(3, 3.4)
+    labeler.move_boundary(ACTIVITY, 3.4, 2.5)
+    assert finished(labeler, ACTIVITY)[1:3] == [(2, 2.5, "walk"), (2.5, 5.4, "walk")]

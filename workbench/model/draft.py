@@ -192,6 +192,8 @@ class Draft:
         self.swap([], [first._replace(start_s=at_s, end_s=label.end_s, id=next(self._ids))])
 
     def join_at(self, tier: str, time_s: float) -> None:
+        if len(self.sheet.labels[tier].points(time_s, time_s)):  # no interval may hold one
+            return
         left, right = self.sheet.around(tier, time_s)
         if isinstance(left, Label) and isinstance(right, Label) and left.label == right.label:
             survivor = right if left.origin == "drawn" else left  # keep the link to a suggestion

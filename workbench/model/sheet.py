@@ -166,7 +166,8 @@ class Sheet:
         offered = self.offered[tier].part(start_s, end_s)
         # Whole suggestions are redone, so that pieces cut from one of them join up again.
         left = Track(offered).outside(self.dealt_with(tier, *offered.hull()))
-        redone = self._consistent(tier, left)
+        points = self.labels[tier].points(*offered.hull())
+        redone = self._consistent(tier, _clear_of(left, points))
         rows = self.pending[tier].touching_slice(start_s, end_s)
         self.pending[tier] = self.pending[tier].spliced(rows, Track(redone).part(start_s, end_s))
 
@@ -189,6 +190,14 @@ def as_one(labels: Track[Label], pending: Track[Suggestion]) -> Track[Any]:
         return labels or pending
     plain = labels.items.recast(lambda label: Suggestion(*label[:4]))
     return Track(Rows.joined([plain, pending.items]))
+
+
+def _clear_of(items: Rows[Suggestion], points: np.ndarray) -> Rows[Suggestion]:
+    """A confirmed point takes the place of a suggested one, and cuts an interval in two."""
+    if not len(points):
+        return items
+    items = items[(items.starts < items.ends) | ~np.isin(items.starts, points)]
+    return items.outside(np.unique(points).repeat(2).reshape(-1, 2))
 
 
 def _cut_some(items: Rows[Suggestion], which: np.ndarray, taken: Spans) -> Rows[Suggestion]:

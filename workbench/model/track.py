@@ -72,6 +72,11 @@ class Track(Generic[Item]):
         rows = self.touching_slice(start_s, end_s)
         return spans.covered_by(self.starts[rows], self.ends[rows])
 
+    def points(self, start_s: float = -np.inf, end_s: float = np.inf) -> np.ndarray:
+        """The times of the points in a span, which `covered` leaves out."""
+        rows = self.touching_slice(start_s, end_s)
+        return self.starts[rows][self.starts[rows] == self.ends[rows]]
+
     def outside(self, taken: Spans) -> Rows[Item]:
         """Like `Rows.outside`, without looking at all the items that the taken time swallows."""
         if len(self) < _MANY:

@@ -151,10 +151,14 @@ def _fitted(suggestions: list[Suggestion], sheet: Sheet) -> list[Suggestion]:
     for group in dict.fromkeys(map(gait.group_of, tracks)):
         members = [tracks[tier] for tier in gait.tiers_with(group) if tier in tracks]
         edges = np.unique(np.concatenate([np.r_[t.starts, t.ends] for t in members]))
-        seams = spans.merged(*(sheet.labels[t].covered() for t in gait.tiers_with(group))).ravel()
+        done = [sheet.labels[tier] for tier in gait.tiers_with(group)]
+        ends = spans.merged(*(track.covered() for track in done)).ravel()
+        seams = np.concatenate([ends, *(track.points() for track in done)])
         # Each edge moves only towards a seam that it is nearest to, so their order holds.
         nearest = edges[np.searchsorted((edges[:-1] + edges[1:]) / 2, seams)]
-        close = np.abs(nearest - seams) <= SEAM_S
+        apart = np.abs(nearest - seams)
+        close = np.flatnonzero(apart <= SEAM_S)
+        close = close[np.argsort(-apart[close], kind="stable")]  # of several, the nearest wins
         moves = dict(zip(nearest[close].tolist(), seams[close].tolist(), strict=True))
         fitted += [
             s._replace(start_s=moves.get(s.start_s, s.start_s), end_s=moves.get(s.end_s, s.end_s))
