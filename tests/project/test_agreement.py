@@ -101,7 +101,7 @@ def test_the_report_stands_alone_and_keeps_names_as_text(workspace, recording, l
     page = Page((workspace.path / "report.html").read_text("utf-8"))
     assert "script" not in page.tags and odd in page.cells and "33.3%" in page.cells
     assert {"Effort", "Time spent", "Agreement", "Gait", "Progress", "Methods"} <= set(page.cells)
-    assert len(page.sources) >= 3
+    assert len(page.sources) == 2  # agreement and gait: a lone bar of effort gets no chart
     for source in page.sources:
         drawing = base64.b64decode(
             re.fullmatch(r"data:image/svg\+xml;base64,(.*)", source)[1]

@@ -6,7 +6,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from workbench.gui.background import Worker
 from workbench.gui.theme import theme
+from workbench.model.job import Job
 from workbench.project.charts import Chart, drawn
 
 _DPI = 96
@@ -18,6 +20,7 @@ class ChartView(QWidget):
         self.chart: Chart | None = None
         self.image = QImage()
         self.setMinimumSize(420, 200)
+        self._painter = Worker(self)
         self._draw_soon = QTimer(self, singleShot=True, interval=60)
         self._draw_soon.timeout.connect(self._draw)
 
@@ -33,12 +36,22 @@ class ChartView(QWidget):
             painter.drawImage(self.rect(), self.image)
 
     def _draw(self) -> None:
-        from matplotlib.backends.backend_agg import FigureCanvasAgg
-
-        if self.chart is None:
+        """On a worker, since Matplotlib takes a second to load, and as long for a day's strides."""
+        chart, colours = self.chart, theme()
+        if chart is None:
             return
-        figure = drawn(self.chart, (self.width() / _DPI, self.height() / _DPI), theme().text)
-        figure.set(dpi=_DPI * self.devicePixelRatioF(), facecolor=theme().canvas)
-        pixels, (width, height) = FigureCanvasAgg(figure).print_to_buffer()
-        self.image = QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy()
+        size_inches = self.width() / _DPI, self.height() / _DPI
+        dpi = _DPI * self.devicePixelRatioF()
+
+        def render(job: Job) -> tuple[bytes, tuple[int, int]]:
+            figure = drawn(chart, size_inches, colours.text)
+            from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+            figure.set(dpi=dpi, facecolor=colours.canvas)
+            return FigureCanvasAgg(figure).print_to_buffer()
+
+        self._painter.start(render, lambda picture: self._show(*picture))
+
+    def _show(self, pixels: bytes, size: tuple[int, int]) -> None:
+        self.image = QImage(pixels, *size, QImage.Format.Format_RGBA8888).copy()
         self.update()

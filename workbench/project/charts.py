@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from workbench.model.errors import WorkbenchError
+from workbench.model.job import import_lock
 from workbench.model.scheme import PALETTE
 from workbench.project.agreeing import AgreementReport
 from workbench.project.gait_summary import GaitSummary
@@ -21,12 +23,14 @@ if TYPE_CHECKING:
 Chart = Callable[["Figure"], None]
 BLUE, ORANGE = "#3D8FD1", "#E0822B"
 _FILE_SIZE_INCHES = (9, 3.6)
+_STYLING = threading.Lock()  # Matplotlib has one style for all threads
 _FORMATS = (".png", ".svg", ".pdf")
 
 
 def drawn(chart: Chart, size_inches: tuple[float, float], ink: str = "#1D2126") -> Figure:
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
+    with import_lock:
+        from matplotlib import rc_context
+        from matplotlib.figure import Figure
 
     colours = ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color")
     style = dict.fromkeys(colours, ink) | {
@@ -38,7 +42,7 @@ def drawn(chart: Chart, size_inches: tuple[float, float], ink: str = "#1D2126") 
         "axes.spines.right": False,
         "legend.frameon": False,
     }
-    with rc_context(style):  # type: ignore[arg-type]
+    with _STYLING, rc_context(style):  # type: ignore[arg-type]
         figure = Figure(size_inches, layout="constrained")
         chart(figure)
         figure.draw_without_rendering()  # ticks are made late, and need the style too

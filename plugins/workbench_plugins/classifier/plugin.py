@@ -67,8 +67,8 @@ class Classifier(ClassifierSettings, Suggester):
     def _checked(self, model: Model | None) -> Model:
         if model is None:
             raise WorkbenchError(
-                f"The classifier has no model yet. Label some of two classes on {self.tier}, "
-                "and train it."
+                "The classifier has no model yet. Label examples of two classes or more on the "
+                f"tier '{self.tier}', and train it (Ctrl+T)."
             )
         for name, value in self.trained_parameters().items():
             if (then := model.info["parameters"].get(name)) != value:

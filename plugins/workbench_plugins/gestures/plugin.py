@@ -87,8 +87,8 @@ class Gestures(GestureSettings, Suggester):
             raise WorkbenchError("Gestures, answers and prompts each need a tier of their own.")
         if model is None:
             raise WorkbenchError(
-                f"There is no gesture model yet. Label a few examples of each gesture on "
-                f"{self.tier}, and train it."
+                "There is no gesture model yet. Label a few examples of each gesture on the tier "
+                f"'{self.tier}', and train it (Ctrl+T)."
             )
         for name in ("recipe", "channels"):
             if (then := model.info[name]) != (now := getattr(self, name)):
