@@ -11,7 +11,7 @@ from workbench_plugins.vil.days import moment
 from workbench_plugins.vil.panel.colouring import Colouring
 from workbench_plugins.vil.panel.raster import polygon
 from workbench_plugins.vil.panel.state import State
-from workbench_plugins.vil.panel.view import CENTRE, LEFT, View
+from workbench_plugins.vil.panel.view import CENTRE, LEFT, RIGHT, View
 from workbench_plugins.vil.study import Study
 from workbench_plugins.windows.sensors import Sensor, sensors_of
 
@@ -104,7 +104,13 @@ class Examples(View):
         channel, stream = sensors[0].channel, sensors[0].signal.name
         name = sensors[0].name if len(sensors[0].columns) == 1 else stream or sensors[0].name
         title = f"{name}, {low:.3g} to {high:.3g} {channel.unit}"
-        self.write(painter, QRectF(_GAP_PX, top, self.width() - 2 * _GAP_PX, self.line), title)
+        box = QRectF(_GAP_PX, top, self.width() - 2 * _GAP_PX, self.line)
+        if len(sensors[0].columns) == len(AXIS_COLOURS):
+            for axis, colour in zip("zyx", reversed(AXIS_COLOURS), strict=True):
+                painter.setPen(QColor(colour))
+                painter.drawText(box, RIGHT, axis)
+                box.setRight(box.right() - self.line)
+        self.write(painter, box, title)
         for column, (signal, span) in enumerate(zip(signals, spans, strict=True)):
             cell = self._cell(column, top + self.line, height - self.line - 2)
             painter.setPen(self.colour("grid"))
