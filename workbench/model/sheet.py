@@ -71,10 +71,10 @@ class Sheet:
         """A tier's labels and pending suggestions as one track, for their times and texts."""
         return as_one(self.labels[tier], self.pending[tier])
 
-    def own_labels(self) -> tuple[Label, ...]:
+    def own_labels(self) -> Rows[Label]:
         """Without the tasks and the diary, which all annotators share."""
         tracks = (track for tier, track in self.labels.items() if tier not in gait.CONTEXT_TIERS)
-        return tuple(label for track in tracks for label in track)
+        return Rows.joined(track.items for track in tracks)
 
     def changed(
         self,

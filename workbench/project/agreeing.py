@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -128,13 +127,9 @@ class Opinions:
         return sorted(found)
 
 
-def _authors(sheet: Sheet) -> Counter[str]:
-    counts = Counter[str]()
-    for tier, track in sheet.labels.items():
-        if tier not in gait.CONTEXT_TIERS:
-            names, places = track.items.classes(lambda label: label.annotator)
-            counts.update(dict(zip(names, np.bincount(places).tolist(), strict=True)))
-    return counts
+def _authors(sheet: Sheet) -> dict[str, int]:
+    names, places = sheet.own_labels().classes(lambda label: label.annotator)
+    return dict(zip(names, np.bincount(places).tolist(), strict=True))
 
 
 def labelled_time(sheet: Sheet, tiers: Iterable[str]) -> Spans:
