@@ -6,11 +6,13 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
-from builders import PHASE, add_recording, add_run, bout
-from workbench import WorkbenchError
+from builders import PHASE, Scripted, add_recording, add_run, bout
+from workbench import Project, WorkbenchError
 from workbench.cli import workbench
+from workbench.model.labels import Suggestion
 from workbench.project import spot_checks
 from workbench.project.haste import HasteInput, hasty_accepts
+from workbench.project.labeling import Labeler
 from workbench.project.review_queue import call_sound, refer, stored_queue, waiting_referrals
 from workbench.project.spot_checks import Estimate, SpotCheckInput
 
@@ -97,3 +99,20 @@ def test_the_estimate_follows_the_labels(workspace, recording, labeler):
 def test_the_interval_with_none_wrong_has_its_closed_form():
     assert Estimate(0, 1000, sound=60).interval == pytest.approx((0, 1 - 0.025 ** (1 / 60)))
     assert "0.0% to 6.0%" in Estimate(0, 1000, sound=60).headline()
+
+
+def test_deleting_a_label_from_the_map_counts_though_a_suggestion_lies_beneath(
+    monkeypatch, workspace, recording
+):
+    with Project(workspace.path) as project:
+        project.name_spans("activity", "walk", {"walk": [(1, 2)]})
+    workspace.refresh()
+    monkeypatch.setattr(Scripted, "tiers", ("activity",))
+    add_run(workspace, recording, [Suggestion("activity", 0, 5, "walk")])
+    spot_checks.draw(workspace, [recording])
+    labeler = Labeler(workspace, recording.id)
+    labeler.delete(labeler.sheet.shown_at("activity", 1.5))
+    assert labeler.sheet.pending["activity"].at(1.5)
+    assert spot_checks.estimate(spot_checks.SpotCheckInput.of(workspace)).wrong == 1
+    workspace.undo()
+    assert spot_checks.estimate(spot_checks.SpotCheckInput.of(workspace)).waiting == 1

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import import_lock
@@ -26,17 +26,24 @@ CONFIDENCE = 0.95
 REASON = "spot check of a label accepted unseen"
 
 
+class _Drawn(NamedTuple):
+    referral: Referral
+    sheet: Sheet
+    tolerance_s: float
+    deleted: bool
+
+
 @dataclass(frozen=True)
 class SpotCheckInput:
     """A snapshot of the sample and of the recordings that it lies in, for any thread."""
 
     seed: int | None = None  # none until a sample is drawn
     population: int = 0
-    sample: tuple[tuple[Referral, Sheet, float], ...] = ()  # each with its tolerance in seconds
+    sample: tuple[_Drawn, ...] = ()
 
     @classmethod
-    def of(cls, workspace: Workspace, layer: str | None = None) -> SpotCheckInput:
-        layer = workspace.layer if layer is None else layer
+    def of(cls, workspace: Workspace) -> SpotCheckInput:
+        layer = workspace.layer
         if (stored := workspace.tables.setting(f"spot check/{layer}")) is None:
             return cls()
         sample = []
@@ -44,10 +51,13 @@ class SpotCheckInput:
             if recording in workspace.recordings:
                 sheet, runs = workspace.sheet(recording, layer), workspace.runs(recording)
                 sound = {r.key for r in referrals(workspace, recording, layer) if r.sound}
+                deletions = workspace.log.in_force(recording, "delete")
+                deleted = {(entry.tier, entry.start_s, entry.end_s) for entry in deletions}
                 for tier, start_s, end_s, label in keys:
                     key = tier, start_s, end_s, label
                     drawn = Referral(recording, layer, *key, REASON, key in sound)
-                    sample.append((drawn, sheet, tolerance_of(sheet.scheme, runs, tier)))
+                    tolerance_s = tolerance_of(sheet.scheme, runs, tier)
+                    sample.append(_Drawn(drawn, sheet, tolerance_s, key[:3] in deleted))
         return cls(stored["seed"], stored["population"], tuple(sample))
 
 
@@ -139,9 +149,11 @@ def estimate(snapshot: SpotCheckInput) -> Estimate:
     return Estimate(snapshot.seed, snapshot.population, *outcomes)
 
 
-def _outcome(drawn: Referral, sheet: Sheet, tolerance_s: float) -> str:
+def _outcome(drawn: Referral, sheet: Sheet, tolerance_s: float, deleted: bool) -> str:
     if drawn.found_in(sheet):
         return "sound" if drawn.sound else "waiting"
+    if deleted:  # which may bare a suggestion, just as an undo does
+        return "wrong"
     middle_s = (drawn.start_s + drawn.end_s) / 2
     now = sheet.labels[drawn.tier].at(middle_s)
     if sheet.pending[drawn.tier].at(middle_s) or (

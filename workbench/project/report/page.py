@@ -46,7 +46,7 @@ class ReportInput:
         check_target(workspace, path)
         self.title, self.models = workspace.path.name, models_of(workspace)
         self.simulated = bool(workspace.tables.setting("simulated"))
-        self.spot_check = SpotCheckInput.of(workspace, workspace.layer)
+        self.spot_check = SpotCheckInput.of(workspace)
         self._workspace, self._progress = workspace, workspace.tables.progress()
 
     def part(self, recording: Recording) -> _Part:
