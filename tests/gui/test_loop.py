@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import pytest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QPushButton
 
 from builders import ACTIVITY, PHASE, add_recording, add_run, bout
 from driver import pixels
@@ -119,6 +119,10 @@ def test_a_dropped_protocol_and_the_gait_summary(user, tmp_path):
     dialog = user.dialog(GaitDialog)
     user.wait(lambda: not dialog.chart.image.isNull())
     assert [dialog.table.item(0, c).text() for c in (0, 1, 2, 4)] == ["walk", "3", "1.000", "40.0%"]
+    user.push(next(b for b in dialog.findChildren(QPushButton) if b.text() == "Save the table…"))
+    save_as(user, target := user.session.workspace.path / "project.sqlite.csv")
+    user.wait(lambda: "cannot be overwritten" in dialog.problem.text())
+    assert not target.exists()
 
 
 def test_the_plugin_whose_tiers_are_labelled_here_is_offered(workspace):

@@ -57,7 +57,7 @@ def test_it_shows_pictures_until_it_is_cancelled():
 
 def test_it_says_how_to_get_umap(monkeypatch):
     monkeypatch.setattr(maps, "find_spec", lambda name: None)
-    with pytest.raises(WorkbenchError, match=r"pip install .*\[umap\]"):
+    with pytest.raises(WorkbenchError, match="pip install umap-learn"):
         maps.make_map(FEATURES, "umap", 0, Job())
 
 

@@ -170,7 +170,9 @@ class Runner:
                 f"All that '{setup.name}' found is labelled already, and labels are never replaced."
             )
         elif not names and not earlier:
-            session.warned.emit(f"'{setup.name}' found nothing to suggest. Try other parameters.")
+            session.warned.emit(
+                f"'{setup.name}' found nothing new to suggest. Try other parameters or recordings."
+            )
 
 
 def _previewed(sheet: Sheet, proposal: Proposal) -> Sheet:

@@ -14,7 +14,7 @@ from workbench_plugins.vil.neighbours import nearest, nearest_others, sample
 
 Show = Callable[[np.ndarray], object]
 PERPLEXITY = 50
-UMAP_HINT = 'UMAP is an optional extra. Install it with: pip install "annotation-workbench[umap]"'
+UMAP_HINT = "UMAP is an optional extra. Install it with: pip install umap-learn"
 _NEIGHBOURS = 15
 _ON_A_PLANE = 3  # so few points lie on one as they are, and have too few neighbours for a method
 _PLACING_COMPONENTS = 24  # enough to find a neighbour, and several times quicker than all

@@ -38,9 +38,9 @@ class EffortDialog(ProjectDialog):
             self.chart,
             self.table,
             self.problem,
-            self.buttons,
         ):
             layout.addWidget(widget, stretch=int(widget in (self.chart, self.table)))
+        layout.addLayout(self.footer())
         self.resize(900, 620)
         self.gather(
             lambda each: list(EffortInput.everyones(session.workspace, [each])),

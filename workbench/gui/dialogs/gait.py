@@ -36,7 +36,7 @@ class GaitDialog(ProjectDialog):
             ("Save the plots…", "gait.png", lambda p: save_chart(gait_chart(self.summary), p)),
         ):
             bottom.addWidget(button(text, self.saving(name, write)))
-        bottom.addWidget(self.buttons, 1)
+        bottom.addLayout(self.footer(), 1)
         layout = QVBoxLayout(self)
         layout.addLayout(top)
         layout.addWidget(self.chart, 1)

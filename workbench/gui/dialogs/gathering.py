@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QTimer, Signal
@@ -14,6 +15,7 @@ from workbench.gui.widgets import Dialog
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.recording import Recording
+from workbench.project.exporting import check_target
 
 Part = TypeVar("Part")
 Whole = TypeVar("Whole")
@@ -50,6 +52,13 @@ class ProjectDialog(Dialog):
         row.addWidget(self.buttons)
         self.busy_changed.connect(self.bar.setVisible)
         return row
+
+    def saving(self, name: str, write: Callable[[Path], object]) -> Callable[[], None]:
+        def write_checked(path: Path) -> None:
+            check_target(self.session.workspace, path)
+            write(path)
+
+        return super().saving(name, write_checked)
 
     def work(self, work: Callable[[Job], Whole], show: Callable[[Whole], object]) -> None:
         """On a worker, until the dialog is closed."""

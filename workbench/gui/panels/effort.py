@@ -37,6 +37,8 @@ class EffortPanel(QWidget):
             row, column = index // 2, 3 * (index % 2)
             grid.addWidget(text_label(name, faint=True, wrap=False), row, column)
             grid.addWidget(figure, row, column + 1, Qt.AlignmentFlag.AlignRight)
+        # Where room is short, the remarks give way rather than the figures.
+        self.table.setMinimumHeight(self.table.sizeHint().height())
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 8, 6)
         layout.addWidget(self.headline)

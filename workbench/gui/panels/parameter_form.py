@@ -75,6 +75,8 @@ class ParameterForm(QWidget):
         high = _LIMIT if spec.maximum is None else spec.maximum
         spin.setRange(type(value)(low), type(value)(high))
         spin.setSuffix(f" {spec.unit}" if spec.unit else "")
+        if low == 0 and spec.help.startswith("0 "):  # then zero is no amount, but a choice
+            spin.setSpecialValueText("automatic")
         spin.setValue(value)
         spin.setKeyboardTracking(False)
         spin.valueChanged.connect(self.changed)
