@@ -43,9 +43,9 @@ def opening_ms(project: Path) -> float:
     return float(took)
 
 
-def pans_ms(project: Path, zooms_s: tuple[float, ...]) -> list[float]:
-    with closing(Driver(project)) as driver:
-        return [float(np.median(driver.pans(length_s))) for length_s in zooms_s]
+def pan_ms(driver: Driver, length_s: float) -> float:
+    driver.window.raise_()
+    return float(np.median(driver.pans(length_s, 20)))
 
 
 def work_on_a_day(project: Path) -> None:
@@ -75,14 +75,16 @@ def compare(short: Path, day: Path) -> None:
             f"{name}: {long:.3g} {unit} against {brief:.3g} {unit}", long / brief, "times", most=1.5
         )
 
-    ratio("Launch and draw", "s", launch_s(day), launch_s(short))
+    # By turns, since a machine's speed drifts.
+    turns = [[launch_s(project, 1) for project in (day, short)] for _ in range(5)]
+    ratio("Launch and draw", "s", *np.median(turns, axis=0))
     turns = [[afresh(opening_ms, project) for project in (day, short)] for _ in range(5)]
     ratio("Opening alone", "ms", *np.median(turns, axis=0))
-    brief = afresh(pans_ms, short, ZOOMS_S)
-    brief += brief[-1:] * len(WIDER_S)
-    long = afresh(pans_ms, day, ZOOMS_S + WIDER_S)
-    for length_s, *pair in zip(ZOOMS_S + WIDER_S, long, brief, strict=True):
-        ratio(f"Pan, {length_s:,g} s in view", "ms", *pair)
+    with closing(Driver(day)) as long, closing(Driver(short)) as brief:
+        for length_s in ZOOMS_S + WIDER_S:
+            views = (long, length_s), (brief, min(length_s, ZOOMS_S[-1]))
+            turns = [[pan_ms(*view) for view in views] for _ in range(3)]
+            ratio(f"Pan, {length_s:,g} s in view", "ms", *np.median(turns, axis=0))
 
 
 def main() -> None:
@@ -92,7 +94,7 @@ def main() -> None:
         afresh(build_project, short, *HALF_HOUR)
         afresh(build_project, day, *DAY)
         print("Simulated: 24 hours and 200,000 labels against 30 minutes and 4,000; 24 channels")
-        compare(short, day)
+        afresh(compare, short, day)
         afresh(work_on_a_day, day)
         afresh(build_cohort, cohort, 1000)
         show("Launch and draw a project of 1,000 recordings", launch_s(cohort), "s", most=3)

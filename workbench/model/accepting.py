@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from workbench.model.labels import Suggestion
 from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet
 from workbench.model.spans import Spans
+from workbench.model.track import Track
 
 Units = Rows[Suggestion]
 Choice = Callable[[Units], np.ndarray]  # which of them
@@ -39,10 +41,15 @@ def pending_count(sheet: Sheet) -> int:
     count = 0
     for tier, track in sheet.pending.items():
         if tier in gait.PHASE_OF:
-            count += len(track.items.outside(sheet.pending[gait.PHASE_OF[tier]].covered()))
+            count += _bare_count(track, sheet.pending[gait.PHASE_OF[tier]])
         else:
             count += len(track)
     return count
+
+
+@lru_cache(2)  # an edit leaves the other foot's tracks as they are
+def _bare_count(activities: Track[Suggestion], phases: Track[Suggestion]) -> int:
+    return len(activities.items.outside(phases.covered()))
 
 
 def overlaps(start_s: float, end_s: float) -> Choice:

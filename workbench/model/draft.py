@@ -17,7 +17,6 @@ from workbench.model.track import (
     Track,
     by_time,
     hull,
-    hull_of_all,
     inside,
     outside,
     rows_by_tier,
@@ -52,17 +51,18 @@ class Draft:
         if not len(within):
             return
         pieces = self.sheet.pending[tier].part(within[0, 0], within[-1, 1]).inside(within)
-        self.review(tier, within, take_over=False)
         if not pieces:
+            self.review(tier, within, take_over=False)
             return
+        reviews = self._reviewing(tier, within, take_over=False)
         offered_by = self.sheet.offered_by[tier]
         runs, places = offered_by.items[offered_by.index_at(pieces.starts)].classes(lambda c: c.run)
         labels = Rows.joined(self._accepted(pieces[places == i], run) for i, run in enumerate(runs))
         if tier in gait.PHASE_OF:
-            self._add_to_bouts(tier, list(labels))
+            self.swap(*self._added_to_bouts(tier, list(labels)), *reviews)
             return
         seams = self.sheet.labels[tier].covered(*hull(labels)).ravel()
-        self.swap([], labels)
+        self.swap([], labels, *reviews)
         offered = self.sheet.offered[tier]
         cutting = offered.ends.searchsorted(seams, "right") < offered.starts.searchsorted(seams)
         for seam_s in seams[cutting].tolist():  # the rest of a suggestion that a label cut in two
@@ -84,14 +84,19 @@ class Draft:
 
         Time that held labels before any review, imported ones say, was never on offer.
         """
-        if not len(within):
-            return
+        if len(within) and any(reviews := self._reviewing(tier, within, take_over)):
+            self.swap([], [], *reviews)
+
+    def _reviewing(
+        self, tier: str, within: Spans, take_over: bool
+    ) -> tuple[list[Review], list[Review]]:
+        """The reviews that go, and those that come."""
         window = within[0, 0], within[-1, 1]
         known = self.sheet.review_over(tier, *window)
         if known and (
             not take_over or (known.annotator, known.seen) == (self._annotator, self._seen)
         ):
-            return
+            return [], []
         before = self.sheet.reviews[tier].touching(*window)
         fresh = spans.subtract(within, self.sheet.dealt_with(tier, *window))
         ours = inside(self.sheet.offered_by[tier].touching(*window), fresh)
@@ -100,15 +105,24 @@ class Draft:
             ours, kept = ours + inside(kept, within), outside(kept, within)
         ours = [r._replace(annotator=self._annotator, seen=self._seen) for r in ours]
         after = _coalesced([*kept, *ours])
-        if after != before:
-            self.sheet = self.sheet.changed(reviews_before=before, reviews_after=after)
-            self._touch(tier, before, after)
+        return ([], []) if after == before else (before, after)
 
-    def swap(self, before: Sequence[Label], after: Sequence[Label]) -> None:
-        gone, new = Rows.of(before), Rows.of(after)
-        self.sheet = self.sheet.changed(gone, new)
-        for tier, rows in (*rows_by_tier(gone).items(), *rows_by_tier(new).items()):
-            self._touch(tier, rows)
+    def swap(
+        self,
+        before: Sequence[Label],
+        after: Sequence[Label],
+        reviews_before: Sequence[Review] = (),
+        reviews_after: Sequence[Review] = (),
+    ) -> None:
+        labels, reviews = (
+            (Rows.of(before), Rows.of(after)),
+            (Rows.of(reviews_before), Rows.of(reviews_after)),
+        )
+        self.sheet = self.sheet.changed(*labels, *reviews)
+        for rows in labels:
+            self._touch(rows)
+        for spoken in reviews:
+            self._touch(spoken)
 
     def correct(self, label: Label, /, **changes: float | str) -> Label:
         """Replace a label by a changed one with the same id."""
@@ -200,10 +214,11 @@ class Draft:
             joined = survivor._replace(start_s=left.start_s, end_s=right.end_s)
             self.swap([left, right], [self._corrected(joined)])
 
-    def _touch(self, tier: str, *groups: Sequence[Label | Review]) -> None:
-        start_s, end_s = hull_of_all(groups)
-        known = self._touched.get(tier, (start_s, end_s))
-        self._touched[tier] = min(start_s, known[0]), max(end_s, known[1])
+    def _touch(self, rows: Rows[Item]) -> None:
+        for tier, own in rows_by_tier(rows).items():
+            start_s, end_s = own.hull()
+            known = self._touched.get(tier, (start_s, end_s))
+            self._touched[tier] = min(start_s, known[0]), max(end_s, known[1])
 
     def _net(self, old: Tracks[Item], new: Tracks[Item]) -> tuple[Rows[Item], Rows[Item]]:
         changes = [old[tier].changes_to(new[tier], *span) for tier, span in self._touched.items()]
@@ -222,7 +237,7 @@ class Draft:
         origin = "drawn" if label.origin == "drawn" else "corrected"
         return label._replace(origin=origin, annotator=self._annotator, seen=True)
 
-    def _add_to_bouts(self, tier: str, pieces: list[Label]) -> None:
+    def _added_to_bouts(self, tier: str, pieces: list[Label]) -> tuple[list[Label], list[Label]]:
         """Activities are confirmed piece by piece, and each piece joins the bout it continues."""
         before = self.sheet.labels[tier].touching(*hull(pieces))
         new = {piece.id for piece in pieces}
@@ -238,7 +253,7 @@ class Draft:
             else:
                 after.append(label)
             ends_in_new = label.id in new
-        self.swap(before, after)
+        return before, after
 
 
 def reach(items: Sequence[Label | Suggestion]) -> Spans:

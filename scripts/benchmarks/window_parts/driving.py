@@ -24,6 +24,7 @@ from workbench.gui.window import MainWindow  # noqa: E402
 from workbench.project.workspace import Workspace  # noqa: E402
 
 SIZE = 1600, 900
+_AT_REST_S = 0.2  # by then the curves have been drawn in full detail
 _BETWEEN_EDITS_S = 0.3  # long enough for the panels to catch up, as they do for a person
 
 
@@ -50,9 +51,9 @@ def command_s(*arguments: object, times: int = 5) -> float:
     return float(np.median(took)) / 1000
 
 
-def launch_s(project: Path) -> float:
+def launch_s(project: Path, times: int = 5) -> float:
     """Start the program, draw the project with all its panels, save a picture and exit."""
-    return command_s("open", project, "--screenshot", project.parent / "window.png")
+    return command_s("open", project, "--screenshot", project.parent / "window.png", times=times)
 
 
 class Driver:
@@ -84,7 +85,7 @@ class Driver:
     def look(self, start_s: float, length_s: float) -> None:
         self.session.set_view(start_s, start_s + length_s)
         self.drawn()
-        self.idle()
+        self.idle(_AT_REST_S)
 
     def pans(self, length_s: float, times: int = 60) -> np.ndarray:
         room_s = self.session.extent[1] - length_s

@@ -160,9 +160,8 @@ class Canvas(QAbstractScrollArea):
 
     def _paint_curves(self) -> None:
         axis, clear = self.axis, QColor(0, 0, 0, 0)
-        # A fine screen's full detail takes a third longer, so it waits until the view rests.
-        detail = 1.0 if self._moving.isActive() else self.devicePixelRatioF()
-        self._is_coarse = detail < self.devicePixelRatioF()
+        # Full detail takes a third longer, so it waits until the view rests.
+        moving = self._is_coarse = self._moving.isActive()
         self._curves = self._layer(self.viewport().size(), clear, self._curves)
         with QPainter(self._curves) as painter:
             painter.setFont(self._small_font())
@@ -173,7 +172,7 @@ class Canvas(QAbstractScrollArea):
                     if plot.is_sound:
                         sound.paint_sound(painter, row.rect, plot, clock.to_stream(axis.edges()))
                     else:
-                        limits = plots.paint_plot(painter, axis, row.rect, plot, clock, detail)
+                        limits = plots.paint_plot(painter, axis, row.rect, plot, clock, moving)
                     self._limits[id(plot)] = limits
         self._moving.start()
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
+from PySide6.QtCore import QLine, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPolygonF
 
 from workbench.gui.theme import theme, tinted
@@ -41,9 +41,12 @@ def paint_lane(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: T
     for item in items:
         if item.start_s == item.end_s:
             _paint_point(painter, axis.x(item.start_s), rect, item, colour(item.label))
-    _paint_edges(painter, axis, rect, items, 0.6)
+    _paint_edges(painter, axis, rect, sheet, tier.name, 0.6)
     metrics = painter.fontMetrics()
+    too_short_s = (_ROOM_FOR_TEXT + 5) * axis.pixel_s
     for item, following in zip(items, [*items[1:], None], strict=False):
+        if 0 < item.end_s - item.start_s < too_short_s:
+            continue
         left, right = max(axis.x(item.start_s), axis.left), axis.clipped_x(item.end_s)
         is_point = item.start_s == item.end_s
         if is_point:
@@ -95,7 +98,7 @@ def paint_shading(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier
     _paint_strip(painter, axis, rect, sheet.labels[tier.name], tier, 0.26)
     _paint_strip(painter, axis, rect, sheet.pending[tier.name], tier, 0.14)
     if _is_sparse(axis, sheet, tier.name):
-        _paint_edges(painter, axis, rect, sheet.shown(tier.name, axis.start_s, axis.end_s), 0.35)
+        _paint_edges(painter, axis, rect, sheet, tier.name, 0.35)
 
 
 def _paint_doubts(painter: QPainter, axis: Axis, top: int, items: list[Shown]) -> None:
@@ -149,14 +152,20 @@ def _paint_strip(
 
 
 def _paint_edges(
-    painter: QPainter, axis: Axis, rect: QRect, items: list[Shown], opacity: float
+    painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: str, opacity: float
 ) -> None:
-    confirmed = {time_s for item in items if isinstance(item, Label) for time_s in item[1:3]}
-    pending = {time_s for item in items for time_s in item[1:3]} - confirmed
-    for times, style in ((confirmed, Qt.PenStyle.SolidLine), (pending, Qt.PenStyle.DashLine)):
-        painter.setPen(QPen(tinted(theme().text, opacity), 0, style))
-        columns = {round(axis.x(t)) for t in times if axis.start_s <= t <= axis.end_s}
-        painter.drawLines([QLineF(x, rect.top(), x, rect.bottom()) for x in columns])
+    top, bottom, drawn = rect.top(), rect.bottom(), set[int]()
+    for tracks, style in (
+        (sheet.labels, Qt.PenStyle.SolidLine),
+        (sheet.pending, Qt.PenStyle.DashLine),
+    ):
+        if items := tracks[tier].part(axis.start_s, axis.end_s):
+            times = np.concatenate([items.starts, items.ends])
+            times = times[(times >= axis.start_s) & (times <= axis.end_s)]
+            columns = set(axis.x(times).round().astype(int).tolist()) - drawn
+            painter.setPen(QPen(tinted(theme().text, opacity), 0, style))
+            painter.drawLines([QLine(x, top, x, bottom) for x in columns])
+            drawn = columns
 
 
 def _paint_point(painter: QPainter, x: float, rect: QRect, item: Shown, colour: str) -> None:

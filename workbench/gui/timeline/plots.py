@@ -18,7 +18,7 @@ from workbench.gui.timeline.images import paint_indexed
 from workbench.model.clock import Clock
 from workbench.model.spans import runs_of
 
-_MOST_SAMPLES_FOR_LINES = 2.0  # a pixel
+_MOST_SAMPLES_FOR_LINES = 2.0  # a pixel; half as many while the view moves
 _SHORTEST_MARKED_GAP_S = 0.1
 
 
@@ -30,13 +30,14 @@ def trace_colours(plot: Plot) -> list[QColor]:
 
 
 def paint_plot(
-    painter: QPainter, axis: Axis, rect: QRect, plot: Plot, clock: Clock, detail: float
+    painter: QPainter, axis: Axis, rect: QRect, plot: Plot, clock: Clock, moving: bool
 ) -> tuple[float, float]:
     """Returns the values at the bottom and the top of the plot.
 
-    Envelopes have `detail` pixels to each of the window's, for screens that have more.
+    While the view is `moving`, dense lines become envelopes, and those ignore a fine screen.
     """
     edges_s = clock.to_stream(axis.edges())
+    detail = 1.0 if moving else painter.device().devicePixelRatioF()
     if plot.cells:
         strip = min(max(10, rect.height() // 4), 3 * len(plot.cells), 48)
         _paint_heat(painter, rect.adjusted(0, rect.height() - strip, 0, 0), plot, edges_s)
@@ -44,7 +45,7 @@ def paint_plot(
     samples, channels, _ = plot.curves
     first, stop = samples.index(edges_s[0]), samples.index(edges_s[-1])
     rows = slice(max(first - 1, 0), stop + 1)
-    as_lines = stop - first <= _MOST_SAMPLES_FOR_LINES * axis.width
+    as_lines = stop - first <= _MOST_SAMPLES_FOR_LINES * axis.width / (1 + moving)
     if as_lines:
         values = samples.values.T[channels, rows]
     else:
