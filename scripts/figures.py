@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import statistics
 import sys
+import timeit
 from typing import SupportsFloat
 
 
@@ -20,6 +22,12 @@ def show(
         target = f"{bound} {unit}".ljust(20) + ("met" if met else "MISSED")
     digits = 0 if abs(value) >= 100 else 1 if abs(value) >= 10 else 2
     print(f"{name:<66}{value:>9,.{digits}f} {unit:<7}{target}".rstrip(), flush=True)
+
+
+def show_pace() -> None:
+    """A shared machine's speed drifts. This tells a slow spell from slow code."""
+    took_s = timeit.repeat("sum(range(1_000_000))", number=1, repeat=25)
+    show("The machine's pace: a fixed loop, median", 1000 * statistics.median(took_s), "ms")
 
 
 def peak_memory_gb() -> float:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
-from figures import peak_memory_gb, show
+from figures import peak_memory_gb, show, show_pace
 
 from benchmarks.window_parts.driving import (
     Driver,
@@ -65,6 +65,7 @@ def work_on_a_day(project: Path) -> None:
             show(f"{name}, stored and drawn", driver.timed(step) / 1000, "s", most=2)
             driver.idle()
         session.workspace.undo()
+        show_pace()
         driver.show_edits("Correcting a suggestion in 24 hours")
     show("Peak memory for all of that, mapped files included", peak_memory_gb(), "GB", most=1)
 
@@ -97,6 +98,7 @@ def main() -> None:
         afresh(compare, short, day)
         afresh(work_on_a_day, day)
         afresh(build_cohort, cohort, 1000)
+        show_pace()
         show("Launch and draw a project of 1,000 recordings", launch_s(cohort), "s", most=3)
         with closing(Driver(cohort)) as driver:
             driver.show_edits("Correcting a label among 1,000 recordings", 20)

@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
-from figures import show
+from figures import show, show_pace
 
 from benchmarks.window_parts.baseline import plain_pans
 from benchmarks.window_parts.driving import Driver, launch_s, scratch_folder
@@ -18,6 +18,7 @@ LONG_LOG = 200_000
 
 def measure_moves(project: Path) -> dict[float, float]:
     with closing(Driver(project)) as driver:
+        show_pace()
         print(f"Simulated data at 1600 × 900, on Qt's platform '{driver.app.platformName()}'")
         moves = {f"Pan, {length_s:g} s in view": driver.pans(length_s) for length_s in ZOOMS_S}
         medians = dict(zip(ZOOMS_S, map(float, map(np.median, moves.values())), strict=True))
@@ -29,6 +30,7 @@ def measure_moves(project: Path) -> dict[float, float]:
 
 def measure_edits(project: Path, title: str) -> None:
     with closing(Driver(project)) as driver:
+        show_pace()
         driver.show_edits(title)
 
 
