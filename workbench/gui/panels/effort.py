@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from workbench.gui.background import Worker
 from workbench.gui.session import Session
@@ -37,14 +37,19 @@ class EffortPanel(QWidget):
             row, column = index // 2, 3 * (index % 2)
             grid.addWidget(text_label(name, faint=True, wrap=False), row, column)
             grid.addWidget(figure, row, column + 1, Qt.AlignmentFlag.AlignRight)
-        # Where room is short, the remarks give way rather than the figures.
-        self.table.setMinimumHeight(self.table.sizeHint().height())
+        # Where room is short, the remarks scroll rather than squeeze the figures.
+        self._remarks.setAlignment(Qt.AlignmentFlag.AlignTop)
+        remarks = QScrollArea(widgetResizable=True)
+        remarks.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        remarks.setFrameShape(QScrollArea.Shape.NoFrame)
+        remarks.setMinimumHeight(2 * self.fontMetrics().height())
+        remarks.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        remarks.setWidget(self._remarks)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 8, 6)
         layout.addWidget(self.headline)
         layout.addWidget(self.table)
-        layout.addWidget(self._remarks)
-        layout.addStretch()
+        layout.addWidget(remarks, 1)
         layout.addWidget(action_button(show_report, "Breakdown…"))
         self._worker = Worker(self)
         self._worker.failed.connect(session.warned)
