@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _FRAMES_CHECKED = 16
 _FRAMES_RECOGNISED = 3
-SAME_TIME_S = 0.002  # a copy in another container may round its stamps
+_SAME_TIME_S = 0.002  # a copy in another container may round its stamps
 _LEADING_FRAMES = 8
 
 
@@ -143,15 +143,20 @@ def _described(
     return VideoIndex(path, stamps, np.unique(np.r_[0, keys]), times, duration_s, size, turns)
 
 
+def same_frames(ours: np.ndarray, theirs: np.ndarray) -> bool:
+    """Whether these are the frame times of one clip."""
+    return len(ours) == len(theirs) and np.allclose(ours, theirs, 0, _SAME_TIME_S)
+
+
 def _compared(found: VideoIndex, times: np.ndarray) -> VideoIndex:
     """The same clip may have lost stretches in its middle. Its frames keep their numbers."""
-    numbers = np.minimum(times.searchsorted(found.times - SAME_TIME_S), len(times) - 1)
-    if len(found.times) == len(times) and np.allclose(found.times, times, 0, SAME_TIME_S):
+    numbers = np.minimum(times.searchsorted(found.times - _SAME_TIME_S), len(times) - 1)
+    if same_frames(found.times, times):
         return found
     steps = np.diff(numbers)
     if (
         found.delay is None
-        and np.allclose(found.times, times[numbers], 0, SAME_TIME_S)
+        and np.allclose(found.times, times[numbers], 0, _SAME_TIME_S)
         and numbers[-1] == len(times) - 1
         and steps.min(initial=1) > 0
         and 2 * np.count_nonzero(steps == 1) > len(times)

@@ -5,10 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from workbench.formats.video import read_video
-from workbench.formats.video_index import SAME_TIME_S
+from workbench.formats.video_index import same_frames
 from workbench.model.clock import Clock
 from workbench.model.edits import FINAL, Edit, RecordChange
 from workbench.model.errors import WorkbenchError
@@ -47,7 +45,7 @@ def remove_stream(workspace: Workspace, stream: Stream) -> None:
 
 def relink_video(workspace: Workspace, stream: Stream, path: Path) -> None:
     ours, theirs = workspace.folder.times(stream), read_video(path).times
-    if len(ours) != len(theirs) or not np.allclose(ours, theirs, 0, SAME_TIME_S):
+    if not same_frames(ours, theirs):
         raise WorkbenchError(
             f"{path} is not the video that '{stream.name}' was aligned with: its frames differ "
             f"({len(theirs)} against {len(ours)}). Choose the same clip, or import this one anew."

@@ -8,9 +8,8 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from workbench.formats.video import read_video
+from workbench.formats.video_index import same_frames
 from workbench.model.edits import Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
@@ -83,8 +82,7 @@ def _linked(stream: Stream, video: Path, folder: Folder) -> Stream:
 def _is_that_video(path: Path, stream: Stream, folder: Folder) -> bool:
     """A record can name any file, such as a private one of whoever opens the project."""
     with suppress(WorkbenchError):
-        ours, theirs = folder.times(stream), read_video(path).times
-        return len(ours) == len(theirs) and np.allclose(ours, theirs, atol=0.002)
+        return same_frames(folder.times(stream), read_video(path).times)
     return False
 
 
