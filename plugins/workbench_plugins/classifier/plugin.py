@@ -30,10 +30,6 @@ class Classifier(ClassifierSettings, Suggester):
     def tiers(self) -> tuple[str, ...]:
         return (self.tier,)
 
-    @property
-    def tolerance_s(self) -> float | None:
-        return None if self.preset == "cycles" else self.step_s
-
     def cache_features(self, data: RecordingData, job: Job) -> None:
         windows_of(data, self, job)
 

@@ -32,10 +32,6 @@ class Vil(VilSettings, Suggester):
     def tiers(self) -> tuple[str, ...]:
         return (self.tier,)
 
-    @property
-    def tolerance_s(self) -> float | None:
-        return None if self.preset == "cycles" else self.step_s
-
     @classmethod
     def panel(cls, host: PanelHost) -> Any:
         with import_lock:

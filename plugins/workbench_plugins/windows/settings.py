@@ -50,6 +50,10 @@ class WindowSettings:
     def step_s(self) -> float:
         return self.length_s / 2
 
+    @property
+    def tolerance_s(self) -> float | None:
+        return None if self.preset == "cycles" else self.step_s
+
     def window_parameters(self) -> dict[str, Any]:
         """These parameters alone, without those that a plugin adds."""
         return {field.name: getattr(self, field.name) for field in fields(WindowSettings)}
