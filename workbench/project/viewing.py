@@ -20,8 +20,9 @@ def save_for_viewing(folder: Folder, stream: str, times: np.ndarray, values: np.
     with ThreadPoolExecutor(1) as pool:
         saving = pool.submit(folder.save_samples, stream, times, values)
         folder.cached(stream, "levels", lambda: build_levels(values))
-        _marks(folder, stream, times)
-        _liveliness(folder, stream, times, values)
+        if len(times) >= _LONG:
+            _marks(folder, stream, times)
+            _liveliness(folder, stream, times, values)
         saving.result()
 
 

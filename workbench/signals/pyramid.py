@@ -119,8 +119,8 @@ class Pyramid:
     def _search(self, edges_s: np.ndarray) -> np.ndarray:
         """The first sample from each edge on. Searching a day of times would read them all."""
         if self._marks is not None:
-            self._let_go(*self._marks.searchsorted(edges_s[[0, -1]]).tolist())
             marks = self._marks.searchsorted(edges_s)
+            self._let_go(int(marks[0]), int(marks[-1]))
             if (per_column := np.diff(marks)).max() > 8:
                 index = np.minimum(marks * MARK_EVERY, len(self.times))
                 unsure = np.append(per_column == 0, False) | np.append(False, per_column == 0)
