@@ -7,13 +7,11 @@ from __future__ import annotations
 
 import ctypes
 import gc
-import multiprocessing
 import os
 import re
 import sys
 import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -21,12 +19,14 @@ from typing import Any
 
 import numpy as np
 from figures import show
+from isolation import afresh
 
 from workbench.demo.gestures import simulate_gestures
 from workbench.demo.simulation import simulate_subject
 from workbench.demo.sounds import simulate_sounds
 from workbench.model.conventions import apply_gait_conventions
-from workbench.plugin import Job, Label, Model, RecordingData, Signal, Sound
+from workbench.model.track import by_tier
+from workbench.plugin import Job, Model, RecordingData, Signal, Sound
 from workbench.plugin.discovery import installed
 from workbench.project.suggesting import checked
 
@@ -53,10 +53,6 @@ def simulated(kind: str) -> RecordingData:
     if kind == "one IMU":
         return replace(data, signals=(data.find("acceleration")[0], data.find("angular_rate")[0]))
     return data
-
-
-def by_tier(labels: Sequence[Label]) -> dict[str, list[Label]]:
-    return {tier: [i for i in labels if i.tier == tier] for tier in {i.tier for i in labels}}
 
 
 def repeated(data: RecordingData, copies: int) -> RecordingData:
@@ -134,10 +130,8 @@ def measure(
 
 
 def report(name: str, action: str, model: Model | None, base: RecordingData) -> None:
-    results = []
-    for copies in (COPIES[name], FACTOR * COPIES[name]):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            results.append(fresh.submit(measure, name, action, model, base, copies).result())
+    sizes = COPIES[name], FACTOR * COPIES[name]
+    results = (afresh(measure, name, action, model, base, copies) for copies in sizes)
     (small_s, small_mb), (large_s, large_mb) = results
     title = f"{name} {action}, from {COPIES[name] * base.signals[0].times[-1] / 60:.0f} min"
     show(f"{title}: {small_s:.2f} to {large_s:.2f} s", large_s / small_s, "times", most=TARGET)

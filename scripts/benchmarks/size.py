@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import multiprocessing
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 from figures import peak_memory_gb, show, show_pace
+from isolation import afresh, scratch_folder
 
 from benchmarks.window_parts.driving import (
     Driver,
@@ -18,20 +16,12 @@ from benchmarks.window_parts.driving import (
     command_s,
     launch_s,
     milliseconds,
-    scratch_folder,
 )
 from benchmarks.window_parts.projects import HALF_HOUR, build_cohort, build_project
 
 DAY = 86_400, 200_000
 ZOOMS_S = (0.5, 10, 120, 1700)
 WIDER_S = (10_000, 80_000)  # held against the half hour's widest
-Result = TypeVar("Result")
-
-
-def afresh(work: Callable[..., Result], *arguments: object) -> Result:
-    """In a new process, so that neither caches nor memory carry over."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(work, *arguments).result()
 
 
 def opening_ms(project: Path) -> float:

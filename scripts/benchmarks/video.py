@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import os
-import tempfile
 import time
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
-from multiprocessing import get_context
 from pathlib import Path
 
 import av
 import numpy as np
 from figures import peak_memory_gb, show
+from isolation import afresh, scratch_folder
 from PySide6.QtCore import Qt
 
 from benchmarks.video_parts.clips import Coding, number_in, repeat, write_group
@@ -38,8 +36,7 @@ KINDS: tuple[Kind, ...] = ("acceleration", "angular_rate")
 
 def simulate(path: Path, coding: Coding, seconds: float) -> Path:
     """In another process, so that the encoder's memory is not counted."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        group = pool.submit(write_group, path.with_stem("group"), coding).result()
+    group = afresh(write_group, path.with_stem("group"), coding)
     return repeat(group, path, seconds)
 
 
@@ -213,9 +210,8 @@ def measure_hour(project: Path, clip: Path) -> None:
 
 def main() -> None:
     prepare_qt(headless=not has_display())
-    with tempfile.TemporaryDirectory() as name:
-        os.environ["WORKBENCH_HOME"] = name
-        folder, clips = Path(name), []
+    with scratch_folder() as folder:
+        clips = []
         project = folder / "project"
         for number, coding in enumerate(CODINGS):
             print(f"Simulated 1080p H.264, {coding}")

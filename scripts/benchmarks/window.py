@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 from figures import show, show_pace
+from isolation import scratch_folder
 
 from benchmarks.window_parts.baseline import plain_pans
-from benchmarks.window_parts.driving import Driver, launch_s, scratch_folder
+from benchmarks.window_parts.driving import Driver, launch_s
 from benchmarks.window_parts.projects import HALF_HOUR, build_project, lengthen_log
 
 ZOOMS_S = (0.5, 2, 5, 10, 12, 30, 120, 300, 900, 1700)

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import os
 import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -26,14 +23,6 @@ from workbench.project.workspace import Workspace  # noqa: E402
 SIZE = 1600, 900
 _AT_REST_S = 0.2  # by then the curves have been drawn in full detail
 _BETWEEN_EDITS_S = 0.3  # long enough for the panels to catch up, as they do for a person
-
-
-@contextmanager
-def scratch_folder() -> Iterator[Path]:
-    """It also stands in for the user's settings, so that the window has its first layout."""
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["WORKBENCH_HOME"] = folder
-        yield Path(folder)
 
 
 def milliseconds(action: Callable[[int], object], times: int = 1) -> np.ndarray:
