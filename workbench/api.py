@@ -222,7 +222,11 @@ class Project:
         choice = Picked(_listed(recordings), _listed(subjects), fresh)
         setup = Setup.of(workspace, plugin, parameters or {}, model)
         targets = suggesting.suggestion_targets(workspace, setup, choice.names, choice.subjects)
-        return _completed(SuggestingCohort(workspace, setup, targets, workers, choice), targets)
+        cohort = SuggestingCohort(workspace, setup, targets, workers, choice)
+        done = _completed(cohort, targets)
+        for note in cohort.notes:
+            warnings.warn(note, stacklevel=2)
+        return done
 
     def cache_features(
         self,

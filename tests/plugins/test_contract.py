@@ -1,11 +1,12 @@
 """What every installed plugin must do, and what a broken one may cost."""
 
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import EntryPoint
 
 import numpy as np
 import pytest
+from benchmarks.support import changed_sensors
 
 from builders import add_recording
 from workbench import Project, WorkbenchError
@@ -15,6 +16,7 @@ from workbench.demo.sounds import simulate_sounds
 from workbench.model.errors import Cancelled
 from workbench.model.track import by_tier
 from workbench.plugin import (
+    DOUBTFUL_BELOW,
     Job,
     LabelFile,
     LabelRow,
@@ -105,6 +107,41 @@ def test_a_scrap_of_data_gives_few_labels_or_a_clear_message(ready, data, second
         assert str(error).endswith(".")
     else:
         assert all(suggestion.end_s <= seconds + 0.1 for suggestion in found)
+
+
+@pytest.fixture(scope="module")
+def blind(ready, data):
+    """The recording without the labels that the plugin is to find."""
+    kept = {tier: found for tier, found in data.labels.items() if tier not in ready[0].tiers}
+    return replace(data, labels=kept)
+
+
+@pytest.fixture(scope="module")
+def unchanged(ready, blind):
+    return changed_sensors.outcome(ready[0], blind, ready[1]).suggestions
+
+
+def assert_same_or_doubtful_with_the_cause(ready, unchanged, changed):
+    plugin, model = ready
+    found, said = changed_sensors.outcome(plugin, changed, model)
+    tolerance_s = max(plugin.tolerance_s or 0, 0.05)
+    assert changed_sensors.confidently_other(unchanged, found, tolerance_s) <= 0.05
+    assert all(item.reason for item in found if item.confidence < DOUBTFUL_BELOW)
+    sure, sure_before = (
+        sum(item.confidence >= DOUBTFUL_BELOW for item in items) for items in (found, unchanged)
+    )
+    assert sure_before, "it is sure of nothing even on good data"
+    assert sure >= sure_before / 2 or said, "it lost most of its labels, and does not say why"
+
+
+@pytest.mark.parametrize("change", changed_sensors.CHANGES)
+def test_other_sensors_give_the_same_labels_or_doubt_and_its_cause(ready, blind, unchanged, change):
+    assert_same_or_doubtful_with_the_cause(ready, unchanged, change(blind))
+
+
+def test_so_does_a_recording_that_is_cut_in_mid_step(ready, blind, unchanged):
+    cut = changed_sensors.cut_in_mid_label(blind, unchanged)
+    assert_same_or_doubtful_with_the_cause(ready, unchanged, cut)
 
 
 @dataclass(frozen=True)
@@ -214,6 +251,24 @@ def test_leaving_a_recording_out_starts_from_scratch(project):
     project.delete("two", "notes", 1.5)
     project.suggest("learner", "two")
     assert project.suggestions("two")[0].label == "round 1"
+
+
+def test_a_run_passes_on_what_the_plugin_says_and_says_when_it_found_nothing(project, registry):
+    @dataclass(frozen=True)
+    class Wary(Learner):
+        def suggest(self, data, model, job):
+            if data.name == "one":
+                job.part(0, 2).note("The sensor is flat.")
+                job.silent().note("Nobody is to hear this.")
+            return []
+
+    registry.add("wary", Wary)
+    with pytest.warns(UserWarning) as said:
+        project.suggest("wary")
+    assert [str(warning.message) for warning in said] == [
+        "In 'one': The sensor is flat.",
+        "In 'two': 'wary' found nothing to suggest.",
+    ]
 
 
 def test_a_recording_that_fails_does_not_stop_the_others(project, registry):

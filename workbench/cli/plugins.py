@@ -99,6 +99,7 @@ def suggest(
     for recording, run in ((known[run.recording], run) for run in cohort.runs):
         waiting = counted(progress[recording.id].pending, "suggestion")
         click.echo(f"{recording.name}: {run.title} is stored; {waiting} to review.")
+    common.print_warnings(cohort.notes)
     _name_skipped(cohort.skipped, again)
     if not targets:
         click.echo("Every recording has labels on these tiers. Name one with --recording.")

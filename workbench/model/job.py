@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable
 
 from workbench.model.errors import Cancelled
+from workbench.model.labels import Suggestion
 
 # Held around imports inside functions. SciPy and scikit-learn import their own parts in circles,
 # which fails when two threads do it at once.
@@ -13,7 +14,7 @@ import_lock = threading.RLock()
 
 
 class Job:
-    """Carries progress out of long work, and cancellation into it."""
+    """Carries progress and remarks out of long work, and cancellation into it."""
 
     def __init__(
         self,
@@ -22,6 +23,8 @@ class Job:
     ) -> None:
         self._on_progress, self._on_warning = on_progress, on_warning
         self._cancelled = threading.Event()
+        self.notes: list[str] = []
+        self.doubts: list[Suggestion] = []  # points without a label
 
     def progress(self, fraction: float, message: str = "") -> None:
         """Report progress from 0 to 1. Raises `Cancelled` once the user has cancelled."""
@@ -29,6 +32,18 @@ class Job:
             raise Cancelled
         if self._on_progress:
             self._on_progress(fraction, message)
+
+    def note(self, text: str) -> None:
+        """Tell the user, in a sentence, what is wrong with the data or why nothing was found."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def doubt(self, tier: str, time_s: float, confidence: float, reason: str) -> None:
+        """Mark a place where no boundary is suggested, but one may be missing.
+
+        `confidence` is the chance that nothing there needs correcting.
+        """
+        self.doubts.append(Suggestion(tier, time_s, time_s, "", confidence, confidence, reason))
 
     def cancel(self) -> None:
         self._cancelled.set()
@@ -47,8 +62,16 @@ class Job:
         """A job for step `index` of `count` equal steps of this one."""
         part = Job(lambda done, text: self.progress((index + done) / count, message or text))
         part._cancelled, part._on_warning = self._cancelled, self._on_warning
+        part.notes, part.doubts = self.notes, self.doubts
         part.progress(0.0)
         return part
+
+
+def with_own_remarks(job: Job) -> Job:
+    """A job for the same work, whose notes and doubts are kept apart from this one's."""
+    own = job.part(0, 1)
+    own.notes, own.doubts = [], []
+    return own
 
 
 def warn(job: Job, text: str) -> None:

@@ -77,6 +77,7 @@ class Run:
     spans: tuple[tuple[float, float], ...]  # the time it speaks for; older runs show elsewhere
     extent: tuple[float, float]  # where the recording began and ended at the time
     tolerance_s: float | None = None  # how closely it means to place boundaries
+    notes: tuple[str, ...] = field(default=(), repr=False)  # what the plugin told the user
 
     @property
     def title(self) -> str:

@@ -19,7 +19,7 @@ from workbench.model.scheme import LabelClass, Scheme, Tier
 from workbench.model.signal import Channel
 from workbench.store.packing import pack, unpack
 
-_UNSET = (("utc_offset_s", None), ("camera", ""), ("device_clock_s", None))
+_UNSET = (("utc_offset_s", None), ("camera", ""), ("device_clock_s", None), ("notes", ()))
 _MOST_SPELLED_OUT = 200  # rows; more are packed
 _ROW_LISTS: dict[str, Any] = {"labels_before": Label, "labels_after": Label}
 _ROW_LISTS |= {"reviews_before": Review, "reviews_after": Review}

@@ -26,6 +26,8 @@ from workbench.project.learning.suggesting_many import Picked, SuggestingCohort,
 
 _START_AHEAD_MS = 2500  # once the window is up, or a cancelled process has had time to end
 
+_MOST_NOTES = 2  # at once; the Review panel has each recording's
+
 
 class Runner:
     def __init__(self, session: Session) -> None:
@@ -165,13 +167,11 @@ class Runner:
             failed = listed((recording.name for recording in cohort.batch.failures), 4)
             count = f"Skipped {counted(len(skipped), 'recording')}: {failed}. " * several
             session.warned.emit(count + skipped[0])
+        elif notes := cohort.notes:
+            session.warned.emit(" ".join(notes[:_MOST_NOTES]))
         elif found and not names:
             session.warned.emit(
                 f"All that '{setup.name}' found is labelled already, and labels are never replaced."
-            )
-        elif not names and not earlier:
-            session.warned.emit(
-                f"'{setup.name}' found nothing new to suggest. Try other parameters or recordings."
             )
 
 

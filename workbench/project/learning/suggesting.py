@@ -13,7 +13,7 @@ from workbench.model import gait, spans
 from workbench.model.conventions import apply_gait_conventions
 from workbench.model.edits import SUGGEST, Edit, RecordChange
 from workbench.model.errors import WorkbenchError
-from workbench.model.job import Job
+from workbench.model.job import Job, with_own_remarks
 from workbench.model.labels import Suggestion, tick
 from workbench.model.recording import Recording, Run, new_id
 from workbench.model.sheet import Sheet
@@ -36,6 +36,8 @@ class Proposal:
     recording: Recording
     suggestions: list[Suggestion]
     spans: tuple[Span, ...] = (_ALL_TIME,)
+    notes: tuple[str, ...] = ()
+    doubts: tuple[Suggestion, ...] = ()  # see `Job.doubt`
 
 
 def suggestion_targets(
@@ -68,12 +70,13 @@ def _unlabelled(workspace: Workspace, setup: Setup, recordings: list[Recording])
 def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) -> Proposal:
     """Let the plugin work on a whole recording, or on a span with some context around it."""
     setup.check_channels(source)
-    data, model = source.data(), setup.load_model(source.folder)
+    data, model, job = source.data(), setup.load_model(source.folder), with_own_remarks(job)
     with blamed_on(setup.name):
         if span:
             data = data.between(span[0] - setup.plugin.context_s, span[1] + setup.plugin.context_s)
         raw = setup.instance().suggest(data, model, job)
         suggestions = checked(raw, setup.tiers)
+        doubts = checked(job.doubts, setup.tiers)
     suggestions = apply_gait_conventions(suggestions, source.sheet.scheme)
     suggestions = _cross_checked(suggestions, setup, data, job)
     job.progress(1.0)
@@ -81,7 +84,10 @@ def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) ->
     if setup.plugin.partial:
         covered = spans.intersect(covered, reach(suggestions))
     claimed = tuple((start_s, end_s) for start_s, end_s in covered.tolist())
-    return Proposal(setup, source.recording, inside(suggestions, covered), claimed)
+    kept, notes = inside(suggestions, covered), tuple(map(str, job.notes))
+    if not kept and not notes:
+        notes = (f"'{setup.name}' found nothing to suggest.",)
+    return Proposal(setup, source.recording, kept, claimed, notes, tuple(inside(doubts, covered)))
 
 
 def _cross_checked(
@@ -135,6 +141,7 @@ def commit_run(
             proposal.spans,
             workspace.extent(recording),
             setup.instance().tolerance_s,
+            proposal.notes,
         )
         suggestions = _fitted(proposal.suggestions, workspace.sheet(recording))
         workspace.add_suggestions(run.id, suggestions)

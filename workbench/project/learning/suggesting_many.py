@@ -12,6 +12,7 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run
+from workbench.model.wording import listed
 from workbench.project.cohorts.batch import Batch
 from workbench.project.cohorts.processes import run_apart
 from workbench.project.cohorts.resuming import Journal, state_of
@@ -22,7 +23,8 @@ from workbench.project.learning.suggesting import Proposal, Span, commit_run, pr
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
-_Found = tuple[list[Suggestion], tuple[Span, ...]]
+# A proposal without its plugin, which a worker could not send back.
+_Found = tuple[list[Suggestion], tuple[Span, ...], tuple[str, ...], tuple[Suggestion, ...]]
 
 
 class Picked(NamedTuple):
@@ -69,6 +71,15 @@ class SuggestingCohort:
         failures = self.batch.failures
         return [failures[r] for r in self._recordings if r in failures]
 
+    @property
+    def notes(self) -> list[str]:
+        """What the plugin said, each sentence once, with the recordings that it said it of."""
+        said: dict[str, list[str]] = {}
+        for recording in filter(self._runs.__contains__, self._recordings):
+            for note in self._runs[recording].notes:
+                said.setdefault(note, []).append(f"'{recording.name}'")
+        return [f"In {listed(names, 4)}: {note}" for note, names in said.items()]
+
     def run(self, job: Job) -> None:
         """If every recording has to be skipped, the first reason is raised."""
         self.batch.run(job)
@@ -114,4 +125,4 @@ def _proposing(setup: Setup, source: Source, span: Span | None) -> Task[_Found]:
 
 def _propose(setup: Setup, source: Source, span: Span | None, folder: Folder, job: Job) -> _Found:
     proposal = propose(setup, replace(source, folder=folder), job, span)
-    return proposal.suggestions, proposal.spans
+    return proposal.suggestions, proposal.spans, proposal.notes, proposal.doubts
