@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from workbench.plugin import DOUBTFUL_BELOW, Suggestion, activity_tier, phase_tier, runs_of
+from workbench.plugin import DOUBTFUL_BELOW, Job, Suggestion, activity_tier, phase_tier, runs_of
 from workbench_plugins.hhmm.boundaries import NEAR_GAP, segmented
 from workbench_plugins.hhmm.feet import FootSignals
 from workbench_plugins.hhmm.inference import Reading
@@ -20,7 +20,7 @@ _CUT_CONFIDENCE = 0.2  # a label that is cut short seldom really ends there
 
 
 def label_foot(
-    reading: Reading, states: States, foot: FootSignals, longest_gap_s: float
+    reading: Reading, states: States, foot: FootSignals, longest_gap_s: float, job: Job
 ) -> list[Suggestion]:
     units, boundaries = segmented(reading, states, foot)
     timed = [Boundary(float(foot.times[b.frame]), b.confidence, b.reason) for b in boundaries]

@@ -72,7 +72,7 @@ class Hhmm(Suggester):
             part = job.part(index, len(parts), f"Finding the {foot.side} foot's steps")
             allowed = tasks.allowed_activities(data, states, foot.times)
             reading = inference.read_foot(foot, model, states, allowed, part)
-            suggestions += labeling.label_foot(reading, states, foot, self.longest_gap_s)
+            suggestions += labeling.label_foot(reading, states, foot, self.longest_gap_s, job)
         unlearned = {side: tasks.unlearned_spans(data, states, side) for side in FEET}
         if any(unlearned.values()):
             sources = suggestions, list(untrained_suggestions(data, job.silent()))
