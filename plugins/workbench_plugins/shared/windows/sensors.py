@@ -70,3 +70,14 @@ def sensors_of(data: RecordingData, wanted: str = "") -> list[Sensor]:
         title = f"{name} {seen[name]} of {totals[name]}" if totals[name] > 1 else name
         sensors.append(Sensor(title, signal, axes, sensor_factor(signal, axes)))
     return sorted(sensors, key=lambda sensor: sensor.name)
+
+
+def gyroscope_name(accelerometer: str) -> str:
+    return accelerometer.replace("acceleration", "angular rate")
+
+
+def gyroscope_beside(sensor: Sensor, sensors: list[Sensor]) -> Sensor | None:
+    """For a three-axis accelerometer, the gyroscope in the same housing."""
+    if sensor.channel.kind != "acceleration" or len(sensor.columns) != 3:
+        return None
+    return next((other for other in sensors if other.name == gyroscope_name(sensor.name)), None)
