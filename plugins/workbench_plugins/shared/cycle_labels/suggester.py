@@ -73,7 +73,7 @@ class CycleSuggester(Suggester):
     ) -> list[Suggestion]:
         cycling_only = self.within == "cycling" and protocol.has_cycling_task
         rate = smoothed(np.nan_to_num(motion.gyro[:, 0]), _SMOOTH_S, motion.rate_hz)
-        moving = energy.moving(motion, self.rest_deg_s)
+        moving = energy.turning(motion.gyro, motion.rate_hz, self.rest_deg_s)
         spans = _spans(motion.times, protocol, cycling_only)
         suggestions: list[Suggestion] = []
         for index, rows in enumerate(spans):

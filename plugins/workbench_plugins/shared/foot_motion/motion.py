@@ -8,8 +8,10 @@ import numpy as np
 
 from workbench.plugin import RecordingData, Side, Signal, on_grid
 from workbench.signals.unit_factors import foot_acc_factor, foot_gyro_factor
+from workbench_plugins.shared.foot_motion import health
 from workbench_plugins.shared.foot_motion.frame import find_frame, gyro_bias
 from workbench_plugins.shared.foot_motion.sensors import Imu, foot_imus
+from workbench_plugins.shared.gait_labels import Fault
 
 BRIDGE_S = 0.3  # a longer hole could hide a whole swing
 _BREAK_S = 60.0  # data on the two sides of such a gap is kept apart, so the gap costs nothing
@@ -29,6 +31,12 @@ class MeasuredMotion:
     acc: np.ndarray | None  # g, with gravity; None unless both sensors have three axes
     gap_s: np.ndarray  # the length of the hole that a sample was bridged over, else 0
     certainty: float = 1.0  # from 0 to 1: how well the cues agree on the sign of the swing
+    place: str = ""  # by the sensor's name: "foot", another part of the body, or ""
+    faults: tuple[Fault, ...] = ()  # the sensor's; pass them to `with_faults`
+
+    @property
+    def doubtful(self) -> bool:
+        return any(fault.reason for fault in self.faults)
 
     def cut(self, rows: slice) -> MeasuredMotion:
         acc = None if self.acc is None else self.acc[rows]
@@ -91,26 +99,51 @@ def _in_foot_frame(parts: list[MeasuredMotion], imu: Imu, side: Side) -> list[Me
     if not parts:
         return []
     rate_hz = parts[0].rate_hz
+    times = np.concatenate([part.times for part in parts])
     gyro = np.concatenate([part.gyro for part in parts])
     known = np.isfinite(gyro[:, 0])
     if not known.any():
         return []
-    acc, to_g = None, None
-    if accs := [part.acc for part in parts if part.acc is not None]:
-        readings = np.concatenate(accs)
-        both = known & np.isfinite(readings).all(axis=1)
-        if both.sum() > known.sum() / 2 and (to_g := foot_acc_factor(readings[both], rate_hz)):
-            acc, known = readings[both] * to_g, both
-    to_rad = foot_gyro_factor(gyro[known], imu.gyro.channels[0].unit, acc, rate_hz)
-    gyro = gyro[known] * to_rad
-    bias = gyro_bias(gyro, rate_hz)
-    frame = find_frame(gyro - bias, acc, side, rate_hz)
+    accs = [part.acc for part in parts if part.acc is not None]
+    acc = np.concatenate(accs) if accs else None
+    stuck = health.stuck_rows(gyro, acc, rate_hz)
+    dead_axis, weak = np.zeros((2, len(times)), bool)
+    live = known & ~stuck
+    if not live.any():
+        faults = tuple(health.gyro_faults(side, times, stuck, dead_axis, weak))
+        return [
+            replace(p, gyro=0 * p.gyro, acc=None, place=imu.place, faults=faults) for p in parts
+        ]
+
+    axes, unit = len(imu.gyro.channels), imu.gyro.channels[0].unit
+    dead_axis[live] = imu.lacks_axis or health.dead_axis_rows(gyro[live, :axes], rate_hz)
+    offset = health.gyro_offset(gyro[live], rate_hz)
+    gyro = gyro - offset
+    acc_g, to_g, remarks = None, None, []
+    if acc is not None:
+        both = live & np.isfinite(acc).all(axis=1)
+        if both.sum() > live.sum() / 2 and (to_g := foot_acc_factor(acc[both], rate_hz)):
+            readings = acc[both] * to_g
+            if health.acc_is_unusable(gyro[both], unit, readings, rate_hz):
+                to_g, remarks = None, [health.acc_left_out(side)]
+            else:
+                acc_g, live = readings, both
+    to_rad = foot_gyro_factor(gyro[live], unit, acc_g, rate_hz)
+    bias = gyro_bias(gyro[live] * to_rad, rate_hz)
+    gyro = gyro * to_rad - bias
+    gyro[stuck] = 0
+    frame = find_frame(gyro[live], acc_g, side, rate_hz)
+    weak[live] = health.too_weak_rows(gyro[live], acc_g, rate_hz)
+    faults = (*health.gyro_faults(side, times, stuck, dead_axis, weak), *remarks)
+    pieces = np.split(gyro @ frame.gyro, np.cumsum([len(part.times) for part in parts[:-1]]))
     return [
         replace(
             part,
-            gyro=(part.gyro * to_rad - bias) @ frame.gyro,
+            gyro=piece,
             acc=part.acc @ frame.acc * to_g if to_g and part.acc is not None else None,
             certainty=frame.certainty,
+            place=imu.place,
+            faults=faults,
         )
-        for part in parts
+        for part, piece in zip(parts, pieces, strict=True)
     ]

@@ -19,12 +19,20 @@ _PLACES = (  # from the best stand-in for the foot to the worst; None is a name 
     "thigh|knee|hip|pocket|leg",
     "wrist|hand|(?<![a-z])arm|forearm|upper.?arm|elbow|shoulder",
 )
+# To call a sensor misplaced takes a whole word, since "college" holds no leg.
+_ELSEWHERE = re.compile(
+    "(?<![a-z])(?:l|r|left|right)?(ankle|shank|shin|calf|tibia|thigh|knee|hip|pocket|wrist|hand"
+    "|(?:fore|upper.?)?arm|(?:lower|upper).?(?:leg|back)|elbow|shoulder|lumbar|waist|pelvis|trunk"
+    "|chest|sternum|head)(?:l|r|left|right)?(?![a-z])"
+)
 _AXIS = re.compile(r"(?<![a-z])[xyz](?![a-z])|[xyz]$", re.I)
 
 
 class Imu(NamedTuple):
     gyro: Signal  # one to three axes
     acc: Signal | None  # three axes
+    place: str  # by name: "foot", another part of the body, or "" if the name does not say
+    lacks_axis: bool  # one of the gyroscope's channels is empty
 
 
 def foot_imus(data: RecordingData, side: Side) -> list[Imu]:
@@ -36,7 +44,24 @@ def foot_imus(data: RecordingData, side: Side) -> list[Imu]:
         if not any(_overlap_s(gyro, other) >= 0 for other in chosen):
             chosen.append(gyro)
     accs = [acc for acc in _sensors(data, "acceleration", side) if len(acc.channels) == 3]
-    return [Imu(gyro, _partner(gyro, accs)) for gyro in sorted(chosen, key=lambda s: s.times[0])]
+    widths = {signal.name: len(signal.channels) for signal in data.find("angular_rate", side)}
+    return [
+        Imu(
+            gyro,
+            _partner(gyro, accs),
+            _named_place(gyro),
+            len(gyro.channels) == 2 < widths[gyro.name],
+        )
+        for gyro in sorted(chosen, key=lambda s: s.times[0])
+    ]
+
+
+def _named_place(sensor: Signal) -> str:
+    if _place(sensor) < _PLACES.index(None):
+        return "foot"
+    words = re.sub("(?<=[a-z])(?=[A-Z])", " ", f"{sensor.channels[0].name} {sensor.name}").lower()
+    found = _ELSEWHERE.search(words)
+    return re.sub("[^a-z]", " ", found[1]) if found else ""
 
 
 def _sensors(data: RecordingData, kind: Kind, side: Side) -> list[Signal]:

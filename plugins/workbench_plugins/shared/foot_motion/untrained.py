@@ -7,18 +7,22 @@ from itertools import pairwise
 
 import numpy as np
 
-from workbench.plugin import FEET, Job, RecordingData, Side, Suggestion
+from workbench.plugin import FEET, SWING, Job, RecordingData, Side, Suggestion, phase_tier
 from workbench_plugins.shared.foot_motion import energy
 from workbench_plugins.shared.foot_motion.confidence import rate_edges
 from workbench_plugins.shared.foot_motion.motion import MeasuredMotion, foot_motions
+from workbench_plugins.shared.foot_motion.placement import placement_faults
 from workbench_plugins.shared.foot_motion.swings import Swing, find_swings
 from workbench_plugins.shared.gait_labels import (
     DetectedStep,
+    Fault,
     FootMasks,
     Protocol,
     default_activity,
     label_foot,
+    with_faults,
 )
+from workbench_plugins.shared.gait_labels.cross_checks import one_foot_walks
 
 
 def untrained_suggestions(
@@ -38,13 +42,31 @@ def label_feet(
     """Lets `label` work on each unbroken part of each foot. `sought` is for the progress text."""
     activity = default_activity(activity)
     suggestions: list[Suggestion] = []
+    faults: list[Fault] = []
     for index, side in enumerate(FEET):
         part = job.part(index, len(FEET), f"Finding the {side} foot's {sought}")
         protocol, motions = Protocol(data, side, activity), foot_motions(data, side)
+        found: list[Suggestion] = []
         for done, motion in enumerate(motions):
-            suggestions += label(motion, protocol, side, part.part(done, len(motions)))
+            found += label(motion, protocol, side, part.part(done, len(motions)))
+        faults += dict.fromkeys(fault for motion in motions for fault in motion.faults)
+        if not any(motion.doubtful for motion in motions):
+            if any(item.label == SWING for item in found):
+                faults += placement_faults(motions, side)
+            elif motions and not any(item.tier == phase_tier(side) for item in found):
+                job.note(_why_none(motions, side, sought))
+        suggestions += found
+    suggestions = with_faults(suggestions, faults + one_foot_walks(suggestions, data), job)
     job.progress(1.0)
     return suggestions
+
+
+def _why_none(motions: list[MeasuredMotion], side: Side, sought: str) -> str:
+    if any(energy.turning(motion.gyro, motion.rate_hz).any() for motion in motions):
+        cause = f"its movement does not look like {sought}, or the tasks allow none"
+    else:
+        cause = f"its gyroscope stays below {energy.REST_DEG_S:.0f} deg/s"
+    return f"No {sought} of the {side} foot were found, since {cause}."
 
 
 def _label(motion: MeasuredMotion, protocol: Protocol, side: Side, job: Job) -> list[Suggestion]:
@@ -54,7 +76,7 @@ def _label(motion: MeasuredMotion, protocol: Protocol, side: Side, job: Job) -> 
     steps = list(
         map(DetectedStep, *rate_edges(swings, motion), _like_pedalling(swings, gyro[:, 0]))
     )
-    moving, known = energy.moving(motion), np.isfinite(motion.gyro[:, 0])
+    moving, known = energy.turning(gyro, motion.rate_hz), np.isfinite(motion.gyro[:, 0])
     seated = energy.seated(motion.times, ~moving, protocol)
     foot = FootMasks(motion.times, motion.rate_hz, known, moving, seated, energy.WINDOW_S / 2)
     return label_foot(steps, foot, protocol, side)

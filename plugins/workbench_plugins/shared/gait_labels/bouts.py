@@ -15,6 +15,7 @@ from workbench.plugin import (
     phase_tier,
     runs_of,
 )
+from workbench_plugins.shared.gait_labels.checks import CUT_STANCE
 from workbench_plugins.shared.gait_labels.foot import Boundary, DetectedStep, FootMasks, between
 from workbench_plugins.shared.gait_labels.stillness import Change, stepless_activities
 from workbench_plugins.shared.gait_labels.tasks import Protocol
@@ -32,14 +33,15 @@ def label_foot(
         start = _data_edge(foot, first, at_gap=first > 0)
         end = _data_edge(foot, stop - 1, at_gap=stop < len(foot.times))
         inside = steps[bisect_left(middles_s, start.time_s) : bisect_left(middles_s, end.time_s)]
-        pause_start = start
+        pause_start, bout = start, list[Boundary]()
         for bout in _bouts(inside, start.time_s, end.time_s, protocol):
-            pause = (pause_start, bout[0])
-            suggestions += _pause(*pause, pause_start is start and first > 0, foot, protocol, side)
+            least_s = _cut_stance_s(bout[:4], at_gap=first > 0) if pause_start is start else 0.0
+            suggestions += _pause(pause_start, bout[0], least_s, foot, protocol, side)
             suggestions += _bout(bout, protocol, side)
             pause_start = bout[-1]
         at_gap = stop < len(foot.times) or (pause_start is start and first > 0)
-        suggestions += _pause(pause_start, end, at_gap, foot, protocol, side)
+        least_s = _cut_stance_s(bout[-4:], at_gap)
+        suggestions += _pause(pause_start, end, least_s, foot, protocol, side)
     return suggestions
 
 
@@ -87,11 +89,17 @@ def _bout(boundaries: list[Boundary], protocol: Protocol, side: Side) -> list[Su
     return phases + _activities(changes, boundaries[-1], side)
 
 
+def _cut_stance_s(two_steps: list[Boundary], at_gap: bool) -> float:
+    """Where the data starts or stops, contact this brief is more likely a stance than rest."""
+    if at_gap:
+        return LONGEST_STANCE_S
+    return CUT_STANCE * (two_steps[2].time_s - two_steps[1].time_s) if len(two_steps) == 4 else 0.0
+
+
 def _pause(
-    start: Boundary, end: Boundary, at_gap: bool, foot: FootMasks, protocol: Protocol, side: Side
+    start: Boundary, end: Boundary, least_s: float, foot: FootMasks, protocol: Protocol, side: Side
 ) -> list[Suggestion]:
-    # A moment of contact beside a gap is more likely part of a stance than rest.
-    if end.time_s - start.time_s <= (LONGEST_STANCE_S if at_gap else 0):
+    if end.time_s - start.time_s <= least_s:
         return []
     return _activities(stepless_activities(start, end.time_s, foot, protocol), end, side)
 

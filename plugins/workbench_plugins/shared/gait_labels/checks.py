@@ -9,6 +9,7 @@ from workbench.plugin import DOUBTFUL_BELOW, LONGEST_STANCE_S
 from workbench_plugins.shared.gait_labels.foot import Boundary
 
 SURE = 0.98
+CUT_STANCE = 1.2  # times the next stance: less contact at the data's end is a walk cut short
 _NEIGHBOURS = 3  # steps on each side that say what is usual
 
 Checks = dict[str, np.ndarray]  # a confidence for each edge, by the reason it would give
