@@ -78,6 +78,7 @@ for command in (
     alignment.sync,
     *plugins.COMMANDS,
     models.list_models,
+    quality.queue,
     quality.doubts,
     editing.accept,
     editing.undo,

@@ -135,7 +135,7 @@ def spot_check(
 @common.on_recordings
 @common.json_option
 def doubts(project: Path, names: Names, subjects: Names, as_json: bool) -> None:
-    """List the review queue: the places to look at, and why."""
+    """List the review queue in time order: the places to look at, and why."""
     from workbench.model.wording import percent
     from workbench.project.lookup import select_recordings
     from workbench.project.quality.review_queue import stored_queue
@@ -152,3 +152,32 @@ def doubts(project: Path, names: Names, subjects: Names, as_json: bool) -> None:
         return
     rows = [[name, d.tier, d.reason, f"{d.time_s:.3f}", percent(d.confidence)] for name, d in found]
     common.print_table(["Recording", "Tier", "Reason", "Time (s)", "Confidence"], rows, 3)
+
+
+@click.command()
+@common.on_recordings
+@common.json_option
+def queue(project: Path, names: Names, subjects: Names, as_json: bool) -> None:
+    """Rank the review queue, and estimate the errors outside it."""
+    from workbench.model.wording import counted, percent
+    from workbench.project.lookup import select_recordings
+    from workbench.project.quality.review_queue import describe_outside, queue_report
+
+    with common.opened(project) as workspace:
+        chosen = select_recordings(workspace, names, subjects)
+        reports, progress = [queue_report(workspace, r.id) for r in chosen], workspace.progress()
+    if as_json:
+        common.print_json(reports)
+        return
+    for recording, report in zip(chosen, reports, strict=True):
+        waits = recording.id in progress and progress[recording.id].pending
+        outside = describe_outside(report["errors_outside"]) if waits else "No suggestion waits."
+        click.echo(f"{recording.name}: {counted(len(report['stops']), 'stop')}. {outside}")
+        for note in report["notes"]:
+            click.echo(f"Note: {note}")
+        if rows := [
+            [stop["tier"], stop["reason"], f"{stop['time_s']:.3f}", percent(stop["confidence"])]
+            for stop in report["stops"]
+        ]:
+            common.print_table(["Tier", "Reason", "Time (s)", "Confidence"], rows, 2)
+            click.echo()

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,13 +25,26 @@ def compare_labels(
     within_reference: bool = False,
 ) -> Score:
     """The effort of turning one recording's predicted labels into its reference."""
+    groups = matched_boundaries(predicted, reference, tolerance_s, within_reference)
+    return sum((Score(*map(len, matching)) for _, matching in groups), Score())
+
+
+class Matching(NamedTuple):
+    """The times of the boundaries that a `Score` counts."""
+
+    matched: np.ndarray
+    added: np.ndarray
+    deleted: np.ndarray
+
+
+def matched_boundaries(
+    predicted: Labels, reference: Labels, tolerance_s: float, within_reference: bool = False
+) -> Iterator[tuple[str, Matching]]:
+    """For each foot, and each other tier."""
     ours, theirs = _groups(predicted), _groups(reference)
-    score = Score()
     for group in ours.keys() | theirs.keys():
-        score += _compare_group(
-            ours.get(group, []), theirs.get(group, []), tolerance_s, within_reference
-        )
-    return score
+        tracks = ours.get(group, []), theirs.get(group, [])
+        yield group, _compare_group(*tracks, tolerance_s, within_reference)
 
 
 def _groups(rows: Labels) -> dict[str, list[Track[Label]]]:
@@ -44,7 +57,7 @@ def _groups(rows: Labels) -> dict[str, list[Track[Label]]]:
 
 def _compare_group(
     ours: list[Track[Any]], theirs: list[Track[Any]], tolerance_s: float, within_reference: bool
-) -> Score:
+) -> Matching:
     labelled = _labelled(theirs)
     end_s = _recording_end(_labelled(ours), labelled)
     unknown = boundaries.unknown_time(theirs)
@@ -58,7 +71,7 @@ def _compare_group(
         if len(final) and not len(labelled):  # points only
             labelled = spans.merged([final[0], final[-1]])
         deleted = deleted[spans.contains(labelled, deleted)]
-    return Score(int(hit_final.sum()), int((~hit_final).sum()), len(deleted))
+    return Matching(final[hit_final], final[~hit_final], deleted)
 
 
 def _labelled(tracks: list[Track[Any]]) -> Spans:

@@ -8,8 +8,9 @@ from functools import lru_cache
 import numpy as np
 
 from workbench.model import gait, spans
+from workbench.model.doubts import open_doubts
 from workbench.model.draft import Draft
-from workbench.model.labels import Suggestion
+from workbench.model.labels import PASSED, Suggestion
 from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet
 from workbench.model.spans import Spans
@@ -64,11 +65,35 @@ def accept(draft: Draft, tier: str, start_s: float, end_s: float, choice: Choice
     """Confirm the chosen units of a tier's group. Returns them."""
     chosen, within = _chosen(draft.sheet, tier, start_s, end_s, choice)
     if chosen:
+        within = spans.subtract(within, _unseen_doubts(draft, tier, chosen))
         draft.aim_at(*chosen.hull())
     # Phases go first, because a confirmed rest would hide those under it.
     for member in reversed(gait.tiers_with(tier)):
         draft.confirm(member, within)
     return chosen
+
+
+def pass_stop(draft: Draft, tier: str, start_s: float, end_s: float) -> Units:
+    """Dismiss a span's doubts, and accept the units that it touches unless they have others."""
+    tiers = gait.tiers_with(tier)
+    for member in tiers:
+        draft.mark(member, PASSED, reach([Suggestion(member, start_s, end_s, "")]))
+
+    def undoubted(units: Units) -> np.ndarray:
+        times = open_doubts(draft.sheet, tiers, *units.hull()).starts
+        return times.searchsorted(units.starts) == times.searchsorted(units.ends, "right")
+
+    return accept(draft, tier, start_s, end_s, undoubted)
+
+
+def _unseen_doubts(draft: Draft, tier: str, chosen: Units) -> Spans:
+    """Around those in the empty time between units. Accepting the units says nothing of them."""
+    tiers = gait.tiers_with(tier)
+    if not any(draft.sheet.doubted[member] for member in tiers):
+        return spans.merged()
+    points = open_doubts(draft.sheet, tiers, *chosen.hull())
+    points = points[~spans.contains(draft.seen(tier), points.starts)]
+    return spans.subtract(reach(points), reach(chosen))
 
 
 def reject(draft: Draft, tier: str, start_s: float, end_s: float, choice: Choice) -> Units:

@@ -1,118 +1,200 @@
-"""The waiting boundaries that deserve a look."""
+"""The places that a run is unsure of, for as long as nobody has decided on them.
+
+A doubt is a point: at a suggested boundary, or where a plugin thinks that one may be missing.
+"""
 
 from __future__ import annotations
 
-import math
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
-from typing import NamedTuple, overload
+from collections.abc import Sequence
+from functools import lru_cache
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
-from workbench.model import gait
-from workbench.model.draft import confidences
+from workbench.model import gait, spans
 from workbench.model.labels import Suggestion
 from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet
-from workbench.model.track import times_of
+from workbench.model.track import Track, times_of
 
 DOUBTFUL_BELOW = 0.7
-Place = tuple[float, str]  # a time and a tier
-_ENDS = ("start", "end")
+# Up to here, a place is still worth a look if the plugin gives a reason. Errors come in groups,
+# so a look at a boundary that is wrong one time in twenty finds one far more often than that.
+WORTH_A_LOOK_BELOW = 0.95
+_ANSWER_S = 0.5  # a label that is added this near to a doubt is what was missing
+_NAME, _RUN = attrgetter("label"), attrgetter("run")
+Points = Rows[Suggestion]
 
 
-class Doubt(NamedTuple):
-    time_s: float
-    tier: str
-    confidence: float | None  # none for a place that no plugin doubted
-    reason: str
+def open_doubts(
+    sheet: Sheet, tiers: Sequence[str], start_s: float = -np.inf, end_s: float = np.inf
+) -> Points:
+    """Those that are worth a look on one group's tiers, in time order."""
+    parts = []
+    for tier, points in _at_boundaries(sheet, tiers, start_s, end_s).items():
+        parts.append(points[_boundary_waits(sheet, tier, points.starts)])
+    for tier in tiers:
+        points = sheet.doubted[tier].part(start_s, end_s)
+        points = points[_worth_a_look(_levels(points), points.where(lambda point: point.reason))]
+        if points:
+            parts.append(points[_place_waits(sheet, tier, points.starts)])
+    if not (points := Rows.joined(parts)):
+        return points
+    points = points[~spans.contains(sheet.passed(tiers), points.starts)].in_order()
+    return points.reworded(lambda p: p._replace(label="", reason=p.reason or "low confidence"))
 
 
-class Doubts(Sequence[Doubt]):
-    """Each place once, by time and then by tier. A day has thousands, so they stay in arrays."""
-
-    def __init__(self, *parts: Rows[Suggestion]) -> None:
-        """The parts hold a point for each doubt. At the same place, a later one wins."""
-        points = Rows.joined(parts)
-        tiers, tier = points.classes(lambda point: point.tier)
-        rank = np.argsort(np.argsort(tiers))[tier]
-        order = np.lexsort((rank, points.starts))
-        self._points = points[order[_last_of_each(points.starts[order], rank[order])]]
-
-    def __len__(self) -> int:
-        return len(self._points)
-
-    @overload
-    def __getitem__(self, index: int) -> Doubt: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Doubt]: ...
-    def __getitem__(self, index: int | slice) -> Doubt | list[Doubt]:
-        if isinstance(index, slice):
-            return list(map(_doubt, self._points[index]))
-        return _doubt(self._points[index])
-
-    def __iter__(self) -> Iterator[Doubt]:
-        return map(_doubt, self._points)
-
-    def before(self, place: Place, inclusive: bool = False) -> int:
-        """How many lie before a place."""
-        return (bisect_right if inclusive else bisect_left)(self, place, key=lambda d: d[:2])
-
-    def has(self, place: Place) -> bool:
-        return self.before(place) != self.before(place, inclusive=True)
+def waiting_chances(sheet: Sheet, tiers: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Each undecided place on one group's tiers, however sure: its time and its chance of error."""
+    times, levels = _unsure_boundaries(*(sheet.offered[tier] for tier in tiers))
+    waits, settled = np.zeros((2, len(times)), bool)
+    for tier in tiers:
+        waits |= _covers(sheet.pending[tier], times)
+        settled |= _covers(sheet.labels[tier], times)
+    found = [(times[waits & ~settled], levels[waits & ~settled])]
+    for tier in tiers:
+        if points := sheet.doubted[tier].items:
+            points = points[_place_waits(sheet, tier, points.starts)]
+            found.append((points.starts, _levels(points)))
+    times, levels = map(np.concatenate, zip(*found, strict=True))
+    return times, 1 - levels
 
 
-def remark(place: Place, reason: str) -> Suggestion:
-    """The point for a doubt that no plugin raised."""
-    return Suggestion(place[1], place[0], place[0], "", math.nan, math.nan, reason)
+def states_confidence(sheet: Sheet, tiers: Sequence[str]) -> bool:
+    """A plugin that is certain of everything has not said how sure it is."""
+    times, _ = _unsure_boundaries(*(sheet.offered[tier] for tier in tiers))
+    return bool(len(times)) or any(sheet.doubted[tier] for tier in tiers)
 
 
-def doubtful_points(sheet: Sheet, tiers: Iterable[str]) -> Iterator[Rows[Suggestion]]:
-    """Each boundary once. One that a label ends or starts at is settled."""
-    names = set(tiers)
-    for group in set(map(gait.group_of, names)):
-        # Phases come last, so that they speak for a boundary they share with an activity.
-        points = Rows.joined(_unsure(sheet, t) for t in gait.tiers_with(group) if t in names)
-        points = points[points.starts.argsort(kind="stable")]
-        last = np.flatnonzero(_last_of_each(points.starts))
-        # A boundary without a reason takes that of another label that meets there.
-        given = np.maximum.accumulate(points.where(lambda p: p.reason) * np.arange(len(points)))
-        source = np.where(points.starts[given[last]] == points.starts[last], given[last], last)
-        tiers_at, tier = points[last].classes(lambda point: point.tier)
-        for place, name in enumerate(tiers_at):
-            levels = points.numbers("start_confidence")[last[tier == place]]
-            yield points[source[tier == place]].recast(partial(_on, name), start_confidence=levels)
+def _levels(points: Points) -> np.ndarray:
+    return points.numbers("start_confidence")
 
 
-def _on(tier: str, point: Suggestion) -> Suggestion:
-    return point._replace(tier=tier, reason=point.reason or "low confidence")
+def _end_levels(items: Rows[Suggestion]) -> np.ndarray:
+    return np.stack([items.numbers("start_confidence"), items.numbers("end_confidence")], axis=1)
 
 
-def _unsure(sheet: Sheet, tier: str) -> Rows[Suggestion]:
-    items = sheet.pending[tier].items
-    items = items[confidences(items) < DOUBTFUL_BELOW]
-    times = times_of(items).ravel()
-    levels = np.stack([items.numbers(f"{end}_confidence") for end in _ENDS], axis=1).ravel()
-    open_ = np.flatnonzero((levels < DOUBTFUL_BELOW) & ~settled(sheet, tier, times))
-    return items[open_ // 2].recast(
-        lambda item: item._replace(label=""),
-        start_s=times[open_],
-        end_s=times[open_],
-        start_confidence=levels[open_],
-    )
+def _worth_a_look(levels: np.ndarray, has_reason: np.ndarray) -> np.ndarray:
+    return levels < np.where(has_reason, WORTH_A_LOOK_BELOW, DOUBTFUL_BELOW)
 
 
-def _last_of_each(*columns: np.ndarray) -> np.ndarray:
-    last = np.ones(len(columns[0]), bool)
-    last[:-1] = np.any([column[1:] != column[:-1] for column in columns], axis=0)
-    return last
+@lru_cache(16)  # no edit changes what is on offer
+def _unsure_boundaries(*offered: Track[Suggestion]) -> tuple[np.ndarray, np.ndarray]:
+    """Each boundary once, in order, with the lowest confidence that any label gives it."""
+    times = np.concatenate([times_of(track.items).ravel() for track in offered])
+    levels = np.concatenate([_end_levels(track.items).ravel() for track in offered])
+    unsure = np.flatnonzero(levels < 1)
+    order = unsure[times[unsure].argsort(kind="stable")]
+    firsts = np.flatnonzero(np.diff(times[order], prepend=-np.inf))
+    return times[order[firsts]], np.minimum.reduceat(levels[order], firsts)
 
 
-def _doubt(point: Suggestion) -> Doubt:
-    confidence = None if math.isnan(point.start_confidence) else point.start_confidence
-    return Doubt(point.start_s, point.tier, confidence, point.reason)
+def _at_boundaries(
+    sheet: Sheet, tiers: Sequence[str], start_s: float, end_s: float
+) -> dict[str, Points]:
+    """Each doubted boundary once. Phases speak for one that they share with an activity."""
+    near = (sheet.offered[tier].part(start_s, end_s) for tier in tiers)
+    items = Rows.joined(rows[rows.confidences < WORTH_A_LOOK_BELOW] for rows in near)
+    if not items:
+        return {}
+    times, levels = times_of(items).ravel(), _end_levels(items).ravel()
+    has_reason = items.where(lambda item: item.reason).repeat(2)
+    explained = has_reason & (levels == items.confidences.repeat(2))  # it is the weaker end's
+    in_span = (times >= start_s) & (times <= end_s)
+    ends = np.flatnonzero(_worth_a_look(levels, explained) & in_span)
+    ends = ends[np.lexsort((~has_reason[ends], ~explained[ends], levels[ends], times[ends]))]
+    ends = ends[np.diff(times[ends], prepend=-np.inf) > 0]
+    points = items[ends // 2]
+    points.starts[:] = points.ends[:] = times[ends]
+    _levels(points)[:] = points.numbers("end_confidence")[:] = levels[ends]
+    found, left = {}, np.ones(len(points), bool)
+    for tier in reversed(tiers):
+        own = points.where(lambda point, tier=tier: point.tier == tier)  # type: ignore[misc]
+        own = left & (own | _ends_at(sheet.offered[tier], points.starts, _levels(points)))
+        found[tier] = points[own].reworded(lambda p, tier=tier: p._replace(tier=tier))  # type: ignore[misc]
+        left &= ~own
+    return {tier: own for tier, own in found.items() if own}
 
 
-def settled(sheet: Sheet, tier: str, times: np.ndarray) -> np.ndarray:
-    return sheet.labels[tier].index_at(times) >= 0
+def _ends_at(offered: Track[Suggestion], times: np.ndarray, most: np.ndarray) -> np.ndarray:
+    """Where a suggestion starts or ends with no more than this confidence."""
+    found = np.zeros(len(times), bool)
+    for field, index in zip(
+        ("start_confidence", "end_confidence"), _meeting(offered, times), strict=True
+    ):
+        found[index >= 0] |= offered.items.numbers(field)[index[index >= 0]] <= most[index >= 0]
+    return found
+
+
+def _meeting(track: Track[Any], times: np.ndarray) -> list[np.ndarray]:
+    """The index of the item that starts at each time, and of the one that ends there; or -1."""
+    if not track:
+        return [np.full(len(times), -1)] * 2
+    found = []
+    for edges in (track.starts, track.ends):
+        index = np.minimum(edges.searchsorted(times), len(edges) - 1)
+        found.append(np.where(edges[index] == times, index, -1))
+    return found
+
+
+def _covers(track: Track[Any], times: np.ndarray) -> np.ndarray:
+    if len(track.points()):
+        return track.index_at(times) >= 0
+    return spans.contains(track.covered(), times)  # quicker, since labels in a row are one span
+
+
+def _boundary_waits(sheet: Sheet, tier: str, times: np.ndarray) -> np.ndarray:
+    """It is still there, and no label has been accepted, drawn or renamed up to it."""
+    there, decided = np.zeros((2, len(times)), bool)
+    tracks = sheet.pending[tier], sheet.labels[tier], sheet.offered[tier]
+    for pending, label, offered in zip(*(_meeting(track, times) for track in tracks), strict=True):
+        there |= (pending >= 0) | (label >= 0)
+        decided |= (label >= 0) & ~_taken_along(sheet, tier, times, label, offered)
+    return there & ~decided
+
+
+def _place_waits(sheet: Sheet, tier: str, times: np.ndarray) -> np.ndarray:
+    """What may hide a boundary there is undecided, and no label has been added near it."""
+    waits, bare = np.zeros(len(times), bool), np.ones(len(times), bool)
+    # A step that is missing between bouts is hidden by the rest on the tier above.
+    for holder in dict.fromkeys((tier, *gait.tiers_with(tier))):
+        offered = sheet.offered[holder].index_at(times)
+        label = sheet.labels[holder].index_at(times)
+        undecided = sheet.pending[holder].index_at(times) >= 0
+        undecided |= _taken_along(sheet, holder, times, label, offered)
+        waits |= bare & undecided
+        bare &= (offered < 0) & (label < 0)
+    if bare.any():
+        waits |= bare & ~spans.contains(sheet.dealt_with(tier, times[0], times[-1]), times)
+
+    def starting_near(track: Track[Any]) -> np.ndarray:
+        first, stop = track.starts.searchsorted([times - _ANSWER_S, times + _ANSWER_S])
+        return stop - first
+
+    shown = starting_near(sheet.labels[tier]) + starting_near(sheet.pending[tier])
+    return waits & (shown <= starting_near(sheet.offered[tier]))
+
+
+def _taken_along(
+    sheet: Sheet, tier: str, times: np.ndarray, label: np.ndarray, offered: np.ndarray
+) -> np.ndarray:
+    """Which of these labels are still those suggestions, but for a correction elsewhere.
+
+    Moving a boundary confirms the whole label on each side. That decides nothing else in them.
+    """
+    result = (label >= 0) & (offered >= 0)
+    if result.any():
+        labels, claims = sheet.labels[tier].items[label[result]], sheet.offered_by[tier]
+        result[result] = (
+            labels.where(lambda item: item.origin == "corrected")
+            & _alike(labels, sheet.offered[tier].items[offered[result]], _NAME)
+            & _alike(labels, claims.items[claims.index_at(times[result])], _RUN)
+        )
+    return result
+
+
+def _alike(ours: Rows[Any], theirs: Rows[Any], key: attrgetter[Any]) -> np.ndarray:
+    (our_keys, our_places), (their_keys, their_places) = ours.classes(key), theirs.classes(key)
+    among_theirs = [their_keys.index(k) if k in their_keys else -1 for k in our_keys]
+    return np.array(among_theirs)[our_places] == their_places

@@ -110,7 +110,10 @@ class Draft:
             self.swap([], [], *reviews)
 
     def mark(self, tier: str, kind: str, within: Spans, annotator: str | None = None) -> None:
-        """Record a decision that is no effort. What is on offer there now stops waiting."""
+        """Record a decision that is no effort. What is on offer there now stops waiting.
+
+        If it is only passed, its doubts do.
+        """
         if not len(within):
             return
         offered = inside(self.sheet.offered_by[tier].touching(within[0, 0], within[-1, 1]), within)
@@ -130,7 +133,7 @@ class Draft:
             return [], []
         fresh = spans.subtract(within, self.sheet.dealt_with(tier, *window))
         offered = inside(self.sheet.offered_by[tier].touching(*window), fresh)
-        seen, unseen = inside(offered, self._seen(tier)), outside(offered, self._seen(tier))
+        seen, unseen = inside(offered, self.seen(tier)), outside(offered, self.seen(tier))
         if take_over:
             again = spans.intersect(spans.subtract(within, fresh), self._seen_again(tier))
             seen += inside(self.sheet.reviews[tier].touching(*window), again)
@@ -140,7 +143,7 @@ class Draft:
             for review in reviews
         )
 
-    def _seen(self, tier: str) -> Spans:
+    def seen(self, tier: str) -> Spans:
         """Where what this draft confirms counts as looked at."""
         return self._sight(tier) if self._sight else spans.ALL_TIME
 
@@ -284,7 +287,7 @@ class Draft:
     def _accepted(self, tier: str, pieces: Rows[Suggestion]) -> Rows[Label]:
         offered_by = self.sheet.offered_by[tier]
         runs, run = offered_by.items[offered_by.index_at(pieces.starts)].classes(lambda c: c.run)
-        seen = spans.holds(self._seen(tier), pieces.starts, pieces.ends)
+        seen = spans.holds(self.seen(tier), pieces.starts, pieces.ends)
         return Rows.joined(
             self._as_labels(pieces[(run == place) & (seen == was_seen)], name, was_seen)
             for place, name in enumerate(runs)
@@ -297,7 +300,7 @@ class Draft:
         return pieces.recast(
             lambda s: Label(*s[:4], 0, self._annotator, "accepted", None, run, seen),
             id=first + np.arange(len(pieces)),
-            confidence=confidences(pieces),
+            confidence=self.sheet.confidences(pieces),
         )
 
     def _corrected(self, label: Label) -> Label:
@@ -331,7 +334,3 @@ class Draft:
                 after.append(label)
             ends_in_new = label.id in new
         return before, after
-
-
-def confidences(suggestions: Rows[Suggestion]) -> np.ndarray:
-    return np.minimum(*map(suggestions.numbers, ("start_confidence", "end_confidence")))

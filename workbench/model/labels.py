@@ -16,6 +16,7 @@ ON_SUGGESTIONS = "suggestions"  # accepted, corrected or rejected. Only this kin
 BY_HAND = "hand"  # a label was removed, or a copied one changed
 COPIED = "copied"  # taken over from `annotator`'s layer, where its effort counts
 SETTLED = "settled"  # a disagreement between annotators was decided
+PASSED = "passed"  # doubts were looked at and dismissed. That decides on no label
 
 
 class Label(NamedTuple):

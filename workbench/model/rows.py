@@ -140,6 +140,11 @@ class Rows(Sequence[Item]):
         return self.numbers("end_s")
 
     @property
+    def confidences(self) -> np.ndarray:
+        """Of suggestions, the lower of each one's two."""
+        return np.minimum(self.numbers("start_confidence"), self.numbers("end_confidence"))
+
+    @property
     def codes(self) -> np.ndarray:
         return self.table[_CODE]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.model import gait, spans
 from workbench.model.errors import Outdated
-from workbench.model.labels import Label, Review, Suggestion
+from workbench.model.labels import PASSED, Label, Review, Suggestion
 from workbench.model.recording import Run
 from workbench.model.reviews import Reviews, strand_of
 from workbench.model.rows import Item, Rows
@@ -47,6 +47,8 @@ class Sheet:
     offered: Tracks[Suggestion] = field(default_factory=Tracks)  # the newest run at each time
     offered_by: Tracks[Review] = field(default_factory=Tracks)  # which run that is
     pending: Tracks[Suggestion] = field(default_factory=Tracks)
+    # Points at which the run on offer thinks that a boundary may be missing.
+    doubted: Tracks[Suggestion] = field(default_factory=Tracks)
 
     @classmethod
     def build(
@@ -55,20 +57,25 @@ class Sheet:
         labels: Iterable[Label] = (),
         reviews: Iterable[Review] = (),
         runs: Sequence[tuple[Run, Sequence[Suggestion]]] = (),
+        doubts: Mapping[str, Sequence[Suggestion]] | None = None,
     ) -> Sheet:
-        """`runs` come newest first."""
+        """`runs` come newest first, and `doubts` are by run."""
         order = tuple(run.id for run, _ in runs)
         sheet = cls(scheme, Tracks(tracks_of(labels)), Reviews.of(reviews), order)
         for tier in {tier for tier, _, _ in sheet.decided}:
             sheet.reviews[tier] = sheet.decided.standing(tier, order)
         for run, suggestions in runs:
             proposed = rows_by_tier(suggestions)
+            doubted = rows_by_tier((doubts or {}).get(run.id, ()))
             for tier in run.tiers:
                 free = spans.subtract(spans.merged(run.spans), sheet.offered_by[tier].covered())
                 claims = [Review(tier, start, end, run.id) for start, end in free.tolist()]
                 showing = proposed.get(tier, _EMPTY.items).inside(free)
                 sheet.offered_by[tier] = sheet.offered_by[tier].replaced([], claims)
                 sheet.offered[tier] = sheet.offered[tier].replaced([], showing)
+                if tier in doubted:
+                    points = doubted[tier].inside(free)
+                    sheet.doubted[tier] = sheet.doubted[tier].replaced([], points)
         for tier in sheet.offered:
             sheet._update_pending(tier, -np.inf, np.inf)
         return sheet
@@ -155,6 +162,35 @@ class Sheet:
             if reviewed := self.decided.of_run(tier, run, start_s, end_s):
                 parts.append(spans.intersect(spans.merged(*reviewed), Track(claims).covered()))
         return spans.merged(*parts)
+
+    def passed(self, tiers: Sequence[str]) -> Spans:
+        """Where someone has dismissed the doubts of the run now on offer."""
+        parts = []
+        for (tier, kind, run), marks in self.decided.items():
+            if kind == PASSED and tier in tiers:
+                claims = self.offered_by[tier].items.grouped(_RUN).get(run, _EMPTY.items)
+                parts.append(spans.intersect(marks.covered(), Track(claims).covered()))
+        return spans.merged(*parts)
+
+    def confidences(self, items: Rows[Suggestion]) -> np.ndarray:
+        """Of suggestions in time order: that of the weaker end, or of a doubt that they hide.
+
+        A bout does not answer for a step that is missing in one of its stances.
+        """
+        levels = items.confidences
+        if not self.doubted or not items:
+            return levels
+        names, places = items.classes(attrgetter("tier"))
+        for place, name in enumerate(names):
+            rows = np.flatnonzero(places == place)
+            own = Track(items[rows])
+            for tier in gait.tiers_with(name):
+                points = self.doubted[tier].part(own.starts[0], own.ends[-1])
+                if tier == gait.PHASE_OF.get(name):
+                    points = points[self.offered[tier].index_at(points.starts) < 0]
+                holder = own.index_at(points.starts)
+                np.minimum.at(levels, rows[holder[holder >= 0]], points.confidences[holder >= 0])
+        return levels
 
     def review_over(self, tier: str, start_s: float, end_s: float) -> Review | None:
         """One review of the run on offer that covers a whole span. Nothing can wait there."""

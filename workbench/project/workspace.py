@@ -162,20 +162,25 @@ class Workspace:
         """Oldest first."""
         return self.tables.records(Realignment, recording)
 
-    def add_suggestions(self, run: str, suggestions: Sequence[Suggestion]) -> None:
+    def add_suggestions(
+        self, run: str, suggestions: Sequence[Suggestion], doubts: Sequence[Suggestion]
+    ) -> None:
         """Call it in the transaction that commits the run."""
         self.tables.add_suggestions(run, suggestions)
+        self.tables.add_doubts(run, doubts)
         self.suggestions.cache_clear()
 
     def sheet(self, recording: str, layer: str | None = None) -> Sheet:
         layer = self.layer if layer is None else layer
         sheet = self._sheets.get((recording, layer))
         if sheet is None:
+            runs = self.runs(recording)
             sheet = Sheet.build(
                 self.scheme,
                 self.tables.labels(recording, layer),
                 self.tables.reviews(recording, layer),
-                [(run, self.suggestions(run.id)) for run in self.runs(recording)],
+                [(run, self.suggestions(run.id)) for run in runs],
+                {run.id: self.tables.doubts(run.id) for run in runs},
             )
         self._sheets.keep((recording, layer), sheet)
         return sheet

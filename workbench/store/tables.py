@@ -23,6 +23,8 @@ from workbench.store.pages import Pages
 _REVIEW = ", ".join(Review._fields)
 AnyRecord = TypeVar("AnyRecord", bound=Record)
 
+_DOUBTS = ".doubts"  # after a run's id, in the table of suggestions
+
 
 class Tables:
     """Labels are read from `layer` unless another is named. Tasks and diaries are in all."""
@@ -71,10 +73,25 @@ class Tables:
         found = self._read("SELECT wordings, numbers FROM suggestions WHERE run = ?", run)
         return Rows.joined(unpack(Suggestion, *packed) for packed in found)
 
+    def doubts(self, run: str) -> Rows[Suggestion]:
+        """The points at which a run thinks that a boundary may be missing."""
+        return self.suggestions(run + _DOUBTS)
+
     def usage(self) -> list[tuple[str, str, str, bool]]:
         """Each (recording, tier, label, is a point) that occurs in a present recording."""
         pages = self._pages.each("recording IN (SELECT id FROM records WHERE kind = 'recording')")
         return list({(key, *use): None for key, rows in pages for use in uses_of(rows)})
+
+    def labelled(self) -> list[tuple[str, str]]:
+        """Each (recording, tier) with labels in this layer, the one changed last first."""
+        # A page that changes is written anew, and so gets the highest row number.
+        rows = self._read(
+            "SELECT recording, tier FROM labels WHERE layer = ? AND recording IN "
+            "(SELECT id FROM records WHERE kind = 'recording') "
+            "GROUP BY recording, tier ORDER BY max(rowid) DESC",
+            self.layer,
+        )
+        return [(recording, tier) for recording, tier in rows]
 
     def has_labels(self, recording: str, tiers: Iterable[str], strokes: bool = True) -> bool:
         where = "recording = ? AND layer = ? AND tier = ?"
@@ -115,6 +132,10 @@ class Tables:
         tiers = rows_by_tier(suggestions)
         rows = Rows.joined(tiers[tier].in_order() for tier in sorted(tiers))
         self._sql.execute("REPLACE INTO suggestions VALUES (?, ?, ?)", (run, *pack(rows)))
+
+    def add_doubts(self, run: str, doubts: Sequence[Suggestion]) -> None:
+        if doubts:
+            self.add_suggestions(run + _DOUBTS, doubts)
 
     def apply_record(self, change: RecordChange) -> None:
         if change.after is not None:

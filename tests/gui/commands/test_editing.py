@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QApplication
 from builders import ACTIVITY, PHASE, add_recording, add_run, bout
 from driver import LEFT, pixels
 from workbench.gui.app.actions import ACTIONS
+from workbench.gui.panels.review import ReviewPanel
+from workbench.plugin import Suggestion
 
 SHIFT, ALT = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.AltModifier
 
@@ -120,6 +122,43 @@ def test_n_goes_to_each_doubt_and_says_why(open_window, workspace, recording):
     user.press("N", "Del")
     assert user.labels(PHASE) == [(3.4, 5, "stance")]
     assert not user.window.navigator.doubts
+
+
+def test_n_goes_to_a_missing_step_and_enter_passes_it(open_window, workspace, recording):
+    doubts = tuple(Suggestion(PHASE, t, t, "", 0.3, 0.3, "a step may be missing") for t in (7, 9))
+    add_run(workspace, recording, bout(), doubts=doubts, notes=("The <b>gyroscope</b> clips.",))
+    user = open_window(workspace.path)
+    panel = user.window.findChild(ReviewPanel)
+
+    def lane_at(time_s):
+        place = user.point(PHASE, time_s)
+        return user.viewport.grab(QRect(place.x() + 2, place.y() - 12, 6, 24)).toImage()
+
+    marked = lane_at(7)
+    user.press("N")
+    assert (user.session.playhead_s, user.session.tier) == (7, PHASE)
+    assert "may be missing" in user.window.status.message.text()
+    assert "<b>gyroscope</b> clips" in panel.notes.text() and "no error" in panel.outside.text()
+    user.press("Return")
+    assert user.session.playhead_s == 9 and len(user.window.navigator.doubts) == 1
+    assert lane_at(7) != marked
+    user.press("Ctrl+Z")
+    user.session.seek(0)
+    assert len(user.window.navigator.doubts) == 2 and lane_at(7) == marked
+
+
+def test_n_shows_a_stop_whole_and_returns_to_what_is_left(open_window, workspace, recording):
+    odd = {"start_confidence": 0.5, "end_confidence": 0.4}
+    doubted = [s._replace(**odd) if s[1:3] in ((3, 3.4), (5, 5.4)) else s for s in bout()]
+    add_run(workspace, recording, doubted)
+    user = open_window(workspace.path)
+    user.session.set_view(0, 0.2)
+    user.press("N")
+    assert user.session.playhead_s == 3.4 and user.session.view[0] < 3 < 3.4 < user.session.view[1]
+    user.press("Alt+Right", "N")
+    assert user.session.selection == ("boundary", PHASE, 3, 3)
+    user.press("Return")
+    assert [stop.time_s for stop in user.window.navigator.doubts] == [user.session.playhead_s]
 
 
 def test_suggestions_differ_from_labels_by_pattern(user):

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from workbench.gui.arrangement import tier_key
 from workbench.gui.playback.stepping import stepped, stepping_stream
 from workbench.gui.session import Selection, Session
-from workbench.model.doubts import Doubt, Doubts, Place
 from workbench.model.labels import TICK_S
 from workbench.model.sheet import Sheet
+from workbench.model.stops import TOGETHER_S, Place, Queue, Stop
 from workbench.plugin.discovery import installed
 from workbench.project.quality.review_queue import (
     Referral,
@@ -20,10 +20,8 @@ from workbench.project.quality.review_queue import (
 )
 
 
-def describe_doubt(doubt: Doubt) -> str:
-    return doubt.reason + (
-        "" if doubt.confidence is None else f" (confidence {doubt.confidence:.0%})"
-    )
+def describe_stop(stop: Stop) -> str:
+    return stop.reason + ("" if stop.confidence is None else f" (confidence {stop.confidence:.0%})")
 
 
 def show_span(session: Session, tier: str, start_s: float, end_s: float) -> None:
@@ -41,13 +39,18 @@ def show_span(session: Session, tier: str, start_s: float, end_s: float) -> None
 class Navigator:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._doubts: tuple[Sheet, object, Doubts] | None = None
+        self._doubts: tuple[Sheet, object, Queue] | None = None
+        self._shown: Stop | None = None
+        session.recording_opening.connect(self._forget_shown)
+
+    def _forget_shown(self) -> None:
+        self._shown = None
 
     @property
-    def doubts(self) -> Doubts:
+    def doubts(self) -> Queue:
         session, known = self._session, self._doubts
         if session.recording is None:
-            return Doubts()
+            return Queue()
         # Sending labels to the queue is no edit, so the sheet does not tell of it.
         sheet, basis = session.sheet, (session.layout.tiers, self.referred)
         if known is None or known[0] is not sheet or known[1] != basis:
@@ -64,26 +67,35 @@ class Navigator:
         )
         return {(referral.start_s, referral.tier): referral for referral in found}
 
+    @property
+    def current_stop(self) -> Stop | None:
+        """The one that holds the selected boundary. With no selection, that at the playhead."""
+        if (place := self._selected_place()) is None:
+            return None
+        stop = self.doubts.touching(place[1], place[0], place[0])
+        return stop if stop and (self._session.selection or stop[:2] == place) else None
+
     def settle_doubt(self, accept: Callable[[], None]) -> None:
-        """Accept the selection. On a doubtful place, that calls it sound and goes to the next."""
-        session, place = self._session, self._selected_place()
-        if place and (referral := self.referred.get(place)):
+        """Accept the selection. At a stop of the queue, call that sound and go to the next."""
+        session, stop = self._session, self.current_stop
+        if stop is None:
+            accept()
+            return
+        if referral := self.referred.get(stop[:2]):
             call_sound(session.workspace, referral)
         else:
-            was_doubt = place is not None and self.doubts.has(place)
-            accept()
-            if not (place and was_doubt):
-                return
-            clear_place(session.workspace, session.require_recording().id, place)
+            if stop.confidence is not None:
+                session.labeler.pass_stop(stop.tier, stop.start_s, stop.end_s)
+            clear_place(session.workspace, session.require_recording().id, stop[:2])
         self._doubts = None
         session.sheet_changed.emit()
         self.next_doubt(1)
 
     def _selected_place(self) -> Place | None:
-        """A selected boundary, or the start of a selection that was referred."""
+        """A selected boundary, the start of a selection that was referred, or else the playhead."""
         selection = self._session.selection
         if selection is None:
-            return None
+            return self._session.playhead_s, self._session.tier or ""
         place = selection.start_s, selection.tier or ""
         return place if selection.kind == "boundary" or place in self.referred else None
 
@@ -125,12 +137,23 @@ class Navigator:
 
     def next_doubt(self, direction: int) -> None:
         session, found = self._session, self.doubts
-        if found:
-            here = session.playhead_s, (session.tier or "") if self._selected_place() else ""
+        if direction > 0 and (left := self._left_of_shown()):
+            self.show_stop(left)
+        elif found:
+            at_stop = self.current_stop
+            here = at_stop[:2] if at_stop else (session.playhead_s, "")
             index = found.before(here, inclusive=True) if direction > 0 else found.before(here) - 1
-            self.show_doubt(found[index % len(found)])
+            self.show_stop(found[index % len(found)])
         elif not self.next_referred_recording(direction):
             session.said.emit("No doubtful place is waiting in this recording.")
+
+    def _left_of_shown(self) -> Stop | None:
+        """What remains of the last stop once part of it is corrected, even if that lies behind."""
+        shown = self._shown
+        if shown is None or abs(self._session.playhead_s - shown.time_s) > 2 * TOGETHER_S:
+            return None
+        left = self.doubts.touching(shown.tier, shown.start_s, shown.end_s)
+        return left if left and left.time_s != shown.time_s else None
 
     def next_referred_recording(self, direction: int = 1, reason: str | None = None) -> bool:
         """A spot check or an audit spans the project, so its labels lead on to each other."""
@@ -141,23 +164,42 @@ class Navigator:
             if waiting := [referral for referral in referred if reason in (None, referral.reason)]:
                 session.open_recording(recording)
                 first = sorted(waiting, key=lambda r: (r.start_s, r.tier))[::direction][0]
-                self.show_doubt(Doubt(first.start_s, first.tier, None, first.reason))
+                at_s = first.start_s
+                self.show_stop(Stop(at_s, first.tier, None, first.reason, at_s, at_s))
                 return True
         return False
 
-    def show_doubt(self, doubt: Doubt) -> None:
-        if referral := self.referred.get(doubt[:2]):
-            show_span(self._session, *referral.key[:3])
-            if (item := self._session.selected_item) and item[:4] != referral.key:
-                self._session.select(Selection("span", *referral.key[:3]))  # its part of the whole
+    def show_stop(self, stop: Stop) -> None:
+        session, hint = self._session, self._panel_hint(stop)
+        if referral := self.referred.get(stop[:2]):
+            show_span(session, *referral.key[:3])
+            if (item := session.selected_item) and item[:4] != referral.key:
+                session.select(Selection("span", *referral.key[:3]))  # its part of the whole
         else:
-            self._session.select_boundary(doubt.tier, doubt.time_s)
-            self._session.reveal(doubt.time_s, at=0.4, margin=0.12)
-        self._session.said.emit(f"Check this: {describe_doubt(doubt)}.{self._panel_hint(doubt)}")
+            near = session.sheet.shown(stop.tier, stop.time_s, stop.time_s)
+            if any(stop.time_s in item[1:3] for item in near):
+                session.select_boundary(stop.tier, stop.time_s)
+            else:
+                session.tier = stop.tier
+                session.seek(stop.time_s)
+                session.select(None)
+                hint = " Draw it, or press Enter to pass." + hint
+            self._bring_into_view(stop)
+        self._shown = stop
+        session.said.emit(f"Check this: {describe_stop(stop)}.{hint}")
 
-    def _panel_hint(self, doubt: Doubt) -> str:
+    def _bring_into_view(self, stop: Stop) -> None:
         session = self._session
-        claim = session.sheet.offered_by[doubt.tier].at(doubt.time_s)
+        start_s = min(stop.start_s - TOGETHER_S / 4, stop.time_s - TOGETHER_S)
+        end_s = max(stop.end_s + TOGETHER_S / 4, stop.time_s + TOGETHER_S)
+        session.reveal(stop.time_s, at=0.4, margin=0.12)
+        if start_s < session.view[0] or end_s > session.view[1]:
+            spare_s = max(0.0, session.view_length_s - (end_s - start_s)) / 2
+            session.set_view(start_s - spare_s, end_s + spare_s)
+
+    def _panel_hint(self, stop: Stop) -> str:
+        session = self._session
+        claim = session.sheet.offered_by[stop.tier].at(stop.time_s)
         runs = session.workspace.runs(session.require_recording().id)
         name = next((run.plugin for run in runs if claim and run.id == claim.run), "")
         plugin = installed().suggesters.get(name)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
-from workbench.gui.commands.navigation import Navigator, describe_doubt
+from workbench.gui.commands.navigation import Navigator, describe_stop
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import (
     action_button,
@@ -20,10 +20,12 @@ from workbench.gui.widgets.controls import (
 from workbench.gui.widgets.layouts import SPACE, Stretch, hbox, vbox
 from workbench.gui.widgets.timecode import timecode
 from workbench.model.accepting import pending_count
-from workbench.model.doubts import Doubt, Doubts
+from workbench.model.stops import Queue, Stop
 from workbench.model.wording import counted
+from workbench.project.quality.review_queue import describe_outside, run_notes
 
 _MOST_LISTED = 120
+_MOST_NOTES = 3
 _SIDE_LETTERS = {"left": "L", "right": "R"}
 
 
@@ -33,10 +35,18 @@ class ReviewPanel(QWidget):
     ) -> None:
         super().__init__()
         self._session, self._navigator = session, navigator
-        self._listed: list[Doubt] = []
+        self._listed: list[Stop] = []
         self.headline = text_label(scale=1.05)
         self.advice = text_label(faint=True)
-        self.tree = side_list(3)
+        self.outside = text_label()
+        self.outside.setToolTip(
+            tooltip(
+                "Estimated from the confidences of the suggestions that still wait.\n"
+                "A misplaced boundary or a missing label counts as two errors."
+            )
+        )
+        self.notes = text_label()
+        self.tree = side_list(4)
         self.tree.setRootIsDecorated(False)
         stretch_column(self.tree, 2)
         self.tree.itemClicked.connect(self._go_to)
@@ -48,7 +58,7 @@ class ReviewPanel(QWidget):
         self._next_recording = action_button(actions["next_recording"], "Next recording")
         self.retrain_button = action_button(actions["retrain"], "Retrain and go on")
         self.bulk_button = action_button(actions["accept_confident"], "Accept the sure…")
-        top = self.headline, self.advice, hbox(*self._while_waiting)
+        top = self.headline, self.notes, self.advice, self.outside, hbox(*self._while_waiting)
         ways_on = self.run_button, self.retrain_button, self._next_recording
         vbox(
             *top,
@@ -74,8 +84,8 @@ class ReviewPanel(QWidget):
             headline, advice = "Nothing to review", "Import a recording to begin."
         elif waiting:
             headline = f"{counted(waiting, 'suggestion')} to review"
-            advice = f"{counted(len(doubts), 'doubtful place')}" + (":" if doubts else ".")
-        elif self._navigator.referred:
+            advice = f"The queue has {counted(len(doubts), 'doubtful place')}."
+        elif self._navigator.referred or any(stop.confidence is not None for stop in doubts):
             headline = f"{counted(len(doubts), 'place')} for a second look"
             advice = "N goes there. Correct the label, or press Enter to call it sound."
         elif doubts:
@@ -90,6 +100,9 @@ class ReviewPanel(QWidget):
             headline, advice = "No suggestions yet", "Let a plugin suggest labels, or drag to draw."
         self.headline.setText(headline)
         self.advice.setText(advice)
+        self.outside.setText(describe_outside(doubts.errors_outside))
+        self.outside.setVisible(bool(waiting))
+        self._show_notes()
         for widget in (*self._while_waiting, self.bulk_button):
             widget.setVisible(bool(waiting))
         self.run_button.setVisible(bool(session.recording) and not waiting and not done)
@@ -98,25 +111,39 @@ class ReviewPanel(QWidget):
         self.tree.setVisible(bool(doubts))
         self._list(doubts)
 
-    def _list(self, doubts: Doubts) -> None:
+    def _show_notes(self) -> None:
+        session = self._session
+        notes = run_notes(session.workspace, session.recording.id) if session.recording else []
+        lines = [f"⚠ {note}" for note in notes[:_MOST_NOTES]]
+        if more := notes[_MOST_NOTES:]:
+            lines.append(f"Point here for {counted(len(more), 'more note')}.")
+        self.notes.setText("\n".join(lines))
+        self.notes.setToolTip(tooltip("\n".join(more)) if more else "")
+        self.notes.setVisible(bool(notes))
+
+    def _list(self, doubts: Queue) -> None:
         here = doubts.before((self._session.playhead_s, ""))
         first = max(0, min(here - _MOST_LISTED // 4, len(doubts) - _MOST_LISTED))
         if (listed := doubts[first : first + _MOST_LISTED]) != self._listed:
             self._listed = listed
             self.tree.clear()
-            for doubt in listed:
-                side = _SIDE_LETTERS.get(doubt.tier.rpartition("_")[2], "")
-                item = QTreeWidgetItem(self.tree, [timecode(doubt.time_s, 1), side, doubt.reason])
-                item.setToolTip(2, tooltip(describe_doubt(doubt)))
+            for stop in listed:
+                side = _SIDE_LETTERS.get(stop.tier.rpartition("_")[2], "")
+                sure = "" if stop.confidence is None else f"{stop.confidence:.0%}"
+                cells = [timecode(stop.time_s, 1), side, stop.reason, sure]
+                item = QTreeWidgetItem(self.tree, cells)
+                for column in (2, 3):
+                    item.setToolTip(column, tooltip(describe_stop(stop)))
         self._mark_current()
 
     def _mark_current(self) -> None:
-        selection = self._session.selection
-        place = (selection.start_s, selection.tier) if selection else None
+        selection, place = self._session.selection, (self._session.playhead_s, self._session.tier)
+        if selection:
+            place = selection.start_s, selection.tier
         self.tree.clearSelection()
-        for index, doubt in enumerate(self._listed):
-            if doubt[:2] == place and (item := self.tree.topLevelItem(index)):
+        for index, stop in enumerate(self._listed):
+            if stop[:2] == place and (item := self.tree.topLevelItem(index)):
                 self.tree.setCurrentItem(item)
 
     def _go_to(self, item: QTreeWidgetItem) -> None:
-        self._navigator.show_doubt(self._listed[self.tree.indexOfTopLevelItem(item)])
+        self._navigator.show_stop(self._listed[self.tree.indexOfTopLevelItem(item)])

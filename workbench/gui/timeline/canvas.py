@@ -213,7 +213,10 @@ class Canvas(QAbstractScrollArea):
             painter.setFont(self._small_font())
             for row in self._visible_rows():
                 name = self.tier_of(row)
-                tracks = [(sheet.labels[t], sheet.pending[t]) for t in gait.tiers_with(name or "")]
+                tracks: list[object] = [
+                    (sheet.labels[t], sheet.pending[t], sheet.decided.on(t))
+                    for t in gait.tiers_with(name or "")
+                ]
                 if self._drawn_from.get(id(row.content)) == (name, tracks):
                     continue
                 self._drawn_from[id(row.content)] = name, tracks

@@ -13,8 +13,8 @@ from workbench.gui.timeline.axis import Axis
 from workbench.gui.timeline.images import paint_indexed
 from workbench.gui.widgets.theme import theme, tinted
 from workbench.model import gait
-from workbench.model.doubts import DOUBTFUL_BELOW
-from workbench.model.labels import Label, Suggestion
+from workbench.model.doubts import DOUBTFUL_BELOW, open_doubts
+from workbench.model.labels import Label
 from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet, Shown
 from workbench.model.spans import Spans, runs_of
@@ -62,8 +62,7 @@ def paint_lane(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: T
             painter.setPen(QColor(ink if solid else theme().text))
             box = QRectF(left + 4, rect.top(), right - left - 4, rect.height())
             painter.drawText(box, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
-    if tier.name not in gait.PHASE_OF or not len(sheet.offered[gait.PHASE_OF[tier.name]]):
-        _paint_doubts(painter, axis, rect.top(), items)
+    _paint_doubts(painter, axis, rect.top(), sheet, tier.name)
 
 
 def paint_fills(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:
@@ -101,21 +100,20 @@ def paint_shading(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier
         _paint_edges(painter, axis, rect, sheet, tier.name, 0.35)
 
 
-def _paint_doubts(painter: QPainter, axis: Axis, top: int, items: list[Shown]) -> None:
-    pending = [item for item in items if isinstance(item, Suggestion)]
-    times = {i.start_s for i in pending if i.start_confidence < DOUBTFUL_BELOW}
-    times |= {i.end_s for i in pending if i.end_confidence < DOUBTFUL_BELOW}
-    times -= {time_s for item in items if isinstance(item, Label) for time_s in item[1:3]}
+def _paint_doubts(painter: QPainter, axis: Axis, top: int, sheet: Sheet, tier: str) -> None:
+    """A triangle at each. It is smaller where an error is only a little likely."""
+    points = open_doubts(sheet, gait.tiers_with(tier), axis.start_s, axis.end_s)
+    if not (points := points[points.where(lambda point: point.tier == tier)]):
+        return
+    columns = (axis.x(points.starts).round() + 0.5).tolist()
+    sizes = np.where(points.confidences < DOUBTFUL_BELOW, 6, 4).tolist()
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QColor(theme().canvas))
     painter.setBrush(QColor(theme().doubt))
-    for x in {
-        round(axis.x(time_s)) + 0.5 for time_s in times if axis.start_s <= time_s <= axis.end_s
-    }:
-        painter.drawPolygon(
-            QPolygonF([QPointF(x - 6, top), QPointF(x + 6, top), QPointF(x, top + 9)])
-        )
+    for x, size in sorted(set(zip(columns, sizes, strict=True))):
+        corners = (x - size, top), (x + size, top), (x, top + 1.5 * size)
+        painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
     painter.restore()
 
 

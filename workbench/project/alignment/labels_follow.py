@@ -50,7 +50,8 @@ def taking_along(
     for run in runs:
         suggestions = workspace.suggestions(run.id)
         copy = transfer.run(run, suggestions)
-        workspace.add_suggestions(copy.id, transfer.rows(suggestions))
+        doubts = transfer.rows(workspace.tables.doubts(run.id))
+        workspace.add_suggestions(copy.id, transfer.rows(suggestions), doubts)
         records += [RecordChange(run, None), RecordChange(None, copy)]
 
     def concerned(rows: Rows[Any]) -> tuple[Rows[Any], Rows[Any]]:

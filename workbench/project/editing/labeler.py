@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from operator import attrgetter
 
 from workbench.model import accepting, correcting, gait
-from workbench.model.draft import Draft, Sight, confidences, nothing_seen
+from workbench.model.draft import Draft, Sight, nothing_seen
 from workbench.model.edits import Edit, Step
 from workbench.model.errors import WorkbenchError
 from workbench.model.labels import tick
@@ -45,7 +45,18 @@ class Labeler:
         """Accept in bulk. The labels remember that nobody looked at them."""
         if not 0 <= min_confidence <= 1:
             raise WorkbenchError(f"The confidence is {min_confidence}. Give one from 0 to 1.")
-        return self.accept(choice=lambda units: confidences(units) >= min_confidence, seen=False)
+        return self.accept(
+            choice=lambda units: self.sheet.confidences(units) >= min_confidence, seen=False
+        )
+
+    def pass_stop(self, tier: str, start_s: float, end_s: float) -> None:
+        """Call a stop of the review queue sound."""
+        with self._workspace.transaction():
+            draft = Draft(self.sheet, self._workspace.annotator, self._sight)
+            if units := accepting.pass_stop(draft, tier, start_s, end_s):
+                self._commit_decision(draft, "accept", units, seen=True)
+            else:
+                self._commit(draft, "pass", "Pass a doubt", tier, start_s, end_s)
 
     def reject(self, start_s: float, end_s: float, tiers: Iterable[str] | None = None) -> int:
         """A lone phase is deleted, so that its neighbours join. More leave a hole."""
@@ -60,9 +71,8 @@ class Labeler:
     def confidences(self) -> list[float]:
         """Of all that waits, as `accept_confident` counts it."""
         groups = set(map(gait.group_of, self.sheet.pending))
-        return confidences(
-            Rows.joined(accepting.pending_units(self.sheet, g) for g in groups)
-        ).tolist()
+        units = Rows.joined(accepting.pending_units(self.sheet, g) for g in groups)
+        return self.sheet.confidences(units).tolist()
 
     def draw(self, tier: str, start_s: float, end_s: float, label: str) -> None:
         start_s, end_s = _checked(tier, start_s, end_s)
@@ -122,10 +132,15 @@ class Labeler:
             groups = sorted(set(map(gait.group_of, tiers or draft.sheet.pending)))
             units = Rows.joined(decide(draft, group, start_s, end_s, both) for group in groups)
             if units:
-                what = units[0].label if len(units) == 1 else counted(len(units), "suggestion")
-                summary = f"{action.capitalize()} {what}" + ("" if seen else " in bulk")
-                self._commit(draft, action, summary, units[0].tier, *units.hull())
+                self._commit_decision(draft, action, units, seen)
         return len(units)
+
+    def _commit_decision(
+        self, draft: Draft, action: str, units: accepting.Units, seen: bool
+    ) -> None:
+        what = units[0].label if len(units) == 1 else counted(len(units), "suggestion")
+        summary = f"{action.capitalize()} {what}" + ("" if seen else " in bulk")
+        self._commit(draft, action, summary, units[0].tier, *units.hull())
 
     @contextmanager
     def _editing(

@@ -84,20 +84,21 @@ def label_rows(
             ]
         else:
             rows += [
-                LabelRow(*i[:4], *owner, plugin, "suggested", i.confidence, False)
-                for plugin, i in _offered(workspace, recording)
+                LabelRow(*i[:4], *owner, plugin, "suggested", confidence, False)
+                for plugin, i, confidence in _offered(workspace, recording)
             ]
     return rows
 
 
-def _offered(workspace: Workspace, recording: Recording) -> Iterator[tuple[str, Suggestion]]:
-    """Each with its plugin, by tier and then by time."""
+def _offered(workspace: Workspace, recording: Recording) -> Iterator[tuple[str, Suggestion, float]]:
+    """Each with its plugin and its confidence, by tier and then by time."""
     sheet = workspace.sheet(recording.id)
     plugins = {run.id: run.plugin for run in workspace.runs(recording.id)}
     for tier, track in sorted(sheet.offered.items()):
         claims = list(sheet.offered_by[tier])
         owners = sheet.offered_by[tier].index_at(track.starts).tolist()
-        yield from ((plugins[claims[i].run], item) for i, item in zip(owners, track, strict=True))
+        names = (plugins[claims[owner].run] for owner in owners)
+        yield from zip(names, track, sheet.confidences(track.items).tolist(), strict=True)
 
 
 def _write_labels(

@@ -144,7 +144,7 @@ def commit_run(
             proposal.notes,
         )
         suggestions = _fitted(proposal.suggestions, workspace.sheet(recording))
-        workspace.add_suggestions(run.id, suggestions)
+        workspace.add_suggestions(run.id, suggestions, proposal.doubts)
         edit = Edit(SUGGEST, f"Run {run.title}", recording, records=(RecordChange(None, run),))
         workspace.commit(replace(edit, undoable=undoable))
     return run

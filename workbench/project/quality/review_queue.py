@@ -11,14 +11,15 @@ import numpy as np
 
 from workbench.metrics.cycles import cycles_of, outliers
 from workbench.model import gait, spans
-from workbench.model.doubts import Doubts, Place, doubtful_points, remark, settled
 from workbench.model.labels import Label
 from workbench.model.realignment import ROUNDING_S, Transfer
-from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet, as_one
+from workbench.model.stops import Found, Place, Queue, errors_outside, plugins_stops
 from workbench.model.track import Track, times_of
 from workbench.model.wording import counted, listed
 from workbench.project.workspace import Workspace
+
+_ODD_CYCLE_CONFIDENCE = 0.65  # about one in three has an error beside it
 
 
 class Referral(NamedTuple):
@@ -49,18 +50,61 @@ def review_queue(
     tiers: Sequence[str],
     cleared: Collection[Place] = (),
     referred: Iterable[Referral] = (),
-) -> Doubts:
-    """Doubtful suggestions and referred labels. Once no suggestion waits, odd cycles too."""
-    odd = (remark(place, how) for place, how in _odd_cycles(sheet, tiers) if place not in cleared)
+) -> Queue:
+    """The plugins' doubts and referred labels. Once no suggestion waits, odd cycles too.
+
+    Among suggestions, odd cycles seldom show an error that the plugin's own doubts do not. So
+    they are raised there only if it gives no confidences.
+    """
+    correcting = any(sheet.pending[tier] for tier in tiers)
+    parts, estimates = [], []
+    for group in dict.fromkeys(map(gait.group_of, tiers)):
+        members = [tier for tier in gait.tiers_with(group) if tier in tiers]
+        doubted = plugins_stops(sheet, members)
+        if (outside := errors_outside(sheet, members, doubted)) is not None:
+            estimates.append(outside)
+        if members[-1] in gait.ACTIVITY_OF and (outside is None or not correcting):
+            odd = (o for o in _odd_cycles(sheet, members[-1], correcting) if o[0] not in cleared)
+            parts.append(Found.at(odd, _ODD_CYCLE_CONFIDENCE) if correcting else Found.at(odd))
+        parts.append(doubted)
     waiting = (r for r in referred if not r.sound and r.found_in(sheet))
-    sent = (remark((referral.start_s, referral.tier), referral.reason) for referral in waiting)
-    return Doubts(Rows.of(odd), *doubtful_points(sheet, tiers), Rows.of(sent))
+    sent = Found.at(((referral.start_s, referral.tier), referral.reason) for referral in waiting)
+    return Queue(*parts, sent, errors_outside=sum(estimates) if estimates else None)
 
 
-def stored_queue(workspace: Workspace, recording: str, tiers: Sequence[str]) -> Doubts:
+def stored_queue(workspace: Workspace, recording: str, tiers: Sequence[str]) -> Queue:
     """The queue of one recording, with all that the project remembers of it."""
     remembered = cleared_places(workspace, recording), referrals(workspace, recording)
     return review_queue(workspace.sheet(recording), tiers, *remembered)
+
+
+def queue_report(workspace: Workspace, recording: str) -> dict[str, Any]:
+    """What `workbench queue --json` prints for a recording. The likeliest errors come first."""
+    queue = stored_queue(workspace, recording, [tier.name for tier in workspace.scheme.tiers])
+    ranked = sorted(queue, key=lambda stop: 1 if stop.confidence is None else stop.confidence)
+    return {
+        "recording": workspace.recordings[recording].name,
+        "stops": [stop._asdict() for stop in ranked],
+        "errors_outside": queue.errors_outside and round(queue.errors_outside, 2),
+        "notes": run_notes(workspace, recording),
+    }
+
+
+def run_notes(workspace: Workspace, recording: str) -> list[str]:
+    """What the runs that are on offer have told the user."""
+    claims = workspace.sheet(recording).offered_by.values()
+    on_offer = {run for track in claims for run in track.items.classes(lambda c: c.run)[0]}
+    runs = (run for run in workspace.runs(recording) if run.id in on_offer)
+    return list(dict.fromkeys(note for run in runs for note in run.notes))
+
+
+def describe_outside(errors: float | None) -> str:
+    if errors is None:
+        return "The plugin does not say how sure it is, so errors may be anywhere."
+    if errors < 0.5:
+        return "Probably no error waits outside the queue."
+    about = round(float(f"{errors:.2g}"))  # it is not known any better
+    return f"Expect about {counted(about, 'error')} outside the queue."
 
 
 def referrals(workspace: Workspace, recording: str, layer: str | None = None) -> list[Referral]:
@@ -166,16 +210,14 @@ def clear_place(workspace: Workspace, recording: str, place: Place) -> None:
     workspace.tables.set_setting(f"cleared/{recording}/{workspace.layer}", stored)
 
 
-def _odd_cycles(sheet: Sheet, tiers: Sequence[str]) -> Iterator[tuple[Place, str]]:
-    correcting = any(len(sheet.pending[tier]) for tier in tiers)
-    for tier in gait.ACTIVITY_OF.keys() & tiers:
-        above = gait.ACTIVITY_OF[tier]
-        odd = _outliers(
-            sheet.labels[tier], sheet.pending[tier], sheet.labels[above], sheet.pending[above]
-        )
-        passed = correcting & settled(sheet, tier, np.array(list(odd)))
-        for time_s, how in compress(odd.items(), ~passed):
-            yield (time_s, tier), how
+def _odd_cycles(sheet: Sheet, tier: str, correcting: bool) -> Iterator[tuple[Place, str]]:
+    above = gait.ACTIVITY_OF[tier]
+    odd = _outliers(
+        sheet.labels[tier], sheet.pending[tier], sheet.labels[above], sheet.pending[above]
+    )
+    confirmed = sheet.labels[tier].index_at(np.array(list(odd))) >= 0
+    for time_s, how in compress(odd.items(), ~(correcting & confirmed)):
+        yield (time_s, tier), how
 
 
 @lru_cache(2)  # an edit leaves the other foot's tracks as they are

@@ -25,7 +25,7 @@ class _HandedOut:
     recording: Recording
     streams: list[Stream]
     realignments: list[Realignment]
-    runs: list[tuple[Run, Sequence[Suggestion]]]
+    runs: list[tuple[Run, Sequence[Suggestion], Sequence[Suggestion]]]  # and their doubts
     labels: LabelChange
 
 
@@ -61,7 +61,7 @@ class Handout:
                     recording,
                     workspace.streams(key),
                     workspace.realignments(key),
-                    [(run, workspace.suggestions(run.id)) for run in runs],
+                    [(run, workspace.suggestions(run.id), tables.doubts(run.id)) for run in runs],
                     LabelChange(key, (), tuple(labels), (), tuple(reviews), annotator),
                 )
             )
@@ -91,8 +91,8 @@ class Handout:
     def _write_part(self, copy: Workspace, files: Folder, part: _HandedOut) -> list[str]:
         streams = [copied_stream(s, self.source, files, trusted=True) for s in part.streams]
         records: list[Record] = [part.recording, *streams, *part.realignments]
-        for run, suggestions in part.runs:
-            copy.add_suggestions(run.id, suggestions)
+        for run, suggestions, doubts in part.runs:
+            copy.add_suggestions(run.id, suggestions, doubts)
             records.append(run)
         changes = tuple(RecordChange(None, record) for record in records)
         summary, key = f"Hand out to {self.annotator}", part.recording.id

@@ -136,7 +136,8 @@ class RecordMerge:
             self._batches[run.batch] = tables.next_number("batch")
         moved = transfer.run(run, suggestions)
         moved = replace(moved, number=tables.next_number("run"), batch=self._batches[run.batch])
-        self.ours.add_suggestions(moved.id, transfer.rows(suggestions))
+        doubts = transfer.rows(self.theirs.tables.doubts(run.id))
+        self.ours.add_suggestions(moved.id, transfer.rows(suggestions), doubts)
         self._commit("Merge a run", run.recording, RecordChange(None, moved))
 
     def _updated(self, own: Named, before: object, now: object) -> Named:
