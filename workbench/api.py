@@ -37,13 +37,18 @@ from workbench.project.importing.sorting_files import expand_request
 from workbench.project.importing.staging import ImportRequest, study_requests
 from workbench.project.learning import models, suggesting, training
 from workbench.project.learning.features_ahead import FeatureCohort
+from workbench.project.learning.going_on import next_recordings
+from workbench.project.learning.plugin_choice import choice_for
 from workbench.project.learning.plugin_setup import Setup, Source
 from workbench.project.learning.suggesting_many import Picked, SuggestingCohort
+from workbench.project.learning.tier_in_use import tier_in_use
 from workbench.project.lookup import find_recording, find_stream, select_recordings
 from workbench.project.quality.audit import AuditInput, audit
+from workbench.project.quality.review_queue import queue_report
 from workbench.project.reports import effort
 from workbench.project.reports.comparison import compare_files
 from workbench.project.reports.gait_summary import gait_summary
+from workbench.project.reports.model_effort import effort_of_models
 from workbench.project.reports.study_report import ReportInput, write_report
 from workbench.project.team.adopting import adopt_everywhere
 from workbench.project.team.agreement import Opinions, agreement_report
@@ -189,9 +194,14 @@ class Project:
         """The signals and confirmed labels, as a plugin gets them."""
         return Source.of(self._workspace, self._find(recording)).data()
 
+    def tier_in_use(self, recording: str | None = None) -> str | None:
+        """The tier that was labelled last; with a recording, on sensors like its own."""
+        streams = self._workspace.streams(self._find(recording).id) if recording else []
+        return tier_in_use(self._workspace, streams)
+
     def train(
         self,
-        plugin: str,
+        plugin: str | None = None,
         recordings: Names = (),
         *,
         subjects: Names = (),
@@ -199,13 +209,15 @@ class Project:
     ) -> int:
         """Train on confirmed labels. Returns the new model's number."""
         chosen = self._select(recordings, subjects)
-        setup = Setup.of(self._workspace, plugin, parameters or {})
+        setup, remark, _ = choice_for(self._workspace, plugin, parameters or {}, chosen, None, True)
+        if plugin is None:
+            warnings.warn(remark, stacklevel=2)
         sources = training.training_sources(self._workspace, setup, chosen)
         return models.commit_model(self._workspace, training.fit(setup, sources, Job())).number
 
     def suggest(
         self,
-        plugin: str,
+        plugin: str | None = None,
         recordings: Names = (),
         *,
         subjects: Names = (),
@@ -220,11 +232,17 @@ class Project:
         workspace, workers = self._workspace, Workers(jobs, scheduler, timeout_s)
         workspace.refresh()
         choice = Picked(_listed(recordings), _listed(subjects), fresh)
-        setup = Setup.of(workspace, plugin, parameters or {}, model)
-        targets = suggesting.suggestion_targets(workspace, setup, choice.names, choice.subjects)
+        chosen, job = self._select(recordings, subjects), Job()
+        setup, remark, trains_first = choice_for(workspace, plugin, parameters or {}, chosen, model)
+        if plugin or choice.names or choice.subjects:
+            targets = suggesting.suggestion_targets(workspace, setup, choice.names, choice.subjects)
+        else:
+            targets = next_recordings(workspace, setup)
+        if trains_first and targets:
+            setup = training.trained_first(workspace, setup, job)
         cohort = SuggestingCohort(workspace, setup, targets, workers, choice)
         done = _completed(cohort, targets)
-        for note in cohort.notes:
+        for note in [remark] * (plugin is None) + job.notes + cohort.notes:
             warnings.warn(note, stacklevel=2)
         return done
 
@@ -261,6 +279,10 @@ class Project:
         """The suggestions that still wait for a decision."""
         tracks = self._labeler(recording).sheet.pending
         return [item for name in sorted(tracks) if tier in (None, name) for item in tracks[name]]
+
+    def queue(self, recording: str) -> dict[str, Any]:
+        """What `workbench queue --json` prints for a recording."""
+        return queue_report(self._workspace, self._find(recording).id)
 
     def accept(self, recording: str, start_s: float = -math.inf, end_s: float = math.inf) -> int:
         """Accept what overlaps a span, as looked at. Returns the number of suggestions."""
@@ -310,12 +332,23 @@ class Project:
         return done.summary if done else None
 
     def effort(
-        self, recordings: Names = (), *, subjects: Names = (), tolerance_s: float | None = None
+        self,
+        recordings: Names = (),
+        *,
+        subjects: Names = (),
+        tolerance_s: float | None = None,
+        models: bool = False,
+        plugin: str | None = None,
+        batch: int | None = None,
     ) -> dict[str, Any]:
         """What `workbench effort --json` prints."""
         chosen = self._select(recordings, subjects)
         inputs = effort.EffortInput.everyones(self._workspace, chosen)
-        return effort.effort_report(inputs, tolerance_s).as_dict()
+        report = effort.effort_report(inputs, tolerance_s).as_dict()
+        if models or plugin or batch is not None:
+            fixed = effort_of_models(self._workspace, chosen, Job(), plugin, batch, tolerance_s)
+            report["fixed_batch"] = fixed.as_dict()
+        return report
 
     def audit(
         self, *, tier: str | None = None, method: str = "consensus", trusted: Names = ()
@@ -385,8 +418,11 @@ class Project:
         opinions = (Opinions.of(self._workspace, r) for r in self._select(recordings, subjects))
         return agreement_report(opinions, tolerance_s).rows()
 
-    def report(self, path: File, recordings: Names = (), *, subjects: Names = ()) -> None:
-        chosen, study = self._select(recordings, subjects), ReportInput(self._workspace, Path(path))
+    def report(
+        self, path: File, recordings: Names = (), *, subjects: Names = (), models: bool = False
+    ) -> None:
+        chosen = self._select(recordings, subjects)
+        study = ReportInput(self._workspace, Path(path), models)
         write_report(study, list(map(study.part, chosen)), Path(path), Job())
 
     def _select(self, names: Names = (), subjects: Names = ()) -> list[Recording]:

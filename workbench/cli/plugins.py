@@ -33,29 +33,37 @@ def plugins() -> None:
 
 @click.command()
 @common.project_argument
-@click.argument("plugin")
+@click.argument("plugin", required=False)
 @common.recordings_option
 @common.subjects_option
 @set_option
-def train(project: Path, plugin: str, names: Names, subjects: Names, settings: Names) -> None:
-    """Train a plugin's model on confirmed labels."""
+def train(
+    project: Path, plugin: str | None, names: Names, subjects: Names, settings: Names
+) -> None:
+    """Train a model on confirmed labels.
+
+    Without PLUGIN, it takes the tier that was labelled last, and the plugin that suits it.
+    """
     from workbench.model.wording import counted
     from workbench.project.learning import training
     from workbench.project.learning.models import commit_model
-    from workbench.project.learning.plugin_setup import Setup
+    from workbench.project.learning.plugin_choice import choice_for
     from workbench.project.lookup import select_recordings
 
-    with common.opened(project) as workspace, common.progress("Training") as job:
-        setup = Setup.of(workspace, plugin, common.parsed_settings(settings))
+    with common.opened(project) as workspace:
         chosen = select_recordings(workspace, names, subjects)
+        given = common.parsed_settings(settings)
+        setup, remark, _ = choice_for(workspace, plugin, given, chosen, learning=True)
+        _say_choice(remark, plugin)
         sources = training.training_sources(workspace, setup, chosen)
-        model = commit_model(workspace, training.fit_apart(setup, sources, job))
+        with common.progress("Training") as job:
+            model = commit_model(workspace, training.fit_apart(setup, sources, job))
     click.echo(f"Trained {model.title} on {counted(len(sources), 'recording')}. {model.summary}")
 
 
 @click.command()
 @common.project_argument
-@click.argument("plugin")
+@click.argument("plugin", required=False)
 @common.recordings_option
 @common.subjects_option
 @set_option
@@ -67,7 +75,7 @@ def train(project: Path, plugin: str, names: Names, subjects: Names, settings: N
 @click.option("--fresh", is_flag=True, help="Start over instead of finishing an interrupted run.")
 def suggest(
     project: Path,
-    plugin: str,
+    plugin: str | None,
     names: Names,
     subjects: Names,
     settings: Names,
@@ -78,17 +86,36 @@ def suggest(
     timeout_s: float | None,
     fresh: bool,
 ) -> None:
-    """Run a plugin, by default on the recordings with no labels on its tiers."""
+    """Run a plugin, by default on the recordings with no labels on its tiers.
+
+    Without PLUGIN, it takes the tier that was labelled last and the plugin that suits it, and
+    trains that first if it has no model.
+    """
     from workbench.model.wording import counted
-    from workbench.project.learning.plugin_setup import Setup
+    from workbench.project.learning.going_on import next_recordings
+    from workbench.project.learning.plugin_choice import choice_for
     from workbench.project.learning.suggesting import suggestion_targets
     from workbench.project.learning.suggesting_many import Picked, SuggestingCohort
+    from workbench.project.learning.training import trained_first
+    from workbench.project.lookup import select_recordings
 
     workers = common.workers(jobs, scheduler, timeout_s)
     again = "the same command" + " without --fresh" * fresh
     with common.opened(project) as workspace:
-        setup = Setup.of(workspace, plugin, common.parsed_settings(settings), model)
-        targets = suggestion_targets(workspace, setup, names, subjects)[:most]
+        chosen = select_recordings(workspace, names, subjects)
+        given = common.parsed_settings(settings)
+        setup, remark, trains_first = choice_for(workspace, plugin, given, chosen, model)
+        _say_choice(remark, plugin)
+        if plugin or names or subjects:
+            targets = suggestion_targets(workspace, setup, names, subjects)[:most]
+        else:
+            targets = next_recordings(workspace, setup)[:most]
+        if trains_first and targets:
+            with common.progress("Training") as job:
+                setup = trained_first(workspace, setup, job)
+            common.print_warnings(job.notes)
+            if setup.model:
+                click.echo(f"Trained {setup.model.title} first. {setup.model.summary}")
         cohort = SuggestingCohort(
             workspace, setup, targets, workers, Picked(names, subjects, fresh)
         )
@@ -141,6 +168,14 @@ def features(
             cohort.run(job)
     click.echo(f"Computed the features of {counted(len(cohort.done), 'recording')}.")
     _name_skipped(cohort.skipped)
+
+
+def _say_choice(remark: str, plugin: str | None) -> None:
+    """Scripts that name their plugin may read what is printed, so they only get a note."""
+    if plugin is None:
+        click.echo(remark)
+    elif remark:
+        common.print_warnings([remark])
 
 
 def _say_if_resuming(done: int, count: int, more: str = "") -> None:

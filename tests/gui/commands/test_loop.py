@@ -13,8 +13,6 @@ from workbench.gui.dialogs.gait import GaitDialog
 from workbench.gui.dialogs.import_files import ImportDialog
 from workbench.gui.dialogs.models import ModelsDialog
 from workbench.plugin import Model, Suggester
-from workbench.project.editing.labeler import Labeler
-from workbench.project.learning.plugin_choice import suited_plugins
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,8 @@ def test_one_action_retrains_and_suggests_for_the_next_batch(user, tmp_path):
     workspace = user.session.workspace
     batches = [[run.batch for run in workspace.runs(key)] for key in workspace.recordings]
     assert batches == [[1], [2], [2], []]
-    user.press("Ctrl+Down", "A", "Ctrl+B")
+    assert user.session.recording.name == "b"
+    user.press("A", "Ctrl+B")
     assert user.labels(PHASE)[0][0] == learnt_s
 
     dialog = user.dialog(EffortDialog)
@@ -123,16 +122,3 @@ def test_a_dropped_protocol_and_the_gait_summary(user, tmp_path):
     save_as(user, target := user.session.workspace.path / "project.sqlite.csv")
     user.wait(lambda: "cannot be overwritten" in dialog.problem.text())
     assert not target.exists()
-
-
-def test_the_plugin_whose_tiers_are_labelled_here_is_offered(workspace):
-    recording = add_recording(workspace)
-    workspace.tables.set_setting("window/plugin", "classifier")
-
-    def first():
-        streams, sheet = workspace.streams(recording.id), workspace.sheet(recording.id)
-        return suited_plugins(workspace, streams, sheet)[0].name
-
-    assert first() == "classifier"
-    Labeler(workspace, recording.id).draw("gesture", 1, 2, "wave")
-    assert first() == "gestures"

@@ -61,7 +61,7 @@ def test_it_can_be_stopped(open_window, workspace, registry):
 def test_without_labels_it_says_so(user):
     dialog = opened(user, "classifier")
     user.push(dialog.start)
-    assert "learns from confirmed labels on activity" in dialog.problem.text()
+    assert "learns from confirmed labels" in dialog.problem.text()
 
 
 def test_it_starts_on_a_plugin_that_has_labels_and_enter_evaluates(user, labeler):

@@ -26,6 +26,7 @@ class StatusBar(QStatusBar):
     def __init__(self, session: Session) -> None:
         super().__init__(sizeGripEnabled=False)
         self._session = session
+        self._doing = ""  # what a job last said, which must not outlast it
         self.message = text_label(wrap=False)
         self._selection = text_label(faint=True, wrap=False)
         self._selection.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -60,11 +61,14 @@ class StatusBar(QStatusBar):
     def _show_busy(self, busy: bool) -> None:
         self._progress.setVisible(busy)
         self.cancel.setVisible(busy)
+        if not busy and self.message.text() == self._doing:
+            self.message.clear()
 
     def _show_progress(self, fraction: float, message: str) -> None:
         self._progress.setValue(round(1000 * fraction))
         if message:
-            self.message.setText(f"{message}…")
+            self._doing = f"{message}…"
+            self.message.setText(self._doing)
 
     def _show_selection(self) -> None:
         selection, item = self._session.selection, self._session.selected_item

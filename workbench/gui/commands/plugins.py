@@ -11,6 +11,7 @@ from PySide6.QtCore import QTimer
 
 from workbench.gui.session import Session
 from workbench.gui.widgets.background import Worker
+from workbench.model.edits import SUGGEST
 from workbench.model.job import Job
 from workbench.model.recording import ModelRecord, Recording
 from workbench.model.sheet import Sheet, Tracks
@@ -19,13 +20,15 @@ from workbench.model.wording import counted, listed
 from workbench.project.cohorts.processes import start_ahead
 from workbench.project.cohorts.workers import Workers
 from workbench.project.learning import training
+from workbench.project.learning.going_on import next_recordings
 from workbench.project.learning.models import commit_model
 from workbench.project.learning.plugin_setup import Setup, Source
-from workbench.project.learning.suggesting import Proposal, Span, suggestion_targets
+from workbench.project.learning.suggesting import Proposal, Span
 from workbench.project.learning.suggesting_many import Picked, SuggestingCohort, propose_apart
 
 _START_AHEAD_MS = 2500  # once the window is up, or a cancelled process has had time to end
 
+_RECENT = 50  # edits
 _MOST_NOTES = 2  # at once; the Review panel has each recording's
 
 
@@ -53,8 +56,12 @@ class Runner:
         span: Span | None = None,
         jobs: int = 1,
         choice: Picked | None = None,
+        then: Callable[[Sequence[Recording]], object] | None = None,
     ) -> None:
-        """With a `choice`, it takes up where the same run was interrupted."""
+        """With a `choice`, it takes up where the same run was interrupted.
+
+        `then` gets the recordings in which new suggestions wait.
+        """
         session = self._session
         session.require_idle()
         self.end_preview()
@@ -68,6 +75,8 @@ class Runner:
                 session.worker.start(cohort.batch.wait, go_on)
             else:
                 cohort.finish()
+                if then:
+                    then(self._waiting(cohort))
                 self._report(setup, cohort)
 
         go_on()
@@ -83,23 +92,49 @@ class Runner:
                 then(model)
 
         def work(job: Job) -> ModelRecord:
-            return training.fit_apart(setup, sources, job.part(0, 1, f"Training {setup.name}"))
+            return training.fit_apart(setup, sources, job.part(0, 1, _training(setup)))
 
         session.worker.start(work, store)
 
+    def train_and_then(self, setup: Setup, then: Callable[[Setup], object]) -> None:
+        """For a run that was asked for before there was a model. It may go on without one."""
+        session, workspace = self._session, self._session.workspace
+        session.require_idle()
+        sources = training.training_sources(workspace, setup, list(workspace.recordings.values()))
+
+        def work(job: Job) -> tuple[ModelRecord | None, list[str]]:
+            job = job.part(0, 1, _training(setup))
+            return training.fit_if_possible(setup, sources, job), job.notes
+
+        def go_on(result: tuple[ModelRecord | None, list[str]]) -> None:
+            model, notes = result
+            then(replace(setup, model=commit_model(workspace, model)) if model else setup)
+            if notes:
+                session.warned.emit(notes[0])
+
+        session.worker.start(work, go_on)
+
     def retrain_and_go_on(self, setup: Setup, batch_size: int) -> None:
-        """Learn from all confirmed labels, then suggest for the next recordings without any."""
+        """Learn from all confirmed labels, suggest for the next recordings, and open the first."""
         session = self._session
+        here, last_edit = session.recording, _last_labeling(session)
+
+        def open_first(found: Sequence[Recording]) -> None:
+            is_untouched = _last_labeling(session) == last_edit
+            # Someone who has gone on working meanwhile is left where they are.
+            if found and session.recording == here and is_untouched:
+                if found[0] != here:
+                    session.open_recording(found[0].id)
+                _show_first_suggestion(session, setup)
 
         def go_on(model: ModelRecord) -> None:
             trained = replace(setup, model=model)
-            order = list(session.workspace.recordings.values())
-            here = order.index(session.recording) if session.recording in order else 0
-            waiting = set(suggestion_targets(session.workspace, trained))
-            if batch := [r for r in order[here:] + order[:here] if r in waiting][:batch_size]:
-                self.suggest(trained, batch)
+            if batch := next_recordings(session.workspace, trained, here)[:batch_size]:
+                self.suggest(trained, batch, then=open_first)
             else:
-                session.said.emit(f"Trained {model.title}. Every recording has labels already.")
+                session.said.emit(
+                    f"Trained {_source(trained)}. Every recording has labels already."
+                )
 
         self.train(setup, go_on)
 
@@ -150,29 +185,62 @@ class Runner:
             self._session.warned.emit("")
         self._starter.start()
 
+    def _waiting(self, cohort: SuggestingCohort) -> list[Recording]:
+        known, progress = self._session.workspace.recordings, self._session.workspace.progress()
+        found = (run.recording for run in cohort.runs if run.recording in cohort.fruitful)
+        return [known[key] for key in found if key in known and progress[key].pending]
+
     def _report(self, setup: Setup, cohort: SuggestingCohort) -> None:
         session, known = self._session, self._session.workspace.recordings
         runs = [run for run in cohort.runs if run.recording in known]
         found = [run.recording for run in runs if run.recording in cohort.fruitful]
-        progress = session.workspace.progress()
-        names = [known[key].name for key in found if progress[key].pending]
-        source = setup.model.title if setup.model else setup.name
+        names = [recording.name for recording in self._waiting(cohort)]
         earlier = len(cohort.done_before)
         session.said.emit(
             f"Resumed with {counted(earlier, 'recording')} done. " * bool(earlier)
-            + f"New suggestions from {source} wait in {listed(names, 4)}." * bool(names)
+            + f"New suggestions from {_source(setup)} wait in {listed(names, 4)}." * bool(names)
         )
         if skipped := cohort.skipped:
             several = len(skipped) + len(runs) + earlier > 1
             failed = listed((recording.name for recording in cohort.batch.failures), 4)
             count = f"Skipped {counted(len(skipped), 'recording')}: {failed}. " * several
             session.warned.emit(count + skipped[0])
-        elif notes := cohort.notes:
-            session.warned.emit(" ".join(notes[:_MOST_NOTES]))
-        elif found and not names:
-            session.warned.emit(
+        else:
+            stale = (
                 f"All that '{setup.name}' found is labelled already, and labels are never replaced."
             )
+            if notes := [stale] * bool(found and not names) + cohort.notes[:_MOST_NOTES]:
+                session.warned.emit(" ".join(notes))
+
+
+def _source(setup: Setup) -> str:
+    return (setup.model.title if setup.model else setup.name) + _for_tier(setup)
+
+
+def _training(setup: Setup) -> str:
+    return f"Training {setup.name}{_for_tier(setup)}"
+
+
+def _for_tier(setup: Setup) -> str:
+    return f" for '{setup.tier}'" if setup.tier else ""
+
+
+def _last_labeling(session: Session) -> int | None:
+    """The newest edit of the open recording, other than a run."""
+    edits = session.workspace.edits(session.recording.id, _RECENT) if session.recording else []
+    return next((edit.id for edit in reversed(edits) if edit.action != SUGGEST), None)
+
+
+def _show_first_suggestion(session: Session, setup: Setup) -> None:
+    """Unless one is in view. The keys go on working on the tier that was learned."""
+    waiting = {t: track for t in setup.tiers if len(track := session.sheet.pending[t])}
+    if setup.tier in waiting and setup.tier in session.layout.tiers:
+        session.tier = setup.tier
+        session.select(None)
+    if waiting and not any(track.touching(*session.view) for track in waiting.values()):
+        first_s = float(min(track.starts[0] for track in waiting.values()))
+        session.reveal(first_s)
+        session.seek(first_s)
 
 
 def _previewed(sheet: Sheet, proposal: Proposal) -> Sheet:
@@ -183,5 +251,9 @@ def _previewed(sheet: Sheet, proposal: Proposal) -> Sheet:
 
     proposed = tracks_of(proposal.suggestions)
     return replace(
-        sheet, labels=others(sheet.labels), pending=Tracks(others(sheet.pending) | proposed)
+        sheet,
+        labels=others(sheet.labels),
+        offered=Tracks(others(sheet.offered) | proposed),
+        pending=Tracks(others(sheet.pending) | proposed),
+        doubted=Tracks(others(sheet.doubted) | tracks_of(proposal.doubts)),
     )

@@ -20,8 +20,9 @@ from workbench.plugin.discovery import installed
 from workbench.plugin.parameters import parameters_of
 from workbench.project.learning.evaluation import Evaluation, evaluate
 from workbench.project.learning.evaluation_folds import SPLITS
-from workbench.project.learning.models import models_of
+from workbench.project.learning.plugin_choice import suited_plugin
 from workbench.project.learning.plugin_setup import Setup
+from workbench.project.learning.tier_in_use import tier_in_use
 from workbench.project.learning.training import training_sources
 from workbench.project.reports import evaluation as report
 from workbench.project.reports.charts import save_chart
@@ -74,7 +75,9 @@ class EvaluationDialog(ProjectDialog):
     def _show_forms(self) -> None:
         _empty(self.settings)
         self.forms = []
-        setup = Setup.of(self.session.workspace, self.plugin.currentData(), {})
+        session = self.session
+        tier = tier_in_use(session.workspace, session.streams, session.tier, with_gait=False)
+        setup = Setup.of(session.workspace, self.plugin.currentData(), {}, in_use=tier)
         self._add_form("Settings", setup.parameters)
         self._offer_second_form(self.compare.isChecked())
 
@@ -129,18 +132,13 @@ class EvaluationDialog(ProjectDialog):
 
 
 def _likeliest(session: Session, plugins: list[str]) -> str:
-    """Of those that have labels to learn from in the open recording, the most often trained."""
-    workspace = session.workspace
-    labelled = {tier for tier, track in session.sheet.labels.items() if len(track)}
-
-    def rank(name: str) -> tuple[bool, int]:
-        try:
-            tiers = Setup.of(workspace, name, {}).tiers
-        except WorkbenchError:  # that is told if it is chosen
-            return False, -1
-        return not labelled.isdisjoint(tiers), len(models_of(workspace, name))
-
-    return max(plugins, key=rank)
+    """The one that Retrain would choose."""
+    workspace, streams = session.workspace, session.streams
+    try:
+        tier = tier_in_use(workspace, streams, session.tier)
+        return suited_plugin(workspace, streams, tier, learning=True).name
+    except WorkbenchError:  # that is told when it is started
+        return plugins[0]
 
 
 def _empty(tabs: QTabWidget, kept: int = 0) -> None:

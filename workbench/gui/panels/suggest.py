@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QHideEvent
+from contextlib import suppress
+
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QComboBox, QScrollArea, QSpinBox, QWidget
 
 from workbench.gui.commands.plugins import Runner
@@ -17,11 +19,12 @@ from workbench.model.wording import counted
 from workbench.plugin.discovery import installed
 from workbench.plugin.parameters import parameters_of
 from workbench.project.cohorts.processes import cores
-from workbench.project.learning.models import models_of
-from workbench.project.learning.plugin_choice import suited_plugins
+from workbench.project.learning.plugin_choice import lacks_examples, suited_plugin, trains_first
 from workbench.project.learning.plugin_setup import Setup
 from workbench.project.learning.suggesting import suggestion_targets
 from workbench.project.learning.suggesting_many import Picked
+from workbench.project.learning.tier_in_use import tier_in_use
+from workbench.project.learning.training import NOTHING_LABELLED
 
 SCOPES = ("this recording", "the selection", "all unlabelled")
 
@@ -39,6 +42,12 @@ class SuggestPanel(QWidget):
         self.plugin.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
+        tip = "Take the plugin that suits the tier you are labeling. Picking one turns this off."
+        picked = session.workspace.view_setting("picked", False)
+        self.automatic = tick_box("Choose for my tier", ticked=not picked, tip=tip)
+        # While the choice is automatic, this is only preferred where it suits.
+        self._picked: str | None = session.workspace.view_setting("plugin")
+        self._shown: tuple[str, str | None] | None = None  # the form's plugin, and its first tier
         self.form = ParameterForm([], {})
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setFrameShape(QScrollArea.Shape.NoFrame)
@@ -52,8 +61,8 @@ class SuggestPanel(QWidget):
         self.panel_button = button(
             "Open its panel", lambda: self.panel_wanted.emit(self.plugin.currentData())
         )
-        defaults = button("Defaults", lambda: self._build_form({}))
-        for widget in (self.preview, self.run_button, self.train_button, defaults):
+        defaults = button("Defaults", self._reset_form)
+        for widget in (self.automatic, self.preview, self.run_button, self.train_button, defaults):
             widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
         self._model, self._learning = text_label(faint=True), QWidget()
@@ -68,7 +77,8 @@ class SuggestPanel(QWidget):
         self.jobs.setToolTip("Each job takes a processor core, and the memory for one recording.")
         form(("Jobs in parallel", self.jobs), on=self._cohort, margins=NO_MARGINS)
 
-        settings = self.plugin, self.panel_button, Stretch(self._scroll), self._learning
+        choosing = self.automatic, self.plugin, self.panel_button
+        settings = *choosing, Stretch(self._scroll), self._learning
         running = hbox(self.preview, defaults), hbox(self.run_button, self.scope), self._cohort
         failures = (text_label(failure, faint=True) for failure in installed().failures.values())
         vbox(*settings, *running, *failures, on=self, margins=(8, 6, 8, 6))
@@ -82,20 +92,26 @@ class SuggestPanel(QWidget):
         self.preview.toggled.connect(self._update_preview)
         session.view_changed.connect(self._preview_soon.start)
         session.project_changed.connect(self._preview_soon.start)
-        session.project_changed.connect(self._show_model)
+        self._follow_soon = QTimer(self, singleShot=True, interval=120)
+        self._follow_soon.timeout.connect(self._follow_if_shown)
+        for change in (session.project_changed, session.selection_changed):
+            change.connect(self._follow_soon.start)
         session.recording_changed.connect(self._suit_recording)
-        self.plugin.currentIndexChanged.connect(self._load_plugin)
-        self._load_plugin()
+        self.plugin.currentIndexChanged.connect(self._pick)
+        self.plugin.activated.connect(self._pick)  # picking the one shown counts too
+        self.automatic.clicked.connect(self._keep_pick)
+        self._follow()
 
     def setup(self) -> Setup:
-        name = self.plugin.currentData()
-        if name is None:
-            raise WorkbenchError("No plugin is installed. Install the workbench again.")
-        return Setup.of(self._session.workspace, name, self.form.values())
+        """What Suggest would run now."""
+        self._show(self._wanted())
+        return self._as_in_form()
 
     def run(self) -> None:
         session, setup = self._session, self.setup()
         recordings, span, choice = [session.require_recording()], None, None
+        if lacks_examples(session.workspace, setup) and not self._tier_in_use():
+            raise WorkbenchError(NOTHING_LABELLED)
         scope = SCOPES[self.scope.currentIndex()]
         if scope == "the selection":
             if session.selection is None or session.selection.start_s == session.selection.end_s:
@@ -108,7 +124,14 @@ class SuggestPanel(QWidget):
             choice = Picked()
             set_preference("jobs", self.jobs.value())
         self.preview.setChecked(False)
-        self._runner.suggest(setup, recordings, span, self.jobs.value(), choice)
+
+        def suggest(ready: Setup) -> None:
+            self._runner.suggest(ready, recordings, span, self.jobs.value(), choice)
+
+        if trains_first(session.workspace, setup, session.streams):
+            self._runner.train_and_then(setup, suggest)
+        else:
+            suggest(setup)
         self._remember(setup)
         self.started.emit()
 
@@ -125,55 +148,101 @@ class SuggestPanel(QWidget):
         self._runner.refresh_rest(self._learner())
         self.started.emit()
 
-    def _learner(self) -> Setup:
-        """The chosen plugin if it has something to learn from; else the one that has."""
-        session, chosen = self._session, self.setup()
-        suited = suited_plugins(session.workspace, session.streams, session.sheet)
-        learners = [setup for setup in (chosen, *suited) if setup.plugin.trains()]
-        if not learners:
-            raise WorkbenchError(
-                "No plugin can learn from this recording. That takes channels that a learning "
-                "plugin reads, such as a gyroscope on each foot."
-            )
-        taught = (s for s in learners if any(len(session.sheet.labels[tier]) for tier in s.tiers))
-        self.plugin.setCurrentIndex(self.plugin.findData(next(taught, learners[0]).name))
-        setup = self.setup()
-        self._remember(setup)
-        return setup
-
-    def _show_model(self) -> None:
-        name = self.plugin.currentData()
-        trains = name is not None and installed().suggesters[name].trains()
-        self._learning.setVisible(trains)
-        self.panel_button.setVisible(bool(name and installed().suggesters[name].panel_title))
-        model = next(iter(models_of(self._session.workspace, name)), None) if trains else None
-        source = counted(len(model.recordings), "recording") if model else ""
-        self._model.setText(f"Model {model.number}, from {source}" if model else "Not trained yet")
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.preview.setChecked(False)
 
-    def _remember(self, setup: Setup) -> None:
-        choices: dict[str, object] = {"plugin": setup.name, "batch": self.batch_size.value()}
-        choices[f"parameters/{setup.name}"] = setup.parameters
-        self._session.workspace.remember_view(choices)
+    def _learner(self) -> Setup:
+        """The plugin in the form if it learns; else the one that learns the tier in use."""
+        session, setup, tier = self._session, self.setup(), self._tier_in_use()
+        if not setup.plugin.trains():
+            suited = suited_plugin(session.workspace, session.streams, tier, learning=True)
+            setup = Setup.of(session.workspace, suited.name, self._values_for(suited))
+        if tier is None and (self.automatic.isChecked() or setup.tier):
+            raise WorkbenchError(NOTHING_LABELLED)
+        self._remember(setup)
+        return setup
+
+    def _tier_in_use(self) -> str | None:
+        return tier_in_use(self._session.workspace, self._session.streams, self._session.tier)
+
+    def _as_in_form(self) -> Setup:
+        name = self.plugin.currentData()
+        if name is None:
+            raise WorkbenchError("No plugin is installed. Install the workbench again.")
+        return Setup.of(self._session.workspace, name, self.form.values())
+
+    def _wanted(self) -> Setup:
+        session, workspace = self._session, self._session.workspace
+        if self.automatic.isChecked():
+            tier = self._tier_in_use()
+            return suited_plugin(workspace, session.streams, tier, preferred=self._picked)
+        tier = tier_in_use(workspace, session.streams, session.tier, with_gait=False)
+        name = self._picked if self._picked in installed().suggesters else self.plugin.currentData()
+        return Setup.of(workspace, name, {}, in_use=tier)
+
+    def _follow(self) -> None:
+        """Show the plugin and the tier that apply now. Until they change, the form is left."""
+        with suppress(WorkbenchError):  # a run will say what is wrong
+            self._show(self._wanted())
+        self._show_model()
+
+    def _follow_if_shown(self) -> None:
+        if self.isVisible():
+            self._follow()
 
     def _suit_recording(self) -> None:
         self.preview.setChecked(False)
-        session = self._session
-        if suited := suited_plugins(session.workspace, session.streams, session.sheet):
-            self.plugin.setCurrentIndex(self.plugin.findData(suited[0].name))
+        self._follow_if_shown()
 
-    def _load_plugin(self) -> None:
-        name = self.plugin.currentData()
-        self._build_form(self._session.workspace.view_setting(f"parameters/{name}", {}))
+    def _show(self, setup: Setup) -> None:
+        if (setup.name, setup.tier) != self._shown:
+            self._shown = setup.name, setup.tier
+            with QSignalBlocker(self.plugin):
+                self.plugin.setCurrentIndex(self.plugin.findData(setup.name))
+            self._build_form(self._values_for(setup))
+
+    def _pick(self) -> None:
+        self.automatic.setChecked(False)
+        self._keep_pick()
+
+    def _keep_pick(self) -> None:
+        name, picked = self.plugin.currentData(), not self.automatic.isChecked()
+        self._picked = name if picked else None
+        with suppress(WorkbenchError):  # in a project that is read only, it lasts until closing
+            self._session.workspace.remember_view({"plugin": self._picked, "picked": picked})
+        self._follow()
+
+    def _values_for(self, setup: Setup) -> dict[str, object]:
+        """As it was last run on this tier, or else as its model was trained."""
+        last = self._session.workspace.view_setting(f"parameters/{setup.name}", {})
+        last = {name: value for name, value in last.items() if name in setup.parameters}
+        is_for_it = setup.tier is None or last.get("tier") == setup.tier
+        return {**setup.parameters, **(last if is_for_it else {})}
+
+    def _remember(self, setup: Setup) -> None:
+        choices = {"batch": self.batch_size.value(), f"parameters/{setup.name}": setup.parameters}
+        self._session.workspace.remember_view(choices)
+
+    def _show_model(self) -> None:
+        plugin, model = installed().suggesters.get(self.plugin.currentData()), None
+        self._learning.setVisible(bool(plugin and plugin.trains()))
+        self.panel_button.setVisible(bool(plugin and plugin.panel_title))
+        with suppress(WorkbenchError):
+            model = self._as_in_form().model
+        source = counted(len(model.recordings), "recording") if model else ""
+        self._model.setText(f"Model {model.number}, from {source}" if model else "Not trained yet")
+
+    def _reset_form(self) -> None:
+        self._build_form({"tier": self._shown[1]} if self._shown else {})
 
     def _build_form(self, values: dict[str, object]) -> None:
         plugin = installed().suggesters.get(self.plugin.currentData())
         self.form = ParameterForm(parameters_of(plugin) if plugin else [], values)
         self.form.changed.connect(self._preview_soon.start)
         self._scroll.setWidget(self.form)
-        self._show_model()
         self._preview_soon.start()
 
     def _update_preview(self) -> None:

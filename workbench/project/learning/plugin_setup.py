@@ -24,10 +24,12 @@ from workbench.plugin.parameters import parameters_of, parse_settings
 from workbench.project.cohorts.processes import run_apart
 from workbench.project.cohorts.tasks import Result, Task
 from workbench.project.learning.models import find_model, models_of
+from workbench.project.learning.tier_in_use import recordings_labelled_on, tier_in_use
 from workbench.project.samples import Samples
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
+NEED_LABELS = ("classifier", "gestures", "similar", "vil")  # they have no untrained start
 _MOST_DISTANT_LABELS = 2_000  # on a tier; more would slow a preview down
 
 
@@ -88,18 +90,57 @@ class Setup:
 
     @classmethod
     def of(
-        cls, workspace: Workspace, name: str, settings: Mapping[str, Any], model: int | None = None
+        cls,
+        workspace: Workspace,
+        name: str,
+        settings: Mapping[str, Any],
+        model: int | None = None,
+        in_use: str | None = None,
     ) -> Setup:
-        """With the model of this number, or else the newest.
+        """With the model of this number, or else the newest one of its tier.
 
-        Parameters that are not given are as that model was trained.
+        Parameters that are not given are as that model was trained. A learner's tier is the first
+        of: the one given, the one `in_use`, its newest model's, its default if that has labels,
+        and the one labelled last.
         """
         plugin = installed().suggester(name)
-        newest = next(iter(models_of(workspace, name)), None)
-        chosen = newest if model is None else find_model(workspace, name, model)
+        default = _default_tier(name, plugin)
+        found = (
+            models_of(workspace, name) if model is None else [find_model(workspace, name, model)]
+        )
+        chosen = pattern = next(iter(found), None)
+        if default is not None and model is None:
+            tiers = [record.parameters.get("tier", default) for record in found]
+            tier = settings.get("tier", in_use or next(iter(tiers), None))
+            if tier is None:
+                is_labelled = recordings_labelled_on(workspace, [default])
+                tier = (
+                    default if is_labelled else tier_in_use(workspace, with_gait=False) or default
+                )
+            if tier in tiers:
+                chosen = pattern = found[tiers.index(tier)]
+            elif "tier" not in settings:
+                chosen = pattern = None
+            elif recordings_labelled_on(workspace, [tier]):
+                chosen = None  # only a tier without labels may hold another's predictions
+            settings = {**settings, "tier": tier}
         known = {spec.name for spec in parameters_of(plugin)}
-        trained = {k: v for k, v in (chosen.parameters if chosen else {}).items() if k in known}
+        trained = {k: v for k, v in (pattern.parameters if pattern else {}).items() if k in known}
         return cls(name, plugin, parse_settings(plugin, {**trained, **settings}), chosen)
+
+    @property
+    def default_tier(self) -> str | None:
+        return _default_tier(self.name, self.plugin)
+
+    @property
+    def tier(self) -> str | None:
+        """The tier that it learns from and fills, if it can take any."""
+        return None if self.default_tier is None else self.parameters["tier"]
+
+    @property
+    def keeps_older(self) -> bool:
+        """Whether older runs still show where its run suggests nothing."""
+        return self.plugin.partial
 
     def instance(self) -> Suggester:
         with blamed_on(self.name):
@@ -142,3 +183,11 @@ class Setup:
                 f"'{source.recording.name}' has no {' or '.join(missing)} channel, which "
                 f"'{self.name}' needs. Import one, or correct the channel kinds of a stream."
             )
+
+
+def _default_tier(name: str, plugin: type[Suggester]) -> str | None:
+    """Only of a plugin that learns. Any other's `tier` says no more than where to write."""
+    default = next((spec.default for spec in parameters_of(plugin) if spec.name == "tier"), None)
+    return (
+        default if isinstance(default, str) and (plugin.trains() or name in NEED_LABELS) else None
+    )

@@ -4,14 +4,22 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.recording import ModelRecord, Recording, new_id
 from workbench.plugin.discovery import blamed_on
-from workbench.project.learning.plugin_setup import Setup, Source
+from workbench.project.learning.models import commit_model
+from workbench.project.learning.plugin_setup import NEED_LABELS, Setup, Source
+from workbench.project.learning.tier_in_use import tier_in_use
 from workbench.project.workspace import Workspace
+
+NOTHING_LABELLED = (
+    "Nothing is labelled here yet, and a plugin learns from confirmed labels. "
+    "Drag over one or two examples on any tier, and name them."
+)
 
 
 def training_sources(
@@ -22,6 +30,8 @@ def training_sources(
         raise WorkbenchError(f"'{setup.name}' has nothing to train. Let it suggest right away.")
     tiers = setup.tiers
     labelled = [r for r in recordings if workspace.tables.has_labels(r.id, tiers)]
+    if not labelled and setup.tier and not tier_in_use(workspace):
+        raise WorkbenchError(NOTHING_LABELLED)
     if not labelled:
         raise WorkbenchError(
             f"'{setup.name}' learns from confirmed labels on {', '.join(tiers)}, and the chosen "
@@ -31,6 +41,24 @@ def training_sources(
     if not usable:
         setup.check_channels(Source.of(workspace, labelled[0]))
     return [Source.of(workspace, recording) for recording in usable]
+
+
+def trained_first(workspace: Workspace, setup: Setup, job: Job) -> Setup:
+    """The setup with a model of all labels so far. See `fit_if_possible`."""
+    sources = training_sources(workspace, setup, list(workspace.recordings.values()))
+    model = fit_if_possible(setup, sources, job)
+    return replace(setup, model=commit_model(workspace, model)) if model else setup
+
+
+def fit_if_possible(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord | None:
+    """Where the labels teach too little, a plugin with an untrained start keeps to that."""
+    try:
+        return fit_apart(setup, sources, job)
+    except WorkbenchError as error:
+        if setup.name in NEED_LABELS:
+            raise
+        job.note(f"'{setup.name}' suggests untrained. {error}")
+        return None
 
 
 def fit_apart(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord:
