@@ -13,6 +13,7 @@ from benchmarks.support.hhmm import scoring
 from benchmarks.support.hhmm.errors import breakdown
 from benchmarks.support.hhmm.scoring import Trial, score, trial
 from benchmarks.support.hhmm.simulated import oracle, simulated
+from benchmarks.support.stops import show_queue
 from benchmarks.support.studies import (
     data_set,
     looped,
@@ -56,13 +57,14 @@ def report(title: str, trials: Sequence[Trial], target: str = "", within: bool =
     )
 
 
-def report_confidence(trials: Sequence[Trial]) -> None:
-    feet = scoring.judge(trials)
-    print("Errors at or next to the least confident 20% of boundaries (target: at least 80%):")
-    for title, by_row in (("each boundary's own confidence", False), ("an export's rows", True)):
-        near, at = (scoring.errors_found(feet, by_row, neighbours) for neighbours in (True, False))
-        print(f"  by {title}: {near:.1%}; {at:.1%} if a wrong one must itself be flagged")
-    print("Reliability of the confidence:", *scoring.reliability(feet), sep="\n")
+def report_confidence(walks: Sequence[RecordingData], trials: Sequence[Trial]) -> None:
+    """The constants of the confidence were chosen on the people of the first two folds."""
+    people = sorted({walk.subject for walk in walks})
+    tuned = {person for place, person in enumerate(people) if place % FOLDS < 2}
+    for title, chosen in (("tuned on", tuned), ("others", set(people) - tuned)):
+        own = [one for walk, one in zip(walks, trials, strict=True) if walk.subject in chosen]
+        show_queue(f"The queue, {len(chosen)} people ({title})", scoring.queue_score(own))
+        print(*scoring.reliability(own), sep="\n")
 
 
 def real_figures() -> None:
@@ -71,7 +73,7 @@ def real_figures() -> None:
     trials = across_folds(walks, "network")
     report("Default model", trials, "5%")
     print(*breakdown(walks, trials), sep="\n")
-    report_confidence(trials)
+    report_confidence(walks, trials)
     report("Published model", across_folds(walks, "mixture"), "16%")
     report("Trained on two people", across_folds(walks, "network", 2), "10%")
     transfer_figures(walks)

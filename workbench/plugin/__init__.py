@@ -1,6 +1,6 @@
 """The public API for plugins. See docs/plugins.md."""
 
-from workbench.model.doubts import DOUBTFUL_BELOW
+from workbench.model.doubts import DOUBTFUL_BELOW, WORTH_A_LOOK_BELOW
 from workbench.model.errors import WorkbenchError
 from workbench.model.exported import ExportedRecording
 from workbench.model.files import LabelFile, LabelRow, ReadOptions, SensorFile
@@ -36,6 +36,7 @@ __all__ = [
     "SWING",
     "TASK",
     "UNKNOWN",
+    "WORTH_A_LOOK_BELOW",
     "Channel",
     "ExportedRecording",
     "Job",

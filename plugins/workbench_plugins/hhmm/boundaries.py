@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import convolve1d, gaussian_filter1d, maximum_filter1d
+from scipy.signal import find_peaks
 
-from workbench.plugin import DOUBTFUL_BELOW, LONGEST_STANCE_S, REST, STANCE, SWING
+from workbench.plugin import LONGEST_STANCE_S, REST, STANCE, SWING, WORTH_A_LOOK_BELOW
 from workbench_plugins.hhmm.feet import FootSignals
 from workbench_plugins.hhmm.inference import LANDING, LIFT, Reading, boundary_kinds
 from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, TOLERANCE_FRAMES, States, Unit
 
-LOW, MISSING_STEP, NEAR_GAP = "low confidence", "a step may be missing here", "near a data gap"
+MISSING_STEP, NEAR_GAP = "a step may be missing here", "near a data gap"
 FIRST_STEP, LAST_STEP = "first step of a bout", "last step of a bout"
 
 _WINDOW = 2 * TOLERANCE_FRAMES + 1
@@ -23,6 +23,14 @@ _HARMLESS_GAP_S = 0.1
 # A step saves effort only if its ends are right more often than not. The limit is a share of a
 # typical step's chance, so that an unfamiliar sensor or gait does not lose its ordinary steps.
 _WORTH_SUGGESTING = 0.6
+# Scores as flat as are best for decoding understate the odds of a clear boundary. Squared, and
+# with this allowance for steps that are labelled otherwise, they match those of new people.
+_ALLOWANCE = 0.6
+_STEP_FRAMES = round(0.8 * RATE_HZ)  # holds a swing's two ends, but no two swings
+# The networks seldom believe in both ends of a faint step. Where they expect this many lifts and
+# landings beyond those suggested, a step is missing half the time. The odds grow with this power.
+_EVEN_ODDS_AT, _ODDS_POWER = 0.8, 1.5
+_NEGLIGIBLE = 0.01
 _RESTING = Unit(REST, NO_PHASE)
 
 
@@ -52,25 +60,42 @@ def segmented(
 
     timing = chances[frames, kinds]
     if reading.on_time is not None:
-        # Scores as flat as are best for decoding understate the odds: squared, they match.
-        timing = timing**2 / (timing**2 + (1 - timing) ** 2)
-    unmissed = 1 - _missed_step(edges, units, reading.boundaries)
-    complete = np.minimum(unmissed[:-1], unmissed[1:])
+        timing = _ALLOWANCE * timing**2 / (_ALLOWANCE * timing**2 + (1 - timing) ** 2)
     gap_s = maximum_filter1d(foot.gap_s, _WINDOW)[frames]
     # Within a gap, a boundary is as likely to be anywhere as the window's share of it.
     measured = np.minimum(1, _HARMLESS_GAP_S / np.maximum(gap_s, 1e-9))
     inner = []
-    for index, confidence in enumerate((timing * complete * measured).tolist()):
+    for index, confidence in enumerate((timing * measured).tolist()):
         reason = ""
-        if confidence < DOUBTFUL_BELOW:
-            causes = {
-                _place_in_bout(units, index): timing[index],
-                MISSING_STEP: complete[index],
-                NEAR_GAP: measured[index] ** 2,
-            }
-            reason = min(causes, key=lambda cause: causes[cause])
+        if confidence < WORTH_A_LOOK_BELOW:
+            by_gap = measured[index] ** 2 < timing[index]
+            reason = NEAR_GAP if by_gap else _place_in_bout(units, index)
         inner.append(FrameBoundary(edges[index + 1], confidence, reason))
     return units, [FrameBoundary(0), *inner, FrameBoundary(len(path) - 1)]
+
+
+def missing_steps(
+    reading: Reading, foot: FootSignals, boundaries: list[FrameBoundary]
+) -> list[FrameBoundary]:
+    """The middle of each step that may have been left out, with the chance that there is none."""
+    # The networks' own belief counts, since the graph all but rules out a lone step in a rest.
+    expected = reading.boundaries[:, [LIFT, LANDING]].sum(axis=1)
+    if reading.on_time is not None:
+        expected = reading.on_time / _WINDOW
+    suggested = np.zeros(len(expected), bool)
+    suggested[[boundary.frame for boundary in boundaries[1:-1]]] = True
+    # Any closer to a boundary, it is the spread of that one.
+    expected = expected * ~(maximum_filter1d(suggested, 2 * _WINDOW + 1) | foot.missing)
+    smooth = gaussian_filter1d(expected, _STEP_FRAMES / 4, mode="constant")
+    middles = find_peaks(smooth, distance=_STEP_FRAMES)[0]
+    totals = np.append(0, expected.cumsum(dtype=float))
+    window = np.clip([middles - _STEP_FRAMES // 2, middles + _STEP_FRAMES // 2], 0, len(expected))
+    odds = ((totals[window[1]] - totals[window[0]]) / _EVEN_ODDS_AT) ** _ODDS_POWER
+    return [
+        FrameBoundary(frame, 1 / (1 + own), MISSING_STEP)
+        for frame, own in zip(middles.tolist(), odds.tolist(), strict=True)
+        if own > _NEGLIGIBLE
+    ]
 
 
 def _chances(reading: Reading, foot: FootSignals) -> np.ndarray:
@@ -140,23 +165,13 @@ def _with_pause_rule(units: list[Unit], edges: list[int]) -> list[Unit]:
     return ruled
 
 
-def _missed_step(edges: list[int], units: list[Unit], probabilities: np.ndarray) -> np.ndarray:
-    """For each unit, the probability of a whole step or contact within it that the path lacks."""
-    totals = np.vstack([np.zeros(probabilities.shape[1]), probabilities.cumsum(axis=0)])
-    missed = np.zeros(len(units))
-    for index, (first, stop) in enumerate(pairwise(edges)):
-        if stop - first > 2 * _WINDOW:  # any closer, it is the spread of the unit's own ends
-            inside = totals[stop - _WINDOW] - totals[first + _WINDOW]
-            missed[index] = min(inside[LIFT], inside[LANDING], 1)
-    return missed
-
-
 def _place_in_bout(units: list[Unit], before: int) -> str:
     """The reason for doubting the timing of the boundary after unit number `before`."""
     swing = before if units[before].phase == SWING else before + 1
-    if units[swing].phase == SWING:
-        if swing > 0 and units[swing - 1].phase == NO_PHASE:
-            return FIRST_STEP
-        if swing + 1 < len(units) and units[swing + 1].phase == NO_PHASE:
-            return LAST_STEP
-    return LOW
+    if units[swing].phase != SWING:
+        return "unsure boundary"
+    if swing > 0 and units[swing - 1].phase == NO_PHASE:
+        return FIRST_STEP
+    if swing + 1 < len(units) and units[swing + 1].phase == NO_PHASE:
+        return LAST_STEP
+    return "unsure landing" if swing == before else "unsure lift"

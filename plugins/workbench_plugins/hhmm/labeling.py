@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import groupby
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import filterfalse, groupby
 
 import numpy as np
 
-from workbench.plugin import DOUBTFUL_BELOW, Job, Suggestion, activity_tier, phase_tier, runs_of
-from workbench_plugins.hhmm.boundaries import NEAR_GAP, segmented
+from workbench.plugin import (
+    DOUBTFUL_BELOW,
+    Job,
+    Side,
+    Suggestion,
+    activity_tier,
+    phase_tier,
+    runs_of,
+)
+from workbench_plugins.hhmm.boundaries import NEAR_GAP, missing_steps, segmented
 from workbench_plugins.hhmm.feet import FootSignals
 from workbench_plugins.hhmm.inference import Reading
 from workbench_plugins.hhmm.states import RATE_HZ, States
@@ -23,6 +31,8 @@ def label_foot(
     reading: Reading, states: States, foot: FootSignals, longest_gap_s: float, job: Job
 ) -> list[Suggestion]:
     units, boundaries = segmented(reading, states, foot)
+    for frame, confidence, reason in missing_steps(reading, foot, boundaries):
+        job.doubt(phase_tier(foot.side), float(foot.times[frame]), confidence, reason)
     timed = [Boundary(float(foot.times[b.frame]), b.confidence, b.reason) for b in boundaries]
     suggestions = [
         between(phase_tier(foot.side), timed[index], timed[index + 1], unit.phase)
@@ -71,3 +81,15 @@ def spliced(
     borders = [-np.inf, *(time_s for span in spans for time_s in span), np.inf]
     elsewhere = [(a, b) for a, b in zip(borders[::2], borders[1::2], strict=True) if b > a]
     return outside(learned, spans, UNLEARNED_TASK) + outside(untrained, elsewhere, UNLEARNED_TASK)
+
+
+def spliced_doubts(
+    learned: Iterable[Suggestion], untrained: Iterable[Suggestion], spans: Mapping[Side, list[Span]]
+) -> list[Suggestion]:
+    """Each source's doubts where its suggestions stand. The spans are by side."""
+    by_tier = {tier(side): spans[side] for side in spans for tier in (activity_tier, phase_tier)}
+
+    def is_within(doubt: Suggestion) -> bool:
+        return any(a <= doubt.start_s <= b for a, b in by_tier.get(doubt.tier, ()))
+
+    return [*filterfalse(is_within, learned), *filter(is_within, untrained)]

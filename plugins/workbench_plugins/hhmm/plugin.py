@@ -75,7 +75,9 @@ class Hhmm(Suggester):
             suggestions += labeling.label_foot(reading, states, foot, self.longest_gap_s, job)
         unlearned = {side: tasks.unlearned_spans(data, states, side) for side in FEET}
         if any(unlearned.values()):
-            sources = suggestions, list(untrained_suggestions(data, job.silent()))
+            apart = job.silent()
+            sources = suggestions, list(untrained_suggestions(data, apart))
+            job.doubts[:] = labeling.spliced_doubts(job.doubts, apart.doubts, unlearned)
             suggestions = []
             for side, spans in unlearned.items():
                 tiers = activity_tier(side), phase_tier(side)

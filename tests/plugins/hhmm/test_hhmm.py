@@ -14,10 +14,11 @@ from scipy.spatial.transform import Rotation
 
 from workbench.model.errors import Cancelled
 from workbench.plugin import DOUBTFUL_BELOW, Job, Label, Model, WorkbenchError, on_grid
-from workbench_plugins.hhmm import Hhmm, boundaries, inference, mixture, network
+from workbench_plugins.hhmm import Hhmm, boundaries, inference, mixture, network, tasks
 from workbench_plugins.hhmm.examples import example_of
 from workbench_plugins.hhmm.feet import FootSignals, feet_of
 from workbench_plugins.hhmm.states import States
+from workbench_plugins.hhmm.training import states_of
 from workbench_plugins.shared.markov import Transitions, best_path, posteriors
 
 PUBLISHED = Hhmm(emissions="mixture")
@@ -150,7 +151,10 @@ def test_a_long_shot_is_left_out_unless_all_steps_are_as_vague(chances, swings):
     units, edges = boundaries.segmented(reading, states, foot)
     assert [unit.phase for unit in units] == ["stance", "swing"] * swings + ["stance"]
     assert all(edge.frame % 40 == 0 for edge in edges[:-1])
-    assert sum(edge.reason == boundaries.MISSING_STEP for edge in edges) == 2 * (5 - swings)
+    missing = boundaries.missing_steps(reading, foot, edges)
+    assert [step.frame for step in missing] == pytest.approx([220] * (5 - swings), abs=20)
+    assert all(step.confidence < DOUBTFUL_BELOW for step in missing)
+    assert swings == 5 or all(edge.confidence > 0.99 for edge in edges)
 
 
 def test_a_few_strides_give_a_usable_model(novice, stranger):
@@ -161,6 +165,13 @@ def test_a_few_strides_give_a_usable_model(novice, stranger):
 def test_tasks_that_it_has_not_learned_get_untrained_suggestions(novice, stranger):
     assert {"walk", "jog", "run", "stairs"} <= activities(scoring.trial(stranger, novice).suggested)
     assert "walk" in activities(Hhmm().suggest(stranger, None, Job()))
+
+
+def test_steps_in_a_task_that_is_not_learned_are_not_called_missing(novice, stranger):
+    trial = scoring.trial(stranger, novice)
+    spans = tasks.unlearned_spans(stranger, states_of(novice), "left")
+    doubted = [d.start_s for d in trial.doubts if d.reason == boundaries.MISSING_STEP]
+    assert spans and sum(a < time_s < b for time_s in doubted for a, b in spans) < 5
 
 
 def test_training_is_repeatable_and_gives_plain_data(novice, few_strides):
@@ -244,4 +255,4 @@ def test_two_real_people_teach_it_a_third(real_data, tmp_path):
     model = Hhmm().train(taught, None, Job())
     trials = [scoring.trial(walk, model) for walk in walks if walk.subject == "s13"]
     assert scoring.score(trials).effort < 0.12
-    assert scoring.errors_found(scoring.judge(trials), by_row=False, neighbours=True) > 0.7
+    assert scoring.queue_score(trials).found_share > 0.7

@@ -201,7 +201,7 @@ def test_doubts_and_passes_travel_with_a_hand_out(workspace, recording, tmp_path
         with closing(Workspace(tmp_path / "b")) as copy:
             assert [stop.time_s for stop in queue_of(copy, recording)] == [7, 9]
             Labeler(copy, recording.id).pass_stop(PHASE, 7, 7)
-            add_run(copy, recording, bout("right"), doubts=(missing(1, tier="phase_right"),))
+            add_run(copy, recording, bout()[:1], spans=((0, 2),), doubts=(missing(1),))
         assert lead.merge(tmp_path / "b") == []
     with Project(workspace.path, annotator="B", independent=True) as own:
         assert [stop["time_s"] for stop in own.queue("walk")["stops"]] == [1, 9]

@@ -19,7 +19,7 @@ from workbench.model.track import Track, times_of
 from workbench.model.wording import counted, listed
 from workbench.project.workspace import Workspace
 
-_ODD_CYCLE_CONFIDENCE = 0.65  # about one in three has an error beside it
+_ODD_CYCLE_CONFIDENCE = 0.75  # about one in four has an error beside it
 
 
 class Referral(NamedTuple):
@@ -91,10 +91,11 @@ def queue_report(workspace: Workspace, recording: str) -> dict[str, Any]:
 
 
 def run_notes(workspace: Workspace, recording: str) -> list[str]:
-    """What the runs that are on offer have told the user."""
+    """What the runs on offer have told the user, and the newest even if it offers nothing."""
     claims = workspace.sheet(recording).offered_by.values()
     on_offer = {run for track in claims for run in track.items.classes(lambda c: c.run)[0]}
-    runs = (run for run in workspace.runs(recording) if run.id in on_offer)
+    runs = workspace.runs(recording)
+    runs[1:] = [run for run in runs[1:] if run.id in on_offer]
     return list(dict.fromkeys(note for run in runs for note in run.notes))
 
 

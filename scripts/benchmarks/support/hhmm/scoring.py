@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.metrics.boundaries import Score, match
-from workbench.metrics.comparison import compare_labels
+from benchmarks.support.stops import QueueScore, score_queue
+from workbench.metrics.boundaries import TOLERANCE_S, Score
+from workbench.metrics.comparison import compare_labels, matched_boundaries
 from workbench.model.conventions import apply_gait_conventions
+from workbench.model.gait import group_of
 from workbench.plugin import (
     FEET,
     TASK,
@@ -21,90 +23,62 @@ from workbench.plugin import (
     RecordingData,
     Suggestion,
     activity_tier,
-    phase_tier,
 )
 from workbench.project.learning.suggesting import checked
 from workbench_plugins.hhmm import Hhmm
+
+_HALF_STEP_S = 0.4
 
 
 class Trial(NamedTuple):
     suggested: list[Suggestion]
     reference: list[Label]
-
-
-class Judged(NamedTuple):
-    """The suggested boundaries of one foot in one recording, in order."""
-
-    confidence: np.ndarray
-    row_confidence: np.ndarray  # the lowest of the exported phase rows, or else rests, it is in
-    wrong: np.ndarray
-    beside_missed: np.ndarray  # per missed reference boundary, the suggested ones on each side
+    doubts: Sequence[Suggestion] = ()
 
 
 def trial(data: RecordingData, model: Model) -> Trial:
     """What a user would be shown. The plugin sees no labels but the tasks."""
     blind = replace(data, labels={TASK: data.labels.get(TASK, ())})
-    found = checked(Hhmm().suggest(blind, model, Job()), Hhmm.tiers)
+    job = Job()
+    found = checked(Hhmm().suggest(blind, model, job), Hhmm.tiers)
     reference = [label for tier in Hhmm.tiers for label in data.labels.get(tier, ())]
-    return Trial(apply_gait_conventions(found, data.scheme), reference)
+    return Trial(apply_gait_conventions(found, data.scheme), reference, job.doubts)
 
 
 def score(trials: Sequence[Trial], within_reference: bool = False) -> Score:
-    return sum((compare_labels(*t, within_reference=within_reference) for t in trials), Score())
+    scores = (compare_labels(*t[:2], within_reference=within_reference) for t in trials)
+    return sum(scores, Score())
 
 
-def judge(trials: Sequence[Trial]) -> list[Judged]:
-    feet = [(activity_tier(side), phase_tier(side)) for side in FEET]
-    return [_judge_foot(one, tiers) for one in trials for tiers in feet]
+def queue_score(trials: Sequence[Trial]) -> QueueScore:
+    return sum((score_queue(t.suggested, t.doubts, t.reference) for t in trials), QueueScore())
 
 
-def _judge_foot(one: Trial, tiers: tuple[str, str]) -> Judged:
-    own: dict[float, float] = {}
-    rows: dict[float, float] = {}
-    for tier in reversed(tiers):
-        settled = set(rows)
-        for item in (s for s in one.suggested if s.tier == tier):
-            for time_s, confidence in zip(item[1:3], item[4:6], strict=True):
-                own[time_s] = min(own.get(time_s, 1), confidence)
-                if time_s not in settled:
-                    rows[time_s] = min(rows.get(time_s, 1), item.confidence)
-    times = sorted(own)[1:-1]  # a recording's own ends are no boundaries
-    final = np.unique([label[1:3] for label in one.reference if label.tier in tiers])[1:-1]
-    right, found = match(np.array(times), final)
-    after = np.searchsorted(times, final[~found])
-    beside = np.clip(np.c_[after - 1, after], 0, len(times) - 1)
-    return Judged(
-        np.array([own[t] for t in times]), np.array([rows[t] for t in times]), ~right, beside
-    )
+def reliability(trials: Sequence[Trial]) -> list[str]:
+    """How often boundaries are right, and how often nothing is missing at a doubt."""
+    boundaries, doubts = [], []
+    for one in trials:
+        for group, found in matched_boundaries(one.suggested, one.reference, TOLERANCE_S):
+            own: dict[float, float] = {}
+            for item in (s for s in one.suggested if group_of(s.tier) == group):
+                for time_s, confidence in zip(item[1:3], item[4:6], strict=True):
+                    own[time_s] = min(own.get(time_s, 1), confidence)
+            inner = sorted(own)[1:-1]  # a recording's own ends are no boundaries
+            boundaries += [(own[time_s], time_s not in found.deleted) for time_s in inner]
+            doubts += [
+                (doubt.confidence, not (np.abs(found.added - doubt.start_s) < _HALF_STEP_S).any())
+                for doubt in one.doubts
+                if group_of(doubt.tier) == group
+            ]
+    return [*_bands("boundaries", boundaries), *_bands("possible steps", doubts)]
 
 
-def errors_found(
-    feet: Sequence[Judged], by_row: bool, neighbours: bool, share: float = 0.2
-) -> float:
-    """The share of the errors that the least confident boundaries lead to.
-
-    A wrong boundary is found if it is flagged or, with `neighbours`, if the one before or after
-    is. A missed boundary is found if the suggested one before or after it is flagged.
-    """
-    confidences = [foot.row_confidence if by_row else foot.confidence for foot in feet]
-    limit = np.quantile(np.concatenate(confidences), share)
-    found = errors = 0
-    for foot, confidence in zip(feet, confidences, strict=True):
-        errors += foot.wrong.sum() + len(foot.beside_missed)
-        if len(confidence):
-            flagged = confidence < limit
-            near = np.convolve(flagged, [neighbours, 1, neighbours])[1:-1] > 0
-            found += near[foot.wrong].sum() + flagged[foot.beside_missed].any(axis=1).sum()
-    return found / errors
-
-
-def reliability(feet: Sequence[Judged]) -> list[str]:
-    confidence = np.concatenate([foot.confidence for foot in feet])
-    right = ~np.concatenate([foot.wrong for foot in feet])
-    limits = [0.0, 0.5, 0.7, 0.9, 0.97, 1.0]
+def _bands(noun: str, judged: Sequence[tuple[float, bool]]) -> list[str]:
+    confidence, right = np.array(judged).reshape(-1, 2).T
+    limits = [0.0, 0.5, 0.7, 0.85, 0.95, 1.0]
     bands = np.digitize(confidence, limits[1:-1])
     return [
-        f"  {limits[band]:.2f} to {limits[band + 1]:.2f}: {(bands == band).sum():5} boundaries, "
+        f"  {limits[band]:.2f} to {limits[band + 1]:.2f}: {(bands == band).sum():5} {noun}, "
         f"mean confidence {confidence[bands == band].mean():.1%}, "
         f"right {right[bands == band].mean():.1%}"
         for band in np.unique(bands)
@@ -116,7 +90,7 @@ def activity_recalls(trials: Sequence[Trial]) -> dict[str, float]:
     tiers = [activity_tier(side) for side in FEET]
     total: dict[str, float] = defaultdict(float)
     right: dict[str, float] = defaultdict(float)
-    for suggested, reference in trials:
+    for suggested, reference, _ in trials:
         for true in (label for label in reference if label.tier in tiers):
             total[true.label] += true.end_s - true.start_s
             right[true.label] += sum(
