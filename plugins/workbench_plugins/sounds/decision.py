@@ -31,8 +31,10 @@ class Decision(NamedTuple):
 NO_IDEA = Decision(UNKNOWN, 0.0, WHAT_WAS_THAT)
 
 
-def decide(label: str, score: float, thresholds: Thresholds, is_established: bool) -> Decision:
-    """A class with too few examples to be checked on is always asked about."""
+def decide(
+    label: str, score: float, thresholds: Thresholds, is_established: bool, cause: str = ""
+) -> Decision:
+    """It always asks if the class has too few examples to be checked on, or with a `cause`."""
     plausible, likely, sure = thresholds
     if score < plausible:
         return NO_IDEA
@@ -40,9 +42,9 @@ def decide(label: str, score: float, thresholds: Thresholds, is_established: boo
         return Decision(
             label, float(np.interp(score, (plausible, likely), (0.1, 0.3))), WHAT_WAS_THAT
         )
-    if score < sure or not is_established:
+    if score < sure or cause or not is_established:
         confidence = np.interp(score, (likely, sure), (0.3, _JUST_DOUBTFUL))
-        return Decision(label, float(confidence), was_that(label))
+        return Decision(label, float(confidence), was_that(label, cause))
     confidence = np.interp(score, (sure, 2 * sure - likely), (DOUBTFUL_BELOW + 0.05, 0.99))
     return Decision(label, float(confidence), "")
 

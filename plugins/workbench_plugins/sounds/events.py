@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.plugin import UNKNOWN, Job, Label, RecordingData, Sound
-from workbench_plugins.sounds.gate import SILENT_DB, events_of, pieces_of
-from workbench_plugins.sounds.settings import SoundSettings
+from workbench.plugin import UNKNOWN, Job, Label, RecordingData, Sound, import_lock
+from workbench_plugins.sounds.gate import ROUNDING_DB, Gate, pieces_of
+from workbench_plugins.sounds.settings import RATE_HZ, SoundSettings
 
+_MOST_DRIFT = 0.05  # of a clock, which is too little to be heard
 _SHORTEST_S = 0.03
+_AUDIBLE_DB = ROUNDING_DB + 6
 _POINT_REACH_S = 0.5  # a point label names the event that is this near
 
 
 class Event(NamedTuple):
     data: RecordingData
-    sound: Sound
+    gate: Gate
     start_s: float
     end_s: float
     label: str = ""
@@ -26,22 +29,38 @@ class Event(NamedTuple):
     def length_s(self) -> float:
         return self.end_s - self.start_s
 
+    @property
+    def sound(self) -> Sound:
+        return self.gate.sound
+
     def samples(self) -> np.ndarray:
-        return self.sound.read(self.start_s, self.end_s)
+        """At `RATE_HZ`, and without any offset."""
+        samples = self.sound.read(self.start_s, self.end_s)
+        samples -= samples.sum() / max(len(samples), 1)
+        if abs(self.sound.rate_hz / RATE_HZ - 1) <= _MOST_DRIFT:
+            return samples
+        with import_lock:
+            from scipy.signal import resample_poly
+
+        ratio = Fraction(RATE_HZ / self.sound.rate_hz).limit_denominator(200)
+        return resample_poly(samples, ratio.numerator, ratio.denominator)
 
     def cut_to(self, start_s: float, end_s: float) -> Event:
         return self._replace(start_s=max(self.start_s, start_s), end_s=min(self.end_s, end_s))
 
 
-def events_in(data: RecordingData, settings: SoundSettings, job: Job) -> list[Event]:
+def gates_of(data: RecordingData, settings: SoundSettings, job: Job) -> list[Gate]:
+    count = len(data.sounds)
+    return [Gate(sound, settings, job.part(i, count)) for i, sound in enumerate(data.sounds)]
+
+
+def events_in(data: RecordingData, gates: Sequence[Gate]) -> list[Event]:
     """In time order. What several microphones heard is taken from the first."""
     events: list[Event] = []
-    for index, sound in enumerate(data.sounds):
+    for gate in gates:
         taken = _spans(events)
         events += [
-            Event(data, sound, *span)
-            for span in events_of(sound, settings, job.part(index, len(data.sounds)))
-            if not _shared_s(taken, *span).any()
+            Event(data, gate, *span) for span in gate.events() if not _shared_s(taken, *span).any()
         ]
     return sorted(events, key=lambda event: event.start_s)
 
@@ -58,7 +77,8 @@ def fitted_to_labels(events: Sequence[Event], labels: Sequence[Label]) -> list[E
 
 def examples_in(data: RecordingData, settings: SoundSettings, job: Job) -> list[Event]:
     """Cut as the gate would cut them, so that a loose label teaches the sound and not the room."""
-    events, examples = events_in(data, settings, job), []
+    gates = gates_of(data, settings, job)
+    events, examples = events_in(data, gates), []
     spans = _spans(events)
     for label in data.labels.get(settings.tier, ()):
         if label.label == UNKNOWN:
@@ -71,17 +91,20 @@ def examples_in(data: RecordingData, settings: SoundSettings, job: Job) -> list[
             # The rim of a neighbour is no example.
             enough = np.minimum(np.diff(spans)[:, 0], label.end_s - label.start_s) / 4
             found = [events[i].cut_to(*label[1:3]) for i in np.flatnonzero(shared > enough)]
-            found = found or _too_quiet_for_the_gate(data, label, settings.longest_s)
+            found = found or _too_quiet_for_the_gate(data, gates, label, settings.longest_s)
         examples += [event._replace(label=label.label) for event in found]
     return examples
 
 
-def _too_quiet_for_the_gate(data: RecordingData, label: Label, longest_s: float) -> list[Event]:
-    for sound in data.sounds:
+def _too_quiet_for_the_gate(
+    data: RecordingData, gates: Sequence[Gate], label: Label, longest_s: float
+) -> list[Event]:
+    for gate in gates:
+        sound = gate.sound
         start_s, end_s = max(label.start_s, sound.start_s), min(label.end_s, sound.end_s)
         if end_s - start_s >= _SHORTEST_S:
-            pieces = (Event(data, sound, *span) for span in pieces_of(start_s, end_s, longest_s))
-            if audible := [p for p in pieces if p.samples().var() > 10 ** (SILENT_DB / 10)]:
+            pieces = (Event(data, gate, *span) for span in pieces_of(start_s, end_s, longest_s))
+            if audible := [p for p in pieces if p.samples().var() > 10 ** (_AUDIBLE_DB / 10)]:
                 return audible
     return []
 

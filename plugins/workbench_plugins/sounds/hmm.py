@@ -25,10 +25,15 @@ _PRIOR_DROPS = (30.0, 15.0, 5.0)  # below the examples' own log likelihood per f
 class HmmRecogniser:
     classes_are_independent = True
 
+    def __init__(self, levelled: bool) -> None:
+        self._levelled = levelled
+
     def describe(self, samples: np.ndarray) -> np.ndarray:
-        frames = mfccs(samples)
+        frames = mfccs(samples / (np.abs(samples).max() + 1e-9) if self._levelled else samples)
         # With the whole mean left in, the states learn the examples' rooms and microphones.
         return frames - _MEAN_REMOVED * frames.mean(axis=0)
+
+    describe_example = describe
 
     def fit(self, described: Sequence[np.ndarray], classes: np.ndarray, job: Job) -> Arrays:
         models = []

@@ -7,7 +7,8 @@ from workbench_plugins.sounds.recogniser import SoundRecogniser
 from workbench_plugins.sounds.settings import HMM
 
 
-def recogniser_for(method: str) -> SoundRecogniser:
+def recogniser_for(method: str, levelled: bool = True) -> SoundRecogniser:
+    """The first release's HMMs are not `levelled`: they learned from sound at its own gain."""
     if method == HMM:
         if find_spec("hmmlearn") is None:
             raise WorkbenchError(
@@ -18,7 +19,7 @@ def recogniser_for(method: str) -> SoundRecogniser:
         with import_lock:
             from workbench_plugins.sounds.hmm import HmmRecogniser
 
-        return HmmRecogniser()
+        return HmmRecogniser(levelled)
     with import_lock:
         from workbench_plugins.sounds.kernel import KernelRecogniser
 

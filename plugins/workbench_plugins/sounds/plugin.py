@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,10 +19,12 @@ from workbench.plugin import (
     WorkbenchError,
     import_lock,
 )
+from workbench_plugins.sounds.conditions import Comparison
 from workbench_plugins.sounds.decision import NO_IDEA, Decision, Thresholds, decide
 from workbench_plugins.sounds.direction import direction_of, vetoed
-from workbench_plugins.sounds.events import Event, events_in, fitted_to_labels
+from workbench_plugins.sounds.events import Event, events_in, fitted_to_labels, gates_of
 from workbench_plugins.sounds.methods import recogniser_for
+from workbench_plugins.sounds.questions import WHAT_WAS_THAT
 from workbench_plugins.sounds.settings import SoundSettings
 from workbench_plugins.sounds.training import FEWEST_EXAMPLES, trained
 
@@ -67,9 +69,18 @@ class Sounds(SoundSettings, Suggester):
                 f"The model was trained with method={model.info['method']}. "
                 f"Train again to use method={self.method}."
             )
-        events = events_in(data, self, job.part(0, 4))
-        events = fitted_to_labels(events, data.labels.get(self.tier, ()))
+        gates = gates_of(data, self, job.part(0, 4))
+        events = fitted_to_labels(events_in(data, gates), data.labels.get(self.tier, ()))
+        if not events:
+            for gate in gates:
+                job.note(gate.why_no_events())
+            return []
         verdicts = self._verdicts(events, model, job) if model else [NO_IDEA] * len(events)
+        if self.silent and all(verdict.question for verdict in verdicts):
+            job.note(
+                "Sounds were heard, but none is sure enough for silent mode. Switch it off to be "
+                "asked about them."
+            )
         return [
             self._suggestion(event, verdict)
             for event, verdict in zip(events, verdicts, strict=True)
@@ -81,15 +92,29 @@ class Sounds(SoundSettings, Suggester):
         at_end = max(at_start, DOUBTFUL_BELOW)  # or the review list would ask twice
         return Suggestion(self.tier, event.start_s, event.end_s, label, at_start, at_end, question)
 
-    def _verdicts(self, events: Sequence[Event], model: Model, job: Job) -> Iterator[Decision]:
-        recogniser, arrays = recogniser_for(self.method), model.arrays
-        thresholds = Thresholds(*arrays["thresholds"])
+    def _verdicts(self, events: Sequence[Event], model: Model, job: Job) -> list[Decision]:
+        recogniser = recogniser_for(self.method, model.info.get("levelled", False))
+        arrays, names = model.arrays, model.info["classes"]
+        thresholds, comparison = Thresholds(*arrays["thresholds"]), Comparison(model)
+        verdicts = []
         for first in range(0, len(events), _BATCH):
             job.progress(0.25 + 0.75 * first / len(events))
             batch = events[first : first + _BATCH]
-            described = [recogniser.describe(event.samples()) for event in batch]
-            for event, scores in zip(batch, recogniser.scores(arrays, described), strict=True):
+            heard = [event.samples() for event in batch]
+            all_scores = recogniser.scores(arrays, [recogniser.describe(each) for each in heard])
+            for event, samples, scores in zip(batch, heard, all_scores, strict=True):
                 scores[vetoed(arrays["sources"], direction_of(event), self.radius)] = -np.inf
                 best = int(scores.argmax())
                 is_established = arrays["counts"][best] >= FEWEST_EXAMPLES
-                yield decide(model.info["classes"][best], scores[best], thresholds, is_established)
+                cause = comparison.cause_for_doubt(event, samples, best)
+                verdicts.append(
+                    decide(names[best], scores[best], thresholds, is_established, cause)
+                )
+        comparison.report(job)
+        strangers = sum(verdict.question == WHAT_WAS_THAT for verdict in verdicts)
+        if 2 * strangers > len(verdicts):
+            job.note(
+                "Most of what was heard is unlike every sound in training. Name a few of these "
+                "sounds, and train again."
+            )
+        return verdicts

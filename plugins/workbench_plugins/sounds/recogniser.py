@@ -18,7 +18,11 @@ class SoundRecogniser(Protocol):
 
     classes_are_independent: bool  # so that leaving one out changes no other's score
 
-    def describe(self, samples: np.ndarray) -> np.ndarray: ...
+    def describe(self, samples: np.ndarray) -> np.ndarray:
+        """Enough to score an event."""
+
+    def describe_example(self, samples: np.ndarray) -> np.ndarray:
+        """Enough to fit to it, too."""
 
     def fit(self, described: Sequence[np.ndarray], classes: np.ndarray, job: Job) -> Arrays: ...
 

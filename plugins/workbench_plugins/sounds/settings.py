@@ -8,6 +8,7 @@ from workbench.plugin import parameter
 
 NAME = "sounds"
 PLACE_TIER = "place"
+RATE_HZ = 24_000  # of all stored sound, and of all features
 TEXTURE, HMM = "texture", "hmm"
 
 
@@ -35,11 +36,12 @@ class SoundSettings:
         6.0, "Gate closes", "It lasts while it is this far above the floor.", unit="dB", minimum=0
     )
     highest_floor_db: float = parameter(
-        -40.0,
+        0.0,
         "Highest floor",
-        "The noise floor is taken to be at most this, so that loud steady sounds are events.",
+        "The noise floor is taken to be at most this. Lower it to make an event of a sound that "
+        "never stops. At 0, the floor comes from the recording alone.",
         unit="dBFS",
-        minimum=-80,
+        minimum=-120,
         maximum=0,
     )
     pause_s: float = parameter(

@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 from scipy import fft, signal
 
-RATE_HZ = 24_000  # of all stored sound; a clock's drift is too small to be heard
+from workbench_plugins.sounds.settings import RATE_HZ
+
 STEP_S = 0.01
 _MFCC_RATE_HZ, _MFCC_WINDOW, _MFCC_FFT = 16_000, 400, 512
 _MFCC_BANDS, _MFCC_COUNT, _LIFTER, _PRE_EMPHASIS = 26, 13, 22, 0.97

@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
-from workbench_plugins.sounds.spectra import RATE_HZ, STEP_S, mel_filters, power_frames
+from workbench_plugins.sounds.settings import RATE_HZ
+from workbench_plugins.sounds.spectra import STEP_S, mel_filters, power_frames
 
 USUAL_SPREAD = 0.7
 _CEPSTRUM_SCALE = np.arange(1, 14) ** 0.7 / 50  # the higher ones vary less

@@ -9,6 +9,7 @@ from itertools import compress
 import numpy as np
 
 from workbench.plugin import UNKNOWN, Job, Model, RecordingData, WorkbenchError
+from workbench_plugins.sounds.conditions import conditions_of
 from workbench_plugins.sounds.decision import calibrated
 from workbench_plugins.sounds.direction import direction_of, source_of
 from workbench_plugins.sounds.events import Event, examples_in
@@ -18,7 +19,7 @@ from workbench_plugins.sounds.settings import SoundSettings
 
 FEWEST_EXAMPLES = 3  # of a class, before it is suggested without a question
 _MOST_EXAMPLES = 100  # of a class, which keeps retraining quick
-_FEATURES_VERSION = 1  # raise it when `describe` changes
+_FEATURES_VERSION = 2  # raise it when `describe_example` changes
 _FOLDS, _CLASS_FOLDS = 4, 10
 
 
@@ -58,9 +59,11 @@ def trained(data: Sequence[RecordingData], settings: SoundSettings, job: Job) ->
     if checked.any() and len(names) > 1:
         summary += f" Right on {is_right.sum()} of {checked.sum()} held-out examples."
     summary += "".join(f" {title}: {', '.join(of)}." for title, of in notes.items() if of)
+    conditions = np.array([conditions_of(example, example.samples()) for example in examples])
+    arrays = {**arrays, "counts": counts, "sources": sources, "conditions": conditions}
     return Model(
-        {**arrays, "counts": counts, "sources": sources, "thresholds": np.array(thresholds)},
-        {"method": settings.method, "classes": names, "summary": summary},
+        {**arrays, "thresholds": np.array(thresholds)},
+        {"method": settings.method, "classes": names, "summary": summary, "levelled": True},
     )
 
 
@@ -91,7 +94,9 @@ def _described(example: Event, recogniser: SoundRecogniser) -> np.ndarray:
         example.start_s,
         example.end_s,
     )
-    return example.data.cached(f"sounds {key}", lambda: recogniser.describe(example.samples()))
+    return example.data.cached(
+        f"sounds {key}", lambda: recogniser.describe_example(example.samples())
+    )
 
 
 def _evenly(count: int, most: int) -> np.ndarray:

@@ -16,6 +16,7 @@ from workbench.formats.media.sound import sound_blocks
 from workbench.plugin import DOUBTFUL_BELOW, Job, Label, RecordingData, Sound
 from workbench_plugins.sounds import Sounds
 from workbench_plugins.sounds.decision import Thresholds, calibrated, decide
+from workbench_plugins.sounds.questions import is_question
 
 RATE_HZ = 24_000
 WHAT = "What was that?"
@@ -23,6 +24,7 @@ HOME = simulate_sounds()
 NEEDS_HMMLEARN = pytest.mark.skipif(not find_spec("hmmlearn"), reason="hmmlearn is not installed")
 METHODS = ["texture", pytest.param("hmm", marks=NEEDS_HMMLEARN)]
 FIRST_LATER = len(HOME.examples)
+RING = HOME.sound.between(*HOME.truth[FIRST_LATER + 1][1:3])
 
 
 def home(labels=HOME.examples, signals=(HOME.direction,)):
@@ -62,6 +64,80 @@ def test_a_dropout_does_not_turn_the_room_into_an_event():
 def test_steady_sounds_are_found_and_cut_up():
     assert spans(noise((5, -42))) == [(0, 5)]
     assert spans(noise((15, -35))) == [(0, 5), (5, 10), (10, 15)]
+
+
+@pytest.mark.parametrize("gain_db", [0, -35])
+@pytest.mark.parametrize(
+    ("stretches", "expected"),
+    [
+        ([(5, -30)], [(0, 5)]),  # sound from end to end
+        ([(2, -40), (1, -22), (2, -40)], [(2, 3)]),  # a clip with a room in it
+        ([(20, -45), (2, -20), (60, -45)], [(20, 22)]),
+    ],
+)
+def test_the_gate_does_not_depend_on_the_gain(stretches, expected, gain_db):
+    assert spans(noise(*((s, db + gain_db) for s, db in stretches))) == expected
+
+
+def with_samples(data, samples):
+    return replace(data, sounds=(replace(data.sounds[0], samples=samples.astype(np.int16)),))
+
+
+def test_a_hum_and_an_offset_hide_no_event():
+    data = noise((10, -75), (1, -55), (10, -75))
+    hum = 100 * np.sin(2 * np.pi * 50 * np.arange(21 * RATE_HZ) / RATE_HZ)
+    assert spans(with_samples(data, data.sounds[0].samples + hum + 3000)) == [(10, 11)]
+
+
+@pytest.mark.parametrize(
+    ("stretches", "cause"),
+    [
+        ([(5, -200)], "silent throughout"),
+        ([(5, -91)], "too faint for 16 bits"),
+        ([(0.03, -20)], "too short"),
+        ([(40, -50), (1, -43), (30, -50)], "more than 8 dB above"),
+    ],
+)
+def test_a_run_that_finds_nothing_says_why(stretches, cause):
+    job = Job()
+    assert Sounds().suggest(noise(*stretches), None, job) == [] and cause in job.notes[0]
+
+
+def test_a_sound_that_never_stops_is_found_with_the_floor_that_the_note_names():
+    data, job = noise((62, -50)), Job()
+    assert Sounds().suggest(data, None, job) == []
+    floor_db = float(job.notes[0].split()[-1].rstrip("."))
+    assert len(Sounds(highest_floor_db=floor_db).suggest(data, None, Job())) == 12
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_quieter_microphone_gives_the_same_names_and_a_note(method):
+    plugin, job = Sounds(method=method), Job()
+    quiet = with_samples(home([]), (HOME.sound.samples / 20).round())
+    found = plugin.suggest(quiet, plugin.train([home()], None, Job()), job)
+    assert [(s.label, s.reason) for s in found[:FIRST_LATER]] == [
+        (example.label, "") for example in HOME.examples
+    ]
+    assert "26 dB quieter" in job.notes[0]
+
+
+def test_sound_unlike_the_training_is_asked_about_with_the_cause(model):
+    def outcome(data):
+        job = Job()
+        found = Sounds().suggest(data, model, job)
+        assert all(map(is_question, (s for s in found if s.reason)))
+        return " ".join(s.reason for s in found), " ".join(job.notes)
+
+    tap = HOME.sound.between(*HOME.truth[0][1:3])
+    clip = RecordingData("clip", (), sounds=(tap,))
+    assert outcome(clip) == ("", "")
+    assert all("may be the room" in said for said in outcome(with_samples(clip, tap.samples / 50)))
+    assert "unlike every sound" in outcome(replace(clip, sounds=(RING,)))[1]
+    room = np.random.default_rng(0).normal(0, tap.samples.std() / 5, 12 * RATE_HZ)
+    room[5 * RATE_HZ :][: len(tap.samples)] += tap.samples
+    assert all("hardly stands out" in said for said in outcome(with_samples(clip, room)))
+    narrow = resample_poly(resample_poly(tap.samples.astype(float), 1, 2), 2, 1)
+    assert "lower sampling rate" in outcome(with_samples(clip, narrow))[1]
 
 
 def test_silence_holds_no_event_and_teaches_nothing():
@@ -164,7 +240,9 @@ def test_other_rates_stereo_and_clipping(tmp_path):
         write("stereo", start_s - 1, end_s + 1, 44_100, stereo=True)
         write("clipped", start_s, end_s, 48_000, gain=5)
         write("slow", start_s, end_s, 16_000)
-        for name in project.suggest("sounds", ["stereo", "clipped", "slow"]):
+        with pytest.warns(UserWarning, match="In 'slow'.*lower sampling rate"):
+            names = project.suggest("sounds", ["stereo", "clipped", "slow"])
+        for name in names:
             assert [(s.tier, s.label) for s in project.suggestions(name)] == [("heard", "blender")]
 
 

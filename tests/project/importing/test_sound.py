@@ -46,8 +46,8 @@ def test_a_videos_sound_follows_its_clock_and_goes_into_a_handout(project, tmp_p
         assert onset_s(copy.data("r").sounds[0]) == pytest.approx(11.1, abs=0.003)
 
 
-@pytest.mark.parametrize(("gain", "word"), [(0, "silent"), (8, "clipped")])
-def test_silence_and_clipping_are_reported(project, tmp_path, gain, word):
+@pytest.mark.parametrize(("gain", "word"), [(0, "silent"), (0.001, "16 bits"), (8, "clipped")])
+def test_silence_faintness_and_clipping_are_reported(project, tmp_path, gain, word):
     path = write_sound(tmp_path / "a.wav", np.clip(gain * beep(24000), -1, 1), 24000)
     assert word in project.import_files(path, "r")[0]
     assert np.isfinite(project.data("r").signals[0].values).all()

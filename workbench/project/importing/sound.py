@@ -15,6 +15,7 @@ from workbench.signals.sound_features import sound_features
 from workbench.store.folder import Folder
 
 _CLIPPED_SHARE = 0.01
+_FAINTEST_PEAK = 0.001
 
 
 def store_sound(folder: Folder, stream: str, path: Path, warnings: list[str], job: Job) -> float:
@@ -36,6 +37,11 @@ def store_sound(folder: Folder, stream: str, path: Path, warnings: list[str], jo
     folder.save_samples(stream, (np.arange(len(features)) + 0.5) / FEATURE_RATE_HZ, features)
     if not features[:, PEAK].any():
         warnings.append("The sound is silent throughout.")
+    elif features[:, PEAK].max() < _FAINTEST_PEAK:
+        warnings.append(
+            "The sound stays below -60 dBFS, and is kept in 16 bits, which hold little of it. If "
+            "the file has more bits, amplify it and import it again."
+        )
     elif (clipped := float((features[:, PEAK] > 0.999).mean())) > _CLIPPED_SHARE:
         warnings.append(f"The sound is clipped {clipped:.0%} of the time.")
     return len(samples) / SOUND_RATE_HZ

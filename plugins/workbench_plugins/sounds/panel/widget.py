@@ -16,7 +16,7 @@ from workbench_plugins.sounds.panel.controls import (
     shrink_dock,
 )
 from workbench_plugins.sounds.panel.interview import Interview
-from workbench_plugins.sounds.questions import WHAT_WAS_THAT
+from workbench_plugins.sounds.questions import WHAT_WAS_THAT, cause_of
 from workbench_plugins.sounds.settings import PLACE_TIER
 
 NOISE = "noise"
@@ -147,7 +147,9 @@ class SoundsPanel(QWidget):
     def _show_texts(self) -> None:
         interview, question = self.interview, self.interview.current
         if question:
-            title, hint = WHAT_WAS_THAT if self._denied else question.reason, _KEYS
+            cause = cause_of(question)
+            title = WHAT_WAS_THAT if self._denied else question.reason.removesuffix(cause).strip()
+            hint = cause or _KEYS
         elif not interview.has_sound:
             title = "No sound here"
             hint = "Open a recording with audio, or with a video that has it."
