@@ -58,10 +58,11 @@ def hand_gyro_factor(signal: Signal, columns: Sequence[int]) -> float:
     """Without a unit, readings that are too high for rad/s are taken for deg/s."""
     if stated := stated_factor(signal.channels[columns[0]].unit):
         return stated
-    high = sum(
-        np.count_nonzero(np.abs(signal.values[first : first + _BLOCK, list(columns)]) > _SATURATED)
-        for first in range(0, len(signal.times), _BLOCK)
-    )
+    high = 0
+    for first in range(0, len(signal.times), _BLOCK):
+        rates = signal.values[first : first + _BLOCK, list(columns)]
+        offset = np.median(np.nan_to_num(rates[:: len(rates) // _PROBES + 1]), axis=0)
+        high += int(np.count_nonzero(np.abs(rates - offset) > _SATURATED))
     more_than_a_glitch = high > 0.2 * signal.rate_hz
     return _DEGREE if more_than_a_glitch else 1.0
 

@@ -16,6 +16,7 @@ from workbench_plugins.shared.windows.sensors import Sensor, sensors_of
 
 Rows = tuple[int, int]  # the first, and one past the last
 _GRAVITY_S = 2.0
+_STEADY_S, _STEADINESS = 0.6, 4.0  # an offset is so many times the spread over this long
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class HandMotion:
 
     start_s: float
     samples: np.ndarray
+    gravity: np.ndarray  # what was taken out
 
     @cached_property
     def speed(self) -> np.ndarray:
@@ -35,6 +37,13 @@ class HandMotion:
     def rows(self, start_s: float, end_s: float) -> Rows:
         first, stop = (round((time_s - self.start_s) * RATE_HZ) for time_s in (start_s, end_s))
         return max(first, 0), max(stop, 0)
+
+    def live_axes(self, rows: Rows) -> np.ndarray:
+        """Which columns vary. In a moving hand, all of a working sensor's do."""
+        first, stop = rows
+        measured = self.samples[first:stop].copy()
+        measured[:, 3:] += self.gravity[first:stop, : measured.shape[1] - 3]
+        return np.ptp(measured, axis=0) > 1e-5 * np.abs(measured).max(axis=0)
 
     def recorded(self, rows: Rows) -> Rows | None:
         """The rows less any empty ends, or None if too much is missing to tell a gesture by."""
@@ -56,10 +65,25 @@ class Hand:
         samples = np.vstack([s.sampled(times[None])[:, 0] for s in sensors]).T.astype(float)
         known = np.isfinite(samples).all(axis=1)
         samples[~known] = np.nan
+        samples[:, :3] -= _bias(samples[:, :3])
+        gravity = np.zeros((len(samples), 3))
         if self.accelerometer:
             for start, stop in runs_of(known):
-                samples[start:stop, 3:] -= moving_mean(samples[start:stop, 3:], _GRAVITY_S, RATE_HZ)
-        return HandMotion(float(times[0]), samples)
+                gravity[start:stop] = moving_mean(samples[start:stop, 3:], _GRAVITY_S, RATE_HZ)
+            samples[:, 3:] -= gravity
+        return HandMotion(float(times[0]), samples, gravity)
+
+
+def _bias(turning: np.ndarray) -> np.ndarray:
+    """A gyroscope's offset, if it shows: no hand turns as steadily as that reads."""
+    width = round(_STEADY_S * RATE_HZ)
+    blocks = turning[: len(turning) // width * width].reshape(-1, width, 3)
+    blocks = blocks[np.isfinite(blocks).all(axis=(1, 2))]
+    if not len(blocks):
+        return np.zeros(3)
+    spreads = np.linalg.norm(blocks.std(axis=1), axis=1)
+    offset = blocks[spreads.argmin()].mean(axis=0)
+    return offset if np.linalg.norm(offset) > _STEADINESS * spreads.min() else np.zeros(3)
 
 
 def hands_of(data: RecordingData, channels: str) -> dict[str, Hand]:

@@ -23,7 +23,8 @@ from workbench.plugin import (
 )
 from workbench_plugins.gestures.answers import Prompt, answer, answer_table, prompts_at
 from workbench_plugins.gestures.motion import Hand, hands_of
-from workbench_plugins.gestures.recognition import Detection, GestureRecogniser
+from workbench_plugins.gestures.recognition import Detection, GestureRecogniser, doubted_if_turned
+from workbench_plugins.gestures.remarks import remark_on
 from workbench_plugins.gestures.settings import GestureSettings
 from workbench_plugins.gestures.training import trained
 
@@ -66,10 +67,14 @@ class Gestures(GestureSettings, Suggester):
             given = [i for i in self._given(data) if i.end_s >= first_s and i.start_s <= last_s]
             found = [recogniser.classify(i.start_s, i.end_s) for i in _reporting(given, job)]
             replies = [_starting_in(found, prompt) for prompt in prompts]
+            (found,) = doubted_if_turned([found])
+            remark_on(found, False, job)
         else:
             prompted = bool(data.labels.get(self.prompts))
             windows = [p.listening for p in prompts] if prompted else _chunks(hand)
             replies = [recogniser.search(*window) for window in _reporting(windows, job)]
+            replies = doubted_if_turned(replies)
+            remark_on([finding for reply in replies for finding in reply], prompted, job)
             # Where someone has labelled the gesture, a looser span would only leave slivers.
             found = [f for reply in replies for f in reply if not _overlaps(f, confirmed)]
 

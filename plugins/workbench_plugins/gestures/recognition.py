@@ -8,17 +8,28 @@ import numpy as np
 
 from workbench.plugin import DOUBTFUL_BELOW, UNKNOWN, Model
 from workbench_plugins.gestures.features import published_features, shape_features
+from workbench_plugins.gestures.manner import RESTLESS, TURNED, UsualManner, manner_of
 from workbench_plugins.gestures.motion import Hand, HandMotion, Rows
 from workbench_plugins.gestures.presence import distances, profile
 from workbench_plugins.gestures.segmentation import Segmenter
 from workbench_plugins.gestures.settings import PUBLISHED
 from workbench_plugins.gestures.svm import Machine
 
-_FAR, _TOO_FAR = 1.0, 1.3  # in usual distances from the examples: doubted, and refused
+NO_DATA = "the sensor recorded nothing, or has a gap"
+MOVING_ALREADY = "the hand was moving already"
+TOO_LONG = "the movement is too long for a gesture"
+_TOO_SHORT = "the movement is too short for a gesture"
+DEAD = "an axis of the sensor is dead or stuck"
+# Where each begins to be odd, and where it raises a doubt by itself.
+_DISTANCES = 0.6, 0.9  # from the nearest example, in usual distances
+_MARGINS = 0.5, 0.14  # over the closest rival
+_REFUSED = 2.5  # the oddness at which a movement is not suggested at all
+_STEEPNESS = 2.5
 _DOUBTED = 0.5
+_FEWEST_TURNED, _TURNED_SHARE = 3, 0.25
 _MARGIN_S = 2.0
 _NEAR_GAP = 5  # rows; a gesture may only have paused for this long
-_NO_DATA = "the sensor recorded nothing, or has a gap"
+_CUT = "the gesture may be cut off, since the data break off"
 _UNLIKE = "the movement is unlike the examples"
 
 
@@ -41,6 +52,8 @@ class GestureRecogniser:
         self._templates = model.arrays["templates"]
         self._machine = Machine(model.arrays["examples"], model.arrays["classes"], published)
         self._shortest_s, self._longest_s = model.info["duration_s"]
+        self._manner = UsualManner(model.arrays)
+        self._live_axes = model.arrays.get("live_axes", np.True_)
 
     def search(self, start_s: float, end_s: float) -> list[Detection]:
         """Each movement that starts in this time, and a note if data are missing there."""
@@ -49,9 +62,9 @@ class GestureRecogniser:
         movements = self._segmenter.movements(motion.speed)
         found = [self._judged(motion, rows) for rows in movements if first <= rows[0] < stop]
         if any(rows[0] < first < rows[1] for rows in movements):
-            found.append(Detection(start_s, end_s, reason="the hand was moving already"))
+            found.append(Detection(start_s, end_s, reason=MOVING_ALREADY))
         if np.isnan(motion.speed[first:stop]).any():
-            found.append(Detection(start_s, end_s, reason=_NO_DATA))
+            found.append(Detection(start_s, end_s, reason=NO_DATA))
         return found
 
     def classify(self, start_s: float, end_s: float) -> Detection:
@@ -62,37 +75,69 @@ class GestureRecogniser:
             return Detection(start_s, end_s, UNKNOWN, 0.0, "the span is too short, or has a gap")
         if motion.speed[slice(*rows)].max() < self._segmenter.low:
             return Detection(start_s, end_s, UNKNOWN, 0.0, "the hand is still")
-        return self._named(motion, rows)[0]._replace(start_s=start_s, end_s=end_s)
+        return self._named(motion, rows, is_given=True)._replace(start_s=start_s, end_s=end_s)
 
     def _judged(self, motion: HandMotion, rows: Rows) -> Detection:
         first, stop = rows
         refused = Detection(motion.time(first), motion.time(stop))
         duration_s = refused.end_s - refused.start_s
         if not self._shortest_s <= duration_s <= self._longest_s:
-            fault = "short" if duration_s < self._shortest_s else "long"
-            return refused._replace(reason=f"the movement is too {fault} for a gesture")
+            return refused._replace(
+                reason=_TOO_SHORT if duration_s < self._shortest_s else TOO_LONG
+            )
+        finding = self._named(motion, rows, is_given=False)
+        if finding.confidence < _confidence(_REFUSED):
+            return refused._replace(reason=finding.reason)
         warped = distances(profile(motion.speed[first:stop]), self._templates).min()
         if warped > self._info["presence_limit"]:
-            return refused._replace(reason=_UNLIKE)
-        finding, strangeness = self._named(motion, rows)
-        if strangeness > _TOO_FAR:
-            return refused._replace(reason=_UNLIKE)
-        if np.isnan(motion.speed[max(first - _NEAR_GAP, 0) : stop + _NEAR_GAP]).any():
-            return _doubted(finding, "the gesture may be cut off, since the data break off")
-        return finding
+            return refused._replace(reason=finding.reason or _UNLIKE)
+        is_cut = np.isnan(motion.speed[max(first - _NEAR_GAP, 0) : stop + _NEAR_GAP]).any()
+        return _doubted(finding, _CUT) if is_cut else finding
 
-    def _named(self, motion: HandMotion, rows: Rows) -> tuple[Detection, float]:
+    def _named(self, motion: HandMotion, rows: Rows, is_given: bool) -> Detection:
+        """Oddities add up, so that several slight ones count as one that is clear."""
         features = self._describe(motion.samples[slice(*rows)])
-        best, rival, confidence = self._machine.classify(features)
+        best, rival, margin = self._machine.classify(features)
         names = self._info["classes"]
-        reason = f"it may be {names[best]} or {names[rival]}" if confidence < DOUBTFUL_BELOW else ""
+        oddities = self._manner.oddities(manner_of(motion, rows), best)
+        if is_given:
+            del oddities[RESTLESS]
+        oddities[f"it may be {names[best]} or {names[rival]}"] = _beyond(margin, *_MARGINS)
+        if not self._published:  # it has the DTW check alone
+            apart = self._machine.distance(features, best) / self._info["usual_distance"]
+            oddities[_UNLIKE] = _beyond(apart, *_DISTANCES)
+        if (self._live_axes & ~motion.live_axes(rows)).any():
+            oddities[DEAD] = 1.5
+        # A fault of the sensor explains the other oddities.
+        faults = [fault for fault in (DEAD, TURNED) if oddities.get(fault, 0) >= 1]
+        reason = faults[0] if faults else max(oddities, key=oddities.__getitem__)
+        confidence = _confidence(sum(oddities.values()))
         start_s, end_s = map(motion.time, rows)
-        finding = Detection(start_s, end_s, names[best], confidence, reason)
-        if self._published:  # it has the DTW check alone
-            return finding, 0.0
-        strangeness = self._machine.distance(features, best) / self._info["usual_distance"]
-        return _doubted(finding, _UNLIKE) if strangeness > _FAR else finding, strangeness
+        is_doubtful = confidence < DOUBTFUL_BELOW
+        return Detection(start_s, end_s, names[best], confidence, reason if is_doubtful else "")
+
+
+def doubted_if_turned(replies: list[list[Detection]]) -> list[list[Detection]]:
+    """A turned sensor makes one gesture look like another, and only some of them give it away."""
+    named = [each for reply in replies for each in reply if each.name]
+    # Those that are odd in other ways too may be everyday movement, which shows nothing.
+    turned = sum(each.reason == TURNED and each.confidence > _confidence(2) for each in named)
+    if turned < max(_FEWEST_TURNED, _TURNED_SHARE * len(named)):
+        return replies
+    return [[_doubted(each, TURNED) if each.name else each for each in reply] for reply in replies]
 
 
 def _doubted(finding: Detection, reason: str) -> Detection:
-    return finding._replace(confidence=min(finding.confidence, _DOUBTED), reason=reason)
+    if finding.confidence < DOUBTFUL_BELOW:
+        return finding
+    return finding._replace(confidence=_DOUBTED, reason=reason)
+
+
+def _beyond(value: float, usual: float, doubtful: float) -> float:
+    return max(0.0, (value - usual) / (doubtful - usual))
+
+
+def _confidence(oddness: float) -> float:
+    """`DOUBTFUL_BELOW` at an oddness of 1."""
+    odds = DOUBTFUL_BELOW / (1 - DOUBTFUL_BELOW) * np.exp(_STEEPNESS * (1 - oddness))
+    return float(odds / (1 + odds))

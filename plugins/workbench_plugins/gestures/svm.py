@@ -10,7 +10,6 @@ import numpy as np
 from workbench.plugin import import_lock
 
 _COST, _PUBLISHED_GAMMA = 4.0, 2.0**-7
-_STEEPNESS = 6.0  # a margin of 0.14 is the least that is not doubted
 
 
 class Machine:
@@ -28,7 +27,7 @@ class Machine:
         self._svm.fit(self._examples, classes)
 
     def classify(self, features: np.ndarray) -> tuple[int, int, float]:
-        """The class, its closest rival, and a confidence from the margin between them.
+        """The class, its closest rival, and the margin between them, which is 1 for a clear case.
 
         Calibrated probabilities would stay low for everything while examples are few.
         """
@@ -40,7 +39,7 @@ class Machine:
         np.fill_diagonal(margins, np.inf)
         best = int(margins.min(axis=1).argmax())
         rival = int(margins[best].argmin())
-        return best, rival, float(1 / (1 + np.exp(-_STEEPNESS * margins[best, rival])))
+        return best, rival, float(margins[best, rival])
 
     def distance(self, features: np.ndarray, index: int) -> float:
         """From the nearest example of a class."""

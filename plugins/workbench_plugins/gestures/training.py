@@ -12,6 +12,7 @@ import numpy as np
 from workbench.plugin import UNKNOWN, Job, Model, RecordingData, WorkbenchError
 from workbench.signals.window_statistics import RATE_HZ
 from workbench_plugins.gestures.features import published_features, shape_features
+from workbench_plugins.gestures.manner import manner_arrays, manner_of
 from workbench_plugins.gestures.motion import HandMotion, Rows, hands_of
 from workbench_plugins.gestures.presence import presence_limit, profile
 from workbench_plugins.gestures.segmentation import Segmenter, fit_segmenter
@@ -21,6 +22,7 @@ from workbench_plugins.gestures.svm import Machine
 FEWEST_EXAMPLES = 3  # of a class
 _MOST_EXAMPLES = 100  # of a class, which bounds the time that fitting takes
 _DURATION_SLACK = 0.5, 1.75  # on the shortest and the longest example
+_MOSTLY = 0.9  # an axis that varies in this share of the examples is expected to
 _STILL = 0.02  # rad/s
 
 
@@ -72,7 +74,9 @@ def trained(data: Sequence[RecordingData], settings: GestureSettings, job: Job) 
         "presence_limit": presence_limit(templates),
         "usual_distance": Machine(features, classes, published).usual_distance(),
     }
-    return Model({"examples": features, "classes": classes, "templates": templates}, info)
+    live = np.mean([e.motion.live_axes(e.rows)[:width] for e in examples], axis=0) > _MOSTLY
+    arrays = {"examples": features, "classes": classes, "templates": templates, "live_axes": live}
+    return Model(arrays | manner_arrays([manner_of(e.motion, e.rows) for e in lessons]), info)
 
 
 def _examples(

@@ -223,3 +223,46 @@ def test_real_gestures_of_an_unseen_person(real_data):
         for i in truth
     )
     assert 2 * hits / (len(truth) + len(found)) > 0.85
+
+
+def changed(values):
+    job = Job()
+    data = RecordingData("changed", (replace(WATCH, values=values.astype(np.float32)),))
+    return Gestures().suggest(data, Gestures().train([DATA], None, Job()), job), job.notes
+
+
+def test_a_gestures_shape_amid_other_movement_is_not_taken_for_one():
+    """Like the steps of a walk: a gesture's course, but gentler, and with no rest around it."""
+    values = WATCH.values.copy()
+    values[:, 3:] /= 3
+    values[:, 3:] += 22 * np.column_stack([np.sin(7 * WATCH.times + k) for k in (0, 2, 4)])
+    found, notes = changed(values)
+    assert not [s for s in found if s.confidence >= DOUBTFUL_BELOW] and notes
+    assert len(found) < len(TRUE) / 2
+
+
+def test_a_gyroscopes_offset_changes_nothing():
+    found, notes = changed(WATCH.values + np.array([0, 0, 0, 60, -90, 30]))
+    assert names(found) == NAMES and not notes and not any(s.reason for s in found)
+
+
+@pytest.mark.parametrize(
+    ("factors", "cause"),
+    [
+        ([1, 1, 1, 6, 6, 6], "gain"),
+        ([1, -1, -1, 1, -1, -1], "another way"),  # face down, which gravity shows
+        ([-1, -1, 1, -1, -1, 1], "another way"),  # on the other wrist, which the pull shows
+        ([1, 1, 0, 1, 1, 1], "dead"),
+        ([1, 1, 1, 0, 0, 0], "no movement"),
+    ],
+)
+def test_another_sensor_gives_no_confident_gesture_and_a_note_with_the_cause(factors, cause):
+    found, (note,) = changed(WATCH.values * factors)
+    assert cause in note and all(s.confidence < DOUBTFUL_BELOW and s.reason for s in found)
+
+
+def test_an_axis_that_dies_half_way_spoils_only_what_follows():
+    values = WATCH.values.copy()
+    values[WATCH.times > TRUE[9].end_s + 0.5, 2] = 1
+    found, (note,) = changed(values)
+    assert names(s for s in found if not s.reason) == NAMES[:10] and "dead" in note
