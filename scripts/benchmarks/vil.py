@@ -13,11 +13,12 @@ from functools import cache
 import numpy as np
 from sklearn.manifold import TSNE
 
-from benchmarks.support.studies import SIX, data_set, recordings_of
+from benchmarks.support.studies import SIX, data_set, recordings_of, scratch_project
 from benchmarks.support.timing import clocks
 from workbench import Project
 from workbench.plugin import Job, RecordingData
 from workbench_plugins.vil.advice import next_group
+from workbench_plugins.vil.islands import islands_of
 from workbench_plugins.vil.maps import PERPLEXITY, make_map
 from workbench_plugins.vil.quality import trustworthiness
 from workbench_plugins.vil.settings import VilSettings
@@ -25,7 +26,8 @@ from workbench_plugins.vil.study import Study
 from workbench_plugins.vil.verdict import MapVerdict, judge
 from workbench_plugins.vil.window_classes import UNNAMED, class_names, study_classes
 
-STROKES, SEEDS, TARGET = 20, range(5), 0.92
+STROKES, SEEDS = 20, range(5)
+DAILY_TARGET, UP_AND_GO_TARGET = 0.92, 0.80
 SHOWN = (2, 4, 6, 8, 10, 12, 15, 20)
 OURS = VilSettings(tier="strokes")
 ON_THE_MAP = replace(OURS, learner="published")
@@ -37,13 +39,16 @@ class Trial:
     study: Study  # it holds no label
     truth: np.ndarray  # each window's reference label, or ""
     mapped: np.ndarray  # the rows on the map
+    scored: np.ndarray  # by window
 
     @classmethod
     def of(cls, datas: list[RecordingData], settings: VilSettings, only_six: bool) -> Trial:
+        """It scores the six activities, or all classes of a study that has none of those."""
         study = Study.of([replace(data, labels={}) for data in datas], settings, Job())
         classes = class_names(datas, "activity")
         truth = np.array([*classes, ""])[study_classes(study.windows, datas, "activity", classes)]
-        return cls(study, truth, np.flatnonzero(np.isin(truth, SIX) | (not only_six)))
+        scored = np.isin(truth, SIX if set(SIX) & set(classes) else classes)
+        return cls(study, truth, np.flatnonzero(scored | (not only_six)), scored)
 
     @cache  # noqa: B019 - two learners share each map
     def points(self, seed: int) -> np.ndarray:
@@ -53,7 +58,7 @@ class Trial:
 
     def accuracy(self, verdict: MapVerdict) -> float:
         names = np.array([*verdict.classes, ""])[verdict.predicted]
-        return float((names == self.truth)[np.isin(self.truth, SIX)].mean())
+        return float((names == self.truth)[self.scored].mean())
 
 
 def scripted_user(
@@ -63,10 +68,12 @@ def scripted_user(
     study, mapped, points = trial.study, trial.mapped, trial.points(seed)
     verdict = MapVerdict.unpredicted([], np.full(len(points), UNNAMED))
     passed_over, edits = np.zeros(len(points), bool), 0
+    islands = islands_of(study.features[mapped], Job())
     for _ in range(STROKES):
         open_ = (verdict.named == UNNAMED) & ~passed_over
-        known = points, open_, study.steadiness, study.windows.recording, verdict.doubts()
-        group = mapped[next_group(*(part[mapped] for part in known if part is not None))]
+        known = points[mapped], open_[mapped], study.steadiness[mapped]
+        doubts = None if (all_doubts := verdict.doubts()) is None else all_doubts[mapped]
+        group = mapped[next_group(*known, study.windows.recording[mapped], doubts, islands)]
         chosen = np.isin(np.arange(len(points)), group)
         if votes := Counter(filter(None, trial.truth[group].tolist())):
             project.name_spans(settings.tier, votes.most_common(1)[0][0], study.spans(chosen))
@@ -81,7 +88,9 @@ def scripted_user(
         project.undo()
 
 
-def report(title: str, project: Project, trial: Trial, settings: VilSettings) -> None:
+def report(
+    title: str, project: Project, trial: Trial, settings: VilSettings, target: float = DAILY_TARGET
+) -> None:
     curves, counts = [], np.zeros(4)
     for seed in SEEDS:
         verdicts = list(scripted_user(project, trial, settings, seed))
@@ -94,28 +103,42 @@ def report(title: str, project: Project, trial: Trial, settings: VilSettings) ->
     row = "".join(f"{100 * mean[strokes - 1]:6.1f}" for strokes in SHOWN)
     row += f"   {100 * final.min():.1f} to {100 * final.max():.1f}"
     if settings is OURS:
-        row += f"   target {TARGET:.0%}: {'met' if mean[-1] >= TARGET else 'MISSED'}"
+        row += f"   target {target:.0%}: {'met' if mean[-1] >= target else 'MISSED'}"
         row += "   of {:.0f} named {:.0f} wrong; {:.0f} flagged, {:.0f} rightly".format(*counts)
     print(f"  {title:44}{row}", flush=True)
 
 
-def accuracy(project: Project) -> None:
-    everyone = recordings_of(project)
+def halves_of(everyone: list[RecordingData]) -> dict[str, list[RecordingData]]:
     people = sorted({data.subject for data in everyone})
     tuned_on = people[: len(people) // 2]
-    halves = {
+    return {
         "the half tuned on": [data for data in everyone if data.subject in tuned_on],
         "the other half": [data for data in everyone if data.subject not in tuned_on],
     }
+
+
+def short_activities() -> None:
+    with scratch_project() as project:
+        project.import_files(data_set("up-and-go"))
+        everyone = recordings_of(project)
+        print(" " * 46 + "".join(f"{strokes:6}" for strokes in SHOWN) + "   seeds")
+        for title, datas in {"everyone": everyone, **halves_of(everyone)}.items():
+            trial = Trial.of(datas, OURS, only_six=False)
+            windows = f"{trial.scored.sum():,} of {trial.study.settings.length_s:g} s"
+            report(f"{title}, {windows}", project, trial, OURS, UP_AND_GO_TARGET)
+
+
+def accuracy(project: Project) -> None:
+    everyone = recordings_of(project)
     print("Accuracy (%) on the windows of the six activities, by strokes; mean of five seeds")
     for only_six in (False, True):
         whole = Trial.of(everyone, OURS, only_six)
         what = "only the six activities" if only_six else "transitions and unlabelled time too"
-        scored = np.isin(whole.truth, SIX).sum()
+        scored = whole.scored.sum()
         print(f"On the map: {what} ({len(whole.mapped):,} windows, {scored:,} scored)")
         print(" " * 46 + "".join(f"{strokes:6}" for strokes in SHOWN) + "   seeds")
         report("everyone", project, whole, OURS)
-        for title, datas in halves.items():
+        for title, datas in halves_of(everyone).items():
             report(title, project, Trial.of(datas, OURS, only_six), OURS)
         report("everyone, SVM on the same map", project, whole, ON_THE_MAP)
         if only_six:
@@ -154,6 +177,7 @@ def main() -> None:
         subprocess.run([sys.executable, "-c", script, folder], check=True)
         map_speed(project)
         accuracy(project)
+    short_activities()
 
 
 if __name__ == "__main__":

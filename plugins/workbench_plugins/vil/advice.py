@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ _CANDIDATES, _HELPED = 400, 3000
 _REACH = 0.4  # of a stroke, as a share of the map's radius
 _CURIOSITY = 0.3  # the worth of a window that the learner is sure of: it may be a new class
 _SECOND_LOOK = 0.01  # what is left of a region's worth once it has labels
+_STROKES_PER_ISLAND = 4
 _IMPLAUSIBLE = 0.15
 
 
@@ -24,12 +26,15 @@ def next_group(
     steadiness: np.ndarray,
     recordings: np.ndarray,
     doubts: np.ndarray | None = None,
+    islands: Sequence[np.ndarray] = (),
 ) -> np.ndarray:
     """The rows of a compact group among the `open_` ones, or none if none is left.
 
     It is the group that brings the most doubt nearer to a label than it is now. Windows in the
     middle of an activity count more, since they can be named. So does a group drawn from several
     recordings, since it shows the activity rather than one person's way of doing it.
+
+    That would never favour a small group, so every few strokes go to one of the `islands`.
     """
     with import_lock:
         from scipy.spatial import KDTree
@@ -41,6 +46,10 @@ def next_group(
         return rows
     points = points / (_REACH * np.sqrt(points.var(axis=0).sum()) + 1e-12)
     size = max(1, min(max(GROUP, len(points) // 333), len(points) // 20))
+    unvisited = [island for island in islands if open_[island].all()]
+    strokes, visits = (~open_).sum() / size, len(islands) - len(unvisited)
+    if unvisited and strokes >= _STROKES_PER_ISLAND * (visits + 1) - 0.5:
+        return np.sort(unvisited[0][:size])
     centres = points[rows[sample(len(rows), _CANDIDATES)]]
     groups = tree(points).query(centres, size)[1].reshape(len(centres), size)
     helped = sample(len(points), _HELPED)

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.plugin import WorkbenchError
 from workbench_plugins.shared.windows import WindowTable
+from workbench_plugins.shared.windows.movements import OWN_AXIS, UPRIGHT
 from workbench_plugins.vil.neighbours import sample
 
 _MEASURED = 10_000  # windows
 _FURTHEST = 5.0  # deviations; a knock on the sensor must not set the scale
 _LEAST_NOISE = 0.1
+_MIXED_AXES = 0.3  # or each way of wearing a sensor would get clusters of its own
+_WORN_ALIKE = 0.85  # the length of the mean of the recordings' upright directions
 _REACH = 2  # the nearest window that shares no sample with this one
 
 
@@ -38,6 +42,9 @@ class Scale(NamedTuple):
             rows = rows[sample(len(rows), _MEASURED)]
             change = np.abs(windows.features[rows + _REACH] - windows.features[rows]) / deviation
             weight /= np.sqrt(np.maximum(np.median(change, axis=0), _LEAST_NOISE))
+        weight[[UPRIGHT in name for name in windows.names]] = 0
+        if not is_worn_alike(windows.names, mean):
+            weight[[OWN_AXIS in name for name in windows.names]] *= _MIXED_AXES
         weight /= np.linalg.norm(weight)  # for a total variance near one
         return cls(*(part.astype(np.float32) for part in (mean, deviation, weight)))
 
@@ -47,6 +54,12 @@ class Scale(NamedTuple):
         np.clip(scores, -_FURTHEST, _FURTHEST, out=scores)
         scores *= self.weight
         return scores
+
+
+def is_worn_alike(names: Sequence[str], means: np.ndarray) -> bool:
+    """Whether the sensors' own axes mean the same throughout, as far as the features show."""
+    uprights = means[[UPRIGHT in name for name in names]].reshape(-1, 3)
+    return bool((np.linalg.norm(uprights, axis=1) > _WORN_ALIKE).all())
 
 
 def map_features(windows: WindowTable, scale: Scale, lasting: bool) -> np.ndarray:

@@ -16,7 +16,11 @@ from workbench.plugin import (
     WorkbenchError,
     import_lock,
 )
+from workbench_plugins.shared.familiarity import Oddity, doubted, impression, strangeness
+from workbench_plugins.shared.familiarity.comparing import LACKING
 from workbench_plugins.shared.windows import to_suggestions, windows_of
+from workbench_plugins.shared.windows.cutting import no_windows_hint
+from workbench_plugins.vil.feature_scale import is_worn_alike
 from workbench_plugins.vil.settings import VilSettings
 from workbench_plugins.vil.window_classes import class_indices
 
@@ -46,7 +50,11 @@ class Vil(VilSettings, Suggester):
         with import_lock:
             from workbench_plugins.vil.prediction import train
 
-        return train(self, data, job)
+        model = train(self, data, job)
+        arrays, info = {**model.arrays, **impression(data, self.channels)}, dict(model.info)
+        if misfit := self.fitted_to(data).misfit(data):
+            info["summary"] += f". {misfit.sentence} Try window_s={misfit.better_s:g}."
+        return Model(arrays, info)
 
     def suggest(self, data: RecordingData, model: Model | None, job: Job) -> list[Suggestion]:
         with import_lock:
@@ -61,15 +69,26 @@ class Vil(VilSettings, Suggester):
         named = class_indices(windows, data.labels.get(self.tier, ()), classes)
         prediction = predict(model, windows, named, job.part(1, 3))
         if prediction is None:
+            other = "It lacks most of the channels that the model learned from."
+            job.note(other if len(windows) else no_windows_hint(settings))
             return []
-        smoothed_already = settings.learner == "features" and settings.lasting
-        return to_suggestions(
+        suggestions = to_suggestions(
             data,
             windows,
             prediction.probabilities,
             classes,
             self.tier,
             settings=settings,
-            smooth=not smoothed_already and settings.preset != "cycles",
+            smooth=not settings.smooths and settings.preset not in ("cycles", "movements"),
             job=job.part(2, 3),
         )
+        oddities = strangeness(data, model.arrays)
+        if not is_worn_alike(model.info["features"], model.arrays["mean"]):  # so it hardly minds
+            oddities = [oddity for oddity in oddities if not oddity.is_mounting]
+        lacking = _sensors_in(model.info["features"]) - _sensors_in(windows.names)
+        oddities += [Oddity(sensor, LACKING) for sensor in sorted(lacking)]
+        return doubted(suggestions, oddities, job)
+
+
+def _sensors_in(features: Sequence[str]) -> set[str]:
+    return {name.rpartition(": ")[0] for name in features if ": " in name}

@@ -16,6 +16,7 @@ from workbench_plugins.vil.settings import VilSettings
 from workbench_plugins.vil.window_classes import UNNAMED, class_names, study_classes
 
 _SMOOTHED_SHARE = 0.6  # smoothing alone is sure of nearly everything
+_STAY_IN_ACTIVITY, _STAY_IN_MOVEMENT = 0.95, 0.7  # from one window to the next
 _LEAST_SHARED = 0.5  # of a model's features, for it to speak about a recording
 
 
@@ -55,11 +56,12 @@ def fit(
         arrays = map_svm.fit(*lesson, settings.map, settings.seed, job)
     else:
         arrays = learner.fit(*lesson, job)
+    what = "strides" if settings.preset == "cycles" else f"windows of {settings.length_s:g} s"
     info = {
         "classes": classes,
         "features": list(windows.names),
         "settings": {**settings.window_parameters(), "learner": settings.learner},
-        "summary": f"{len(classes)} classes from {(named >= 0).sum():,} labelled windows",
+        "summary": f"{len(classes)} classes from {(named >= 0).sum():,} labelled {what}",
     }
     return Model(arrays, info)
 
@@ -84,9 +86,10 @@ def predict(model: Model, windows: WindowTable, named: np.ndarray, job: Job) -> 
     if settings.learner == "published":
         return unsmoothed(map_svm.chances(model.arrays, windows, settings.lasting, job), named)
     alone = learner.chances(model.arrays, windows, job)
-    if not settings.lasting:
+    if not settings.smooths:
         return unsmoothed(alone, named)
-    smoothed = sticky_posteriors(learner.leaning_on(named, alone), windows.follows)
+    stay = _STAY_IN_ACTIVITY if settings.lasting else _STAY_IN_MOVEMENT
+    smoothed = sticky_posteriors(learner.leaning_on(named, alone), windows.follows, stay)
     blend = _SMOOTHED_SHARE * smoothed + (1 - _SMOOTHED_SHARE) * alone
     return Prediction(_keeping(named, blend), alone)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from workbench.plugin import Job, RecordingData, WorkbenchError
 from workbench_plugins.shared.windows import WindowTable, study_windows, windows_of
 from workbench_plugins.shared.windows.sensors import sensors_of
 from workbench_plugins.vil.feature_scale import Scale, map_features, steadiness
+from workbench_plugins.vil.islands import islands_of
 from workbench_plugins.vil.neighbours import sample
 from workbench_plugins.vil.settings import VilSettings
 
@@ -60,6 +61,14 @@ class Study:
     @cached_property
     def names(self) -> list[str]:
         return [data.name for data in self.datas]
+
+    @cached_property
+    def islands(self) -> list[np.ndarray]:
+        return islands_of(self.features, Job())
+
+    def with_its_windows(self, settings: VilSettings) -> VilSettings:
+        """These settings, with what they leave open as it was chosen for this study."""
+        return replace(settings, preset=self.settings.preset, window_s=self.settings.window_s)
 
     def map_key(self, method: str, seed: int) -> str:
         """Changes with anything that the map depends on."""

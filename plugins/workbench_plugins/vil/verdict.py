@@ -80,7 +80,7 @@ def _from_features(
     job: Job,
 ) -> Prediction:
     """By the very steps of `workbench train` and `workbench suggest`."""
-    settings, names = replace(settings, preset=study.settings.preset), [d.name for d in labelled]
+    settings, names = study.with_its_windows(settings), [data.name for data in labelled]
     if study.uniform and set(names) <= set(study.names):  # then their windows are at hand
         theirs = np.isin(study.names, names)[study.windows.recording]
         model = fit(settings, study.windows.take(theirs), named[theirs], classes, job.silent())

@@ -23,7 +23,9 @@ MAKERS = {
     "foot-imu-walks": "Voisard and colleagues, 2023",
     "mocap-walk": "MaD Lab Erlangen",
     "insole-walks": "Moticon ReGo AG",
+    "insole-corridor": "Hausdorff and colleagues, PhysioNet; model-labelled by a rule",
     "daily-activities": "Reyes-Ortiz and colleagues, 2015",
+    "up-and-go": "Matey-Sanz and colleagues, 2023",
     "gestures": "Jirak, Tietz, Ali and Wermter, 2020",
     "sounds": "Piczak, 2015",
 }

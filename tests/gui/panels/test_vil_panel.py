@@ -139,9 +139,21 @@ def test_selecting_on_the_map(mapper):
     pointed = state.pointer
     user.press("N")
     assert np.flatnonzero(state.selection).tolist() == pointed.tolist()
-    user.push(panel.controls.next)
+    for ask in (lambda: user.press("N"), lambda: user.push(panel.controls.next)):
+        pointed = state.pointer
+        ask()
+        mapper.settle()
+        assert state.selection.any() and not state.selection[pointed].any()
+        assert panel.controls.name.currentText() == ""
+    panel.map.setFocus()
+    for first_key, rest in (("R", "unning"), ("Tab", "nodding")):
+        user.press("N")
+        mapper.settle()
+        user.press(first_key)
+        mapper.name(rest)
+    assert {label for *_, label in user.labels("activity")} == {"running", "nodding"}
+    user.press("Ctrl+Z", "Ctrl+Z")
     mapper.settle()
-    assert state.selection.any() and not state.selection[pointed].any()
 
     drag(panel.map, panel.map.places(mapper.rows("lie")[:1]))
     (row,) = np.flatnonzero(state.selection)
@@ -237,3 +249,25 @@ def test_windows_that_are_too_long_get_a_hint(mapper):
     mapper.user.confirm(dialog)
     mapper.settle()
     assert "at least 10 windows" in mapper.state.problem and not mapper.user.warning
+
+
+def test_short_labels_get_an_offer_and_change_nothing_by_themselves(mapper, project, open_window):
+    for start_s, name in ((5, "nod"), (35, "step")):
+        project.draw("bouts", "activity", start_s, start_s + 1.2, name)
+    mapper.user.wait(lambda: "about 1.2 s, shorter than the windows" in mapper.words)
+    mapper = Mapper(open_window(mapper.user.session.workspace.path))
+    assert "windows of 2.5 s" in mapper.words
+    assert mapper.panel.status.refit.text() == "Use 0.6 s windows"
+    mapper.user.push(mapper.panel.status.refit)
+    mapper.settle()
+    assert "windows of 0.6 s" in mapper.words and not mapper.panel.status.refit.isVisible()
+
+
+def test_odd_labels_on_the_tier_in_use_offer_the_name_that_fits(open_window, workspace, project):
+    project.name_spans("posture", "still", {"bouts": [(2, 28), (99.4, 100.6)]})
+    project.name_spans("posture", "walk", {"bouts": [(33, 58)]})
+    mapper = Mapper(open_window(workspace.path))
+    mapper.user.push(mapper.panel.controls.check)
+    assert mapper.panel.controls.name.currentText() == "walk"
+    mapper.name("")
+    assert [label for *_, label in mapper.user.labels("posture")] == ["still", "walk", "walk"]

@@ -10,6 +10,7 @@ from workbench.plugin import Job, Label, WorkbenchError
 from workbench_plugins.vil import Vil
 from workbench_plugins.vil.advice import next_group
 from workbench_plugins.vil.days import days_of
+from workbench_plugins.vil.islands import islands_of
 from workbench_plugins.vil.loudness import BINS, bin_shares
 from workbench_plugins.vil.maps import make_map
 from workbench_plugins.vil.posture import tilts, upright
@@ -50,7 +51,8 @@ def test_the_timeline_gets_what_the_panel_shows(learner):
 def test_a_recording_with_other_sensors_is_left_alone():
     ours, other = made_up(labels=FIRST_BOUTS), made_up("gyro", kind="angular_rate")
     assert alike([ours, other], ours, "") == [ours]
-    assert Vil().suggest(other, Vil().train([ours], None, Job()), Job()) == []
+    assert Vil().suggest(other, Vil().train([ours], None, Job()), job := Job()) == []
+    assert "lacks most of the channels" in job.notes[0]
 
 
 def test_posture_is_measured_against_each_recordings_own_upright():
@@ -92,6 +94,19 @@ def test_the_pointer_visits_each_island_before_it_returns_to_one():
     assert not len(next_group(points, np.zeros(800, bool), np.ones(800), np.zeros(800)))
 
 
+def test_the_pointer_soon_visits_a_small_group_that_the_map_puts_beside_a_large_one():
+    random = np.random.default_rng(0)
+    kind = np.repeat([0, 1, 2, 3], [1000, 1000, 1000, 12])
+    features = 12 * np.eye(10)[kind] + random.normal(size=(len(kind), 10))
+    points = np.array([[0, 0], [20, 0], [0, 20], [3, 0]])[kind] + features[:, 8:]
+    assert islands_of(features[kind < 3], Job()) == []
+    islands, open_, groups = islands_of(features, Job()), np.ones(len(kind), bool), []
+    for _ in range(5):
+        groups.append(next_group(points, open_, np.ones(len(kind)), kind * 0, None, islands))
+        open_[groups[-1]] = False
+    assert any(set(kind[group]) == {3} and len(group) >= 6 for group in groups)
+
+
 def test_a_selection_becomes_spans_that_never_bridge_recordings():
     study = Study.of([made_up("a"), made_up("b")], Vil(), Job())
     chosen = np.ones(len(study.windows), bool)
@@ -104,14 +119,14 @@ def test_a_selection_becomes_spans_that_never_bridge_recordings():
 def test_what_is_missing_is_said_plainly():
     data = made_up()
     with pytest.raises(WorkbenchError, match="at least 10 windows"):
-        Study.of([data.between(0, 6)], Vil(), Job())
+        Study.of([data.between(0, 6)], Vil(preset="activities"), Job())
     flat = replace(data.signals[0], values=np.ones_like(data.signals[0].values))
     with pytest.raises(WorkbenchError, match="constant"):
         Study.of([replace(data, signals=(flat,))], Vil(), Job())
     with pytest.raises(WorkbenchError, match="no model yet"):
         Vil().suggest(data, None, Job())
     too_brief = strokes((5, 15, "still"), (40, 40.1, "walk"))
-    _, verdict = verdict_on([made_up(labels=too_brief)], Vil(map="pca"))
+    _, verdict = verdict_on([made_up(labels=too_brief)], Vil("activities", map="pca"))
     assert "Only 'still'" in verdict.hint and UNNAMED in verdict.predicted
 
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 import numpy as np
 
 from workbench.plugin import FEET, Job, RecordingData, WorkbenchError, phase_tier
-from workbench.signals.window_statistics import RATE_HZ
+from workbench.signals.window_statistics import RATE_HZ, Features
 from workbench_plugins.shared.windows import placing
 from workbench_plugins.shared.windows.features import sensor_features
-from workbench_plugins.shared.windows.sensors import sensors_of
+from workbench_plugins.shared.windows.movements import Movements
+from workbench_plugins.shared.windows.sensors import Sensor, sensors_of
 from workbench_plugins.shared.windows.settings import WindowSettings
 from workbench_plugins.shared.windows.table import WindowTable
 
@@ -111,6 +112,9 @@ def _computed(
         return np.empty((0, 5)), np.empty((0, 0), np.float32), np.empty(0, str)
     count = round(settings.length_s * RATE_HZ) if cycles is None else _CYCLE_SAMPLES
     names, features = list[str](), np.empty((0, 0), np.float32)
+    describe: Callable[[Sensor, np.ndarray], Features] = partial(sensor_features, settings=settings)
+    if settings.preset == "movements":
+        describe = Movements(sensors).features
     _, firsts = np.unique(spans[:, 0] // _CHUNK_S, return_index=True)
     for first, stop in zip(firsts, [*firsts[1:], len(spans)], strict=True):
         chunk, columns = spans[first:stop], dict[str, np.ndarray]()
@@ -118,7 +122,7 @@ def _computed(
         for sensor in sensors:
             job.progress(first / len(spans))
             with np.errstate(over="ignore", invalid="ignore"):  # absurd values count as gaps
-                columns |= sensor_features(sensor, times, settings)
+                columns |= describe(sensor, times)
         if not names:
             names, features = list(columns), np.empty((len(spans), len(columns)), np.float32)
         features[first:stop] = np.column_stack(list(columns.values()))

@@ -8,6 +8,7 @@ from typing import Any
 from workbench.plugin import FEET, parameter
 
 _LENGTHS_S = {"activities": 2.5, "routines": 60.0, "published": 60.0, "cycles": 1.0}
+_MOVEMENTS_S = 0.6  # a preset that a plugin may add
 _SHORTEST_S = 0.2
 
 
@@ -44,7 +45,7 @@ class WindowSettings:
         """For cycles, a typical length."""
         if self.window_s and self.preset != "cycles":
             return max(self.window_s, _SHORTEST_S)
-        return _LENGTHS_S[self.preset]
+        return _MOVEMENTS_S if self.preset == "movements" else _LENGTHS_S[self.preset]
 
     @property
     def step_s(self) -> float:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QCompleter, QHBoxLayout, QToolButton, QWidget
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication, QComboBox, QCompleter, QHBoxLayout, QToolButton, QWidget
 
 from workbench_plugins.vil.maps import METHODS
 from workbench_plugins.vil.panel.colouring import MODES, Colouring
@@ -42,8 +43,9 @@ class Controls(QWidget):
         )
         self.check = self._button(
             "",
-            "Select the labelled windows that look like another class. They are marked ×",
-            lambda: state.pick(state.verdict.suspects),
+            "Select labelled windows that look like another class, and offer its name. "
+            "They are marked ×. Click again for the next class",
+            state.pick_suspects,
         )
         self.send = self._button(
             "Send to timeline", "Turn the prediction into suggestions", state.send_to_timeline
@@ -64,6 +66,7 @@ class Controls(QWidget):
         colouring.changed.connect(self._show_mode)
         state.judged.connect(self._list_names)
         state.name_wanted.connect(self._ask_for_name)
+        state.name_offered.connect(self._offer_name)
         for signal in (state.loaded, state.judged, state.selected, state.pointed):
             signal.connect(self._enable)
         self._list_colours()
@@ -96,8 +99,18 @@ class Controls(QWidget):
         if not self._state.selection.any():
             self.named.emit()
 
-    def _ask_for_name(self, likely: str) -> None:
+    def take_key(self, event: QKeyEvent) -> None:
+        """One that was pressed on the map, and starts or confirms a name."""
+        if not self.name.hasFocus():
+            self._ask_for_name(self.name.currentText())
+        if event.key() != Qt.Key.Key_Tab:
+            QApplication.sendEvent(self.name, event)
+
+    def _offer_name(self, likely: str) -> None:
         self.name.setEditText(likely)
+
+    def _ask_for_name(self, likely: str) -> None:
+        self._offer_name(likely)
         self.name.setFocus()
         self._field.selectAll()
 

@@ -51,7 +51,7 @@ class Options(QDialog):
             editor.setToolTip(f"<p>{specs[name].help}</p>")
             form.addRow(specs[name].title, editor)
         self.editors["channels"].setPlaceholderText("all")
-        self.editors["window_s"].setSpecialValueText("as the preset")
+        self.editors["window_s"].setSpecialValueText("automatic")
         preset = self.editors["preset"]
         preset.currentTextChanged.connect(
             lambda name: form.setRowVisible(self.editors["foot"], name == "cycles")

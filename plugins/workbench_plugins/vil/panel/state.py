@@ -17,18 +17,21 @@ from workbench.plugin import (
     PanelHost,
     RecordingData,
     WorkbenchError,
+    activity_tier,
     phase_tier,
 )
 from workbench_plugins.shared.markov import sticky_posteriors
 from workbench_plugins.vil.advice import next_group
 from workbench_plugins.vil.panel.map_layout import PLUGIN, MapLayout
-from workbench_plugins.vil.settings import VilSettings
+from workbench_plugins.vil.panel.window_choice import chosen_windows, keep_length
+from workbench_plugins.vil.settings import Misfit, VilSettings
 from workbench_plugins.vil.study import Study, alike
 from workbench_plugins.vil.verdict import MapVerdict, judge
 from workbench_plugins.vil.window_classes import UNNAMED
 
 How = Literal["replace", "add", "subtract"]
 _NONE = np.empty(0, int)
+_GAIT_TIERS = {tier(side) for side in FEET for tier in (activity_tier, phase_tier)}
 
 
 class State(QObject):
@@ -37,6 +40,7 @@ class State(QObject):
     pointed = Signal()
     selected = Signal()
     name_wanted = Signal(str)  # the user has selected in the panel; with a likely name, if any
+    name_offered = Signal(str)  # the same, but the keyboard stays on the map
     hinted = Signal(str)
 
     def __init__(self, host: PanelHost, parent: QObject) -> None:
@@ -47,11 +51,13 @@ class State(QObject):
         self.study: Study | None = None
         self.problem = ""  # why there is no study
         self.verdict = MapVerdict.unpredicted([], _NONE)
+        self.misfit: Misfit | None = None  # between the windows and the labels
         self.selection = np.zeros(0, bool)
+        self.keys_on_map = False  # since N made the selection, and may be pressed again
         self.pointer = _NONE  # the rows where a stroke would help most
         self._passed_over = np.zeros(0, bool)
         self._datas: dict[str, RecordingData] = {}  # of the whole project, as they were loaded
-        self._next_wanted = False
+        self._next_wanted = self._asked_by_key = False
         self._scope: list[str] = []
         self._judged: object = None  # the labels that the verdict is about
         self._loader, self._judge = host.background(self._give_up), host.background()
@@ -70,6 +76,7 @@ class State(QObject):
         was = self.settings
         same = (whole_study, settings.window_parameters())
         same_windows = same == (self.whole_study, was.window_parameters())
+        same_windows &= settings.tier == was.tier or not settings.is_open
         self.settings, self.whole_study = settings, whole_study
         with suppress(WorkbenchError):
             info = {"settings": asdict(settings), "whole_study": whole_study}
@@ -92,8 +99,20 @@ class State(QObject):
         if self.whole_study:
             datas = alike(list(self._datas.values()), datas[0], settings.channels)
         self._scope = [data.name for data in datas]
-        self._loader.start(lambda job: Study.of(datas, settings, job), self._take)
+        fitted = chosen_windows(project, settings, datas)
+        self._loader.start(lambda job: Study.of(datas, fitted, job), self._take)
         self.loaded.emit()
+
+    def use_fitting_windows(self) -> None:
+        if not (self.study and self.misfit):
+            return
+        settings, length_s = self.settings, self.misfit.better_s
+        if settings.is_open:
+            keep_length(self.host.project, settings, self.study.datas, length_s)
+            self.load()
+        else:
+            preset = "published" if settings.preset == "published" else "auto"
+            self.configure(replace(settings, preset=preset, window_s=length_s), self.whole_study)
 
     def follow_project(self) -> None:
         """After any edit, undo or change of recording."""
@@ -115,7 +134,14 @@ class State(QObject):
             for name, data in self._datas.items()
             if tracks[name]
         ]
-        self._judge.start(lambda job: judge(study, settings, labelled, points, job), self._believe)
+        now = {data.name: data for data in labelled}
+        mapped = [now.get(data.name) or replace(data, labels={}) for data in study.datas]
+
+        def work(job: Job) -> tuple[MapVerdict, Misfit | None]:
+            misfit = study.with_its_windows(settings).misfit(mapped)
+            return judge(study, settings, labelled, points, job), misfit
+
+        self._judge.start(work, lambda found: self._believe(*found))
 
     def draw_map(self) -> None:
         if self.study:
@@ -128,12 +154,28 @@ class State(QObject):
         else:
             self.layout.stop()
 
-    def select(self, rows: np.ndarray, how: How = "replace", highlight: bool = True) -> None:
+    def select(
+        self,
+        rows: np.ndarray,
+        how: How = "replace",
+        highlight: bool = True,
+        keys_on_map: bool = False,
+    ) -> None:
         selection = np.zeros_like(self.selection) if how == "replace" else self.selection.copy()
         selection[rows] = how != "subtract"
-        self.selection, self._next_wanted = selection, False
+        self.selection, self._next_wanted, self.keys_on_map = selection, False, keys_on_map
         self.host.highlight(self.study.spans(selection) if self.study and highlight else {})
         self.selected.emit()
+
+    def pick_suspects(self) -> None:
+        """The odd labels that look like one class, so that one name can put them right."""
+        suspects, chances = self.verdict.suspects, self.verdict.chances
+        if chances is not None and len(suspects):
+            looks = chances[suspects].argmax(axis=1)
+            classes = np.unique(looks)
+            shown = looks[self.selection[suspects]]  # asked again, it goes on to the next class
+            later = classes[classes > shown.max()] if len(shown) else classes
+            self.pick(suspects[looks == (later if len(later) else classes)[0]])
 
     def pick(self, rows: np.ndarray, how: How = "replace", name: str = "") -> None:
         """Select, and offer to name it."""
@@ -141,8 +183,9 @@ class State(QObject):
         if self.selection.any():
             self.name_wanted.emit(name or self.likely_name())
 
-    def pick_next(self) -> None:
+    def pick_next(self, by_key: bool = False) -> None:
         """Select where the panel points. Asked again, it passes over that group."""
+        self._asked_by_key = by_key
         if self._judge.busy or self._advisor.busy:  # the last stroke is still being learned from
             self._next_wanted = True
         elif len(self.pointer) and self.selection[self.pointer].all():
@@ -150,10 +193,14 @@ class State(QObject):
             self._next_wanted = True
             self._point()
         elif len(self.pointer):
-            self.pick(self.pointer)
+            self._pick_pointer()
 
     def likely_name(self) -> str:
-        votes = self.verdict.predicted[self.selection]
+        """Where a label looks wrong, it is the class that the window looks like."""
+        verdict, votes = self.verdict, self.verdict.predicted.copy()
+        if verdict.chances is not None:
+            votes[verdict.suspects] = verdict.chances[verdict.suspects].argmax(axis=1)
+        votes = votes[self.selection]
         votes = votes[votes >= 0] if self.verdict.chances is not None else _NONE
         return self.verdict.classes[np.bincount(votes).argmax()] if len(votes) else ""
 
@@ -169,7 +216,7 @@ class State(QObject):
 
     def send_to_timeline(self) -> None:
         if self.study:
-            settings = replace(self.settings, preset=self.study.settings.preset)
+            settings = self.study.with_its_windows(self.settings)
             self.host.run(PLUGIN, asdict(settings), self.study.names, True)
 
     def diary(self, recording: str) -> list[Label]:
@@ -179,6 +226,13 @@ class State(QObject):
         return [
             i for tier, track in tiers if "diary" in tier.lower() and tier != ours for i in track
         ]
+
+    def _pick_pointer(self) -> None:
+        if not self._asked_by_key:
+            self.pick(self.pointer)
+            return
+        self.select(self.pointer, keys_on_map=True)
+        self.name_offered.emit(self.likely_name())
 
     def _outdated(self) -> bool:
         """Only the open recording's signals are compared, since that is where they are edited."""
@@ -197,7 +251,16 @@ class State(QObject):
         kept = self.host.project.kept(PLUGIN, "options")
         info, known = kept.info if kept else {}, {field.name for field in fields(VilSettings)}
         values = {name: value for name, value in info.get("settings", {}).items() if name in known}
-        return VilSettings(**values), info.get("whole_study", True)
+        return VilSettings(**{"tier": self._first_tier(), **values}), info.get("whole_study", True)
+
+    def _first_tier(self) -> str:
+        """The tier in use, if that is one that windows can be named on."""
+        project, recording, usual = self.host.project, self.host.recording, VilSettings().tier
+        tier = project.tier_in_use(recording) if recording else None
+        if tier is None or "diary" in tier.lower() or tier in _GAIT_TIERS:
+            return usual
+        found = project.data(recording).scheme.find(tier)
+        return usual if found and found.points else str(tier)
 
     def _give_up(self, problem: str) -> None:
         self._loader.cancel()
@@ -210,7 +273,7 @@ class State(QObject):
 
     def _reset(self, study: Study | None) -> None:
         count = len(study.windows) if study else 0
-        self.study, self.pointer, self._judged = study, _NONE, None
+        self.study, self.pointer, self._judged, self.misfit = study, _NONE, None, None
         self.verdict = MapVerdict.unpredicted([], np.full(count, UNNAMED))
         self.selection, self._passed_over = np.zeros((2, count), bool)
         self.host.highlight({})
@@ -221,8 +284,8 @@ class State(QObject):
         self.draw_map()
         self.follow_labels()
 
-    def _believe(self, verdict: MapVerdict) -> None:
-        self.verdict = verdict
+    def _believe(self, verdict: MapVerdict, misfit: Misfit | None) -> None:
+        self.verdict, self.misfit = verdict, misfit
         self.judged.emit()
         self._point()
 
@@ -247,13 +310,13 @@ class State(QObject):
         points, verdict = self.layout.points, self.verdict
 
         def advise(job: Job) -> np.ndarray:
-            recordings = study.windows.recording
-            return next_group(points, open_, study.steadiness, recordings, verdict.doubts())
+            known = study.steadiness, study.windows.recording, verdict.doubts(), study.islands
+            return next_group(points, open_, *known)
 
         def show(rows: np.ndarray) -> None:
             self.pointer = rows
             self.pointed.emit()
             if self._next_wanted and not self._judge.busy:
-                self.pick(rows)
+                self._pick_pointer()
 
         self._advisor.start(advise, show)

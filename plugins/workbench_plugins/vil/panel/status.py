@@ -23,11 +23,16 @@ class Status(QWidget):
         self._bar.setTextVisible(False)
         self.button.setText("Stop")
         self.button.clicked.connect(self._stop_or_start)
+        self.refit = QToolButton()
+        self.refit.setToolTip("Make the map anew with windows that fit the labels, which all stay")
+        self.refit.clicked.connect(self._refit)
         self.setFixedHeight(self.button.sizeHint().height())
         row = QHBoxLayout(self)
         row.setContentsMargins(2, 0, 0, 0)
         row.addWidget(self.words, stretch=1)
+        row.addWidget(self.refit)
         row.addWidget(self._bar)
+        self.refit.hide()
         row.addWidget(self.button)
         changes = state.loaded, state.judged, state.selected, state.pointed, state.layout.moved
         for signal in changes:
@@ -45,8 +50,15 @@ class Status(QWidget):
             else:
                 state.load()
 
+    def _refit(self) -> None:
+        with self._state.host.guarded():
+            self._state.use_fitting_windows()
+
     def _describe(self) -> None:
         state = self._state
+        self.refit.setVisible(bool(state.misfit) and not state.selection.any())
+        if state.misfit:
+            self.refit.setText(f"Use {state.misfit.better_s:g} s windows")
         busy = state.loading or state.layout.busy
         if not state.layout.busy:
             self._bar.reset()
@@ -66,10 +78,10 @@ class Status(QWidget):
         where = np.unique(windows.recording[chosen])
         place = study.names[where[0]] if len(where) == 1 else f"{len(where)} recordings"
         count = "1 window" if chosen.sum() == 1 else f"{chosen.sum():,} windows"
-        return (
-            f"{count}, {duration(seconds)} in {place}. Type a name and press Enter. "
-            "Shift adds, Ctrl subtracts, Esc clears."
-        )
+        keys = "Shift adds, Ctrl subtracts, Esc clears."
+        if self._state.keys_on_map:
+            keys = "N passes over it, so press Tab before a name that starts with n."
+        return f"{count}, {duration(seconds)} in {place}. Type a name and press Enter. {keys}"
 
     def _overview(self, study: Study) -> str:
         state, verdict, count = self._state, self._state.verdict, len(study.windows)
@@ -82,8 +94,11 @@ class Status(QWidget):
         if state.layout.busy:
             beyond = method.limit and count > method.limit
             return text + (method.size_limit if beyond else "The map is settling.")
+        if state.misfit:
+            return text + state.misfit.sentence
         if verdict.chances is None:
+            start = f"Draw a loop around a group of points, to name it on '{state.settings.tier}'."
             untouched = not verdict.classes
-            return text + ("Draw a loop around a group of points." if untouched else verdict.hint)
+            return text + (start if untouched else verdict.hint)
         named = (verdict.named >= 0).mean()
         return text + f"{named:.0%} labelled on '{state.settings.tier}', the rest predicted."

@@ -71,8 +71,17 @@ class MapPanel(QWidget):
                 state.select(np.empty(0, int))
                 self.map.setFocus()
             return True
-        if pressed and watched is self.map and event.key() == Qt.Key.Key_N:
-            state.pick_next()
+        if watched is not self.map or event.type() == QEvent.Type.KeyRelease:
+            return False
+        if event.key() == Qt.Key.Key_N and event.modifiers() == Qt.KeyboardModifier.NoModifier:
+            event.accept()
+            if pressed:
+                state.pick_next(by_key=True)
+            return True
+        if state.selection.any() and _is_for_a_name(event):
+            event.accept()  # or it might be one of the window's shortcuts
+            if pressed:
+                self.controls.take_key(event)
             return True
         return False
 
@@ -144,3 +153,11 @@ class MapPanel(QWidget):
             self.colouring.set_mode("cluster")
         elif self.colouring.mode == "cluster":
             self.colouring.set_mode(MODES[0])
+
+
+def _is_for_a_name(event: QKeyEvent) -> bool:
+    """Enter, Tab or a character. Space still plays."""
+    commanding = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.MetaModifier
+    is_character = bool(event.text().strip()) and event.text().isprintable()
+    is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab)
+    return (is_character or is_enter) and not event.modifiers() & commanding
