@@ -45,11 +45,14 @@ def name(request):
 @pytest.fixture(scope="module")
 def data(name, walking):
     """Something that the plugin is meant for."""
-    if name == "gestures":
+    if name in ("gestures", "similar"):
         made = simulate_gestures()
         for signal in made.signals:
             signal.times.flags.writeable = signal.values.flags.writeable = False
-        return RecordingData(made.name, made.signals, by_tier(made.given))
+        given = made.given
+        if name == "similar":  # one example of each gesture
+            given = [label._replace(tier="activity") for label in given[:4]]
+        return RecordingData(made.name, made.signals, by_tier(given))
     if name == "sounds":
         home = simulate_sounds()
         home.sound.samples.flags.writeable = False

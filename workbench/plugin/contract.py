@@ -29,6 +29,7 @@ class Suggester(ABC):
     second_opinion: ClassVar[str | None] = None
     partial: ClassVar[bool] = False  # if so, older runs still show where it suggests nothing
     completes: ClassVar[bool] = False  # if so, it is meant for partly labelled recordings too
+    from_examples: ClassVar[bool] = False  # if so, a recording with labels still wants its run
     panel_title: ClassVar[str] = ""
     panel_key: ClassVar[str] = ""  # a shortcut, such as "Ctrl+M"
 

@@ -87,6 +87,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("run", "Suggest labels", "Ctrl+R", lambda w: w.suggest.run(), "auto-fix", "Suggest"),
         Action("retrain", "Retrain, and suggest for the next batch", "Ctrl+T", lambda w: w.suggest.retrain(), "brain", "Retrain"),
         Action("refresh", "Retrain, and refresh the rest of this recording", "Ctrl+Shift+T", lambda w: w.suggest.refresh_rest()),
+        Action("similar", "Find more like this", "Ctrl+Shift+F", lambda w: w.similar_bar.start()),
         Action("models", "Models…", "", lambda w: w.show_dialog(ModelsDialog)),
         Action("parameters", "Plugin and parameters", "Ctrl+P", lambda w: w.show_parameters()),
         None,

@@ -13,6 +13,7 @@ from workbench.gui.app.file_commands import FileCommands
 from workbench.gui.bars.align_bar import AlignBar
 from workbench.gui.bars.compare_bar import CompareBar
 from workbench.gui.bars.hint_bar import HintBar
+from workbench.gui.bars.similar_bar import SimilarBar
 from workbench.gui.bars.toolbar import Toolbar
 from workbench.gui.bars.trouble_bar import TroubleBar
 from workbench.gui.commands.editing import Editor
@@ -41,6 +42,7 @@ class WindowParts(QMainWindow):
     upkeep: TroubleBar
     align_bar: AlignBar
     compare_bar: CompareBar
+    similar_bar: SimilarBar
     suggest: SuggestPanel
     labels: LabelsPanel
     toolbar: Toolbar
@@ -56,6 +58,8 @@ class WindowParts(QMainWindow):
             self.suggest.preview.setChecked(False)
             self.session.set_aligning(None)
             self.compare_bar.stop()
+        if not self.timeline.gesture:
+            self.similar_bar.stop()
         self.timeline.cancel_gesture()
         self.session.select(None)
         self.hints.dismiss()

@@ -15,6 +15,7 @@ from workbench.gui.app.typing_guard import TypingGuard
 from workbench.gui.bars.align_bar import AlignBar
 from workbench.gui.bars.compare_bar import CompareBar
 from workbench.gui.bars.hint_bar import HintBar
+from workbench.gui.bars.similar_bar import SimilarBar
 from workbench.gui.bars.status_bar import StatusBar
 from workbench.gui.bars.toolbar import Toolbar
 from workbench.gui.bars.trouble_bar import TroubleBar
@@ -131,12 +132,14 @@ class MainWindow(WindowParts):
         self.hints, self.align_bar = HintBar(self.session), AlignBar(self.session)
         self.timeline, self.overview = Timeline(self.session, self.editor), Overview(self.session)
         self.compare_bar = CompareBar(self.session, self.timeline)
+        self.similar_bar = SimilarBar(self.session, self.runner)
+        self.similar_bar.finished.connect(self.timeline.setFocus)
         self.upkeep = TroubleBar(self.session)
         self.invitation = Invitation(self.session, self.commands, over=self.timeline.viewport())
-        names = ("accept", "reject", "type_label", "delete", "split", "merge", "loop")
+        names = ("accept", "reject", "type_label", "delete", "split", "merge", "loop", "similar")
         self.timeline.context_actions = [self.commands[name] for name in names]
         centre = QWidget()
-        bars = self.upkeep, self.hints, self.align_bar, self.compare_bar
+        bars = self.upkeep, self.hints, self.align_bar, self.compare_bar, self.similar_bar
         vbox(
             *bars, Stretch(self.timeline), self.overview, on=centre, margins=NO_MARGINS
         ).setSpacing(0)

@@ -47,7 +47,7 @@ def suggestion_targets(
     recordings = select_recordings(workspace, names, subjects)
     if not recordings:
         raise WorkbenchError(f"{workspace.path} has no recordings. Import one first.")
-    if not names and not subjects:
+    if not names and not subjects and not setup.plugin.from_examples:
         recordings = _unlabelled(workspace, setup, recordings)
     unfit = [r for r in recordings if setup.lacks(workspace.streams(r.id))]
     for recording in unfit:
@@ -81,7 +81,7 @@ def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) ->
     suggestions = _cross_checked(suggestions, setup, data, job)
     job.progress(1.0)
     covered = spans.merged((tick(span[0]), tick(span[1])) if span else _ALL_TIME)
-    if setup.plugin.partial:
+    if setup.keeps_older:
         covered = spans.intersect(covered, reach(suggestions))
     claimed = tuple((start_s, end_s) for start_s, end_s in covered.tolist())
     kept, notes = inside(suggestions, covered), tuple(map(str, job.notes))
