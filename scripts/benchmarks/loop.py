@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import tempfile
+from collections import ChainMap
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
 
@@ -20,13 +22,21 @@ from workbench.project.learning.models import commit_model
 from workbench.project.learning.plugin_setup import Setup
 from workbench.project.learning.suggesting_many import SuggestingCohort
 from workbench.project.lookup import select_recordings
-from workbench.project.reports.effort import EffortInput, effort_report
+from workbench.project.reports.effort import (
+    SPREAD_COLUMNS,
+    EffortInput,
+    EffortReport,
+    effort_report,
+    spread_cells,
+)
+from workbench.project.reports.model_effort import FixedBatch, effort_of_models
 from workbench.project.workspace import Workspace
 
 PEOPLE_PER_BATCH = 2
+COLUMNS = ("Effort", "F1", "Miss rate", "False disc.", *SPREAD_COLUMNS)
 
 
-def replay(workspace: Workspace, table: Path, emissions: str) -> list[Score]:
+def replay(workspace: Workspace, table: Path, emissions: str) -> tuple[EffortReport, FixedBatch]:
     """Suggest, correct, retrain. No batch holds a person whom the model has seen."""
     requests = study_requests(table)
     references = {r.recording: r.path for r in requests if is_label_table(r.path)}
@@ -41,28 +51,42 @@ def replay(workspace: Workspace, table: Path, emissions: str) -> list[Score]:
         SuggestingCohort(workspace, Setup.of(workspace, "hhmm", {}), batch, Workers()).run(Job())
         for recording in batch:
             correct_to(workspace, recording.id, read_label_table(references[recording.name]).rows)
-    report = effort_report(EffortInput.of(workspace, r) for r in select_recordings(workspace))
-    return [report.by["batch"][batch].score for batch in report.batch_titles]
+    recordings = select_recordings(workspace)
+    report = effort_report(EffortInput.of(workspace, r) for r in recordings)
+    return report, effort_of_models(workspace, recordings, Job())
 
 
-def print_row(title: str, score: Score) -> None:
+def print_row(title: str, cells: Iterable[str]) -> None:
+    print(f"{title:26}" + "".join(f"{cell:>12}" for cell in cells), flush=True)
+
+
+def print_scores(title: str, by_subject: Mapping[str, Score]) -> None:
+    score = sum(by_subject.values(), Score())
     rates = score.effort, score.f1, score.miss_rate, score.false_discovery_rate
-    print(f"  {title:22}" + "".join(f"{percent(rate):>12}" for rate in rates), flush=True)
+    print_row(f"  {title}", [*map(percent, rates), *spread_cells(by_subject)])
+
+
+def show_loop(table: Path, emissions: str) -> None:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Workspace(Path(folder), True)) as workspace,
+    ):
+        report, fixed = replay(workspace, table, emissions)
+    print_row(f"{emissions}, batch by batch", COLUMNS)
+    batches = [report.spreads[batch] for batch in report.batch_titles]
+    for index, by_subject in enumerate(batches):
+        print_scores(f"after {PEOPLE_PER_BATCH * index} people", by_subject)
+    print_scores("all trained batches", ChainMap(*batches[1:]))
+    print_row(f"{emissions}, on {fixed.title}", COLUMNS)
+    for each in fixed.models:
+        print_scores(f"model of {each.trained_on}", each.by_subject)
+    print(" ", *fixed.notes)
 
 
 def main() -> None:
     table = data_set("foot-imu-walks") / "study.csv"
     for emissions in ("network", "mixture"):
-        with (
-            tempfile.TemporaryDirectory() as folder,
-            closing(Workspace(Path(folder), True)) as workspace,
-        ):
-            scores = replay(workspace, table, emissions)
-        columns = ("effort", "F1", "miss rate", "false disc.")
-        print(f"{emissions:24}" + "".join(f"{column:>12}" for column in columns))
-        for index, score in enumerate(scores):
-            print_row(f"after {PEOPLE_PER_BATCH * index} people", score)
-        print_row("all trained batches", sum(scores[1:], Score()))
+        show_loop(table, emissions)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,13 @@ from workbench.cli.common import Names
 if TYPE_CHECKING:
     from workbench.project.reports.effort import EffortReport
 
+models_option = click.option(
+    "--models",
+    "with_models",
+    is_flag=True,
+    help="Also run every model on one batch that none was trained on, and give its effort there.",
+)
+
 
 @click.command()
 @common.on_recordings
@@ -61,14 +68,17 @@ def gait(
 @click.argument("out", metavar="[OUT]", required=False, type=common.PATH)
 @common.recordings_option
 @common.subjects_option
-def report(project: Path, out: Path | None, names: Names, subjects: Names) -> None:
+@models_option
+def report(
+    project: Path, out: Path | None, names: Names, subjects: Names, with_models: bool
+) -> None:
     """Write the study's report as one HTML page, by default report.html in the project."""
     from workbench.project.lookup import select_recordings
     from workbench.project.reports.study_report import ReportInput, write_report
 
     with common.opened(project) as workspace, common.progress("Reporting") as job:
         out = out or workspace.path / "report.html"
-        study = ReportInput(workspace, out)
+        study = ReportInput(workspace, out, with_models)
         write_report(
             study, list(map(study.part, select_recordings(workspace, names, subjects))), out, job
         )
@@ -80,6 +90,9 @@ def report(project: Path, out: Path | None, names: Names, subjects: Names) -> No
 @click.option(
     "--tolerance", type=float, metavar="S", help="For all tiers; each has its own by default."
 )
+@models_option
+@click.option("--plugin", metavar="NAME", help="Compare this plugin's models.")
+@click.option("--batch", type=int, metavar="N", help="Compare the models on this batch.")
 @common.plot_option
 @common.json_option
 def effort(
@@ -87,25 +100,42 @@ def effort(
     names: Names,
     subjects: Names,
     tolerance: float | None,
+    with_models: bool,
+    plugin: str | None,
+    batch: int | None,
     plot: Path | None,
     as_json: bool,
 ) -> None:
     """Show what the labeling has cost."""
     from workbench.project.reports.charts import effort_chart, save_chart
     from workbench.project.reports.effort import EffortInput, effort_report
+    from workbench.project.reports.model_effort import MODEL_EFFORT_COLUMNS, effort_of_models
 
+    fixed = None
     with common.chosen(project, names, subjects) as (workspace, chosen):
         report = effort_report(EffortInput.everyones(workspace, chosen), tolerance)
+        if with_models or plugin or batch is not None:
+            with common.progress("Comparing the models") as job:
+                fixed = effort_of_models(workspace, chosen, job, plugin, batch, tolerance)
     if plot:
-        save_chart(effort_chart(report), plot)
+        save_chart(effort_chart(report, fixed=fixed), plot)
     if as_json:
-        common.print_json(report.as_dict())
-    else:
-        print_effort(report, list(report.by))
+        common.print_json(report.as_dict() | ({"fixed_batch": fixed.as_dict()} if fixed else {}))
+        return
+    print_effort(report, list(report.by))
+    if fixed:
+        click.echo(f"\n{fixed.headline()}")
+        if fixed.models:
+            common.print_table(list(MODEL_EFFORT_COLUMNS), fixed.cells())
 
 
 def print_effort(report: EffortReport, breakdowns: list[str]) -> None:
-    from workbench.project.reports.effort import COST_COLUMNS, cost_cells
+    from workbench.project.reports.effort import (
+        COST_COLUMNS,
+        SPREAD_COLUMNS,
+        cost_cells,
+        spread_cells,
+    )
 
     click.echo(report.headline())
     if not report.total.all_actions:
@@ -116,6 +146,11 @@ def print_effort(report: EffortReport, breakdowns: list[str]) -> None:
         rows += [[f"  {key}", *cost_cells(cost)] for key, cost in report.by[name].items()]
     click.echo()
     common.print_table(["", *COST_COLUMNS], rows)
+    if "batch" in breakdowns and any(len(scores) > 1 for scores in report.spreads.values()):
+        click.echo("\nThe effort of each batch's subjects:")
+        batches = [batch for batch in report.by["batch"] if batch in report.spreads]
+        spreads = [[batch, *spread_cells(report.spreads[batch])] for batch in batches]
+        common.print_table(["Batch", *SPREAD_COLUMNS], spreads)
 
 
 @click.command()

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from workbench.gui.dialogs.project_dialog import ProjectDialog
 from workbench.gui.session import Session
-from workbench.gui.widgets.controls import button, text_label
+from workbench.gui.widgets.controls import button, text_label, tick_box
 from workbench.gui.widgets.layouts import vbox
 from workbench.project.reports.study_report import ReportInput, write_report
 
@@ -22,19 +22,21 @@ class ReportDialog(ProjectDialog):
         super().__init__(parent, session, "Report")
         self.path = QLineEdit(str(session.workspace.path / "report.html"))
         self.state = text_label(_CONTENTS)
+        self.models = tick_box("Compare the models on one batch, which runs each of them")
         self.write_button = button("Write it", lambda: self.attempt(self._write))
         self._open = button("Open in the browser", self._browse)
         self._open.setEnabled(False)
         self.path.returnPressed.connect(self.write_button.click)
         footer = self.footer(self.write_button, self._open)
-        vbox(self.state, self.with_browse_button(self.path), self.problem, footer, on=self)
+        path = self.with_browse_button(self.path)
+        vbox(self.state, path, self.models, self.problem, footer, on=self)
         self.busy_changed.connect(self.write_button.setDisabled)
         self.path.textChanged.connect(self._forget_written)
         self.setMinimumWidth(600)
 
     def _write(self) -> None:
         path = Path(self.path.text()).expanduser()
-        study = ReportInput(self.session.workspace, path)
+        study = ReportInput(self.session.workspace, path, self.models.isChecked())
         self._forget_written()
 
         def written(_: None) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from workbench.model.job import import_lock
 from workbench.model.scheme import PALETTE
 from workbench.project.reports.effort import EffortReport
 from workbench.project.reports.gait_summary import GaitSummary
+from workbench.project.reports.model_effort import THE_BATCH, FixedBatch
 from workbench.project.team.agreement import AgreementReport
 
 if TYPE_CHECKING:
@@ -23,12 +24,13 @@ if TYPE_CHECKING:
 
 Chart = Callable[["Figure"], None]
 BLUE, ORANGE = "#3D8FD1", "#E0822B"
+_INK = "#1D2126"
 _FILE_SIZE_INCHES = (9, 3.6)
 _STYLING = threading.Lock()  # Matplotlib has one style for all threads
 _FORMATS = (".png", ".svg", ".pdf")
 
 
-def drawn(chart: Chart, size_inches: tuple[float, float], ink: str = "#1D2126") -> Figure:
+def drawn(chart: Chart, size_inches: tuple[float, float], ink: str = _INK) -> Figure:
     with import_lock:
         from matplotlib import rc_context
         from matplotlib.figure import Figure
@@ -60,38 +62,92 @@ def say_empty(figure: Figure, text: str) -> None:
     figure.text(0.5, 0.5, text, ha="center", va="center", alpha=0.7)
 
 
-def effort_chart(report: EffortReport, breakdown: str = "batch", most: int = 30) -> Chart:
-    """Effort as stacked bars of added and deleted boundaries."""
+def effort_chart(
+    report: EffortReport, breakdown: str = "batch", most: int = 30, fixed: FixedBatch | None = None
+) -> Chart:
+    """Effort as stacked bars of added and deleted boundaries. In a batch, each subject is a dot.
+
+    The models' effort on a `fixed` batch stands beside it, on the same scale.
+    """
     scores = {k: c.score for k, c in report.by[breakdown].items() if c.score != Score()}
     if len(scores) > most:
         costliest = sorted(scores, key=lambda key: -_effort_shown(scores[key]))[:most]
         kept = list(scores)[-most:] if breakdown == "batch" else costliest
         scores = {key: scores[key] for key in kept}
+    titles, spreads = (report.batch_titles, report.spreads) if breakdown == "batch" else ({}, {})
+    bars = [
+        _Bar(
+            f"{key}\n{titles[key]}" if key in titles else key,
+            score,
+            list(spreads.get(key, {}).values()),
+            f"{unseen:,} unseen" if (unseen := report.by[breakdown][key].unseen) else "",
+        )
+        for key, score in scores.items()
+    ]
+    panels = {breakdown.capitalize(): bars} if bars else {}
+    if fixed and (tried := [each for each in fixed.models if each.by_subject][-most:]):
+        panels[f"Model, each on {fixed.title}"] = [
+            _Bar(
+                f"{each.model.number}\n{each.trained_on}",
+                each.score,
+                list(each.by_subject.values()),
+                "has seen it" * (each.has_seen == THE_BATCH),
+            )
+            for each in tried
+        ]
 
     def draw(figure: Figure) -> None:
-        if not scores:
+        if not panels:
             say_empty(figure, "Nothing has been reviewed yet.")
             return
-        axes, places = figure.subplots(), range(len(scores))
-        added = [100 * (score.miss_rate or 0) for score in scores.values()]
-        deleted = [100 * _effort_shown(s) - a for s, a in zip(scores.values(), added, strict=True)]
-        axes.bar(places, added, 0.6, color=BLUE, label="added")
-        bars = axes.bar(places, deleted, 0.6, added, color=ORANGE, hatch="//", label="deleted")
-        unseen = [report.by[breakdown][key].unseen for key in scores]
-        captions = [
-            ("all rejected" if score.effort is None else f"{score.effort:.1%}")
-            + f"\n{count:,} unseen" * bool(count)
-            for score, count in zip(scores.values(), unseen, strict=True)
-        ]
-        axes.bar_label(bars, captions, fontsize=8, padding=2)
-        titles = report.batch_titles if breakdown == "batch" else {}
-        name_ticks(axes, [f"{key}\n{titles[key]}" if key in titles else key for key in scores])
-        axes.set(ylabel="Effort (%)", xlabel=breakdown.capitalize())
-        axes.set_xlim(-0.7, max(len(scores), 5) - 0.3)
-        axes.set_ylim(0, 1.3 * max(1, *(a + d for a, d in zip(added, deleted, strict=True))))
-        figure.legend(loc="outside upper right", ncols=2)
+        row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+        tops, legend = [1.0], {}
+        for axes, (title, shown) in zip(row, panels.items(), strict=True):
+            tops += _draw_bars(axes, shown)
+            name_ticks(axes, [bar.name for bar in shown], 95 // len(panels))
+            axes.set(xlabel=title, xlim=(-0.7, max(len(shown), 5 // len(panels)) - 0.3))
+            handles, names = axes.get_legend_handles_labels()
+            legend |= dict(zip(names, handles, strict=True))
+        row[0].set(ylabel="Effort (%)", ylim=(0, 1.3 * max(tops)))
+        figure.legend(legend.values(), legend.keys(), loc="outside upper right", ncols=3)
 
     return draw
+
+
+class _Bar(NamedTuple):
+    name: str
+    score: Score
+    subjects: list[Score]
+    remark: str
+
+
+def _draw_bars(axes: Axes, bars: Sequence[_Bar]) -> list[float]:
+    """Returns how high each reaches with its subjects."""
+    places, ink = range(len(bars)), axes.title.get_color()
+    added = np.array([100 * (bar.score.miss_rate or 0) for bar in bars])
+    tops = [100 * _effort_shown(bar.score) for bar in bars]
+    axes.bar(places, added, 0.6, color=BLUE, label="added")
+    axes.bar(places, tops - added, 0.6, added, color=ORANGE, hatch="//", label="deleted")
+    for place, (_, score, subjects, remark) in enumerate(bars):
+        if len(subjects) > 1:
+            efforts = [100 * _effort_shown(subject) for subject in subjects]
+            aside = np.linspace(-1, 1, len(efforts)) * min(0.24, 0.03 * (len(efforts) - 2))
+            axes.vlines(place, min(efforts), max(efforts), ink, linewidth=0.8)
+            axes.scatter(
+                place + aside, efforts, 18, "white", edgecolors=_INK, zorder=3, label="a subject"
+            )
+            tops[place] = max(tops[place], *efforts)
+        caption = "all rejected" if score.effort is None else f"{score.effort:.1%}"
+        axes.annotate(
+            caption + f"\n{remark}" * bool(remark),
+            (place, tops[place]),
+            (0, 4),
+            textcoords="offset points",
+            ha="center",
+            va="bottom",
+            fontsize=8,
+        )
+    return tops
 
 
 def _effort_shown(score: Score) -> float:
@@ -181,8 +237,9 @@ def timing_chart(report: AgreementReport) -> Chart:
     return draw
 
 
-def name_ticks(axes: Axes, names: Sequence[str]) -> None:
-    crowded = len(names) * max(len(line) for name in names for line in name.split("\n")) > 95
+def name_ticks(axes: Axes, names: Sequence[str], room: int = 95) -> None:
+    """`room` is in characters."""
+    crowded = len(names) * max(len(line) for name in names for line in name.split("\n")) > room
     if crowded:
         short = [name.replace("\n", " ")[:20] for name in names]
         axes.set_xticks(range(len(names)), short, rotation=35, ha="right")

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from statistics import median
 from typing import Any
 
 from workbench.metrics.boundaries import TOLERANCE_S, Score
@@ -79,6 +80,7 @@ class EffortReport:
     total: Cost
     by: dict[str, dict[str, Cost]]
     batch_titles: dict[str, str]  # the plugin behind each batch
+    spreads: dict[str, dict[str, Score]]  # of each batch, by subject
 
     @property
     def tolerance_text(self) -> str:
@@ -118,12 +120,24 @@ class EffortReport:
             remarks.append(f"{self.total.unaided:,} more were drawn without suggestions.")
         return remarks
 
+    def table(self, breakdown: str) -> tuple[list[str], list[list[str]]]:
+        """A header and its rows. Batches show the spread between their subjects too."""
+        costs, spreads = self.by[breakdown].items(), breakdown == "batch"
+        header = [breakdown.capitalize(), COST_COLUMNS[0], *SPREAD_COLUMNS * spreads]
+        rows = []
+        for key, cost in costs:
+            effort, *others = cost_cells(cost)
+            rows.append([key, effort, *spread_cells(self.spreads.get(key, {})) * spreads, *others])
+        return [*header, *COST_COLUMNS[1:]], rows
+
     def as_dict(self) -> dict[str, Any]:
         """What `workbench effort --json` prints."""
         breakdowns = {
             f"by_{name}": [{name: key} | cost.as_dict() for key, cost in rows.items()]
             for name, rows in self.by.items()
         }
+        for row in breakdowns["by_batch"]:
+            row["by_subject"] = spread_rows(self.spreads.get(row["batch"], {}))
         return (
             {"tolerances_s": self.tolerances_s, "effort_looked_at": self.looked_at.effort}
             | self.total.as_dict()
@@ -137,6 +151,7 @@ def effort_report(inputs: Iterable[EffortInput], tolerance_s: float | None = Non
     tolerances_s: dict[str, float] = {}
     total, titles = Cost(), dict[str, str]()
     by: dict[str, dict[str, Cost]] = {name: defaultdict(Cost) for name in BREAKDOWNS}
+    spreads: dict[str, dict[str, Score]] = defaultdict(lambda: defaultdict(Score))
     for given in inputs:
         by["recording"][given.recording.name] += Cost()  # listed even if untouched
         suiting = partial(tolerance_of, given.sheet.scheme, list(given.runs.values()))
@@ -161,12 +176,37 @@ def effort_report(inputs: Iterable[EffortInput], tolerance_s: float | None = Non
             )
             total += cost
             titles |= {str(run.batch): run.plugin} if run else {}
+            if run and cost.score != Score():
+                spreads[str(run.batch)][person_of(given.recording)] += cost.score
             for name, key in zip(BREAKDOWNS, keys, strict=True):
                 by[name][key or NO_VALUE] += cost
     by["batch"] = dict(sorted(by["batch"].items(), key=lambda row: (len(row[0]), row[0])))
     return EffortReport(
-        tolerances_s, total, {name: dict(rows) for name, rows in by.items()}, titles
+        tolerances_s,
+        total,
+        {name: dict(rows) for name, rows in by.items()},
+        titles,
+        {batch: dict(scores) for batch, scores in spreads.items()},
     )
+
+
+def person_of(recording: Recording) -> str:
+    """A recording without a subject counts as a person of its own."""
+    return recording.subject or recording.name
+
+
+SPREAD_COLUMNS = ("Subjects", "Lowest", "Median", "Highest")
+
+
+def spread_cells(by_subject: Mapping[str, Score]) -> list[str]:
+    """Table cells under `SPREAD_COLUMNS`."""
+    efforts = [score.effort for score in by_subject.values() if score.effort is not None]
+    figures = (measure(efforts) if efforts else None for measure in (min, median, max))
+    return [str(len(by_subject)), *map(percent, figures)]
+
+
+def spread_rows(by_subject: Mapping[str, Score]) -> list[dict[str, Any]]:
+    return [{"subject": name} | score.as_dict() for name, score in sorted(by_subject.items())]
 
 
 COST_COLUMNS = (

@@ -23,12 +23,13 @@ from workbench.project.learning.models import MODEL_COLUMNS, model_cells, models
 from workbench.project.output_files import check_target
 from workbench.project.quality.spot_checks import SpotCheckInput, estimate
 from workbench.project.reports import charts, gait_summary
-from workbench.project.reports.effort import (
-    COST_COLUMNS,
-    EffortInput,
-    EffortReport,
-    cost_cells,
-    effort_report,
+from workbench.project.reports.effort import EffortInput, EffortReport, effort_report
+from workbench.project.reports.model_effort import (
+    MODEL_EFFORT_COLUMNS,
+    Finished,
+    FixedBatch,
+    ModelEffortInput,
+    on_fixed_batch,
 )
 from workbench.project.team.agreement import (
     AGREEMENT_COLUMNS,
@@ -47,13 +48,15 @@ class _RecordingFigures:
     efforts: list[EffortInput]  # the labels being worked on first, then each layer's
     opinions: Opinions | None
     extent: tuple[float, float]
+    finished: Finished | None  # only if the models are to be compared
 
 
 class ReportInput:
     """A snapshot of the project, taken one recording at a time."""
 
-    def __init__(self, workspace: Workspace, path: Path) -> None:
+    def __init__(self, workspace: Workspace, path: Path, with_models: bool = False) -> None:
         check_target(workspace, path)
+        self.compared = ModelEffortInput.of(workspace) if with_models else None
         self.title, self.models = workspace.path.name, models_of(workspace)
         self.simulated = bool(workspace.tables.setting("simulated"))
         self.spot_check = SpotCheckInput.of(workspace)
@@ -66,6 +69,7 @@ class ReportInput:
             list(EffortInput.everyones(workspace, [recording])),
             Opinions.of(workspace, recording) if workspace.layer == FINAL else None,
             workspace.extent(recording.id),
+            self.compared.part(workspace, recording) if self.compared else None,
         )
 
 
@@ -75,17 +79,17 @@ def write_report(
     """It touches no table, so it can run on a worker thread."""
     from jinja2 import Environment, StrictUndefined
 
+    fixed = None
+    if study.compared:
+        fixed = on_fixed_batch(study.compared, [p.finished for p in parts], job.part(0, 2))
+        job = job.part(1, 2)
     effort = effort_report(given for part in parts for given in part.efforts)
     job.progress(0.3, "Writing the report")
     agreement = agreement_report(part.opinions for part in parts if part.opinions)
     gait = gait_summary.gait_summary((p.efforts[0].recording, p.efforts[0].sheet) for p in parts)
     job.progress(0.5)
     breakdowns = {
-        name: {
-            "chart": _bars(effort, name),
-            "header": [name.capitalize(), *COST_COLUMNS],
-            "rows": [[key, *cost_cells(cost)] for key, cost in effort.by[name].items()],
-        }
+        name: {"chart": _bars(effort, name), "table": effort.table(name)}
         for name in _BREAKDOWNS
         if effort.total.score.effort is not None
     }
@@ -108,6 +112,9 @@ def write_report(
         effort=effort,
         spot_check=estimate(study.spot_check),
         breakdowns=breakdowns,
+        fixed=fixed,
+        fixed_header=MODEL_EFFORT_COLUMNS,
+        fixed_chart=_learning(effort, fixed),
         time_rows=[_time_row(*row) for row in effort.by["annotator"].items() if row[1].all_actions],
         agreement_header=AGREEMENT_COLUMNS,
         agreement_caveat=agreement.caveat,
@@ -128,7 +135,13 @@ def write_report(
 def _bars(effort: EffortReport, breakdown: str) -> str:
     """Nothing where a lone bar would only repeat the headline."""
     bars = sum(cost.score.effort is not None for cost in effort.by[breakdown].values())
+    if breakdown == "batch":
+        bars = max(bars, sum(map(len, effort.spreads.values())))
     return _picture(charts.effort_chart(effort, breakdown), 2.6) if bars > 1 else ""
+
+
+def _learning(effort: EffortReport, fixed: FixedBatch | None) -> str:
+    return _picture(charts.effort_chart(effort, fixed=fixed), 2.8) if fixed and fixed.models else ""
 
 
 def _picture(chart: charts.Chart, height_inches: float) -> str:
