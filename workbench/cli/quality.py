@@ -163,6 +163,9 @@ def queue(project: Path, names: Names, subjects: Names, as_json: bool) -> None:
     from workbench.project.lookup import select_recordings
     from workbench.project.quality.review_queue import describe_outside, queue_report
 
+    def chance(confidence: float | None) -> str:
+        return percent(None if confidence is None else 1 - confidence)
+
     with common.opened(project) as workspace:
         chosen = select_recordings(workspace, names, subjects)
         reports, progress = [queue_report(workspace, r.id) for r in chosen], workspace.progress()
@@ -176,8 +179,8 @@ def queue(project: Path, names: Names, subjects: Names, as_json: bool) -> None:
         for note in report["notes"]:
             click.echo(f"Note: {note}")
         if rows := [
-            [stop["tier"], stop["reason"], f"{stop['time_s']:.3f}", percent(stop["confidence"])]
+            [stop["tier"], stop["reason"], f"{stop['time_s']:.3f}", chance(stop["confidence"])]
             for stop in report["stops"]
         ]:
-            common.print_table(["Tier", "Reason", "Time (s)", "Confidence"], rows, 2)
+            common.print_table(["Tier", "Reason", "Time (s)", "Chance of an error"], rows, 2)
             click.echo()

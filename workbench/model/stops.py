@@ -5,17 +5,19 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
 from typing import NamedTuple, overload
 
 import numpy as np
 
 from workbench.model import gait, spans
 from workbench.model.doubts import Points, open_doubts, states_confidence, waiting_chances
-from workbench.model.labels import Suggestion
+from workbench.model.labels import TICK_S, Suggestion
 from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet
 
 TOGETHER_S = 1.0  # whoever looks at a place sees this much on each side
+_EXACT_ROUNDS, _PIECE_S = 4, 4.0
 # As in the effort: a misplaced boundary is one to delete and one to add, and a missing label has
 # two ends.
 _ERRORS_A_MISTAKE = 2
@@ -99,17 +101,46 @@ def _stop(point: Suggestion, span: list[float]) -> Stop:
 def plugins_stops(sheet: Sheet, tiers: Sequence[str]) -> Found:
     """On one group's tiers: the likeliest error first takes in the doubts around it, and so on."""
     points = open_doubts(sheet, tiers)
-    times = points.starts
-    firsts = times.searchsorted(times - TOGETHER_S).tolist()
-    stops = times.searchsorted(times + TOGETHER_S, "right").tolist()
-    taken, rows = bytearray(len(points)), []
-    for worst in points.confidences.argsort(kind="stable").tolist():
-        if not taken[worst]:
-            first, last = taken.find(0, firsts[worst]), taken.rfind(0, 0, stops[worst])
-            taken[first : last + 1] = b"\1" * (last + 1 - first)
-            rows.append((worst, first, last))
-    index = np.array(sorted(rows), int).reshape(-1, 3)
-    return Found(points[index[:, 0]], times[index[:, 1:]])
+    if not points:
+        return Found.at(())
+    times, rank = points.starts, np.empty(len(points), int)
+    rank[points.confidences.argsort(kind="stable")] = np.arange(len(points))
+    heads = _best_within_reach(times, rank)
+    sides = heads[np.clip(times[heads].searchsorted(times) - [[1], [0]], 0, len(heads) - 1)]
+    claims = np.where(_together(times[sides], times), rank[sides], len(points))
+    owner = np.where(claims[0] <= claims[1], *sides)
+    members = np.stack([owner.searchsorted(heads), owner.searchsorted(heads, "right") - 1], axis=1)
+    return Found(points[heads], times[members])
+
+
+def _together(times: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return np.abs(times - others) <= TOGETHER_S + TICK_S / 2
+
+
+def _best_within_reach(times: np.ndarray, rank: np.ndarray) -> np.ndarray:
+    """The doubts that no better one takes in. Each round finds all that beat their neighbours."""
+    is_head, left = np.zeros(len(times), bool), np.arange(len(times))
+    rounds = count(1)
+    while len(left):
+        own_times, own_rank = times[left], rank[left]
+        if next(rounds) > _EXACT_ROUNDS:
+            # A long row of equal or rising doubts yields one a round. So break it into pieces,
+            # every other one of which goes first.
+            own_rank = own_rank + len(rank) * (own_times // _PIECE_S % 2)
+        best, taken, pairs = np.ones(len(left), bool), np.zeros(len(left), bool), []
+        for apart in range(1, len(left)):
+            if not (near := _together(own_times[apart:], own_times[:-apart])).any():
+                break
+            earlier_wins = own_rank[:-apart] < own_rank[apart:]
+            best[apart:] &= ~(near & earlier_wins)
+            best[:-apart] &= ~near | earlier_wins
+            pairs.append((apart, near))
+        for apart, near in pairs:
+            taken[apart:] |= near & best[:-apart]
+            taken[:-apart] |= near & best[apart:]
+        is_head[left[best]] = True
+        left = left[~best & ~taken]
+    return np.flatnonzero(is_head)
 
 
 def errors_outside(sheet: Sheet, tiers: Sequence[str], stops: Found) -> float | None:

@@ -2,6 +2,7 @@ import csv
 import json
 from contextlib import closing
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
@@ -58,6 +59,19 @@ def test_doubts_close_together_on_one_foot_are_one_stop_at_the_likeliest_error(
     ]
     ranked = queue_report(workspace, recording.id)["stops"]
     assert [stop["confidence"] for stop in ranked] == [0.1, 0.2, 0.4]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_doubt_is_in_one_stop_and_none_is_likelier_than_its_head(workspace, recording, seed):
+    random = np.random.default_rng(seed)
+    times = np.unique(random.integers(0, 600, 200)) / 10
+    levels = dict(zip(times, random.integers(0, 1 + seed, len(times)) / 10, strict=True))
+    add_run(workspace, recording, [], doubts=tuple(missing(*doubt) for doubt in levels.items()))
+    queue = queue_of(workspace, recording)
+    assert np.diff([stop.time_s for stop in queue]).min() > 1
+    for time_s, level in levels.items():
+        (stop,) = (stop for stop in queue if stop.start_s <= time_s <= stop.end_s)
+        assert stop.confidence <= level and abs(stop.time_s - time_s) < 1.001
 
 
 @pytest.mark.parametrize(

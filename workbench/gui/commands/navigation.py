@@ -21,7 +21,9 @@ from workbench.project.quality.review_queue import (
 
 
 def describe_stop(stop: Stop) -> str:
-    return stop.reason + ("" if stop.confidence is None else f" (confidence {stop.confidence:.0%})")
+    if stop.confidence is None:
+        return stop.reason
+    return f"{stop.reason} ({1 - stop.confidence:.0%} chance of an error)"
 
 
 def show_span(session: Session, tier: str, start_s: float, end_s: float) -> None:

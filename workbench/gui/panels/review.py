@@ -129,8 +129,8 @@ class ReviewPanel(QWidget):
             self.tree.clear()
             for stop in listed:
                 side = _SIDE_LETTERS.get(stop.tier.rpartition("_")[2], "")
-                sure = "" if stop.confidence is None else f"{stop.confidence:.0%}"
-                cells = [timecode(stop.time_s, 1), side, stop.reason, sure]
+                chance = "" if stop.confidence is None else f"{1 - stop.confidence:.0%}"
+                cells = [timecode(stop.time_s, 1), side, stop.reason, chance]
                 item = QTreeWidgetItem(self.tree, cells)
                 for column in (2, 3):
                     item.setToolTip(column, tooltip(describe_stop(stop)))

@@ -60,8 +60,10 @@ def review_queue(
     parts, estimates = [], []
     for group in dict.fromkeys(map(gait.group_of, tiers)):
         members = [tier for tier in gait.tiers_with(group) if tier in tiers]
-        doubted = plugins_stops(sheet, members)
-        if (outside := errors_outside(sheet, members, doubted)) is not None:
+        doubted, outside = Found.at(()), None
+        if any(sheet.offered[tier] or sheet.doubted[tier] for tier in members):
+            doubted, outside = _doubted(_Group(sheet, members))
+        if outside is not None:
             estimates.append(outside)
         if members[-1] in gait.ACTIVITY_OF and (outside is None or not correcting):
             odd = (o for o in _odd_cycles(sheet, members[-1], correcting) if o[0] not in cleared)
@@ -209,6 +211,29 @@ def clear_place(workspace: Workspace, recording: str, place: Place) -> None:
     rows = as_unaligned(workspace, recording, [(tier, t, t) for t, tier in places])
     stored = [(time_s, tier) for tier, time_s, _ in rows]
     workspace.tables.set_setting(f"cleared/{recording}/{workspace.layer}", stored)
+
+
+class _Group:
+    """Some tiers of a sheet. It equals those of another sheet if no edit has touched them."""
+
+    def __init__(self, sheet: Sheet, tiers: Sequence[str]) -> None:
+        self.sheet, self.tiers = sheet, tiers
+        parts = sheet.labels, sheet.pending, sheet.offered, sheet.offered_by, sheet.doubted
+        every = gait.tiers_with(tiers[0])
+        tracks = [k for t in every for k in (*(p[t] for p in parts), *sheet.decided.on(t))]
+        self._key = *tiers, sheet.scheme.find(tiers[0]), *tracks
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Group) and self._key == other._key
+
+
+@lru_cache(4)  # an edit leaves the other foot's tracks as they are
+def _doubted(group: _Group) -> tuple[Found, float | None]:
+    stops = plugins_stops(group.sheet, group.tiers)
+    return stops, errors_outside(group.sheet, group.tiers, stops)
 
 
 def _odd_cycles(sheet: Sheet, tier: str, correcting: bool) -> Iterator[tuple[Place, str]]:
