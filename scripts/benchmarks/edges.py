@@ -1,4 +1,4 @@
-"""Effort, timing, confidence and speed of the `edges` plugin on the real insole walks."""
+"""Effort, timing, confidence and speed of the `edges` plugin on real insoles."""
 
 from __future__ import annotations
 
@@ -9,20 +9,36 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.support.changed_sensors import confidently_other, outcome
+from benchmarks.support.faulty_insoles import FAULTS, Change, with_cells, without_imu
+from benchmarks.support.figures import show
+from benchmarks.support.stops import QueueScore, score_queue, show_queue
 from benchmarks.support.studies import (
     data_set,
     looped,
 )
 from benchmarks.support.timing import with_cpu_s
+from benchmarks.untrained import Trial, read_trials
 from workbench.formats.labels.label_table import read_label_table
 from workbench.formats.sensors.table import read_sensor_table
 from workbench.metrics.boundaries import TOLERANCE_S, Score
 from workbench.metrics.comparison import compare_labels
 from workbench.model.conventions import apply_gait_conventions
-from workbench.plugin import FEET, Job, LabelRow, RecordingData, Signal, Suggestion, insole_cells
+from workbench.plugin import (
+    DOUBTFUL_BELOW,
+    FEET,
+    Job,
+    LabelRow,
+    RecordingData,
+    Side,
+    Signal,
+    Suggestion,
+    insole_cells,
+)
 from workbench_plugins.edges import Edges
 
 SEEDS = 40
+TUNED_ON = ("GaCo01", "GaCo03")  # of insole-corridor
 DRIFT, LOST = 0.3, 0.05
 DRIFTS = ("up", "down", "up or down", "top cell's", "gain", "one wave", "own waves", "down, cut")
 DEAD_PAIRS = {"heel": (0, 1), "toes": (13, 14)}
@@ -115,6 +131,61 @@ def edge_errors(walks: Iterable[Walk], rule: str = "load") -> np.ndarray:
     return np.array(rows)
 
 
+class UnderFault(NamedTuple):
+    """Each is that of the worst recording."""
+
+    confidently_other: float  # the share of labels that are sure, but not those of a sound insole
+    doubtful: float  # the share of the labelled time
+    unexplained: int  # runs that lost half their sure labels, and gave no note
+
+
+def under_fault(study: Iterable[RecordingData], fault: Change, sides: Sequence[Side]) -> UnderFault:
+    rows = []
+    for data in study:
+        before = outcome(Edges(), data, None).suggestions
+        found, said = outcome(Edges(), with_cells(data, fault, sides), None)
+        found = [s for s in found if s.tier.endswith(tuple(sides))]
+        before = [s for s in before if s.tier.endswith(tuple(sides))]
+        sure, sure_before = (
+            [s for s in run if s.confidence >= DOUBTFUL_BELOW] for run in (found, before)
+        )
+        phases = [s for s in found if s.tier.startswith("phase") or s.label == "rest"]
+        doubtful = np.average(
+            [s not in sure for s in phases], weights=[s[2] - s[1] for s in phases]
+        )
+        silent = len(sure) < len(sure_before) / 2 and not said
+        rows.append((confidently_other(before, found, TOLERANCE_S), float(doubtful), int(silent)))
+    return UnderFault(*map(max, zip(*rows, strict=True)))
+
+
+def _print_corridor(trials: list[Trial]) -> None:
+    tuned, others = (
+        [t for t in trials if (t.data.subject in TUNED_ON) == k] for k in (True, False)
+    )
+    for title, group in (("2 people tuned on", tuned), ("3 others", others), ("All", trials)):
+        score, queue = Score(), QueueScore()
+        for data, reference in group:
+            found = apply_gait_conventions(Edges().suggest(data, None, job := Job()), data.scheme)
+            score += compare_labels(found, reference)
+            queue += score_queue(found, job.doubts, reference)
+        show(f"{title}: effort", 100 * (score.effort or 0), "%", most=3)
+        show_queue(title, queue)
+
+
+def _print_faults(study: list[RecordingData]) -> None:
+    print(
+        "Faults on one foot, then on both: the worst recording (target: at most 5% sure but other)"
+    )
+    for title, fault in FAULTS.items():
+        results = (under_fault(study, fault, sides) for sides in (FEET[:1], FEET))
+        texts = (
+            f"{r.confidently_other:4.0%} sure but other, {r.doubtful:4.0%} doubtful"
+            + ", NO NOTE" * r.unexplained
+            for r in results
+        )
+        print(f"  {title:30} {'; '.join(texts)}")
+
+
 def _print_clean(title: str, walks: list[Walk], rule: str = "load", target: str = "") -> None:
     is_lift, error_s, _ = edge_errors(walks, rule).T
     lifts, landings = (
@@ -145,7 +216,7 @@ def _print_disturbed(walks: list[Walk]) -> None:
         )
     _, error_s, confidence = np.concatenate(errors).T
     print("Edges of those trials that are over 50 ms off, by confidence")
-    for low, high in ((0.0, 0.7), (0.7, 0.9), (0.9, 1.0)):
+    for low, high in ((0.0, 0.7), (0.7, 0.9), (0.9, 1.01)):
         wrong = abs(error_s[(confidence >= low) & (confidence < high)]) > TOLERANCE_S
         print(f"  {low} to {high}: {wrong.sum()} of {len(wrong)}, {wrong.mean():.1%}")
 
@@ -163,6 +234,11 @@ def main() -> None:
     _print_clean("Published rule", walks, "cells")
     _print_disturbed(walks)
     _print_speed(walks[-1].insoles)
+    corridor = read_trials(data_set("insole-corridor"))
+    _print_corridor(corridor)
+    with_imus = [trial.data for trial in read_trials(data_set("insole-walks"))]
+    others = [trial.data for trial in corridor if trial.data.subject not in TUNED_ON]
+    _print_faults([*others, *with_imus, *map(without_imu, with_imus)])
 
 
 if __name__ == "__main__":

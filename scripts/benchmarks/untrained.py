@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.support.hhmm.simulated import SCHEME
+from benchmarks.support.stops import QueueScore, score_queue, show_queue
 from benchmarks.support.studies import (
     data_set,
     looped,
@@ -25,7 +26,6 @@ from workbench.model.conventions import apply_gait_conventions
 from workbench.model.signal import find_channels
 from workbench.plugin import (
     CYCLE,
-    DOUBTFUL_BELOW,
     FEET,
     SWING,
     TASK,
@@ -119,17 +119,12 @@ def edges_of(rows: Iterable[Label | LabelRow | Suggestion], tier: str, label: st
     ).reshape(-1, 2)
 
 
-def doubts(trials: Iterable[Trial]) -> tuple[np.ndarray, np.ndarray]:
-    """For each suggested lift and landing, its confidence and whether it is wrong."""
-    confidence, wrong = [], []
+def queue(trials: Iterable[Trial]) -> QueueScore:
+    score = QueueScore()
     for data, reference in trials:
-        found = suggest(data)
-        for tier in map(phase_tier, FEET):
-            true = edges_of(reference, tier, SWING)
-            for swing in (s for s in found if (s.tier, s.label) == (tier, SWING)):
-                confidence += [swing.start_confidence, swing.end_confidence]
-                wrong += list(abs(true - [swing.start_s, swing.end_s]).min(axis=0) > TOLERANCE_S)
-    return np.array(confidence), np.array(wrong)
+        found = untrained_suggestions(data, job := Job())
+        score += score_queue(found, job.doubts, reference)
+    return score
 
 
 def peaks_against_swings(trials: Iterable[Trial], plugin: Suggester) -> tuple[int, int, int]:
@@ -186,12 +181,8 @@ def _print_steps(studies: dict[str, list[Trial]], simulated: list[Trial]) -> Non
     print(f"  simulated subjects, all activities: {effort(simulated):.1%}")
     for task in (task for task in PROTOCOL if task != CYCLE_TASK):
         print(f"    simulated '{task}', swings alone: {_task_effort(simulated, task):.1%}")
-    confidence, wrong = doubts(others)
-    doubtful = confidence < DOUBTFUL_BELOW
-    print(
-        f"  of the 7 others' edges, {doubtful.mean():.1%} are doubtful, "
-        f"and these hold {doubtful[wrong].mean():.1%} of the wrong ones"
-    )
+    show_queue("The 7 people tuned on", queue(tuned))
+    show_queue("The 7 others", queue(others))
 
 
 def _task_effort(trials: Iterable[Trial], name: str) -> float:

@@ -7,10 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.plugin import Signal, on_grid, runs_of
+from workbench_plugins.edges.polarity import cell_signs
 from workbench_plugins.edges.settings import Settings
+from workbench_plugins.shared.gait_labels.faults import frozen
 
 _RATE_HZ = 100.0  # edges are interpolated between samples, so more would only cost time
 _BLOCK_S = 2.0  # holds a stride, yet little drift
+_COARSE = 32  # cells
 _MOST_BLOCKS = 200  # plenty to tell a cell's sign and noise
 
 
@@ -21,7 +24,17 @@ class Cells:
     values: np.ndarray  # a column per cell: finite, rising under load, about 1 for a full step
     weights: np.ndarray  # from 0 for a dead or noisy cell to 1
     known: np.ndarray  # false in gaps too long to bridge
+    stuck: np.ndarray  # true where no cell changes at all
     sample_times: np.ndarray  # where there really is data
+    spans: np.ndarray  # of each cell in a step: 1, less for one that bears little, 0 if it is dead
+    turned: int  # cells that were found to fall under load
+    sign_known: bool
+
+    @property
+    def dead_share(self) -> float:
+        """Of the cells, dead or mostly noise. On a fine grid, many never touch the foot."""
+        lost = (self.spans == 0) | (self.weights < 0.25)
+        return float(lost.mean()) if len(lost) <= _COARSE else 0.0
 
 
 def prepare_cells(insole: Signal, settings: Settings) -> Cells | None:
@@ -35,9 +48,12 @@ def prepare_cells(insole: Signal, settings: Settings) -> Cells | None:
         return None
     values = grid.values
     known = np.isfinite(values).any(axis=1)
+    stuck = frozen(np.nan_to_num(values), grid.rate_hz) & known
     for cell in values.T:
         _fill(cell)
-    if settings.inverted or _is_reaction(values):
+    if stuck.any() and not stuck.all():  # a reading at the converter's limit would dwarf the steps
+        values[stuck] = values[stuck].clip(values[~stuck].min(axis=0), values[~stuck].max(axis=0))
+    if settings.inverted:
         values *= -1
     blocks = _step_blocks(values, grid.rate_hz)
     spans = np.quantile(np.ptp(blocks, axis=1), 0.75, axis=0)
@@ -45,8 +61,20 @@ def prepare_cells(insole: Signal, settings: Settings) -> Cells | None:
     # A cell that hardly bears load is not blown up to the size of the others.
     usual_span = np.median(spans[weights >= weights.max() / 2])
     gains = 1 / np.maximum(spans, usual_span or 1.0)
-    values *= gains * _signs(blocks * gains, weights)
-    return Cells(grid.times, grid.rate_hz, values, weights, known, insole.times)
+    signs, sign_known = cell_signs(blocks * gains, weights, grid.rate_hz)
+    values *= gains * signs
+    return Cells(
+        grid.times,
+        grid.rate_hz,
+        values,
+        weights,
+        known,
+        stuck,
+        insole.times,
+        spans * gains,
+        int(np.count_nonzero((signs < 0) & (spans > 0))),
+        sign_known or settings.inverted,
+    )
 
 
 def typical_span(spans: np.ndarray) -> float:
@@ -59,12 +87,6 @@ def blocks_of(values: np.ndarray, rate_hz: float) -> np.ndarray:
     size = min(len(values), max(3, round(_BLOCK_S * rate_hz)))
     count = len(values) // size
     return values[: count * size].reshape(count, size, *values.shape[1:])
-
-
-def _is_reaction(values: np.ndarray) -> bool:
-    """Many force plates count load downward: they rest at zero, and only ever go below it."""
-    low, usual, high = np.quantile(values[:: 1 + len(values) // 100_000], [0.001, 0.85, 0.99])
-    return bool(values.shape[1] <= 4 and max(abs(usual), abs(high)) < -0.05 * low)
 
 
 def _lively(spans: np.ndarray) -> np.ndarray:
@@ -127,25 +149,3 @@ def _weights(blocks: np.ndarray, spans: np.ndarray) -> np.ndarray:
     limit = max(0.03, 2 * np.quantile(roughness, 0.25, method="lower"))
     weights[alive] = (limit / np.maximum(roughness, limit)) ** 2
     return weights
-
-
-def _signs(blocks: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """-1 for each cell that is at its highest while the rest of the foot is unloaded.
-
-    Correlation would not do: a sound heel cell is anticorrelated with the toes.
-    """
-    signs = np.ones(len(weights), np.float32)
-    if np.count_nonzero(weights) < 3:  # no majority to go by
-        return signs
-    above = blocks - blocks.min(axis=1, keepdims=True)
-    height = above / np.maximum(above.max(axis=1, keepdims=True), 1e-9)
-    lowest = max(1, blocks.shape[1] // 5)
-    # One at a time and worst first, since an inverted cell makes the others look inverted too.
-    for _ in range((np.count_nonzero(weights) - 1) // 2):
-        unloaded = np.argsort(above @ (weights * signs), axis=1)[:, :lowest, None]
-        level = np.median(np.take_along_axis(height, unloaded, axis=1), axis=(0, 1))
-        level[(signs < 0) | (weights == 0)] = 0
-        if level.max() < 0.7:
-            break
-        signs[level.argmax()] = -1
-    return signs

@@ -28,7 +28,7 @@ def rate_swings(swings: Swings, load: Load) -> list[DetectedStep]:
     if not len(lifts.times):
         return []
     swing, before, after = rhythm_checks(lifts.times, landings.times)
-    first, last = bout_checks(lifts.times, landings.times)
+    first, last = bout_checks(lifts.times, landings.times, load.times)
     both = {"foot barely unloads": falling(swings.residual, 0.03, 0.08)} | swing
     lifted = weakest(lifts.times, _edge_checks(lifts, load) | before | both | first)
     landed = weakest(landings.times, _edge_checks(landings, load) | after | both | last)
@@ -37,12 +37,11 @@ def rate_swings(swings: Swings, load: Load) -> list[DetectedStep]:
 
 
 def _edge_checks(edges: TimedEdges, load: Load) -> Checks:
-    # At a low rate every edge spreads over a sample or so, which says nothing about this one.
-    spread_s = edges.spread_s - 1 / load.rate_hz
     return {
         "data stops during this swing": np.where(edges.cut, 0.2, SURE),
         **gap_check(edges.gap_s),
-        "load changes only gradually": falling(spread_s, 0.07, 0.12),
+        "load changes only gradually": np.maximum(falling(edges.lingering, 0.002, 0.007), 0.4),
         "noisy signal": falling(load.noise / edges.peak, 0.015, 0.035),
-        "very light contact": falling(1 / against_neighbours(edges.peak), 1.6, 2.5),
+        # Standing, before and after a bout, halves the load.
+        "very light contact": falling(1 / against_neighbours(edges.peak), 2.2, 3.5),
     }

@@ -15,6 +15,7 @@ from scipy import ndimage, signal
 from workbench.plugin import LONGEST_STANCE_S
 from workbench.signals.filters import blurred, moving_variance
 from workbench_plugins.edges.cells import Cells, blocks_of, typical_span
+from workbench_plugins.edges.footfalls import around_footfalls
 from workbench_plugins.edges.settings import LONGEST_SWING_S, Settings
 from workbench_plugins.shared.gait_labels import FootMasks
 
@@ -23,7 +24,7 @@ ENERGY_WINDOW_S = 1.0
 _TREND_S = 2.0
 _ABOVE_NOISE = 12.0  # deviations; valleys in noise alone reach about eight
 # A valley's width at a fifth of its depth over that at half: 0.59 for a sine, 1 for a box.
-_FLAT = 0.72
+_FLAT, _ROUND = 0.72, 0.61
 _SEATED = 0.25  # of body weight; a standing foot bears about 0.5, a seated one about 0.1
 
 
@@ -37,6 +38,7 @@ class Load:
     moving: np.ndarray  # where the energy is above the rest threshold
     known: np.ndarray  # false in gaps too long to bridge
     has_steps: bool  # false if no swing shows the sensor's zero
+    footfalls_only: bool  # then only the time around each counts as known
 
     def samples(self, seconds: float) -> int:
         return max(1, round(seconds * self.rate_hz))
@@ -59,7 +61,12 @@ def foot_load(cells: Cells, settings: Settings) -> Load:
     # Load is never negative, so the baseline cannot lie above this.
     envelope = _lower_envelope(total, rate_hz)
     at, floors, depth = _swing_floors(total, level, span, noise, cells, settings)
-    if len(at):
+    unexplained = not len(at) and not _flickers(cells)[total.argmax()]
+    footfalls = around_footfalls(total, noise, rate_hz) if unexplained else None
+    if footfalls is not None:
+        baseline = np.full(len(total), np.quantile(total, 0.1))
+        scale = total.max() - baseline[0]
+    elif len(at):
         baseline = np.interp(np.arange(len(total)), at, floors)
         baseline = np.minimum(baseline, envelope + _slack(len(total), at, rate_hz) * depth)
         scale = _body_weight(total - baseline, at[::2], rate_hz) or depth
@@ -76,8 +83,9 @@ def foot_load(cells: Cells, settings: Settings) -> Load:
         baseline / scale,
         noise / scale,
         moving,
-        cells.known,
-        len(at) > 0,
+        cells.known if footfalls is None else cells.known & footfalls,
+        len(at) > 0 or footfalls is not None,
+        footfalls is not None,
     )
 
 
@@ -165,17 +173,25 @@ def _swing_floors(
     if not clear.any():
         return nothing
     usual_depth = float(np.median(depth[clear]))
-    # Sway in standing is shallow for its level. So are steps on a large offset, but they are flat.
-    shallow = usual_depth < np.median(total[valleys[clear]])
-    if shallow and (clear.sum() < 3 or np.median(flatness[clear]) < _FLAT):
-        return nothing
     shares = np.linspace([0.2, 0.5], [0.5, 0.8], 5).T
     probes = first[clear, None, None] + (last - first)[clear, None, None] * shares
     floors = np.median(total[probes.round().astype(int)], axis=2)
+    # Sway in standing is shallow for its level. So are steps on a large offset.
+    shallow = usual_depth < abs(np.median(floors))
+    if shallow and not _are_swings(floors.mean(axis=1), flatness[clear], usual_depth):
+        return nothing
     in_air = ~_is_standing(floors.mean(axis=1), depth[clear], usual_depth)
     at, floors = probes[in_air].mean(axis=2).ravel(), floors[in_air].ravel()
     order = np.argsort(at)
     return at[order], floors[order], usual_depth
+
+
+def _are_swings(floors: np.ndarray, flatness: np.ndarray, depth: float) -> bool:
+    """Swings have flat floors, or at least all end on the same one. Sway has neither."""
+    if len(floors) < 3:
+        return False
+    level = np.median(abs(np.diff(floors))) < 0.03 * depth
+    return bool(np.median(flatness) > (_ROUND if level else _FLAT))
 
 
 def _is_standing(floors: np.ndarray, depths: np.ndarray, usual_depth: float) -> np.ndarray:

@@ -18,11 +18,19 @@ from workbench.plugin import (
     Suggester,
     Suggestion,
     WorkbenchError,
+    activity_tier,
     import_lock,
     insole_cells,
 )
 from workbench_plugins.edges.settings import Settings
-from workbench_plugins.shared.gait_labels import GAIT_TIERS, Protocol, default_activity, label_foot
+from workbench_plugins.shared.gait_labels import (
+    GAIT_TIERS,
+    Fault,
+    Protocol,
+    default_activity,
+    with_faults,
+)
+from workbench_plugins.shared.gait_labels.cross_checks import one_foot_walks, swings_of
 
 _BREAK_S = 60.0  # data on the two sides of such a gap is treated apart, so the gap costs nothing
 
@@ -38,29 +46,33 @@ class Edges(Settings, Suggester):
         insoles = [(side, part) for side in FEET for part in _insole_parts(data, side)]
         if not any(data.find("pressure", side) for side in FEET):
             raise WorkbenchError(_why_no_insole(data))
-        suggestions: list[Suggestion] = []
-        for index, (side, insole) in enumerate(insoles):
-            part = job.part(index, len(insoles), f"Finding the {side} foot's steps")
-            suggestions += self._suggest_foot(insole, side, Protocol(data, side, activity), part)
-        job.progress(1.0)
-        return suggestions
-
-    def _suggest_foot(
-        self, insole: Signal, side: Side, protocol: Protocol, job: Job
-    ) -> list[Suggestion]:
         # These need SciPy, which would slow down opening the window.
         with import_lock:
-            from workbench_plugins.edges import cells, confidence, load, swings
+            from workbench_plugins.edges import witnesses
+            from workbench_plugins.edges.reading import read_insole
 
-        usable = cells.prepare_cells(insole, self)
-        if usable is None:
-            return []
-        job.progress(0.5)
-        foot = load.foot_load(usable, self)
-        job.progress(0.7)
-        steps = confidence.rate_swings(swings.find_swings(foot, usable, self), foot)
-        job.progress(0.9)
-        return label_foot(steps, foot.masks(), protocol, side)
+        protocols = {side: Protocol(data, side, activity) for side in FEET}
+        found: list[Suggestion] = []
+        faults: list[Fault] = []
+        with_dead_cells = set()
+        for index, (side, insole) in enumerate(insoles):
+            part = job.part(index, len(insoles) + 1, f"Finding the {side} foot's steps")
+            if reading := read_insole(insole, side, protocols[side], self, part):
+                found += reading.suggestions
+                faults += reading.faults
+                with_dead_cells |= {side} if reading.has_dead_cells else set()
+        for side, other in (FEET, FEET[::-1]):
+            job.progress((len(insoles) + FEET.index(side) / 2) / (len(insoles) + 1))
+            if any(item.tier == activity_tier(side) for item in found):
+                own, others = swings_of(found, side), swings_of(found, other)
+                dead = side in with_dead_cells
+                faults += witnesses.against_imu(found, data, protocols[side], side, job)
+                faults += witnesses.against_walking(own, others, dead, protocols[side], side)
+            elif data.find("pressure", side):
+                job.note(f"The {side} insole holds too few readings to show a step.")
+        found = with_faults(found, faults + one_foot_walks(found, data), job)
+        job.progress(1.0)
+        return found
 
 
 def _insole_parts(data: RecordingData, side: Side) -> list[Signal]:

@@ -57,5 +57,5 @@ class Settings:
     inverted: bool = parameter(
         False,
         "Readings fall under load",
-        "For insoles on which every cell is inverted. Single inverted cells are found anyway.",
+        "Inverted cells and insoles are found anyway. Set this if a run says that it cannot tell.",
     )

@@ -16,17 +16,19 @@ from workbench_plugins.edges.timing import TimedEdges, time_edges
 # Shares of the peak load of the steps around. A mid-stance dip stays well above both.
 _UNLOADED = 0.18
 _LOADED = 0.3
+_BEARS_WEIGHT, _UNEVEN = 0.06, 0.025
 _LIGHTEST_STEP = 0.35  # of body weight; keeps a seated foot's fidgeting from being magnified
 _SHORTEST_CONTACT_S = 0.06  # a sprinter's is about 0.09 s
 
 
 @dataclass(frozen=True, eq=False)
 class Swings:
-    """An entry per swing in every array."""
+    """An entry per swing in the first three."""
 
     lifts: TimedEdges
     landings: TimedEdges
     residual: np.ndarray  # the load left on the foot, as a share of the steps around
+    pivots_s: np.ndarray  # where the load dips as in a swing, but never leaves the foot
 
 
 def find_swings(load: Load, cells: Cells, settings: Settings) -> Swings:
@@ -46,7 +48,12 @@ def find_swings(load: Load, cells: Cells, settings: Settings) -> Swings:
     )
     lifts, landings = lifts.only(plausible), landings.only(plausible)
     residual = floor[plausible] + _bump(load.baseline, middle[plausible])
-    return Swings(lifts, landings, residual / np.maximum(lifts.peak, landings.peak))
+    peak = np.maximum(lifts.peak, landings.peak)
+    # In the air the load is flat, even if some is left. On the ground it keeps changing.
+    uneven = np.ptp(load.values[probes[plausible].astype(int)], axis=1) > _UNEVEN * peak
+    pivot = uneven & (residual > _BEARS_WEIGHT * peak)
+    pivots_s = load.times[middle[plausible][pivot]]
+    return Swings(lifts.only(~pivot), landings.only(~pivot), (residual / peak)[~pivot], pivots_s)
 
 
 def _bump(baseline: np.ndarray, middle: np.ndarray) -> np.ndarray:

@@ -17,7 +17,8 @@ from workbench_plugins.edges.settings import Settings
 
 _INWARD_S, _OUTWARD_S = 0.4, 0.6  # how far a profile reaches into the swing and the contact
 _FIRM = 0.3  # share of the peak that is beyond doubt contact
-_CREEP = 1.5  # an unloaded sensor returns to zero slowly, so a lift's threshold is higher
+_CREEP = 1.2  # an unloaded sensor returns to zero slowly, so a lift's threshold is higher
+_LINGER_S = 0.1  # a lower threshold that reached this far would mean another edge
 _CELL_SMOOTHING_S = 0.02
 _CELL_SLOPE_PER_S = 2.0  # a cell that would take over half a second to load fully has no edge
 _CELL_REACH_S = 0.25
@@ -27,7 +28,7 @@ _CELL_REACH_S = 0.25
 class TimedEdges:
     times: np.ndarray
     peak: np.ndarray  # of the contact beside the edge
-    spread_s: np.ndarray  # how far the edge moves between half and twice the threshold
+    lingering: np.ndarray  # the share of the peak that is left a little way into the swing
     gap_s: np.ndarray  # the length of the bridged gap that the edge falls in, or 0
     cut: np.ndarray  # true where the data ends here, so the real edge was not seen
 
@@ -64,7 +65,8 @@ def time_edges(
     knee = crossing(_FIRM / 2)
     tail = 2 * (crossing(_FIRM) - knee) + 0.03 * load.rate_hz
     position = np.maximum(crossing(level), knee - tail)
-    spread_s = (crossing(2 * level) - crossing(level / 2)) / load.rate_hz
+    inward = np.maximum(position - _LINGER_S * load.rate_hz, 0).round().astype(int)
+    lingering = profiles[np.arange(len(profiles)), inward] - 3 * load.noise / peak
     if settings.rule == "cells":
         position = _first_cell_edge(cells, samples, position, outward)
 
@@ -72,7 +74,7 @@ def time_edges(
     times, gap_s = _across_gaps(seen, load, cells.sample_times, profiles, position, outward)
     cut = ~np.r_[False, load.known, False][rough + outward + 1]
     times = np.where(cut, load.times[rough], times)
-    return TimedEdges(times, peak, spread_s, gap_s, cut)
+    return TimedEdges(times, peak, lingering, gap_s, cut)
 
 
 def _last_crossing(profiles: np.ndarray, level: np.ndarray, before: np.ndarray) -> np.ndarray:

@@ -115,11 +115,17 @@ def test_of_two_streams_for_one_foot_the_richer_is_used():
     assert suggest(foot.insole(1), foot.insole(16)) == suggest(foot.insole(16))
 
 
-def test_steady_steps_are_sure_and_a_bouts_ends_are_not():
-    first, *steady, last = swings_of(suggest(short_walk().insole()))
-    assert all(s.confidence > 0.9 and not s.reason for s in steady)
-    assert (first.reason, last.reason) == ("first step of a bout", "last step of a bout")
-    assert max(first.start_confidence, last.end_confidence) < 0.7
+def test_steady_steps_are_surer_than_a_bouts_ends_and_none_is_a_stop():
+    first, *steady, last = swings = swings_of(suggest(short_walk().insole()))
+    assert all(s.confidence > 0.99 for s in steady) and not any(s.reason for s in swings)
+    assert 0.9 < last.end_confidence < first.start_confidence < 0.99
+
+
+def test_a_recording_that_is_cut_in_mid_stance_neither_starts_nor_ends_with_rest():
+    foot = short_walk()
+    found = suggest(foot.insole().between(foot.swings[1][1] + 0.2, foot.swings[9][0] - 0.2))
+    assert names(found) == ["walk"]
+    assert min(s.confidence for s in found) > 0.99
 
 
 @pytest.mark.parametrize(
@@ -152,7 +158,7 @@ def test_any_signal_gives_valid_tiers(knots, gaps, rule):
     for s in found:
         assert 0 <= s.start_s < s.end_s <= foot.now_s
         assert 0 <= s.confidence <= 1
-        assert bool(s.reason) == (s.confidence < 0.7)
+        assert s.reason or s.confidence >= 0.7
 
 
 def test_pressure_without_a_side_says_what_to_do():

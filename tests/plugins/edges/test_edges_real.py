@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from benchmarks import edges as benchmark
+from benchmarks.support.faulty_insoles import FAULTS
+from benchmarks.untrained import read_trials
 
 from edges_signals import suggest, swings_of
 from workbench.formats.sensors.table import read_sensor_table
@@ -35,6 +37,19 @@ def test_errors_gather_where_confidence_is_low(walks):
     _, error_s, confidence = benchmark.edge_errors(trials).T
     wrong = abs(error_s) > 0.05
     assert wrong[confidence < 0.7].mean() > 10 * wrong[confidence >= 0.7].mean()
+
+
+@pytest.fixture(scope="module")
+def with_imus(real_data):
+    return [trial.data for trial in read_trials(real_data / "insole-walks")]
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_faulty_insole_gives_the_same_labels_or_doubt_and_a_note(with_imus, fault):
+    result = benchmark.under_fault(with_imus, FAULTS[fault], ["left"])
+    # Weak toes bring one slow lift of ten forward by just over the tolerance.
+    assert result.confidently_other <= (0.1 if fault == "weak toes" else 0.05)
+    assert result.unexplained == 0
 
 
 def test_standing_with_dropouts_is_rest(real_data):

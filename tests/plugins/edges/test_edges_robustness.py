@@ -107,10 +107,13 @@ def test_several_inverted_cells():
     assert_finds(foot, suggest(insole), 0.02)
 
 
-def test_a_wholly_inverted_insole():
-    foot = short_walk()
-    insole = foot.insole()
-    assert_finds(foot, suggest(replace(insole, values=3 - insole.values), inverted=True))
+@pytest.mark.parametrize("told", [True, False])
+@pytest.mark.parametrize("gait", ["walk", "run"])
+@pytest.mark.parametrize("cells", [1, 2, 16])
+def test_a_wholly_inverted_insole(cells, gait, told):
+    foot = short_walk(**GAITS[gait])
+    insole = foot.insole(cells)
+    assert_finds(foot, suggest(replace(insole, values=3 - insole.values), inverted=told))
 
 
 def test_lost_packets_and_empty_cells():

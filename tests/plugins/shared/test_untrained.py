@@ -26,10 +26,17 @@ def test_swings_at_any_pace(stride_s, size):
     assert activities(found) == ["rest", "walk", "rest"]
 
 
-def test_only_the_ends_of_a_steady_bout_are_doubtful():
-    found = suggest(*walk()[:2])
-    reasons = [s.reason for s in found if s.label == "swing" and s.confidence < DOUBTFUL_BELOW]
-    assert reasons == ["first step of a bout", "last step of a bout"]
+def test_a_steady_bout_has_no_stop():
+    assert all(s.confidence > 0.9 and not s.reason for s in suggest(*walk()[:2]))
+
+
+def test_a_pivot_after_the_last_step_is_marked_as_a_step_that_may_be_missing():
+    times, rate, swings = walk()
+    signal, job, pivot_s = gyroscope(times, rate), Job(), swings[-1, 1] + 1
+    signal.values[:, 2] += 4 * np.exp(-(((times - pivot_s) / 0.12) ** 2))
+    untrained_suggestions(recording(signal), job)
+    (doubt,) = job.doubts
+    assert doubt.start_s == pytest.approx(pivot_s, abs=0.1) and doubt.confidence < DOUBTFUL_BELOW
 
 
 def test_tasks_name_and_forbid_steps():

@@ -3,7 +3,6 @@
 import pytest
 from benchmarks import untrained as benchmark
 
-from workbench.plugin import DOUBTFUL_BELOW
 from workbench_plugins.cyclicity import Cyclicity
 from workbench_plugins.peaks import Peaks
 
@@ -38,10 +37,9 @@ def test_it_finds_the_insoles_steps_though_not_their_timing(studies):
     assert benchmark.effort(studies["insole-walks"], True, tolerance_s=0.12) == 0
 
 
-def test_wrong_edges_are_doubted(others):
-    confidence, wrong = benchmark.doubts(others[::3])
-    doubtful = confidence < DOUBTFUL_BELOW
-    assert doubtful.mean() < 0.3 and wrong[doubtful].mean() > 5 * wrong[~doubtful].mean()
+def test_few_stops_lead_to_most_errors(others):
+    score = benchmark.queue(others[::3])
+    assert score.stops_per_100 < 10 and score.found_share > 0.7
 
 
 @pytest.mark.parametrize("detector", [Peaks, Cyclicity])

@@ -103,3 +103,11 @@ def test_steps_that_only_one_sensor_sees_are_disputed():
     assert doubted == {3, 3.4, 5.4}
     assert {s.reason for s in found if s.confidence < 0.7} == {"insole and IMU disagree"}
     assert with_disputes(bout(), bout()[:3], "") == bout()
+
+
+def test_a_sensor_that_saw_no_step_has_a_say_unless_it_has_failed():
+    rest = Suggestion("activity_left", 0, 10, "rest")
+    assert all(s.confidence < 0.7 for s in with_disputes(bout(), [rest], "they disagree"))
+    assert with_disputes([rest], bout(), "they disagree")[0].confidence < 0.7
+    dead = rest._replace(start_confidence=0.1, end_confidence=0.1)
+    assert with_disputes(bout(), [dead], "they disagree") == bout()

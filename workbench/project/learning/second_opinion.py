@@ -14,12 +14,29 @@ from workbench.model.track import Track, tracks_of
 # Twice the tolerance, because pressure and motion mark the same event a little apart.
 AGREEMENT_S = 0.1
 DISPUTED = 0.6
+_FAULTY = 0.3  # a confidence this low blames the sensor
+_SPOILS_S = 0.3  # how far from a faulty sensor's swing the real one may end
 _SENSORS = {"pressure": "insole", "angular_rate": "IMU", "acceleration": "IMU"}
 
 
 def dispute_reason(ours: Sequence[str], theirs: Sequence[str]) -> str:
     sensors = (_SENSORS.get(next(iter(needs), ""), "another sensor") for needs in (theirs, ours))
     return " and ".join(sensors) + " disagree"
+
+
+def _has_a_say(activities: Track[Suggestion], swings: Track[Suggestion]) -> spans.Spans:
+    """Wherever a plugin trusts its sensor. A rest that it is sure of counts against our steps."""
+    trusted = Track(
+        item for item in activities if max(item.start_confidence, item.end_confidence) > _FAULTY
+    )
+    spoiled = [
+        (s.start_s - _SPOILS_S, s.end_s + _SPOILS_S) for s in swings if s.confidence <= _FAULTY
+    ]
+    if not len(swings):  # perhaps it does not time steps at all
+        spoiled = [
+            (a.start_s - _SPOILS_S, a.end_s + _SPOILS_S) for a in activities if a.label != gait.REST
+        ]
+    return spans.subtract(trusted.covered(), spans.merged(spoiled))
 
 
 def with_disputes(
@@ -33,12 +50,12 @@ def with_disputes(
             Track(s for s in tracks.get(phase_tier, ()) if s.label == gait.SWING)
             for tracks in (mine, other)
         )
-        if not len(our_swings) or not len(their_swings):
-            continue  # a sensor that saw no step at all has failed, and has no say
-        both_saw = spans.intersect(
-            *(tracks.get(activity_tier, Track()).covered() for tracks in (mine, other))
+        activities = mine.get(activity_tier, Track())
+        say = _has_a_say(other.get(activity_tier, Track()), their_swings)
+        both_saw = spans.intersect(activities.covered(), say)
+        edges = np.unique(
+            np.r_[our_swings.starts, our_swings.ends, activities.starts, activities.ends]
         )
-        edges = np.unique(np.r_[our_swings.starts, our_swings.ends])
         for a, b in (our_swings.starts, their_swings.starts), (our_swings.ends, their_swings.ends):
             shared, known = match(a, b, AGREEMENT_S)
             lone = np.r_[a[~shared], b[~known]]

@@ -10,7 +10,6 @@ from workbench.plugin import CYCLE, Side, Suggestion, activity_tier, phase_tier,
 from workbench_plugins.shared.foot_motion import MeasuredMotion, energy
 from workbench_plugins.shared.gait_labels import Boundary, Protocol
 from workbench_plugins.shared.gait_labels.checks import (
-    SURE,
     against_neighbours,
     falling,
     gap_check,
@@ -19,6 +18,7 @@ from workbench_plugins.shared.gait_labels.checks import (
 from workbench_plugins.shared.gait_labels.foot import between
 
 _SHORTEST_REST_S = 0.5
+_STEADY = 0.98
 _ROUGH = 0.5  # the confidence of an edge that only the energy gives
 
 
@@ -85,7 +85,8 @@ def _rated(peaks: np.ndarray, motion: MeasuredMotion) -> list[Boundary]:
             np.maximum(np.r_[1, odd], np.r_[odd, 1]), 1.15, 1.4
         ),
         "weak peak": falling(1 / height, 1.3, 2.0),
-        "first or last cycle of a bout": np.r_[0.65, np.full(len(peaks) - 2, SURE), 0.65],
+        "the gyroscope is at its limit": np.where(motion.clipped[peaks], 0.5, _STEADY),
+        "first or last cycle of a bout": np.r_[0.65, np.full(len(peaks) - 2, _STEADY), 0.65],
     }
     return weakest(motion.times[peaks], checks)
 

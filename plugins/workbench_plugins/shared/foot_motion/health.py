@@ -58,6 +58,13 @@ def dead_axis_rows(values: np.ndarray, rate_hz: float) -> np.ndarray:
     return dead
 
 
+def clipped_rows(gyro: np.ndarray, rate_hz: float) -> np.ndarray:
+    """Around the moments at which an axis stays on its highest or lowest reading."""
+    at_limit = (gyro == np.fmax.reduce(gyro)) | (gyro == np.fmin.reduce(gyro))
+    held = at_limit[1:] & at_limit[:-1] & (np.fmax.reduce(gyro) > np.fmin.reduce(gyro))
+    return moving_mean(np.r_[False, held.any(axis=1)].astype(float), 0.06, rate_hz) > 0
+
+
 def acc_is_unusable(gyro: np.ndarray, unit: str, acc_g: np.ndarray, rate_hz: float) -> bool:
     """Whether it is dead, or cannot be that of the steps which the gyroscope shows.
 
@@ -99,7 +106,7 @@ def _steps_steadily(gyro: np.ndarray, rate_hz: float) -> bool:
     if len(swings) < 5:
         return False
     strides = np.diff([swing.lift for swing in swings])
-    changes = np.diff(np.log([strides, [swing.turn for swing in swings[1:]]]))
+    changes = np.diff(np.log(np.array([strides, [swing.turn for swing in swings[1:]]])))
     return bool((abs(changes) < 0.2).all(axis=0).mean() >= 0.4)
 
 

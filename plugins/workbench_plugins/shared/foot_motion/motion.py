@@ -30,6 +30,7 @@ class MeasuredMotion:
     gyro: np.ndarray  # rad/s; axes that the sensor lacks are zero
     acc: np.ndarray | None  # g, with gravity; None unless both sensors have three axes
     gap_s: np.ndarray  # the length of the hole that a sample was bridged over, else 0
+    clipped: np.ndarray  # true where an axis is at the end of its range
     certainty: float = 1.0  # from 0 to 1: how well the cues agree on the sign of the swing
     place: str = ""  # by the sensor's name: "foot", another part of the body, or ""
     faults: tuple[Fault, ...] = ()  # the sensor's; pass them to `with_faults`
@@ -41,7 +42,12 @@ class MeasuredMotion:
     def cut(self, rows: slice) -> MeasuredMotion:
         acc = None if self.acc is None else self.acc[rows]
         return replace(
-            self, times=self.times[rows], gyro=self.gyro[rows], acc=acc, gap_s=self.gap_s[rows]
+            self,
+            times=self.times[rows],
+            gyro=self.gyro[rows],
+            acc=acc,
+            gap_s=self.gap_s[rows],
+            clipped=self.clipped[rows],
         )
 
 
@@ -69,7 +75,11 @@ def _parts(imu: Imu, rate_hz: float) -> list[MeasuredMotion]:
         if imu.acc is not None and len(grid.channels) == 3:
             acc = _at(grid.times, imu.acc, rate_hz)
         gap_s = _holes(grid.times, times, imu.gyro.rate_hz) * np.isfinite(gyro[:, 0])
-        parts.append(MeasuredMotion(grid.times, rate_hz, gyro, acc, gap_s))
+        parts.append(
+            MeasuredMotion(
+                grid.times, rate_hz, gyro, acc, gap_s, health.clipped_rows(gyro, rate_hz)
+            )
+        )
     return parts
 
 

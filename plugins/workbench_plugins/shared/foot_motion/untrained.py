@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.plugin import FEET, SWING, Job, RecordingData, Side, Suggestion, phase_tier
 from workbench_plugins.shared.foot_motion import energy
-from workbench_plugins.shared.foot_motion.confidence import rate_edges
+from workbench_plugins.shared.foot_motion.confidence import missed_steps, rate_edges
 from workbench_plugins.shared.foot_motion.motion import MeasuredMotion, foot_motions
 from workbench_plugins.shared.foot_motion.placement import placement_faults
 from workbench_plugins.shared.foot_motion.swings import Swing, find_swings
@@ -76,6 +76,10 @@ def _label(motion: MeasuredMotion, protocol: Protocol, side: Side, job: Job) -> 
     steps = list(
         map(DetectedStep, *rate_edges(swings, motion), _like_pedalling(swings, gyro[:, 0]))
     )
+    for place in missed_steps(swings, motion):
+        choice = protocol.at(place.time_s)
+        if choice.stepping and not choice.cycling:
+            job.doubt(phase_tier(side), *place)
     moving, known = energy.turning(gyro, motion.rate_hz), np.isfinite(motion.gyro[:, 0])
     seated = energy.seated(motion.times, ~moving, protocol)
     foot = FootMasks(motion.times, motion.rate_hz, known, moving, seated, energy.WINDOW_S / 2)

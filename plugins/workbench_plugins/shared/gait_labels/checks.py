@@ -1,4 +1,8 @@
-"""Confidence checks that hold for any sensor, and how checks combine."""
+"""Confidence checks that hold for any sensor, and how checks combine.
+
+A confidence is the chance that an edge needs no correction. The levels follow how often edges
+like it were wrong in real walks.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from workbench.plugin import DOUBTFUL_BELOW, LONGEST_STANCE_S
 from workbench_plugins.shared.gait_labels.foot import Boundary
 
-SURE = 0.98
+SURE = 0.999
+_PAYS_BELOW = 0.89  # a reason makes a stop in the queue, and above this few would find an error
 CUT_STANCE = 1.2  # times the next stance: less contact at the data's end is a walk cut short
 _NEIGHBOURS = 3  # steps on each side that say what is usual
 
@@ -24,29 +29,34 @@ def rhythm_checks(lifts_s: np.ndarray, landings_s: np.ndarray) -> tuple[Checks, 
     stance[~pause] = against_neighbours(stance_s[~pause])
     before, after = (
         {
-            "unusually short stance": falling(1 / ratio, 1.25, 1.6),
-            "unusually long stance": falling(ratio, 1.25, 1.6),
+            "unusually short stance": falling(1 / ratio, 1.25, 1.9),
+            "unusually long stance": falling(ratio, 1.25, 3.2),
         }
         for ratio in (np.r_[1, stance], np.r_[stance, 1])
     )
     own = {
-        "unusually short swing": falling(1 / swing, 1.15, 1.35),
-        "unusually long swing": falling(swing, 1.15, 1.4),
+        "unusually short swing": falling(1 / swing, 1.08, 1.55),
+        "unusually long swing": falling(swing, 1.1, 1.55),
     }
     return own, before, after
 
 
-def bout_checks(lifts_s: np.ndarray, landings_s: np.ndarray) -> tuple[Checks, Checks]:
+def bout_checks(
+    lifts_s: np.ndarray, landings_s: np.ndarray, times: np.ndarray
+) -> tuple[Checks, Checks]:
     """For lifts and landings. From and to standing, weight shifts slowly and the foot may slide."""
-    pause = lifts_s[1:] - landings_s[:-1] > LONGEST_STANCE_S
+    stances_s = lifts_s[1:] - landings_s[:-1]
+    pause = stances_s > LONGEST_STANCE_S
+    cut_s = CUT_STANCE * stances_s[[0, -1]] if len(stances_s) else np.zeros(2)
+    starts, stops = [lifts_s[0] - times[0], times[-1] - landings_s[-1]] > cut_s
     return (
-        {"first step of a bout": np.where(np.r_[True, pause], 0.65, SURE)},
-        {"last step of a bout": np.where(np.r_[pause, True], 0.65, SURE)},
+        {"first step of a bout": np.where(np.r_[starts, pause], 0.97, SURE)},
+        {"last step of a bout": np.where(np.r_[pause, stops], 0.93, SURE)},
     )
 
 
 def gap_check(gap_s: np.ndarray) -> Checks:
-    return {"edge falls in a data gap": falling(gap_s, 0.03, 0.07)}
+    return {"edge falls in a data gap": falling(gap_s, 0.02, 0.1)}
 
 
 def falling(measure: np.ndarray, harmless: float, doubtful: float) -> np.ndarray:
@@ -72,9 +82,9 @@ def against_neighbours(values: np.ndarray) -> np.ndarray:
 def weakest(times: np.ndarray, checks: Checks) -> list[Boundary]:
     """Each edge with the lowest confidence that any check gives it."""
     reasons, table = list(checks), np.array(list(checks.values()))
-    lowest = table.min(axis=0).round(2).tolist()
+    lowest = table.min(axis=0).round(3).tolist()
     return [
-        Boundary(time_s, confidence, reasons[check] if confidence < DOUBTFUL_BELOW else "")
+        Boundary(time_s, confidence, reasons[check] if confidence < _PAYS_BELOW else "")
         for time_s, confidence, check in zip(
             times.tolist(), lowest, table.argmin(axis=0).tolist(), strict=True
         )
