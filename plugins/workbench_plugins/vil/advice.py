@@ -17,6 +17,7 @@ _REACH = 0.4  # of a stroke, as a share of the map's radius
 _CURIOSITY = 0.3  # the worth of a window that the learner is sure of: it may be a new class
 _SECOND_LOOK = 0.01  # what is left of a region's worth once it has labels
 _STROKES_PER_ISLAND = 4
+_SURVEYED, _LATEST_SURVEY = 0.8, 15  # how near to a label the map is on average; or strokes
 _IMPLAUSIBLE = 0.15
 
 
@@ -34,7 +35,8 @@ def next_group(
     middle of an activity count more, since they can be named. So does a group drawn from several
     recordings, since it shows the activity rather than one person's way of doing it.
 
-    That would never favour a small group, so every few strokes go to one of the `islands`.
+    That would never favour a small group, so once the large ones have labels, one stroke in a few
+    goes to one of the `islands`.
     """
     with import_lock:
         from scipy.spatial import KDTree
@@ -46,10 +48,6 @@ def next_group(
         return rows
     points = points / (_REACH * np.sqrt(points.var(axis=0).sum()) + 1e-12)
     size = max(1, min(max(GROUP, len(points) // 333), len(points) // 20))
-    unvisited = [island for island in islands if open_[island].all()]
-    strokes, visits = (~open_).sum() / size, len(islands) - len(unvisited)
-    if unvisited and strokes >= _STROKES_PER_ISLAND * (visits + 1) - 0.5:
-        return np.sort(unvisited[0][:size])
     centres = points[rows[sample(len(rows), _CANDIDATES)]]
     groups = tree(points).query(centres, size)[1].reshape(len(centres), size)
     helped = sample(len(points), _HELPED)
@@ -58,6 +56,11 @@ def next_group(
     covered = np.zeros(len(helped))
     if not open_.all():
         covered = np.exp(-np.square(tree(points[~open_]).query(points[helped])[0]))
+    unvisited = [island for island in islands if open_[island].all()]
+    strokes, visits = round((~open_).sum() / size), len(islands) - len(unvisited)
+    is_surveyed = covered.mean() >= _SURVEYED or strokes >= _LATEST_SURVEY
+    if unvisited and is_surveyed and strokes >= _STROKES_PER_ISLAND * (visits + 1):
+        return np.sort(unvisited[0][:size])
     reached = np.exp(-cdist(centres, points[helped], "sqeuclidean"))
     gain = (np.maximum(reached - covered, 0) + _SECOND_LOOK * reached) @ worth
     variety = 1 + (np.diff(np.sort(recordings[groups], axis=1), axis=1) > 0).sum(axis=1)

@@ -16,11 +16,10 @@ from workbench.plugin import (
     WorkbenchError,
     import_lock,
 )
-from workbench_plugins.shared.familiarity import Oddity, doubted, impression, strangeness
-from workbench_plugins.shared.familiarity.comparing import LACKING
+from workbench_plugins.shared.familiarity import doubted, impression
 from workbench_plugins.shared.windows import to_suggestions, windows_of
 from workbench_plugins.shared.windows.cutting import no_windows_hint
-from workbench_plugins.vil.feature_scale import is_worn_alike
+from workbench_plugins.vil.oddities import RATES, oddities_of, slowest_rates_hz
 from workbench_plugins.vil.settings import VilSettings
 from workbench_plugins.vil.window_classes import class_indices
 
@@ -52,6 +51,7 @@ class Vil(VilSettings, Suggester):
 
         model = train(self, data, job)
         arrays, info = {**model.arrays, **impression(data, self.channels)}, dict(model.info)
+        info[RATES] = slowest_rates_hz(data, self.channels)
         if misfit := self.fitted_to(data).misfit(data):
             info["summary"] += f". {misfit.sentence} Try window_s={misfit.better_s:g}."
         return Model(arrays, info)
@@ -82,13 +82,4 @@ class Vil(VilSettings, Suggester):
             smooth=not settings.smooths and settings.preset not in ("cycles", "movements"),
             job=job.part(2, 3),
         )
-        oddities = strangeness(data, model.arrays)
-        if not is_worn_alike(model.info["features"], model.arrays["mean"]):  # so it hardly minds
-            oddities = [oddity for oddity in oddities if not oddity.is_mounting]
-        lacking = _sensors_in(model.info["features"]) - _sensors_in(windows.names)
-        oddities += [Oddity(sensor, LACKING) for sensor in sorted(lacking)]
-        return doubted(suggestions, oddities, job)
-
-
-def _sensors_in(features: Sequence[str]) -> set[str]:
-    return {name.rpartition(": ")[0] for name in features if ": " in name}
+        return doubted(suggestions, oddities_of(data, windows, model, settings), job)

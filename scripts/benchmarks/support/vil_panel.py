@@ -80,7 +80,9 @@ def measure(project: str) -> None:
         print(f"The panel with {len(state.selection):,} windows, and nothing cached")
         report("first picture", [clocks() - began], 2000)
 
-        many = replace(state.settings, tier="timing", window_s=SHORT_WINDOW_S, map="pca")
+        many = replace(
+            state.settings, tier="timing", preset="activities", window_s=SHORT_WINDOW_S, map="pca"
+        )
         state.configure(many, True)
         wait(lambda: panel.settled and state.layout.tree)
         lassos, names, sizes = [], [], []

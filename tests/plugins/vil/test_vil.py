@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from benchmarks.support.changed_sensors import rate
 
 from vil_signals import TRUTH, made_up, strokes
 from workbench.plugin import Job, Label, WorkbenchError
@@ -53,6 +54,12 @@ def test_a_recording_with_other_sensors_is_left_alone():
     assert alike([ours, other], ours, "") == [ours]
     assert Vil().suggest(other, Vil().train([ours], None, Job()), job := Job()) == []
     assert "lacks most of the channels" in job.notes[0]
+
+
+def test_a_slower_sensor_makes_the_suggestions_doubtful():
+    model = Vil().train([made_up(labels=FIRST_BOUTS)], None, Job())
+    found = Vil().suggest(rate(made_up()), model, Job())
+    assert found and all(s.confidence <= 0.5 and "more slowly" in s.reason for s in found)
 
 
 def test_posture_is_measured_against_each_recordings_own_upright():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pytest
 
 from builders import PHASE, add_recording
-from tier_learners import stand_ins
+from tier_learners import FirstName, stand_ins
 from workbench import Project, WorkbenchError
 from workbench.plugin import Suggester, Suggestion, parameter
 from workbench.project.learning.going_on import next_recordings
@@ -118,6 +118,12 @@ def test_the_commands_say_what_they_chose(project, workspace, run):
     said = run("suggest", workspace.path)
     assert "Chose 'classifier' for the tier 'posture'.\nTrained classifier model 1 first" in said
     assert "for the tier 'posture'.\nTrained classifier model 2" in run("train", workspace.path)
+
+
+def test_an_example_is_looked_for_in_its_own_recording_too(project, workspace, monkeypatch):
+    monkeypatch.setattr(FirstName, "from_examples", True)
+    label(project, "reps", "x")
+    assert [r.name for r in next_recordings(workspace, chosen(workspace).setup)] == ["a", "b"]
 
 
 def test_with_no_bare_recording_left_it_goes_on_with_the_unfinished(project, workspace):

@@ -26,7 +26,7 @@ def next_recordings(
         for recording in suggestion_targets(workspace, setup)
         if not workspace.tables.has_labels(recording.id, tiers, strokes)
     }
-    if bare:
+    if bare and not setup.plugin.from_examples:  # whose likes lie first of all beside them
         return [recording for recording in order if recording in bare]
     fit = (recording for recording in order if not setup.lacks(workspace.streams(recording.id)))
     return [recording for recording in fit if _has_rest(workspace, recording, tiers)]
