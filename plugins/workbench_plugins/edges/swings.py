@@ -12,6 +12,7 @@ from workbench_plugins.edges.cells import Cells
 from workbench_plugins.edges.load import Load
 from workbench_plugins.edges.settings import LONGEST_SWING_S, Settings
 from workbench_plugins.edges.timing import TimedEdges, time_edges
+from workbench_plugins.shared.gait_labels.checks import against_neighbours
 
 # Shares of the peak load of the steps around. A mid-stance dip stays well above both.
 _UNLOADED = 0.18
@@ -51,7 +52,8 @@ def find_swings(load: Load, cells: Cells, settings: Settings) -> Swings:
     peak = np.maximum(lifts.peak, landings.peak)
     # In the air the load is flat, even if some is left. On the ground it keeps changing.
     uneven = np.ptp(load.values[probes[plausible].astype(int)], axis=1) > _UNEVEN * peak
-    pivot = uneven & (residual > _BEARS_WEIGHT * peak)
+    brief = against_neighbours(landings.times - lifts.times) < 0.8
+    pivot = uneven & brief & (residual > _BEARS_WEIGHT * peak)
     pivots_s = load.times[middle[plausible][pivot]]
     return Swings(lifts.only(~pivot), landings.only(~pivot), (residual / peak)[~pivot], pivots_s)
 

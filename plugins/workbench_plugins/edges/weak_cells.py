@@ -10,7 +10,7 @@ from workbench_plugins.edges.cells import Cells
 from workbench_plugins.edges.swings import Swings
 
 _WEAK = 0.5  # of the usual cell's span
-_INTO_SWING_S = 0.025
+_CREEP_S = 0.025  # any cell takes this long to return to zero
 _LOADED = 0.25  # of the cell's own span
 _MOST_SWINGS = 300
 
@@ -22,7 +22,7 @@ def with_weak_cells_raised(cells: Cells, swings: Swings) -> Cells | None:
         return None
     every = 1 + len(swings.residual) // _MOST_SWINGS
     lifts_s, landings_s = swings.lifts.times[::every], swings.landings.times[::every]
-    probes_s = np.linspace(lifts_s + _INTO_SWING_S, landings_s - _INTO_SWING_S, 9)
+    probes_s = np.linspace(lifts_s + _CREEP_S, landings_s - 1 / cells.rate_hz, 9)
     rows = np.searchsorted(cells.times, probes_s).clip(0, len(cells.times) - 1)
     readings = cells.values[rows][..., weak] / cells.spans[weak]
     loads = np.median(readings - np.median(readings[2:-2], axis=0), axis=1)

@@ -16,7 +16,7 @@ AGREEMENT_S = 0.1
 DISPUTED = 0.6
 _FAULTY = 0.3  # a confidence this low blames the sensor
 _SPOILS_S = 0.3  # how far from a faulty sensor's swing the real one may end
-_SENSORS = {"pressure": "insole", "angular_rate": "IMU", "acceleration": "IMU"}
+_SENSORS = {"pressure": "insole", "angular_rate": "IMU", "acceleration": "IMU", "motion": "IMU"}
 
 
 def dispute_reason(ours: Sequence[str], theirs: Sequence[str]) -> str:

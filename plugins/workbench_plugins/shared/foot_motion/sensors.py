@@ -116,9 +116,11 @@ def _why_no_gyroscope(data: RecordingData) -> str:
     if data.find("angular_rate"):
         return (
             f"The angular-rate channels of '{data.name}' have no side, so the feet cannot be told "
-            "apart. Set the side of each foot's sensor to left or right, or import it with --side."
+            "apart. Set the side of each foot's sensor to left or right, or import it with --side. "
+            "For a sensor elsewhere on the body, label a few strides, and train 'hhmm'."
         )
     return (
         f"'{data.name}' has no angular-rate channels. Import a foot's gyroscope, "
-        "or set the kind of its channels to angular rate."
+        "or set the kind of its channels to angular rate. "
+        "For other sensors, label a few strides, and train 'hhmm'."
     )

@@ -52,7 +52,10 @@ def with_faults(
         own = np.isin(tiers, [activity_tier(fault.side), phase_tier(fault.side)])
         hit = own[:, None] & (times >= fault.start_s) & (times <= fault.end_s)
         if fault.spoils == "all":
+            shared_s = np.diff(times.clip(fault.start_s, fault.end_s))[:, 0]
+            hit[own & (2 * shared_s > np.diff(times)[:, 0])] = True
             hit[:, 0] |= own & (times[:, 0] < fault.start_s) & (times[:, 1] > fault.end_s)
+            hit = own[:, None] & np.isin(times, times[hit])  # for every label that meets there
         else:
             hit &= np.isin(times, times[own & is_swing, int(fault.spoils == "landings")])
         for row in np.flatnonzero(hit.any(axis=1)).tolist():
