@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,12 @@ from benchmarks.support.sync_cases import (
     INERTIAL,
     Sample,
     as_recorded,
+    backs_and_feet,
     error_at_ends_s,
     only,
+    phones_and_watches,
     samples_of,
+    simulated_shank,
     wrong_clock,
 )
 from benchmarks.support.timing import with_cpu_s
@@ -46,10 +50,11 @@ def report(title: str, cases: Iterable[Case], within_s: float, target: str = "")
     results = [(match(ours, theirs), true) for ours, theirs, true in cases]
     errors = np.array([error_at_ends_s(found.clock, true) for found, true in results])
     doubted = np.array([bool(found.doubt) for found, _ in results])
+    sure_ms = 1000 * errors[~doubted].max(initial=0)
     print(
         f"  {title:44}{len(errors):5}{np.mean(errors <= within_s):9.1%} in {1000 * within_s:.0f} ms"
         f"{1000 * np.median(errors):9.1f}{1000 * errors.max():10.1f}{doubted.sum():10}"
-        f"{np.sum((errors > within_s) & ~doubted):8}   {target}",
+        f"{np.sum((errors > within_s) & ~doubted):8}{sure_ms:12.1f}   {target}",
         flush=True,
     )
 
@@ -101,7 +106,7 @@ def strangers(samples: Sequence[Sample], count: int, same: bool) -> Iterator[tup
 
 def heading(title: str) -> None:
     columns = f"{'cases':>5}{'share':>9}{'':9}{'median':>9}{'worst ms':>10}{'doubtful':>10}"
-    print(f"{title:46}{columns}{'missed':>8}")
+    print(f"{title:46}{columns}{'missed':>8}{'worst sure':>12}")
 
 
 def real_signals() -> None:
@@ -116,12 +121,25 @@ def real_signals() -> None:
     report("feet: acceleration, 30% noise, part overlap", hard, TARGET_S)
     report("daily: a jump", (broken(s, True) for s in drawn(days, 20)), TARGET_S)
     report("daily: a drift that changes", (broken(s, False) for s in drawn(days, 10)), TARGET_S)
+    unlike_streams(studies)
+    speed([sample.signal for sample in days if sample.signal.channels[0].kind == "acceleration"])
+
+
+def unlike_streams(studies: dict[str, list[Sample]]) -> None:
+    RNG.bit_generator.state = np.random.default_rng(7).bit_generator.state
+    feet, days = studies["foot-imu-walks"], studies["daily-activities"]
     unlike = (
         faulty(only(s, "pressure", side=side), only(s, *INERTIAL, side=side))
         for s in drawn(studies["insole-walks"], 10)
         for side in FEET
     )
     report("insoles: pressure against their IMU", unlike, 0.05)
+    trials = [trial for trial in backs_and_feet() if trial[0].held_out]
+    other_places = [(back.signal, foot) for back, foot in trials]
+    report("a foot against the lower back", (faulty(f, b) for b, f in other_places), 0.05)
+    shanks = (faulty(simulated_shank(f, b), f) for b, f in other_places[::2])
+    report("a simulated shank against a foot", shanks, 0.05)
+    report("a watch against a phone", (faulty(w, p) for p, w in phones_and_watches()), 0.1)
     both = (faulty(a.signal, b.signal) for a, b in zip(days[::2], days[1::2], strict=True))
     report("daily: acceleration against angular rate", both, 0.05)
 
@@ -129,12 +147,13 @@ def real_signals() -> None:
     report_unrelated("other people's walks", strangers(feet, 100, False))
     report_unrelated("the same person's other walks", strangers(feet, 60, True))
     report_unrelated("other people's daily activities", strangers(days, 10, False))
+    next_walks = ((faulty(f, f)[0], b) for (_, f), (b, _) in pairwise(other_places))
+    report_unrelated("a foot against the back in the next walk", next_walks)
     walks = drawn(feet, 20)
     report_unrelated(
         "noise", ((replace(s, values=RNG.normal(size=s.values.shape)), s) for s in walks)
     )
     report_unrelated("a constant", ((replace(s, values=np.ones_like(s.values)), s) for s in walks))
-    speed([sample.signal for sample in days if sample.signal.channels[0].kind == "acceleration"])
 
 
 def speed(parts: Sequence[Signal]) -> None:

@@ -1,9 +1,11 @@
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from sync_signals import clock_over, faulty, walk
+from workbench.demo.simulation import simulate_subject
 from workbench.model.clock import Clock
 from workbench.model.errors import Cancelled
 from workbench.model.job import Job
@@ -109,4 +111,61 @@ def test_real_pressure_against_an_imu(real_data):
     imu = insoles.columns(find_channels(insoles.channels, "acceleration"))
     found = match(replace(pressure, times=pressure.times + 12.3), imu)
     assert "pressure" in found.basis
-    assert found.clock.to_timeline(22.3) == pytest.approx(10, abs=0.1)
+    assert found.clock.to_timeline(22.3) == pytest.approx(10, abs=0.03)
+
+
+@pytest.fixture(scope="module")
+def body():
+    return {signal.name: signal.between(0, 70) for signal in simulate_subject(1).signals}
+
+
+def of_kind(signal, kind):
+    return signal.columns(find_channels(signal.channels, kind))
+
+
+def restamped(signal, true):
+    return replace(signal, times=true.to_stream(signal.times))
+
+
+def test_pressure_is_timed_by_footfalls(body):
+    true = clock_over(0, 70)
+    insole = restamped(of_kind(body["insole_right"], "pressure"), true)
+    assert_finds(true, insole, body["foot_right"], 0.04)
+    assert "100 ms off" in match(insole, of_kind(body["foot_right"], "angular_rate")).doubt
+
+
+def test_an_insole_that_feels_landings_late_is_doubted_with_the_size(body):
+    insole = of_kind(body["insole_right"], "pressure")
+    late = np.roll(insole.values, round(0.16 * insole.rate_hz), axis=0)
+    total, late_total = (np.nansum(v, axis=1, keepdims=True) for v in (insole.values, late))
+    weak = replace(insole, values=np.where(late_total < total, late, insole.values))
+    found = match(weak, body["foot_right"])
+    stated_s = int(re.search(r"up to (\d+) ms off", found.doubt)[1]) / 1000
+    assert 0.04 < abs(found.clock.to_timeline(35) - 35) < stated_s + 0.02
+
+
+def test_another_part_of_the_body_is_matched_by_rhythm(body):
+    true = clock_over(0, 70)
+    found = match(restamped(body["pocket"], true), body["foot_right"])
+    assert "rhythm" in found.basis and found.is_placed and found.score < 0.6
+    assert found.clock.to_timeline(true.to_stream(35)) == pytest.approx(35, abs=0.05)
+
+
+def test_neighbouring_parts_whose_curves_differ_are_not_doubted_for_that():
+    foot, true = walk(), clock_over(0, 29)
+    shank = foot.values.copy()
+    shank[:, 3:] += 3 * np.roll(foot.values[:, 3:], 45, axis=0)  # it also turns in stance
+    found = assert_finds(true, faulty(replace(foot, values=shank), true), foot, 0.04)
+    assert "rhythm" in found.basis
+
+
+def test_a_real_back_matches_its_own_walk_and_no_other(real_data):
+    def read(path):
+        return read_file(real_data / path).signals[0]
+
+    foot = read("foot-imu-walks/s13/s13-t1_left.txt")
+    own, other = (read(f"back-imu-walks/s13/s13-t{trial}_back.txt") for trial in (1, 2))
+    found = match(restamped(foot, true := clock_over(0, 30)), own)
+    assert found.is_placed
+    assert found.clock.to_timeline(true.to_stream(15)) == pytest.approx(15, abs=0.05)
+    assert "unlike" in match(foot, other).doubt

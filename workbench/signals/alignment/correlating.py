@@ -9,11 +9,13 @@ import numpy as np
 
 from workbench.model.clock import Clock
 from workbench.model.job import Job
-from workbench.signals.alignment.curves import CurveLikeness, Curves, agreement
+from workbench.signals.alignment.curves import CurveLikeness, Curves, TimeMap, agreement
 from workbench.signals.alignment.fitting import Piece, clock_through, fit_pieces
+from workbench.signals.alignment.footfalls import timed
 from workbench.signals.alignment.lags import refined
 from workbench.signals.alignment.match import Match
 from workbench.signals.alignment.pairing import Pairing
+from workbench.signals.alignment.rhythm import shared_rhythm
 from workbench.signals.alignment.search import Found, Haystack
 from workbench.signals.alignment.tracking import place_jump, track
 
@@ -22,16 +24,31 @@ _MOST_PROBES = 6
 _LEAST_ACTIVE_S = 3.0
 _LONGEST_STRIDE_S = 2.0
 _SAME_SENSOR_SCORE = 0.95  # two feet never reach it, so one of the sides is named wrongly
+_SAME_PLACE_SCORE = 0.9
+_LEAST_RHYTHM, _RHYTHM_PER_SCORE = 1.5, 5.0
+_WITHOUT_RIVAL = 0.6  # the share of that rhythm which suffices where no other place has any
+_RHYTHM_SLIP_S = 0.012  # the error that a drift by rhythm leaves where the movement ends
+_LONGEST_RHYTHM_S = 600.0  # over longer times, the curves' leads hardly bend the drift
+_MOST_FOOTFALL_DOUBT_S = 0.06
+# Streams that score less lie far apart on the body, and a shock takes about so long between them.
+_NEIGHBOURS_SCORE, _TRAVEL_S = 0.35, 0.04
 
 
 def correlate(pairings: list[Pairing], job: Job, most_drift: float = MOST_DRIFT) -> Match:
     """The best match that any of the pairings gives."""
-    matches = [
-        _match(pairing, most_drift, job.part(index, len(pairings)))
-        for index, pairing in enumerate(pairings)
-    ]
-    too_short = Match(None, 0.0, "their signals", "One of the streams is too short.")
-    return max(matches, key=lambda match: (not match.doubt, match.score), default=too_short)
+    ranked: list[tuple[tuple[float, ...], Match]] = []
+    is_settled = False
+    for index, pairing in enumerate(pairings):
+        if pairing.kinship.by_rhythm and is_settled:
+            break  # like curves time a match better than footfalls do
+        match = _match(pairing, most_drift, job.part(index, len(pairings)))
+        if not pairing.kinship.by_rhythm:
+            is_settled |= not match.doubt or match.score > _SAME_PLACE_SCORE
+        is_credible = match.score >= pairing.kinship.least_score
+        ranked.append(((not match.doubt, match.is_placed, is_credible, match.score), match))
+    if not ranked:
+        return Match(None, 0.0, "their signals", "One of the streams is too short.")
+    return max(ranked, key=lambda pair: pair[0])[1]
 
 
 def _match(given: Pairing, most_drift: float, job: Job) -> Match:
@@ -43,7 +60,7 @@ def _match(given: Pairing, most_drift: float, job: Job) -> Match:
     moments = seed and track(pairing, seed, seed_s, most_drift, job.part(1, 2))
     if seed is None or moments is None or not len(moments.ours):
         return Match(None, 0.0, pairing.basis, "The streams show no movement in common.")
-    pieces = [_polished(piece, pairing) for piece in fit_pieces(moments, kinship)]
+    pieces = [_polished(piece, pairing, seed.line) for piece in fit_pieces(moments, kinship)]
     ends = ours.start_s, ours.end_s
     clock = clock_through(pieces, ends, kinship.tolerance_s, partial(place_jump, pairing))
     whole = agreement(ours, theirs, clock.to_timeline(ours.times))
@@ -51,13 +68,40 @@ def _match(given: Pairing, most_drift: float, job: Job) -> Match:
     first_s = max(ends[0], clock.to_stream(theirs.start_s))
     last_s = min(ends[1], clock.to_stream(theirs.end_s))
     unsure_s = max(pieces[0].uncertainty_s(first_s), pieces[-1].uncertainty_s(last_s))
+    if kinship.by_rhythm and np.isfinite(unsure_s):
+        lever = (last_s - first_s) / (pieces[-1].last_s - pieces[0].first_s)
+        unsure_s = min(unsure_s, _RHYTHM_SLIP_S * lever)
     if kinship.drift_handicap and len(pieces) == 1 and pieces[0].line.scale == 1:
         unsure_s = unsure_s if np.isinf(unsure_s) else 0.0  # no drift was claimed
+    doubt = _doubt(pairing, seed, whole, unsure_s)
+    is_placed = not doubt
+    if kinship.by_rhythm:
+        clock, imprecision = _by_footfalls(pairing, clock, whole.score)
+        doubt = doubt or imprecision
     if swapped:
         clock = Clock(tuple((own, other) for other, own in clock.anchors))
-    doubt = _doubt(pairing, seed, whole, unsure_s)
-    curves = given.ours, given.theirs
-    return Match(_over(clock, given.ours), max(whole.score, 0.0), pairing.basis, doubt, curves)
+    curves, score = (given.ours, given.theirs), max(whole.score, 0.0)
+    return Match(_over(clock, given.ours), score, pairing.basis, doubt, curves, is_placed)
+
+
+def _by_footfalls(pairing: Pairing, clock: Clock, score: float) -> tuple[Clock, str]:
+    """The clock without the lead of one stream's curves over the other's, and the doubt left."""
+    ours, theirs = (view.footfalls() for view in pairing.views)
+    timing = timed(ours, theirs, clock) if ours and theirs else None
+    if timing is None:
+        return clock, (
+            "It may be about 100 ms off, since such unlike signals lead and lag each other, and "
+            "no accelerometer shows footfalls to time them by."
+        )
+    clock = Clock(tuple((own, other + timing.shift_s) for own, other in clock.anchors))
+    doubt_s = timing.doubt_s + _TRAVEL_S * (score < _NEIGHBOURS_SCORE)
+    if round(doubt_s, 3) <= _MOST_FOOTFALL_DOUBT_S:
+        return clock, ""
+    return clock, (
+        f"The steps match, but it may be up to {1000 * doubt_s:.0f} ms off, since the streams feel "
+        "a foot land and leave at different moments. A shock takes time to travel up the body, "
+        "and an insole may miss light contact."
+    )
 
 
 def _doubt(pairing: Pairing, seed: Found, whole: CurveLikeness, unsure_s: float) -> str:
@@ -66,6 +110,8 @@ def _doubt(pairing: Pairing, seed: Found, whole: CurveLikeness, unsure_s: float)
         return "The streams are from opposite sides, whose steps alternate."
     if whole.score < kinship.least_score:
         return "The streams are too unlike to be of the same movement."
+    if kinship.by_rhythm and not (_keeps_time(seed) and 2 * whole.score > seed.agreement.score):
+        return "The streams are too unlike in their timing, or share too few steps, to be sure."
     if whole.active_s < _LEAST_ACTIVE_S or np.isinf(unsure_s):
         return "The streams share too little movement."
     if seed.rivalry > kinship.most_rivalry:
@@ -79,12 +125,26 @@ def _doubt(pairing: Pairing, seed: Found, whole: CurveLikeness, unsure_s: float)
     return ""
 
 
-def _polished(piece: Piece, pairing: Pairing) -> Piece:
+def _keeps_time(found: Found) -> bool:
+    """Curves that look alike share some rhythm by that alone, as any two walks of a person do."""
+    least = _LEAST_RHYTHM + _RHYTHM_PER_SCORE * found.agreement.score
+    least *= min(1.0, _WITHOUT_RIVAL + found.rivalry)
+    return found.rhythm is None or found.rhythm > least
+
+
+def _polished(piece: Piece, pairing: Pairing, seed_line: TimeMap) -> Piece:
     kinship = pairing.kinship
     if not kinship.drift_handicap:
         return piece
     part = pairing.ours.between(piece.first_s - kinship.window_s, piece.last_s + kinship.window_s)
-    return piece._replace(line=refined(part, pairing.theirs, piece.line, kinship))
+    line = refined(part, pairing.theirs, piece.line, kinship)
+    if kinship.by_rhythm and part.duration_s <= _LONGEST_RHYTHM_S:
+        rhythms = (
+            shared_rhythm(part, pairing.theirs, tried, kinship.drift_handicap)
+            for tried in (line, seed_line)
+        )
+        line = max(rhythms, key=lambda rhythm: rhythm.strength).line
+    return piece._replace(line=line)
 
 
 def _seed(pairing: Pairing, most_drift: float, job: Job) -> tuple[Found | None, float]:
@@ -105,13 +165,14 @@ def _seed(pairing: Pairing, most_drift: float, job: Job) -> tuple[Found | None, 
                     found.rivalry < 0.8 * kinship.most_rivalry
                     and found.agreement.score > kinship.least_score
                     and found.agreement.active_s > _LEAST_ACTIVE_S
+                    and _keeps_time(found)
                 ):
                     return best
     return best
 
 
 def _lead(found: Found) -> float:
-    return found.agreement.evidence * (1 - found.rivalry)
+    return found.evidence * (1 - found.rivalry)
 
 
 def _probes(curves: Curves, length_s: float) -> Iterator[Curves]:

@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from workbench.model.signal import Kind, Side, Signal, find_channels, insole_cells
 from workbench.signals.alignment.curves import Curves
-from workbench.signals.filters import blurred
+from workbench.signals.filters import blurred, lengths
 from workbench.signals.grid import on_grid
 
 Cue = Literal[
@@ -19,9 +19,14 @@ Cue = Literal[
     "force",  # the size of the acceleration, with gravity
     "jerk",
     "shaking",  # the acceleration without gravity
+    "shock",  # a sudden rise of the jerk
+    "landing shock",  # one that ends a movement
+    "leaving shock",  # one that starts a movement
     "load",
     "lift",  # how little a foot bears
     "contact change",  # a foot lands or leaves
+    "touching",  # the first of a landing's load
+    "leaving",  # the last of it
     "liveliness",  # the shaking, without single steps
     "restlessness",  # the same of the turning
     "stepping",  # the same of the contact change
@@ -37,6 +42,11 @@ KIND_OF: dict[Cue, Kind] = {
     "force": "acceleration",
     "jerk": "acceleration",
     "shaking": "acceleration",
+    "shock": "acceleration",
+    "landing shock": "acceleration",
+    "leaving shock": "acceleration",
+    "touching": "pressure",
+    "leaving": "pressure",
     "load": "pressure",
     "lift": "pressure",
     "contact change": "pressure",
@@ -47,6 +57,9 @@ KIND_OF: dict[Cue, Kind] = {
 _TREND_S = 1.5  # slower changes are alike in all walks, and time nothing
 _GRAVITY_S = 2.5
 _STEP_S, _BOUT_S = 0.6, 4.0  # the slow cues keep what lies between these
+_AIRBORNE = 0.3  # of the load in stance; most of what lies below is a foot in the air
+_FIRST_LOAD, _LIGHT_LOAD = 0.01, 0.07  # where contact begins, and how much of its rise counts
+_SHOCKS: tuple[Cue, ...] = ("shock", "landing shock", "leaving shock")
 _SLOW: tuple[Cue, ...] = ("liveliness", "restlessness", "stepping", "bustle")
 
 
@@ -69,6 +82,8 @@ class Cues:
 
     def _size(self, cue: Cue, side: Side) -> np.ndarray:
         values, missing = self._smooth(tuple(columns_for(self._signal, cue, side)))
+        if cue in _SHOCKS:
+            return np.where(missing, np.nan, _shocks(values, cue, self._rate_hz))
         if cue in ("jerk", "turning change"):
             values = np.gradient(values, axis=0)
         elif cue in ("shaking", "liveliness", "other"):
@@ -77,8 +92,7 @@ class Cues:
             size = values.sum(axis=1)
             low, high = np.percentile(size[~missing], [5, 90]) if not missing.all() else (0, 0)
             size = (size - low) / (high - low) if high > low else np.zeros_like(size)
-            size = size if cue == "load" else np.clip(1 - size / 0.4, 0, 1)
-            size = size if cue in ("load", "lift") else np.abs(np.gradient(size))
+            size = _of_load(size, cue)
         else:
             size = np.linalg.norm(values, axis=1)
         return np.where(missing, np.nan, size)
@@ -114,6 +128,34 @@ class Cues:
         # Exactly zero would read as a gap.
         swings = np.where(known, swings + 1e-9, 0)
         return (swings / np.sqrt(np.mean(swings[known] ** 2))).astype(np.float32)
+
+
+def _of_load(load: np.ndarray, cue: Cue) -> np.ndarray:
+    """From a load that is 0 in the air and 1 in stance."""
+    if cue in ("touching", "leaving"):
+        lowest, air = np.percentile(load[load <= max(_AIRBORNE, load.min())], [16, 50])
+        noise = 2 * (air - lowest)
+        first = air + max(_FIRST_LOAD, noise)
+        change = np.gradient(np.clip(load, first, first + max(_LIGHT_LOAD, noise)))
+        return np.maximum(change if cue == "touching" else -change, 0)
+    lift = np.clip(1 - load / 0.4, 0, 1)
+    return load if cue == "load" else lift if cue == "lift" else np.abs(np.gradient(lift))
+
+
+def _shocks(acceleration: np.ndarray, cue: Cue, rate_hz: float) -> np.ndarray:
+    def mean(values: np.ndarray, start_s: float, end_s: float) -> np.ndarray:
+        """Over that span around each sample."""
+        half, shift = (round(t * rate_hz / 2) for t in (end_s - start_s, start_s + end_s))
+        rows = np.clip(np.arange(len(values)) + shift, 0, len(values) - 1)
+        return blurred(values, 2 * half + 1)[rows]
+
+    jerk = lengths(np.gradient(acceleration, axis=0))
+    if cue == "shock":
+        return np.maximum(mean(jerk, 0, 0.04) - mean(jerk, -0.08, 0), 0)
+    shaking = lengths(acceleration - _trend(acceleration, _GRAVITY_S * rate_hz))
+    before, after = mean(shaking, -0.3, -0.05), mean(shaking, 0.15, 0.4)
+    share = (before if cue == "landing shock" else after) / np.maximum(before + after, 1e-12)
+    return np.maximum(jerk - mean(jerk, -0.08, 0.08), 0) * share**2
 
 
 def columns_for(signal: Signal, cue: Cue, side: Side) -> list[int]:

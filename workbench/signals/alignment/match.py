@@ -15,3 +15,4 @@ class Match:
     basis: str  # what was compared, to follow "by"
     doubt: str = ""  # why it may be wrong, in whole sentences
     curves: tuple[Curves, Curves] | None = None  # what was compared, ours first
+    is_placed: bool = False  # whether any doubt is only about its precision

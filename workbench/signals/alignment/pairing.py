@@ -3,11 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from workbench.model.signal import FEET, SIDES, Side, Signal
-from workbench.signals.alignment.cues import Cue, Cues, columns_for
+from workbench.signals.alignment.cues import KIND_OF, Cue, Cues, columns_for
 from workbench.signals.alignment.curves import Curves
-from workbench.signals.alignment.stream_similarity import FILMED, RELATED, SAME_QUANTITY, Kinship
+from workbench.signals.alignment.stream_similarity import (
+    FILMED,
+    RELATED,
+    SAME_QUANTITY,
+    SAME_STEPS,
+    Kinship,
+)
 
 Links = tuple[tuple[Cue, Cue], ...]
 Placed = tuple[Cue, tuple[Side, ...]]
@@ -31,17 +38,26 @@ _PRESSURE_LINKS: Links = (
     ("lift", "jerk"),
     ("contact change", "jerk"),
     ("contact change", "turning"),
+    ("touching", "landing shock"),
+    ("leaving", "leaving shock"),
+)
+_INERTIAL = "shared inertial signals"
+# For sensors that turn out to lie on different parts of the body.
+_BODY_LINKS: Links = tuple((cue, cue) for cue in (*_SHARED, "shock"))
+_FOOTFALLS: tuple[tuple[Cue, Cue], ...] = (
+    ("touching", "leaving"),
+    ("landing shock", "leaving shock"),
 )
 # The first way that two streams allow is taken. Each link also holds the other way round.
 _WAYS: tuple[tuple[str, Kinship, Links], ...] = (
-    ("shared inertial signals", SAME_QUANTITY, tuple((cue, cue) for cue in _SHARED)),
+    (_INERTIAL, SAME_QUANTITY, tuple((cue, cue) for cue in _SHARED)),
     ("pressure", SAME_QUANTITY, (("load", "load"), ("lift", "lift"))),
     ("the motion in both videos", RELATED, tuple((cue, cue) for cue in _MOTION)),
     ("the video's motion", FILMED, _FILM_LINKS),
     ("the video's motion", FILMED, (("change of motion", "lift"), ("bustle", "stepping"))),
     ("the video's motion", FILMED, (("vertical motion", "turning"), ("bustle", "restlessness"))),
     ("the video's motion", FILMED, (("vertical motion", "other"),)),
-    ("pressure against inertial signals", RELATED, _PRESSURE_LINKS),
+    ("pressure against inertial signals", SAME_STEPS, _PRESSURE_LINKS),
     ("acceleration against angular rate", RELATED, (("jerk", "turning change"),)),
     ("channels of no known kind", RELATED, (("other", "other"),)),
     *(
@@ -52,19 +68,46 @@ _WAYS: tuple[tuple[str, Kinship, Links], ...] = (
 
 
 @dataclass(frozen=True)
+class View:
+    """What is compared of one stream. Nothing is worked out until it is needed."""
+
+    cues: Cues
+    wanted: tuple[Placed, ...]
+
+    @cached_property
+    def curves(self) -> Curves:
+        return self.cues.curves(self.wanted)
+
+    def footfalls(self) -> Curves | None:
+        """A column of landings and one of leavings, if the stream can show them."""
+        for pair in _FOOTFALLS:
+            kind = KIND_OF[pair[0]]
+            if sides := [s for cue, own in self.wanted if KIND_OF.get(cue) == kind for s in own]:
+                return self.cues.curves([(cue, tuple(dict.fromkeys(sides))) for cue in pair])
+        return None
+
+
+@dataclass(frozen=True)
 class Pairing:
     basis: str
     kinship: Kinship
-    ours: Curves
-    theirs: Curves
+    views: tuple[View, View]  # ours first
     opposite_sides: bool = False
 
+    @property
+    def ours(self) -> Curves:
+        return self.views[0].curves
+
+    @property
+    def theirs(self) -> Curves:
+        return self.views[1].curves
+
     def swapped(self) -> Pairing:
-        return replace(self, ours=self.theirs, theirs=self.ours)
+        return replace(self, views=self.views[::-1])
 
 
 def pairings(ours: Signal, theirs: Signal) -> list[Pairing]:
-    """More than one where it is open which foot a stream without a side belongs to."""
+    """More than one where it is open which foot, or which part of the body, a stream is from."""
     if min(_duration_s(ours), _duration_s(theirs)) < _SHORTEST_S:
         return []
     slowest_hz = min(ours.rate_hz, theirs.rate_hz)
@@ -72,19 +115,24 @@ def pairings(ours: Signal, theirs: Signal) -> list[Pairing]:
     blur_s = max(0.015, 0.6 / slowest_hz)  # so that both lack the same detail
     own_cues, other_cues = Cues(ours, rate_hz, blur_s), Cues(theirs, rate_hz, blur_s)
     on_foot = any(channel.side in FEET for channel in ours.channels + theirs.channels)
+
+    def paired(basis: str, kinship: Kinship, links: Links, opposite: bool) -> list[Pairing]:
+        sides = (zip(*option, strict=True) for option in _options(ours, theirs, links, opposite))
+        return [
+            Pairing(basis, kinship, (View(own_cues, own), View(other_cues, other)), opposite)
+            for own, other in sides
+        ]
+
     for opposite in (False, True):
         for basis, kinship, links in _WAYS:
             if links is _FILM_LINKS and not on_foot:
                 links = _FILM_LINKS_OFF_FEET
-            found = []
             for way in (links, tuple((b, a) for a, b in links)):
                 if kinship is FILMED and not _options(ours, theirs, way[:1], opposite):
                     continue  # the other links only support the first
-                for option in _options(ours, theirs, way, opposite):
-                    own, other = zip(*option, strict=True)
-                    curves = own_cues.curves(own), other_cues.curves(other)
-                    found.append(Pairing(basis, kinship, *curves, opposite))
-                if found:
+                if found := paired(basis, kinship, way, opposite):
+                    if basis == _INERTIAL and not opposite:
+                        found += paired("the rhythm of their steps", SAME_STEPS, _BODY_LINKS, False)
                     return found
     return []
 

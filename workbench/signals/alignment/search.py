@@ -10,12 +10,13 @@ from scipy.ndimage import maximum_filter1d
 
 from workbench.signals.alignment.curves import CurveLikeness, Curves, TimeMap, agreement, closeness
 from workbench.signals.alignment.lags import refined
+from workbench.signals.alignment.rhythm import shared_rhythm
 from workbench.signals.alignment.stream_similarity import Kinship
 
 _RATE_HZ = 20.0
 _SLIP_S = 0.04  # how far the piece's ends move from one drift to the next
 _APART_S = 0.2  # nearer than this, two matches are the same one
-_CANDIDATES = 6
+_CANDIDATES, _RHYTHM_CANDIDATES = 6, 10
 _LEAST_OVERLAP_S = 2.0
 
 
@@ -24,6 +25,14 @@ class Found(NamedTuple):
     agreement: CurveLikeness
     rivalry: float = 0.0  # the evidence for the next best place, as a share of this one's
     rival_s: float = 0.0  # how far away that is
+    rhythm: float | None = None  # its strength, where the kinship goes by it
+
+    @property
+    def evidence(self) -> float:
+        likeness = self.agreement.evidence
+        if self.rhythm is None or not likeness:
+            return likeness
+        return self.rhythm + 1e-3 * likeness  # a trace of it ranks those that share no rhythm
 
 
 class Haystack:
@@ -45,9 +54,13 @@ class Haystack:
         for rough in self._rough_lines(piece.thinned(_RATE_HZ)):
             line = refined(piece, self._fine, rough, self._kinship)
             line = line if abs(line.scale - 1) < 1.2 * self._most_drift else rough
-            found.append(Found(line, agreement(piece, self._fine, line.over(piece.times))))
+            rhythm = None
+            if self._kinship.by_rhythm:
+                line, rhythm = shared_rhythm(piece, self._fine, line, self._favour(1))
+            likeness = agreement(piece, self._fine, line.over(piece.times))
+            found.append(Found(line, likeness, rhythm=rhythm))
         found.sort(key=self._merit, reverse=True)
-        if not found or not found[0].agreement.evidence:
+        if not found or not found[0].evidence:
             return None
         best, *others = found
         times = best.line.over(piece.times)
@@ -61,7 +74,7 @@ class Haystack:
 
     def _merit(self, found: Found) -> float:
         # A drift that pairs other steps with each other is twice suspect.
-        return found.agreement.evidence * self._favour(found.line.scale) ** 2
+        return found.evidence * self._favour(found.line.scale) ** 2
 
     def _favour(self, scale: float) -> float:
         return (self._kinship.drift_handicap or 1.0) if scale == 1 else 1.0
@@ -82,7 +95,8 @@ class Haystack:
         evidence = closeness(best) * weight
         is_peak = evidence == maximum_filter1d(evidence, 2 * round(_APART_S * rate_hz) + 1)
         peaks = np.flatnonzero(is_peak & (evidence > 0))
-        peaks = peaks[np.argsort(-evidence[peaks])[:_CANDIDATES]]
+        most = _RHYTHM_CANDIDATES if self._kinship.by_rhythm else _CANDIDATES
+        peaks = peaks[np.argsort(-evidence[peaks])[:most]]
         places_s = self._coarse.start_s + (peaks - self._half) / rate_hz
         pairs = zip(places_s.tolist(), scales[peaks].tolist(), strict=True)
         return [TimeMap(place_s - scale * middle_s, scale) for place_s, scale in pairs]

@@ -17,6 +17,8 @@ class Kinship(NamedTuple):
     least_score: float
     most_rivalry: float
     most_uncertainty_s: float  # the standard error at the ends that a drift may cause
+    # Whether matches are told apart by the rhythm that they share, and timed by footfalls.
+    by_rhythm: bool = False
 
 
 SAME_QUANTITY = Kinship(
@@ -41,6 +43,7 @@ RELATED = Kinship(
     most_rivalry=0.85,
     most_uncertainty_s=0.03,
 )
+SAME_STEPS = RELATED._replace(least_score=0.05, most_rivalry=0.8, by_rhythm=True)
 FILMED = Kinship(
     probes_s=(150.0,),
     section_s=90.0,
