@@ -32,7 +32,7 @@ class Similar(Suggester):
 
     tier: str = parameter("activity", "Tier", "The tier that holds the examples, and is filled.")
     likeness: float = parameter(
-        0.8,
+        0.81,
         "Likeness",
         "How like an example a match must be. 1 is an exact copy; lower it to find more.",
         minimum=0.5,

@@ -35,6 +35,7 @@ _WEIGHTS = {"angular_rate": 2.0}  # turning repeats more faithfully than acceler
 _WORTH_A_LOOK = 1.2  # a rough match's cost, which is about 2 - 2 * shape
 _BLOCK_FRAMES, _BLOCK_SAMPLES = 20_000, 500_000
 _OVERHANG_FRAMES = 3  # how far a match may reach beyond the data
+_LEAST_GRAVITY_G = 0.6  # with less, the device has removed it
 _STEADYING = np.arange(-2, 3)  # a label's end moves as the frames around it do
 
 
@@ -158,9 +159,8 @@ def _tilts(
     for part in parts:
         axes, column = slice(column, column + part.width), column + 2 * part.width
         ours = template[:, axes].mean(axis=0)
-        feels_gravity = np.linalg.norm(ours) > max(
-            0.6, np.linalg.norm(template[:, axes].std(axis=0))
-        )
+        shaking_g = float(np.linalg.norm(template[:, axes].std(axis=0)))
+        feels_gravity = np.linalg.norm(ours) > max(_LEAST_GRAVITY_G, shaking_g)
         if part.group == "acceleration" and part.width == 3 and feels_gravity:
             theirs = np.nansum(series[:, axes][paths.astype(int)], axis=1)
             sines = np.linalg.norm(np.cross(theirs, ours), axis=1)

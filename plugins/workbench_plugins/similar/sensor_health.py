@@ -28,7 +28,7 @@ def usable_sensors(
             f"'{data.name}' has none of the example's sensors: {_few(list(widths))}. Label an "
             "example in it, or correct the kinds and sides of its channels."
         )
-    usable, dead, flat = {}, [], []
+    usable, dead, flat, silences_s = {}, [], [], {}
     for name, sensor in shared.items():
         silent_s, *varies = data.cached(
             f"similar health {name} {channels}", partial(_health, sensor)
@@ -40,14 +40,19 @@ def usable_sensors(
         axes = zip(sensor.columns, varies, strict=True)
         flat += [sensor.signal.channels[column].name for column, moves in axes if not moves]
         if silent_s > max(_LONG_S, _LONG_SHARE * np.ptp(sensor.signal.times[[0, -1]])):
-            job.note(f"The {name} is stuck or absent for {silent_s:,.0f} s. Matches may hide there.")
+            silences_s[name] = silent_s
+    if silences_s:
+        job.note(
+            f"Stuck or absent for {max(silences_s.values()):,.0f} s: {_few(list(silences_s))}. "
+            "Matches may hide there."
+        )
     faults = []
     if missing := [name for name in widths if name not in shared]:
         faults.append(f"no {_few(missing)} here")
     if dead or flat:
         faults.append(f"flat signal from {_few(dead + flat)}")
     if faults:
-        job.note(f"The example was made with other sensors: {'; '.join(faults)}.")
+        job.note(f"The sensors are not as in the example: {'; '.join(faults)}.")
     return usable, faults[0] if faults else ""
 
 

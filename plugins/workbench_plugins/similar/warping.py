@@ -158,7 +158,7 @@ def matches(
         costs, fine_steps = warped(
             standard, standardised(near, first - start, last + 1 - start, groups, centred, weights)
         )
-        path = path_to(fine_steps, costs.argmin())
+        path = path_to(fine_steps, int(costs.argmin()))
         correlation, size = compared(template, near, path, groups, centred, len(weights))
         paths[index], correlations[index], sizes[index] = path + start, correlation, size
     return paths, correlations, sizes

@@ -41,6 +41,7 @@ def test_the_slider_previews_and_escape_leaves_nothing_behind(user):
     user.click(TIER, 2.5)
     user.press("Ctrl+Shift+F")
     assert lit(user) == pytest.approx([8.35, 15.25, 18.5], abs=0.1)
+    assert not user.window.hints.isVisible()  # its hint would give Enter another meaning
     assert bar.result.text() == "Found 3 more in this recording."
     user.press("End")
     assert lit(user) == [] and "lower likeness" in bar.result.text()

@@ -133,6 +133,7 @@ class MainWindow(WindowParts):
         self.timeline, self.overview = Timeline(self.session, self.editor), Overview(self.session)
         self.compare_bar = CompareBar(self.session, self.timeline)
         self.similar_bar = SimilarBar(self.session, self.runner)
+        self.similar_bar.shown.connect(self.hints.give_way)
         self.similar_bar.finished.connect(self.timeline.setFocus)
         self.upkeep = TroubleBar(self.session)
         self.invitation = Invitation(self.session, self.commands, over=self.timeline.viewport())

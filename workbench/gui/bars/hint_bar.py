@@ -29,6 +29,7 @@ class HintBar(QWidget):
         super().__init__()
         self._session = session
         self.warning = ""
+        self._gives_way = False
         self.label = text_label()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -56,6 +57,11 @@ class HintBar(QWidget):
         self.notes_button.setText(f"All {len(notes):,} notes…")
         self.refresh()
 
+    def give_way(self, to_a_bar: bool) -> None:
+        """While another bar has the keys, only warnings show."""
+        self._gives_way = to_a_bar
+        self.refresh()
+
     def dismiss(self) -> None:
         self.warn("")
 
@@ -74,7 +80,7 @@ class HintBar(QWidget):
 
     def _hint(self) -> str:
         session, selection, tier = self._session, self._session.selection, self._session.active_tier
-        if session.recording is None or session.aligning or session.opinions:
+        if session.recording is None or session.aligning or session.opinions or self._gives_way:
             return ""
         if session.previewing:
             return "A preview stands in for your labels here. Run keeps it, and Esc ends it."

@@ -36,6 +36,7 @@ _POINT_S = 0.04  # how wide a point lights up
 class SimilarBar(QWidget):
     """Nothing is stored until Suggest is pressed."""
 
+    shown = Signal(bool)
     finished = Signal()
 
     def __init__(self, session: Session, runner: Runner) -> None:
@@ -51,7 +52,9 @@ class SimilarBar(QWidget):
         self.tier.setToolTip("The tier for the example and its matches. Type to make a new one.")
         for field in (self.name, self.tier):
             field.setFixedWidth(_FIELD_PX)
-        self.likeness = QSlider(Qt.Orientation.Horizontal, pageStep=5, minimumWidth=_SLIDER_PX)
+        self.likeness = QSlider(Qt.Orientation.Horizontal)
+        self.likeness.setPageStep(5)
+        self.likeness.setMinimumWidth(_SLIDER_PX)
         self.likeness.setToolTip("How alike they must be. Further left finds more.")
         self.scope = drop_down(SCOPES)
         self.keep_button = button("Suggest", session.safely(self.keep))
@@ -94,6 +97,7 @@ class SimilarBar(QWidget):
         self._example, self._home = Label(tier, start_s, end_s, ""), recording.id
         self.result.setText("Searching…")
         self.show()
+        self.shown.emit(True)
         (self.likeness if item else self.name).setFocus()
         self._search()
 
@@ -103,6 +107,7 @@ class SimilarBar(QWidget):
             self.searcher.cancel()
             self._session.set_highlights({})
             self.hide()
+            self.shown.emit(False)
             self.finished.emit()
 
     def keep(self) -> None:
