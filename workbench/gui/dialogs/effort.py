@@ -51,7 +51,7 @@ class EffortDialog(ProjectDialog):
         vbox(self.headline, self.tabs, *figures, self.problem, self.footer(self.compare), on=self)
         self.verdict.hide()
         self.model_table.hide()
-        self.resize(900, 620)
+        self.resize(1000, 660)
         self.gather(
             lambda each: list(EffortInput.everyones(session.workspace, [each])),
             lambda parts: effort_report(chain(*parts)),

@@ -19,6 +19,7 @@ from workbench.project.reports.model_effort import THE_BATCH, FixedBatch
 from workbench.project.team.agreement import AgreementReport
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -86,9 +87,10 @@ def effort_chart(
     ]
     panels = {breakdown.capitalize(): bars} if bars else {}
     if fixed and (tried := [each for each in fixed.models if each.by_subject][-most:]):
-        panels[f"Model, each on {fixed.title}"] = [
+        unit = "subjects" if all(each.model.subjects for each in tried) else "recordings"
+        panels[f"Model ({unit} trained on), each on {fixed.title}"] = [
             _Bar(
-                f"{each.model.number}\n{each.trained_on}",
+                f"{each.model.number}\n({len(getattr(each.model, unit))})",
                 each.score,
                 list(each.by_subject.values()),
                 "has seen it" * (each.has_seen == THE_BATCH),
@@ -101,7 +103,7 @@ def effort_chart(
             say_empty(figure, "Nothing has been reviewed yet.")
             return
         row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
-        tops, legend = [1.0], {}
+        tops, legend = [1.0], dict[str, "Artist"]()
         for axes, (title, shown) in zip(row, panels.items(), strict=True):
             tops += _draw_bars(axes, shown)
             name_ticks(axes, [bar.name for bar in shown], 95 // len(panels))

@@ -281,7 +281,10 @@ def _caveats(
         notes.append(f"Other recordings of the same people went into {named(kin)}.")
     origins = {run.model for part in batch for run in part.reviewed}
     if favoured := [each for each in efforts if each.model.id in origins]:
-        notes.append(f"The labels began as suggestions of {named(favoured)}, and may favour those.")
+        whom = "them" if len(favoured) > 1 else "it"
+        notes.append(
+            f"The labels began as suggestions of {named(favoured)}, and may favour {whom}."
+        )
     tracks = (part.source.sheet.labels[tier] for part in batch for tier in tiers)
     if unseen := sum(int(track.items.where(lambda i: not i.seen).sum()) for track in tracks):
         notes.append(f"Nobody has looked at {counted(unseen, 'label')} of theirs.")
