@@ -21,6 +21,7 @@ from workbench.project.workspace import Workspace
 
 MAKERS = {
     "foot-imu-walks": "Voisard and colleagues, 2023",
+    "back-imu-walks": "Voisard and colleagues, 2023",
     "mocap-walk": "MaD Lab Erlangen",
     "insole-walks": "Moticon ReGo AG",
     "insole-corridor": "Hausdorff and colleagues, PhysioNet; model-labelled by a rule",
