@@ -337,6 +337,7 @@ class Project:
         *,
         subjects: Names = (),
         tolerance_s: float | None = None,
+        spread: bool = False,
         models: bool = False,
         plugin: str | None = None,
         batch: int | None = None,
@@ -344,8 +345,9 @@ class Project:
         """What `workbench effort --json` prints."""
         chosen = self._select(recordings, subjects)
         inputs = effort.EffortInput.everyones(self._workspace, chosen)
-        report = effort.effort_report(inputs, tolerance_s).as_dict()
-        if models or plugin or batch is not None:
+        compares = models or bool(plugin) or batch is not None
+        report = effort.effort_report(inputs, tolerance_s).as_dict(spread or compares)
+        if compares:
             fixed = effort_of_models(self._workspace, chosen, Job(), plugin, batch, tolerance_s)
             report["fixed_batch"] = fixed.as_dict()
         return report

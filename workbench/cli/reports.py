@@ -91,6 +91,7 @@ def report(
     "--tolerance", type=float, metavar="S", help="For all tiers; each has its own by default."
 )
 @models_option
+@click.option("--spread", is_flag=True, help="In the JSON, list each batch's subjects.")
 @click.option("--plugin", metavar="NAME", help="Compare this plugin's models.")
 @click.option("--batch", type=int, metavar="N", help="Compare the models on this batch.")
 @common.plot_option
@@ -101,6 +102,7 @@ def effort(
     subjects: Names,
     tolerance: float | None,
     with_models: bool,
+    spread: bool,
     plugin: str | None,
     batch: int | None,
     plot: Path | None,
@@ -120,7 +122,8 @@ def effort(
     if plot:
         save_chart(effort_chart(report, fixed=fixed), plot)
     if as_json:
-        common.print_json(report.as_dict() | ({"fixed_batch": fixed.as_dict()} if fixed else {}))
+        figures = report.as_dict(spread or fixed is not None)
+        common.print_json(figures | ({"fixed_batch": fixed.as_dict()} if fixed else {}))
         return
     print_effort(report, list(report.by))
     if fixed:

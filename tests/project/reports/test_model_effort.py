@@ -19,7 +19,8 @@ def efforts(rows):
 
 
 def test_each_batch_shows_its_subjects(project, workspace, run):
-    second = project.effort()["by_batch"][1]
+    second = project.effort(spread=True)["by_batch"][1]
+    assert run("effort", workspace.path, "--spread", "--json")["by_batch"][1] == second
     assert [(row["subject"], row["effort"]) for row in second["by_subject"]] == [
         ("sd", 0.5),
         ("se", 0.25),

@@ -130,13 +130,13 @@ class EffortReport:
             rows.append([key, effort, *spread_cells(self.spreads.get(key, {})) * spreads, *others])
         return [*header, *COST_COLUMNS[1:]], rows
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self, spread: bool = False) -> dict[str, Any]:
         """What `workbench effort --json` prints."""
         breakdowns = {
             f"by_{name}": [{name: key} | cost.as_dict() for key, cost in rows.items()]
             for name, rows in self.by.items()
         }
-        for row in breakdowns["by_batch"]:
+        for row in breakdowns["by_batch"] if spread else ():
             row["by_subject"] = spread_rows(self.spreads.get(row["batch"], {}))
         return (
             {"tolerances_s": self.tolerances_s, "effort_looked_at": self.looked_at.effort}
