@@ -166,6 +166,6 @@ def test_a_real_back_matches_its_own_walk_and_no_other(real_data):
     foot = read("foot-imu-walks/s13/s13-t1_left.txt")
     own, other = (read(f"back-imu-walks/s13/s13-t{trial}_back.txt") for trial in (1, 2))
     found = match(restamped(foot, true := clock_over(0, 30)), own)
-    assert found.is_placed
+    assert found.is_placed and "ms off" in found.doubt
     assert found.clock.to_timeline(true.to_stream(15)) == pytest.approx(15, abs=0.05)
     assert "unlike" in match(foot, other).doubt

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -30,8 +31,8 @@ _WITHOUT_RIVAL = 0.6  # the share of that rhythm which suffices where no other p
 _RHYTHM_SLIP_S = 0.012  # the error that a drift by rhythm leaves where the movement ends
 _LONGEST_RHYTHM_S = 600.0  # over longer times, the curves' leads hardly bend the drift
 _MOST_FOOTFALL_DOUBT_S = 0.06
-# Streams that score less lie far apart on the body, and a shock takes about so long between them.
-_NEIGHBOURS_SCORE, _TRAVEL_S = 0.35, 0.04
+_INSOLE_NEIGHBOUR_SCORE, _NEIGHBOUR_SCORE = 0.35, 0.48
+_TRAVEL_S, _LEAST_FAR_DOUBT_S = 0.04, 0.1  # a shock's usual way up the body, and its slowest
 
 
 def correlate(pairings: list[Pairing], job: Job, most_drift: float = MOST_DRIFT) -> Match:
@@ -94,7 +95,9 @@ def _by_footfalls(pairing: Pairing, clock: Clock, score: float) -> tuple[Clock, 
             "no accelerometer shows footfalls to time them by."
         )
     clock = Clock(tuple((own, other + timing.shift_s) for own, other in clock.anchors))
-    doubt_s = timing.doubt_s + _TRAVEL_S * (score < _NEIGHBOURS_SCORE)
+    doubt_s = timing.doubt_s
+    if not _are_neighbours(pairing, clock, score):
+        doubt_s = max(doubt_s + _TRAVEL_S, _LEAST_FAR_DOUBT_S)
     if round(doubt_s, 3) <= _MOST_FOOTFALL_DOUBT_S:
         return clock, ""
     return clock, (
@@ -102,6 +105,19 @@ def _by_footfalls(pairing: Pairing, clock: Clock, score: float) -> tuple[Clock, 
         "a foot land and leave at different moments. A shock takes time to travel up the body, "
         "and an insole may miss light contact."
     )
+
+
+def _are_neighbours(pairing: Pairing, clock: Clock, score: float) -> bool:
+    """Whether both are on one leg. Such sensors swing together, which a foot and a trunk do not."""
+    own_cues, other_cues = ([cue for cue, _ in view.wanted] for view in pairing.views)
+    if "lift" in own_cues + other_cues:
+        return score >= _INSOLE_NEIGHBOUR_SCORE
+    if columns := [index for index, cue in enumerate(own_cues) if cue == "turning"]:
+        ours, theirs = (
+            replace(c, values=c.values[:, columns]) for c in (pairing.ours, pairing.theirs)
+        )
+        score = max(score, agreement(ours, theirs, clock.to_timeline(ours.times)).score)
+    return score >= _NEIGHBOUR_SCORE
 
 
 def _doubt(pairing: Pairing, seed: Found, whole: CurveLikeness, unsure_s: float) -> str:
