@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from data_folder import absent
 
+from benchmarks.support.figures import show
 from benchmarks.support.studies import (
     Study,
     data_set,
@@ -22,11 +23,13 @@ from benchmarks.support.studies import (
 )
 from benchmarks.support.timing import with_cpu_s
 from workbench import Project
+from workbench.model.files import SensorFile
 from workbench.plugin import DOUBTFUL_BELOW, Job, Label, Model, RecordingData, Suggestion
+from workbench.project.importing.inspecting import read_file
 from workbench_plugins.gestures import Gestures
 
 UNTUNED = ("s4", "s5")  # the defaults were chosen on the others
-TARGETS = 0.90, 0.85
+TARGETS = 0.90, 0.95
 REACTION_S, HOUR_S = 0.5, 3600
 Tally = Counter[str]
 
@@ -115,12 +118,21 @@ def print_answers(study: Study) -> None:
         print(f"Simulated prompts, gesture {title}: {counts}")
 
 
-def print_false_alarms(model: Model) -> None:
-    study = read_study(data_set("daily-activities"))
+def print_false_alarms(model: Model, study: Study, title: str) -> None:
     found = [each for data in study for each in Gestures().suggest(data, model, Job())]
     hours = sum(np.ptp(data.signals[0].times) for data in study) / HOUR_S
     sure = sum(each.confidence >= DOUBTFUL_BELOW for each in found)
-    print(f"  False gestures an hour: {len(found) / hours:.0f}, {sure / hours:.0f} not doubted")
+    print(f"  {title}, {hours:.2f} h: {len(found)} false gestures, {sure} of them confident")
+    show("  Confident false gestures", sure / hours, "an hour", most=10)
+
+
+def everyday_movement(model: Model) -> None:
+    study = read_study(data_set("daily-activities"))
+    for title, parity in (("people who were tuned on", 1), ("the other people", 0)):
+        print_false_alarms(model, [d for d in study if int(d.subject[1:]) % 2 == parity], title)
+    files = map(read_file, sorted(data_set("up-and-go").glob("*/*_sw.csv")))
+    watches = [RecordingData("watch", f.signals) for f in files if isinstance(f, SensorFile)]
+    print_false_alarms(model, watches, "the watch")
 
 
 def print_speed(model: Model, study: Study) -> None:
@@ -155,7 +167,7 @@ def main() -> None:
         print_answers(study)
         model = Gestures().train(study, None, Job())
         if not absent("daily-activities"):
-            print_false_alarms(model)
+            everyday_movement(model)
         print_speed(model, study)
 
 

@@ -24,6 +24,7 @@ from workbench_plugins.sounds import Sounds
 
 TARGETS = {"texture": 0.80, "hmm": 0.69}
 FOLDS = "12345"  # the defaults were chosen within the first four
+QUIETER_DB = 35
 HOUR_S, SPEED_TARGET = 3600, 100
 
 
@@ -51,13 +52,16 @@ def labelled(clip: Clip) -> RecordingData:
 
 
 def by_fold(
-    clips: Sequence[Clip], plugin: Sounds, left_out: Sequence[str] = ()
+    clips: Sequence[Clip], plugin: Sounds, left_out: Sequence[str] = (), tried: Sequence[Clip] = ()
 ) -> list[tuple[Clip, list[Suggestion]]]:
+    """Each fold's model hears that fold of `tried`, or else of the clips."""
     results = []
     for fold in FOLDS:
         taught = [labelled(c) for c in clips if c.fold != fold and c.label not in left_out]
         model = plugin.train(taught, None, Job())
-        results += [(c, plugin.suggest(c.data, model, Job())) for c in clips if c.fold == fold]
+        results += [
+            (c, plugin.suggest(c.data, model, Job())) for c in tried or clips if c.fold == fold
+        ]
     return results
 
 
@@ -81,18 +85,42 @@ def share(count: int, total: int) -> str:
     return f"{count} of {total} ({count / total:.1%})"
 
 
-def accuracy(clips: Sequence[Clip], method: str) -> None:
-    results = by_fold(clips, Sounds(method=method))
+def print_accuracy(title: str, results: Sequence[tuple[Clip, list[Suggestion]]]) -> None:
+    clips = [clip for clip, _ in results]
     right = [clip.fold for clip, found in results if class_of(found) == clip.label]
     folds = (right.count(fold) / sum(c.fold == fold for c in clips) for fold in FOLDS)
     counts = Counter(outcome(*result) for result in results)
     print(
-        f"{method}: right on {share(len(right), len(clips))}, target {TARGETS[method]:.0%}\n"
+        f"{title}: right on {share(len(right), len(clips))}\n"
         f"  by fold: {', '.join(f'{value:.0%}' for value in folds)}\n"
         f"  asked about {counts['asked'] + counts['needless']}, "
         f"mislabelled without a question {counts['mislabelled']}, unheard {counts['unheard']}",
         flush=True,
     )
+
+
+def quieter(clip: Clip, noise: np.ndarray | None = None) -> Clip:
+    """Rounded to 16 bits again. Noise goes 26 dB below the loudest 20 ms, with an offset."""
+    (sound,) = clip.data.sounds
+    samples = sound.samples * np.float32(10 ** (-QUIETER_DB / 20))
+    if noise is not None:
+        loudest = samples[: len(samples) // 480 * 480].reshape(-1, 480).std(axis=1).max()
+        samples += 0.05 * loudest * np.resize(noise, len(samples)) + 300
+    sounds = (replace(sound, samples=samples.round().astype(np.int16)),)
+    return clip._replace(data=RecordingData(clip.data.name, (), sounds=sounds))
+
+
+def other_microphones(clips: Sequence[Clip]) -> None:
+    spectrum = np.fft.rfft(np.random.default_rng(0).normal(size=2**18))
+    pink = np.fft.irfft(spectrum / np.sqrt(np.arange(len(spectrum)) + 400))
+    quiet, noisy = ([quieter(c, noise) for c in clips] for noise in (None, pink / pink.std()))
+    print(f"{QUIETER_DB} dB quieter (texture; target: at most 2 points lost without noise)")
+    for title, taught, tried in (
+        ("the test clips", clips, quiet),
+        ("all clips", quiet, quiet),
+        ("the test clips, with simulated room noise", clips, noisy),
+    ):
+        print_accuracy(f"  {title}", by_fold(taught, Sounds(), tried=tried))
 
 
 def strangers(clips: Sequence[Clip]) -> None:
@@ -146,8 +174,9 @@ def speed(project: Project, clips: Sequence[Clip], folder: Path) -> None:
 def main() -> None:
     with scratch_project() as project, tempfile.TemporaryDirectory() as folder:
         clips = import_clips(project, data_set("sounds"))
-        for method in TARGETS:
-            accuracy(clips, method)
+        for method, target in TARGETS.items():
+            print_accuracy(f"{method} (target {target:.0%})", by_fold(clips, Sounds(method=method)))
+        other_microphones(clips)
         strangers(clips)
         speed(project, clips, Path(folder))
 

@@ -11,6 +11,7 @@ from workbench_plugins.sounds.questions import WHAT_WAS_THAT, was_that
 
 _LIKELY_PERCENTILE = 5  # of right guesses are asked about openly
 _PRIOR_WEIGHT = 3  # in examples; with few of them, the method's own guess at a threshold counts
+_SURE = 0.9, 0.99  # confidences; few labels that raise no question are wrong
 _JUST_DOUBTFUL = DOUBTFUL_BELOW - 0.01
 
 
@@ -45,7 +46,7 @@ def decide(
     if score < sure or cause or not is_established:
         confidence = np.interp(score, (likely, sure), (0.3, _JUST_DOUBTFUL))
         return Decision(label, float(confidence), was_that(label, cause))
-    confidence = np.interp(score, (sure, 2 * sure - likely), (DOUBTFUL_BELOW + 0.05, 0.99))
+    confidence = np.interp(score, (sure, 2 * sure - likely), _SURE)
     return Decision(label, float(confidence), "")
 
 

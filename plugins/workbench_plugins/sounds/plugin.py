@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from workbench.plugin import (
-    DOUBTFUL_BELOW,
     Job,
     Model,
     PanelHost,
@@ -29,6 +28,7 @@ from workbench_plugins.sounds.settings import SoundSettings
 from workbench_plugins.sounds.training import FEWEST_EXAMPLES, trained
 
 _BATCH = 32  # events
+_END_CONFIDENCE = 0.97
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Sounds(SoundSettings, Suggester):
 
     def _suggestion(self, event: Event, verdict: Decision) -> Suggestion:
         label, at_start, question = verdict
-        at_end = max(at_start, DOUBTFUL_BELOW)  # or the review list would ask twice
+        at_end = max(at_start, _END_CONFIDENCE)  # one answer settles both ends
         return Suggestion(self.tier, event.start_s, event.end_s, label, at_start, at_end, question)
 
     def _verdicts(self, events: Sequence[Event], model: Model, job: Job) -> list[Decision]:

@@ -5,6 +5,8 @@ import pytest
 from builders import add_recording
 from workbench.demo.recordings import TRUTH
 from workbench.demo.sounds import add_sounds, simulate_sounds
+from workbench_plugins.sounds.conditions import MUFFLED
+from workbench_plugins.sounds.questions import was_that
 
 WHAT = "What was that?"
 
@@ -99,3 +101,11 @@ def test_a_recording_without_sound_says_so(open_window, workspace):
     panel = user.window.docks["Sounds"].widget().panel
     user.wait(lambda: panel.question.text() == "No sound here")
     assert not panel.listen.isEnabled()
+
+
+def test_a_question_shows_why_it_is_asked(asked):
+    user, panel = asked
+    second = panel.interview.questions[1]
+    panel.interview.questions[1] = second._replace(label="tap", reason=was_that("tap", MUFFLED))
+    user.press("Down")
+    assert (panel.question.text(), panel.hint.text()) == ("Was that tap?", MUFFLED)
