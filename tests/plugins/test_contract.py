@@ -143,8 +143,9 @@ def test_other_sensors_give_the_same_labels_or_doubt_and_its_cause(ready, blind,
 
 
 def test_so_does_a_recording_that_is_cut_in_mid_step(ready, blind, unchanged):
-    cut = changed_sensors.cut_in_mid_label(blind, unchanged)
-    assert_same_or_doubtful_with_the_cause(ready, unchanged, cut)
+    start_s, end_s = changed_sensors.in_mid_label(unchanged)
+    within = [item for item in unchanged if item.end_s > start_s and item.start_s < end_s]
+    assert_same_or_doubtful_with_the_cause(ready, within, blind.between(start_s, end_s))
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
@@ -15,7 +15,13 @@ from workbench.model.signal import Kind
 from workbench.plugin.data import Model, RecordingData
 from workbench.plugin.host import PanelHost
 
-Need = Kind | Literal["sound"]
+Need = Kind | Literal["sound", "motion"]  # motion is acceleration or angular rate
+
+
+def unmet(needs: Iterable[Need], kinds: Collection[str]) -> list[Need]:
+    """The needs that channels of these kinds leave open."""
+    moves = "acceleration" in kinds or "angular_rate" in kinds
+    return [need for need in needs if not (moves if need == "motion" else need in kinds)]
 
 
 class Suggester(ABC):

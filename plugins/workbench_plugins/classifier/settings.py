@@ -9,17 +9,21 @@ from workbench.plugin import parameter
 from workbench_plugins.shared.windows import WindowSettings
 
 ONLINE = "online_forest"
-METHODS = ("blend", "tree", "bayes", "forest", "mlp", "knn", "svm", "lda", "mixture", ONLINE)
+AUTO, LEARNER, BLEND = "auto", "learner", "blend"
+METHODS = (BLEND, "tree", "bayes", "forest", "mlp", "knn", "svm", "lda", "mixture", ONLINE)
+_FREE = ("tier", "smoothing")  # these can change without training again
+_OF_THE_LEARNER = ("tier", "method", "channels", "unlabelled")
 
 
 @dataclass(frozen=True)
 class ClassifierSettings(WindowSettings):
     tier: str = parameter("activity", "Tier", "The tier to learn from and to fill.")
     method: str = parameter(
-        "blend",
+        AUTO,
         "Classifier",
-        "blend averages LDA and randomised trees. online_forest goes on from the last model.",
-        choices=METHODS,
+        "learner takes its time scale from the labels, and the others classify windows. auto is "
+        "learner, or blend once a setting for windows is changed.",
+        choices=(AUTO, LEARNER, *METHODS),
     )
     selection: str = parameter(
         "none",
@@ -39,7 +43,25 @@ class ClassifierSettings(WindowSettings):
     smoothing: bool = parameter(
         True, "Smoothing", "Choose the likeliest sequence, with transitions learned from labels."
     )
+    unlabelled: str = parameter(
+        AUTO,
+        "Unlabelled time",
+        "For learner. nothing: the labels are events, and the time between them gets none. "
+        "skip: it is merely not labelled yet. auto tells from the labels.",
+        choices=(AUTO, "nothing", "skip"),
+    )
+
+    @property
+    def chosen_method(self) -> str:
+        if self.method != AUTO:
+            return self.method
+        usual = asdict(ClassifierSettings())
+        changed = (k for k, v in asdict(self).items() if v != usual[k])
+        return LEARNER if set(changed) <= set(_OF_THE_LEARNER) else BLEND
 
     def trained_parameters(self) -> dict[str, Any]:
         """Those that cannot change without training again."""
-        return {k: v for k, v in asdict(self).items() if k not in ("tier", "smoothing")}
+        given = asdict(self) | {"method": self.chosen_method}
+        if self.chosen_method == LEARNER:
+            return {k: given[k] for k in _OF_THE_LEARNER if k not in _FREE}
+        return {k: v for k, v in given.items() if k not in (*_FREE, "unlabelled")}

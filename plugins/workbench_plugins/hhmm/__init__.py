@@ -1,4 +1,4 @@
-"""Activities and phases from a foot's IMU, learned from confirmed labels. See docs/hhmm.md."""
+"""Activities and phases from IMUs anywhere on the body. See docs/hhmm.md."""
 
 from workbench_plugins.hhmm.plugin import Hhmm
 

@@ -10,19 +10,19 @@ from scipy.ndimage import convolve1d, gaussian_filter1d, maximum_filter1d
 from scipy.signal import find_peaks
 
 from workbench.plugin import LONGEST_STANCE_S, REST, STANCE, SWING, WORTH_A_LOOK_BELOW
-from workbench_plugins.hhmm.feet import FootSignals
-from workbench_plugins.hhmm.inference import LANDING, LIFT, Reading, boundary_kinds
+from workbench_plugins.hhmm.feet import Foot
+from workbench_plugins.hhmm.inference import LANDING, LIFT, boundary_kinds
 from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, TOLERANCE_FRAMES, States, Unit
+from workbench_plugins.shared.learner.decoding import Reading, centred
 
 MISSING_STEP, NEAR_GAP = "a step may be missing here", "near a data gap"
 FIRST_STEP, LAST_STEP = "first step of a bout", "last step of a bout"
 
 _WINDOW = 2 * TOLERANCE_FRAMES + 1
-_REACH = 3 * TOLERANCE_FRAMES  # how far a boundary may move from the best path's
 _HARMLESS_GAP_S = 0.1
 # A step saves effort only if its ends are right more often than not. The limit is a share of a
 # typical step's chance, so that an unfamiliar sensor or gait does not lose its ordinary steps.
-_WORTH_SUGGESTING = 0.6
+_WORTH_SUGGESTING = 0.5
 # Scores as flat as are best for decoding understate the odds of a clear boundary. Squared, and
 # with this allowance for steps that are labelled otherwise, they match those of new people.
 _ALLOWANCE = 0.6
@@ -41,7 +41,7 @@ class FrameBoundary(NamedTuple):
 
 
 def segmented(
-    reading: Reading, states: States, foot: FootSignals
+    reading: Reading, states: States, foot: Foot
 ) -> tuple[list[Unit], list[FrameBoundary]]:
     """The units in order, and the boundaries around them, the foot's own ends included."""
     path = reading.path
@@ -51,7 +51,7 @@ def segmented(
     units, real = _with_pauses_joined(visited)
     kinds = kinds[changes[real] - 1]
     chances = _chances(reading, foot)
-    frames = _centred([0, *changes[real].tolist(), len(path)], kinds, chances)
+    frames = centred([0, *changes[real].tolist(), len(path)], kinds, chances, TOLERANCE_FRAMES)
     if reading.on_time is not None:
         units, real = _with_pauses_joined(_without_long_shots(units, chances[frames, kinds]))
         frames, kinds = [frames[index] for index in real], kinds[real]
@@ -75,7 +75,7 @@ def segmented(
 
 
 def missing_steps(
-    reading: Reading, foot: FootSignals, boundaries: list[FrameBoundary]
+    reading: Reading, foot: Foot, boundaries: list[FrameBoundary]
 ) -> list[FrameBoundary]:
     """The middle of each step that may have been left out, with the chance that there is none."""
     # The networks' own belief counts, since the graph all but rules out a lone step in a rest.
@@ -98,7 +98,7 @@ def missing_steps(
     ]
 
 
-def _chances(reading: Reading, foot: FootSignals) -> np.ndarray:
+def _chances(reading: Reading, foot: Foot) -> np.ndarray:
     """By frame and kind, the chance that a boundary put there needs no correction."""
     chances = convolve1d(reading.boundaries, np.ones(_WINDOW), axis=0, mode="constant")
     np.minimum(chances, 1, out=chances)
@@ -138,17 +138,6 @@ def _with_pauses_joined(visited: list[Unit]) -> tuple[list[Unit], list[int]]:
             units.append(unit)
             real.append(index)
     return units, real
-
-
-def _centred(edges: list[int], kinds: np.ndarray, chances: np.ndarray) -> list[int]:
-    """Each boundary where it is likeliest to be right, short of its neighbours."""
-    nearby = gaussian_filter1d(chances, 0.3 * TOLERANCE_FRAMES, axis=0, mode="constant")
-    centred = []
-    for before, frame, after, kind in zip(edges, edges[1:], edges[2:], kinds, strict=False):
-        first = max(frame - _REACH, (before + frame) // 2 + 1)
-        stop = min(frame + _REACH, (frame + after) // 2) + 1
-        centred.append(first + int(nearby[first:stop, kind].argmax()))
-    return centred
 
 
 def _with_pause_rule(units: list[Unit], edges: list[int]) -> list[Unit]:

@@ -23,8 +23,9 @@ from workbench.plugin import (
     phase_tier,
     runs_of,
 )
-from workbench_plugins.hhmm.feet import FootSignals
+from workbench_plugins.hhmm.feet import Foot, FootSignals
 from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, TOLERANCE_FRAMES, States, Unit
+from workbench_plugins.shared.learner.networks import Examples
 
 _UNSEEN_WEIGHT = 0.3  # such labels mostly repeat what an earlier model thought
 _CONTENT_OF = {SWING: "phases", STANCE: "phases", CYCLE: "cycles"}
@@ -43,9 +44,14 @@ class Segment(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LabelledStretch:
-    foot: FootSignals
+    foot: Foot
     segments: list[Segment]
     usable: np.ndarray  # frames that hold data and are not marked unknown
+
+    @property
+    def signals(self) -> FootSignals:
+        assert isinstance(self.foot, FootSignals)
+        return self.foot
 
     def targets(self, states: States) -> np.ndarray:
         """Each frame's state before any realignment, or -1 where it is left out."""
@@ -77,7 +83,21 @@ class LabelledStretch:
         return weights * self.usable
 
 
-def example_of(data: RecordingData, foot: FootSignals) -> LabelledStretch:
+def network_examples(
+    examples: Sequence[LabelledStretch], states: States, offsets: np.ndarray
+) -> Examples:
+    """Their labelled frames, each example's numbered from its offset."""
+    parts = []
+    for example, offset in zip(examples, offsets, strict=True):
+        targets = example.targets(states)
+        kept = np.flatnonzero(targets >= 0)
+        parts.append(
+            (kept + offset, targets[kept], example.on_time()[kept], example.weights()[kept])
+        )
+    return Examples(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def example_of(data: RecordingData, foot: Foot) -> LabelledStretch:
     def frames_of(label: Label) -> list[int]:
         return foot.times.searchsorted(np.array(label[1:3]) - 0.5 / RATE_HZ).tolist()
 
@@ -94,7 +114,7 @@ def example_of(data: RecordingData, foot: FootSignals) -> LabelledStretch:
     return LabelledStretch(foot, sorted(segments), usable)
 
 
-def _labelled_units(data: RecordingData, foot: FootSignals) -> Iterator[tuple[Label, Unit]]:
+def _labelled_units(data: RecordingData, foot: Foot) -> Iterator[tuple[Label, Unit]]:
     tier = activity_tier(foot.side)
     activities, tasks = (sorted(data.labels.get(name, ())) for name in (tier, TASK))
     for label in activities:
@@ -146,7 +166,7 @@ def made_up_rests(examples: Sequence[LabelledStretch]) -> list[LabelledStretch]:
 
 
 def _held(example: LabelledStretch, stance: Segment, seed: int) -> LabelledStretch:
-    foot, held = example.foot, 2 * _PAUSE_FRAMES
+    foot, held = example.signals, 2 * _PAUSE_FRAMES
     turning = np.linalg.norm(foot.imu[stance.first : stance.stop, :3], axis=1)
     quietest = stance.first + int(turning.argmin())
     first, stop = max(0, stance.first - held), min(len(foot.times), stance.stop + held)
@@ -163,13 +183,17 @@ def _held(example: LabelledStretch, stance: Segment, seed: int) -> LabelledStret
         for shift in [held * (s.first > quietest) - first]
     ]
     paused = FootSignals(
-        foot.side, foot.times[frames], imu, foot.has_acc, foot.missing[frames], foot.gap_s[frames]
+        foot.side, foot.times[frames], foot.missing[frames], foot.gap_s[frames], imu, foot.has_acc
     )
     return LabelledStretch(paused, sorted([rest, *swings]), example.usable[frames])
 
 
 def _stillness(example: LabelledStretch) -> LabelledStretch:
-    still = np.linalg.norm(example.foot.imu[:, :3], axis=1) < 0.5  # rad/s
+    return with_rests(example, np.linalg.norm(example.signals.imu[:, :3], axis=1) < 0.5)  # rad/s
+
+
+def with_rests(example: LabelledStretch, still: np.ndarray) -> LabelledStretch:
+    """Only its unlabelled stillness, as rests."""
     runs = runs_of(still & example.usable & (example.weights() == 0))
     rests = [Segment(a, b, Unit(REST, NO_PHASE), 1.0) for a, b in runs if b - a > RATE_HZ]
     return replace(example, segments=rests)

@@ -9,35 +9,46 @@ import numpy as np
 from workbench.plugin import FEET, RecordingData, Side
 from workbench_plugins.hhmm.states import RATE_HZ
 from workbench_plugins.shared.foot_motion import foot_motions
+from workbench_plugins.shared.gait_labels import Fault
 
 
 @dataclass(frozen=True, eq=False)
-class FootSignals:
-    """One unbroken part of a foot's recording."""
+class Foot:
+    """One unbroken part of a foot's recording, whichever sensors it is read from."""
 
     side: Side
     times: np.ndarray
-    imu: np.ndarray  # three angular rates, then three accelerations or zeros; gaps are filled
-    has_acc: bool
     missing: np.ndarray  # frames in gaps that were too long to bridge
     gap_s: np.ndarray  # the length of the gap that each frame lies in
 
 
+@dataclass(frozen=True, eq=False)
+class FootSignals(Foot):
+    imu: np.ndarray  # three angular rates, then three accelerations or zeros; gaps are filled
+    has_acc: bool
+    faults: tuple[Fault, ...] = ()
+
+
 def feet_of(data: RecordingData) -> list[FootSignals]:
-    feet = []
-    for side in FEET:
-        for motion in foot_motions(data, side, RATE_HZ):
-            missing = ~np.isfinite(motion.gyro).all(axis=1)
-            if missing.all():
-                continue
-            imu = np.zeros((len(missing), 6), np.float32)
-            imu[:, :3] = _filled(motion.gyro)
-            # An accelerometer that failed for long is worse than none.
-            has_acc = motion.acc is not None and np.isfinite(motion.acc[~missing]).mean() > 0.95
-            if has_acc and motion.acc is not None:
-                imu[:, 3:] = _filled(motion.acc)
-            feet.append(FootSignals(side, motion.times, imu, bool(has_acc), missing, motion.gap_s))
-    return feet
+    return [foot for side in FEET for foot in foot_signals(data, side)]
+
+
+def foot_signals(data: RecordingData, side: Side) -> list[FootSignals]:
+    motions = foot_motions(data, side, RATE_HZ) if data.find("angular_rate", side) else []
+    parts = []
+    for motion in motions:
+        missing = ~np.isfinite(motion.gyro).all(axis=1)
+        if missing.all():
+            continue
+        imu = np.zeros((len(missing), 6), np.float32)
+        imu[:, :3] = _filled(motion.gyro)
+        # An accelerometer that failed for long is worse than none.
+        has_acc = motion.acc is not None and np.isfinite(motion.acc[~missing]).mean() > 0.95
+        if has_acc and motion.acc is not None:
+            imu[:, 3:] = _filled(motion.acc)
+        timing = side, motion.times, missing, motion.gap_s
+        parts.append(FootSignals(*timing, imu, bool(has_acc), tuple(motion.faults)))
+    return parts
 
 
 def _filled(values: np.ndarray) -> np.ndarray:

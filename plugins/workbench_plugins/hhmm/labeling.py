@@ -17,10 +17,10 @@ from workbench.plugin import (
     runs_of,
 )
 from workbench_plugins.hhmm.boundaries import NEAR_GAP, missing_steps, segmented
-from workbench_plugins.hhmm.feet import FootSignals
-from workbench_plugins.hhmm.inference import Reading
+from workbench_plugins.hhmm.feet import Foot
 from workbench_plugins.hhmm.states import RATE_HZ, States
 from workbench_plugins.shared.gait_labels.foot import Boundary, between
+from workbench_plugins.shared.learner.decoding import Reading
 
 Span = tuple[float, float]
 OTHER_ACTIVITY, UNLEARNED_TASK = "may be another activity", "edge of a task not learned yet"
@@ -28,7 +28,7 @@ _CUT_CONFIDENCE = 0.2  # a label that is cut short seldom really ends there
 
 
 def label_foot(
-    reading: Reading, states: States, foot: FootSignals, longest_gap_s: float, job: Job
+    reading: Reading, states: States, foot: Foot, longest_gap_s: float, job: Job
 ) -> list[Suggestion]:
     units, boundaries = segmented(reading, states, foot)
     for frame, confidence, reason in missing_steps(reading, foot, boundaries):

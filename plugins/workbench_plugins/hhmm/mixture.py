@@ -52,8 +52,8 @@ def fit(
     job: Job,
 ) -> tuple[dict[str, np.ndarray], list[np.ndarray]]:
     """The model's arrays, and the state of each example's frames."""
-    with_acc = all(example.foot.has_acc for example in examples)
-    features = [features_of(example.foot, with_acc) for example in examples]
+    with_acc = all(example.signals.has_acc for example in examples)
+    features = [features_of(example.signals, with_acc) for example in examples]
     aligned = [example.targets(states) for example in examples]
     rows, weights = np.concatenate(features), np.concatenate([e.weights() for e in examples])
     mixtures: dict[int, list[np.ndarray]] = {}

@@ -24,7 +24,7 @@ _LIVELY = _both_ways(0, 40, 80, 120, 160, 200, 240)
 _NEAR_SIGMA, _FAR_SIGMA, _IMPACT_SIGMA, _LIVELY_WIDTH = 1.0, 3.5, 1.5, 45
 
 # How far other people and sensors may differ from the labelled ones: factors either way.
-_TEMPO, _VIGOUR, _GYRO_AXIS, _ACC_AXIS, _RINGING = 1.3, 1.4, 1.2, 1.1, 2.0
+_TEMPO, _VIGOUR, _GYRO_AXIS, _ACC_AXIS, _RINGING = 1.6, 1.8, 1.2, 1.1, 2.0
 _TILT_RAD, _NOISE = 0.15, 0.1  # standard deviations
 _WITHOUT_ACC, _ONE_AXIS = 0.25, 0.2  # shares of all frames, and of those without acceleration
 _MARGIN = int(_LIVELY.max() * _TEMPO) + 1

@@ -125,11 +125,11 @@ def dead_sensors(data: RecordingData) -> RecordingData:
 CHANGES = (gain, offset, unit, polarity, rate, mounting, dead_channel, dead_sensors)
 
 
-def cut_in_mid_label(data: RecordingData, before: Sequence[Suggestion]) -> RecordingData:
+def in_mid_label(before: Sequence[Suggestion]) -> tuple[float, float]:
     """From the middle of a short label early on to the middle of one late, such as two swings."""
     limit_s = np.quantile([s.end_s - s.start_s for s in before], 0.3)
     middles = sorted((s.start_s + s.end_s) / 2 for s in before if s.end_s - s.start_s <= limit_s)
-    return data.between(middles[len(middles) // 8], middles[-1 - len(middles) // 8])
+    return middles[len(middles) // 8], middles[-1 - len(middles) // 8]
 
 
 class Outcome(NamedTuple):

@@ -11,8 +11,8 @@ from workbench.metrics.classification import ClassAgreement, agreement
 from workbench.plugin import Channel, Job, Model, WorkbenchError
 from workbench.store.folder import Folder
 from workbench_plugins.classifier import Classifier
-from workbench_plugins.classifier.online_forest import OnlineForest
-from workbench_plugins.classifier.selection import mrmr_order, selected
+from workbench_plugins.classifier.windows.online_forest import OnlineForest
+from workbench_plugins.classifier.windows.selection import mrmr_order, selected
 from workbench_plugins.classifier.settings import METHODS
 
 KNOWN = moving()

@@ -14,11 +14,12 @@ from scipy.spatial.transform import Rotation
 
 from workbench.model.errors import Cancelled
 from workbench.plugin import DOUBTFUL_BELOW, Job, Label, Model, WorkbenchError, on_grid
-from workbench_plugins.hhmm import Hhmm, boundaries, inference, mixture, network, tasks
+from workbench_plugins.hhmm import Hhmm, boundaries, mixture, tasks
 from workbench_plugins.hhmm.examples import example_of
 from workbench_plugins.hhmm.feet import FootSignals, feet_of
 from workbench_plugins.hhmm.states import States
 from workbench_plugins.hhmm.training import states_of
+from workbench_plugins.shared.learner import decoding, networks
 from workbench_plugins.shared.markov import Transitions, best_path, posteriors
 
 PUBLISHED = Hhmm(emissions="mixture")
@@ -27,8 +28,8 @@ PUBLISHED = Hhmm(emissions="mixture")
 @pytest.fixture(scope="module", autouse=True)
 def brief_training():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(network, "_MEMBERS", 1)
-        patch.setattr(network, "_FEWEST_ROUNDS", 4)
+        patch.setattr(networks, "MEMBERS", 1)
+        patch.setattr(networks, "FEWEST_ROUNDS", 4)
         yield
 
 
@@ -129,7 +130,7 @@ def test_a_long_gap_stays_unlabelled_and_is_pointed_at(model, stranger):
 
 def test_decoding_in_pieces_changes_nothing(model, stranger, monkeypatch):
     whole = Hhmm().suggest(stranger, model, Job())
-    monkeypatch.setattr(inference, "_PIECE_FRAMES", 1700)
+    monkeypatch.setattr(decoding, "_PIECE_FRAMES", 1700)
     assert [s[:4] for s in Hhmm().suggest(stranger, model, Job())] == [s[:4] for s in whole]
 
 
@@ -147,7 +148,7 @@ def test_a_long_shot_is_left_out_unless_all_steps_are_as_vague(chances, swings):
     foot = FootSignals(
         "left", np.arange(len(path)) / 100, np.zeros((len(path), 6)), False, zeros > 0, zeros
     )
-    reading = inference.Reading(path, arrivals, zeros + 1, on_time)
+    reading = decoding.Reading(path, arrivals, zeros + 1, on_time)
     units, edges = boundaries.segmented(reading, states, foot)
     assert [unit.phase for unit in units] == ["stance", "swing"] * swings + ["stance"]
     assert all(edge.frame % 40 == 0 for edge in edges[:-1])

@@ -17,7 +17,7 @@ from workbench.model.sheet import Sheet, Tracks
 from workbench.model.signal import Signal
 from workbench.model.sound import with_sound_tracks
 from workbench.model.track import Track
-from workbench.plugin.contract import Suggester
+from workbench.plugin.contract import Suggester, unmet
 from workbench.plugin.data import Model, RecordingData
 from workbench.plugin.discovery import blamed_on, installed
 from workbench.plugin.parameters import parameters_of, parse_settings
@@ -30,6 +30,7 @@ from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
 NEED_LABELS = ("classifier", "gestures", "similar", "vil")  # they have no untrained start
+_SPELLED = {"angular_rate": "angular rate", "motion": "acceleration or angular rate"}
 _MOST_DISTANT_LABELS = 2_000  # on a tier; more would slow a preview down
 
 
@@ -175,7 +176,7 @@ class Setup:
         streams = with_sound_tracks(list(streams))
         kinds: set[str] = {channel.kind for stream in streams for channel in stream.channels}
         kinds |= {"sound" for stream in streams if stream.kind == "audio"}
-        return [kind.replace("_", " ") for kind in self.plugin.needs if kind not in kinds]
+        return [_SPELLED.get(need, need) for need in unmet(self.plugin.needs, kinds)]
 
     def check_channels(self, source: Source) -> None:
         if missing := self.lacks(source.streams):

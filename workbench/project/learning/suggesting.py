@@ -18,6 +18,7 @@ from workbench.model.labels import Suggestion, tick
 from workbench.model.recording import Recording, Run, new_id
 from workbench.model.sheet import Sheet
 from workbench.model.track import inside, reach, tracks_of
+from workbench.plugin.contract import unmet
 from workbench.plugin.data import RecordingData
 from workbench.plugin.discovery import blamed_on, installed
 from workbench.project.learning.plugin_setup import Setup, Source
@@ -81,20 +82,22 @@ def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) ->
     suggestions = _cross_checked(suggestions, setup, data, job)
     job.progress(1.0)
     covered = spans.merged((tick(span[0]), tick(span[1])) if span else _ALL_TIME)
+    doubts = inside(doubts, covered)
     if setup.keeps_older:
         covered = spans.intersect(covered, reach(suggestions))
     claimed = tuple((start_s, end_s) for start_s, end_s in covered.tolist())
     kept, notes = inside(suggestions, covered), tuple(map(str, job.notes))
     if not kept and not notes:
         notes = (f"'{setup.name}' found nothing to suggest.",)
-    return Proposal(setup, source.recording, kept, claimed, notes, tuple(inside(doubts, covered)))
+    return Proposal(setup, source.recording, kept, claimed, notes, tuple(doubts))
 
 
 def _cross_checked(
     suggestions: list[Suggestion], setup: Setup, data: RecordingData, job: Job
 ) -> list[Suggestion]:
     other = installed().suggesters.get(setup.plugin.second_opinion or "")
-    if other and all(data.sounds if kind == "sound" else data.find(kind) for kind in other.needs):
+    kinds = [channel.kind for signal in data.signals for channel in signal.channels]
+    if other and not unmet(other.needs, [*kinds, *["sound"] * len(data.sounds)]):
         with suppress(WorkbenchError), blamed_on(other.title):  # an opinion is optional
             theirs = checked(other().suggest(data, None, job.silent()), other().tiers)
             return with_disputes(

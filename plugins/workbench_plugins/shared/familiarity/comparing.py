@@ -10,10 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.plugin import Job, RecordingData, Suggestion
-from workbench_plugins.shared.familiarity.glimpses import Glimpses, glimpses_of, remembered
+from workbench_plugins.shared.familiarity.glimpses import (
+    Glimpses,
+    glimpses_of,
+    has_gravity,
+    remembered,
+)
 from workbench_plugins.shared.windows.sensors import gyroscope_name
 
 DEAD = "has a dead channel"
+LACKING = "is missing"
 SCALED = "has another gain or unit than in training"
 SHIFTED = "has another offset than in training"
 LEVELLED = "has another gain or offset than in training"
@@ -26,6 +32,7 @@ _MOVING_G = 0.08  # the spread that walking exceeds and fidgeting does not
 _GRAVITY_FACTOR, _TURNING_FACTOR, _LIVELIER_FACTOR = 1.2, 2.4, 3.0
 _WIDEST_TILT = np.radians(50)
 _BETTER_FIT = 0.7  # another mounting must bring a recording this much closer to the training
+_FAR_BETTER_FIT = 0.45  # where no gravity bears it out
 _MOST_COMPARED = 40
 
 
@@ -70,8 +77,10 @@ def doubted(
     """Tells the user of the oddities, and leaves no suggestion confident if there are any."""
     if not oddities:
         return list(suggestions)
-    causes = ", and ".join(oddity.reason for oddity in oddities[:2])
-    way_on = "Check the sensor" if oddities[0].cause == DEAD else "Label a little here and retrain"
+    by_cause = {oddity.cause: oddity for oddity in reversed(oddities)}
+    causes = ", and ".join(oddity.reason for oddity in list(by_cause.values())[::-1][:2])
+    is_broken = oddities[0].cause in (DEAD, LACKING)
+    way_on = "Check the sensor" if is_broken else "Label a little here and retrain"
     job.note(f"All suggestions are doubtful, since {causes}. {way_on}.")
     return [
         item._replace(
@@ -117,10 +126,7 @@ def _gravity(glimpses: Glimpses) -> float:
 
 
 def _has_gravity(glimpses: Glimpses) -> bool:
-    """Some devices take it out. With it, the size is much the same whatever the wearer does."""
-    low, middle = np.quantile(glimpses.sizes, [0.1, 0.5])
-    steady = np.median(np.linalg.norm(glimpses.means, axis=1)) > 0.5 * middle
-    return bool(steady and low > 0.7 * middle)
+    return has_gravity(glimpses.means, glimpses.sizes)
 
 
 def _in_motion(seen: Glimpses, known: Glimpses, with_gyroscope: bool) -> tuple[str, str]:
@@ -132,11 +138,11 @@ def _in_motion(seen: Glimpses, known: Glimpses, with_gyroscope: bool) -> tuple[s
     if _is_tilted(ours, theirs):
         return TURNED, TURNED
     ours = ours.take(slice(None, None, len(ours.means) // _MOST_COMPARED + 1))
-    changes = _changes() if with_gyroscope else _changes()[:31]
+    changes = [c for c in _changes() if with_gyroscope or c[1][1] != FLIPPED]
     axes = 6 if with_gyroscope else 3
-    apart = np.array([_distances(ours, theirs, change, axes) for change, _ in changes])
-    gains = np.median(apart.min(axis=2) / (apart[0].min(axis=1) + 1e-9), axis=1)
-    if gains.min() < _BETTER_FIT:
+    apart = _distances(ours, theirs, np.array([change for change, _ in changes]), axes)
+    gains = np.median((apart.min(axis=2) + 1e-6) / (apart[0].min(axis=1) + 1e-6), axis=1)
+    if gains.min() < (_BETTER_FIT if _has_gravity(known) else _FAR_BETTER_FIT):
         return changes[gains.argmin()][1]
     if with_gyroscope:
         # Against the most similar movements, since some turn the sensor more than others.
@@ -159,17 +165,18 @@ def _is_tilted(seen: Glimpses, known: Glimpses) -> bool:
     return float((alike.mean(axis=1) > 0.02).mean()) < 0.4
 
 
-def _distances(seen: Glimpses, known: Glimpses, change: np.ndarray, axes: int) -> np.ndarray:
-    """Between each pair of glimpses, once the seen ones' axes are changed."""
+def _distances(seen: Glimpses, known: Glimpses, changes: np.ndarray, axes: int) -> np.ndarray:
+    """By change and pair of glimpses, once the seen ones' axes are changed."""
+    across = 1 - 0.7 * np.eye(axes)  # an axis's own rhythm says little
+    gravity = _has_gravity(known) / 2
 
     def rows(glimpses: Glimpses, change: np.ndarray) -> np.ndarray:
-        patterns = (change @ glimpses.patterns @ change.T)[..., :axes, :axes]
-        patterns = patterns * (1 - 0.7 * np.eye(axes))  # an axis's own rhythm says little
-        down = _directions(glimpses) @ change[:3, :3].T * _has_gravity(known)
-        return np.c_[patterns.reshape(len(patterns), -1), down / 2]
+        patterns = (change @ glimpses.patterns @ change.T)[..., :axes, :axes] * across
+        down = _directions(glimpses) @ change[:3, :3].T * gravity
+        return np.hstack([patterns.reshape(len(patterns), -1), down])
 
-    ours, theirs = rows(seen, change), rows(known, np.eye(6))
-    squares = (ours**2).sum(axis=1)[:, None] + (theirs**2).sum(axis=1)
+    ours, theirs = np.array([rows(seen, change) for change in changes]), rows(known, np.eye(6))
+    squares = (ours**2).sum(axis=2, keepdims=True) + (theirs**2).sum(axis=1)
     return np.maximum(squares - 2 * ours @ theirs.T, 0)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from workbench.plugin import RecordingData
 from workbench_plugins.shared.windows.sensors import Sensor, gyroscope_beside, sensors_of
 
-_RATE_HZ, _SAMPLES = 50.0, 150
+_GLIMPSE_S, _SAMPLES = 3.0, 150
 _MOST_GLIMPSES = 400
 _LAGS = (0, 4, 10)  # samples
 _PREFIX = "familiar"
@@ -39,17 +39,12 @@ def glimpses_of(data: RecordingData, channels: str = "") -> dict[str, Glimpses]:
     """By sensor. One that holds no data at all has no rows."""
     sensors, found = sensors_of(data, channels), {}
     for sensor in sensors:
-        first_s, last_s = sensor.signal.times[[0, -1]]
-        length_s = min(_SAMPLES / _RATE_HZ, last_s - first_s)
-        count = int(np.clip(2 * (last_s - first_s) / max(length_s, 1e-3), 1, _MOST_GLIMPSES))
-        starts_s = np.linspace(first_s, last_s - length_s, count)
-        times = starts_s[:, None] + np.linspace(0, length_s, _SAMPLES)
-        own, gyroscope = _nearest(sensor, times), gyroscope_beside(sensor, sensors)
+        own, gyroscope = glimpse(sensor), gyroscope_beside(sensor, sensors)
         whole = np.isfinite(own).all(axis=(1, 2))
         own = own[whole]
         turns = np.zeros_like(own)
         if gyroscope:
-            turns = np.nan_to_num(_nearest(gyroscope, times[whole]))
+            turns = np.nan_to_num(glimpse(gyroscope, sensor)[whole])
         is_accelerometer = sensor.channel.kind == "acceleration" and len(sensor.columns) == 3
         found[sensor.name] = Glimpses(
             own.mean(axis=1),
@@ -61,8 +56,23 @@ def glimpses_of(data: RecordingData, channels: str = "") -> dict[str, Glimpses]:
     return found
 
 
-def _nearest(sensor: Sensor, times: np.ndarray) -> np.ndarray:
-    """By (glimpse, sample, axis). NaN in gaps."""
+def has_gravity(means: np.ndarray, sizes: np.ndarray) -> bool:
+    """Some devices take it out. With it, the size is much the same whatever the wearer does."""
+    low, middle = np.quantile(sizes, [0.1, 0.5])
+    return bool(np.median(np.linalg.norm(means, axis=1)) > 0.5 * middle and low > 0.7 * middle)
+
+
+def glimpse(sensor: Sensor, when: Sensor | None = None) -> np.ndarray:
+    """Values by (glimpse, sample, axis), at the moments that suit `when`. NaN in gaps."""
+    first_s, last_s = (when or sensor).signal.times[[0, -1]]
+    length_s = min(_GLIMPSE_S, last_s - first_s)
+    count = int(np.clip(2 * (last_s - first_s) / max(length_s, 1e-3) - 1, 1, _MOST_GLIMPSES))
+    starts_s = np.linspace(first_s, last_s - length_s, count)
+    return values_at(sensor, starts_s[:, None] + np.linspace(0, length_s, _SAMPLES))
+
+
+def values_at(sensor: Sensor, times: np.ndarray) -> np.ndarray:
+    """The next sample after each time, in g or rad/s. NaN in gaps."""
     signal = sensor.signal
     rows = np.minimum(signal.times.searchsorted(times), len(signal.times) - 1)
     values = signal.values[rows[..., None], list(sensor.columns)].astype(float) * sensor.factor

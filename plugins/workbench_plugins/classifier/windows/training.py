@@ -9,10 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.plugin import Job, Model, RecordingData, WorkbenchError
-from workbench_plugins.classifier.estimators import FEWEST_WINDOWS, fitted
-from workbench_plugins.classifier.inputs import Inputs
-from workbench_plugins.classifier.online_forest import OnlineForest
 from workbench_plugins.classifier.settings import ONLINE, ClassifierSettings
+from workbench_plugins.classifier.windows.estimators import FEWEST_WINDOWS, fitted
+from workbench_plugins.classifier.windows.inputs import Inputs
+from workbench_plugins.classifier.windows.online_forest import OnlineForest
+from workbench_plugins.shared.familiarity import impression
 from workbench_plugins.shared.windows import (
     WindowTable,
     learn_transitions,
@@ -41,7 +42,7 @@ def trained(
     counts = np.bincount(classes[rows], minlength=len(names))
     transitions = learn_transitions(windows, classes, len(names))
     job.progress(2 / 3)
-    method = settings.method
+    method = settings.chosen_method
     if method != ONLINE:
         arrays = {"examples": features[rows].astype(np.float16), "classes": classes[rows]}
         fitted(method, arrays["examples"], arrays["classes"])  # so that a failure shows now
@@ -63,6 +64,7 @@ def trained(
     )
     if too_rare:
         summary += f" Too short to learn: {', '.join(too_rare)}."
+    arrays |= impression(datas, settings.channels)
     return Model(
         arrays | inputs.arrays() | {"counts": counts, "transitions": transitions},
         {"summary": summary, "classes": names, "parameters": settings.trained_parameters()},

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from workbench.plugin import Job
-from workbench_plugins.classifier.estimators import FEWEST_WINDOWS, discriminant
+from workbench_plugins.classifier.windows.estimators import FEWEST_WINDOWS, discriminant
 
 _BINS = 8
 _NEIGHBOURS = 10

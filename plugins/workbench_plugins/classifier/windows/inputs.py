@@ -8,9 +8,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from workbench.plugin import Job, WorkbenchError
-from workbench_plugins.classifier.relative import usual_movement, with_relative
-from workbench_plugins.classifier.selection import selected
 from workbench_plugins.classifier.settings import ClassifierSettings
+from workbench_plugins.classifier.windows.relative import usual_movement, with_relative
+from workbench_plugins.classifier.windows.selection import selected
 from workbench_plugins.shared.windows import WindowTable
 
 _FARTHEST = 5.0  # deviations; one wild feature must not decide

@@ -1,0 +1,1 @@
+"""The default method: any tier, of intervals or points, on the shared engine."""

@@ -1,0 +1,1 @@
+"""The published methods: classifiers of windows of a fixed length."""

@@ -1,0 +1,189 @@
+"""What the networks see of a frame: each column's level and spread around it, at seven scales."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from workbench_plugins.shared.learner.channels import Layout
+from workbench_plugins.shared.learner.frames import Frames
+
+_SCALES = 7
+_LEVELS, _SPREADS = np.array([-1.5, -0.5, 0.5, 1.5]), np.array([-0.5, 0.5])  # in box widths
+_QUIETEST = 0.03  # of a column's usual spread; below it lies each device's own noise
+_FARTHEST = 4.0  # deviations; one wild feature must not decide
+_PROBES = 4000
+
+
+class Variety(NamedTuple):
+    """How far other people and sensors may differ from the labelled ones."""
+
+    tempo: float = 1.3  # factors either way
+    vigour: float = 1.3
+    each_column: float = 1.15
+    tilt_rad: float = 0.2  # standard deviations
+    noise: float = 0.5
+    without_axes: float = 0.3  # shares of the frames
+    without_rotation: float = 0.05
+    without_source: float = 0.15
+    other_past: float = 0.25  # and as many have another future
+    own_scales: int = 4  # the narrowest, which are always the frame's own
+
+
+def box_widths(shortest: float, longest: float) -> np.ndarray:
+    """In frames."""
+    return np.geomspace(max(1, shortest), max(2, longest), _SCALES).round().astype(int)
+
+
+def reach(widths: np.ndarray) -> int:
+    """How many frames a stretch needs on each side of those that are described."""
+    return int(2.5 * widths[-1]) + 2
+
+
+class Scales:
+    """Boxes over several stretches of frames, end to end, from which rows of features are cut.
+
+    Without `arrays`, the features' usual values are taken from these frames.
+    """
+
+    def __init__(
+        self,
+        stretches: Sequence[Frames],
+        layout: Layout,
+        widths: np.ndarray,
+        arrays: Mapping[str, np.ndarray] | None = None,
+        variety: Variety | None = None,
+    ) -> None:
+        lengths = np.array([len(stretch.means) for stretch in stretches])
+        self.offsets = lengths.cumsum() - lengths
+        means, variances, self._present = map(np.concatenate, zip(*stretches, strict=True))
+        self._needs, self._triples = layout.needs().astype(np.float32), layout.triples()
+        self._widths, self._variety = widths, variety or Variety()
+        self._source_count = len(layout.sources)
+        if arrays is None:
+            floors = _QUIETEST * np.sqrt(means.var(axis=0) + variances.mean(axis=0)) + 1e-9
+        else:
+            floors = arrays["feature_floors"]
+        self._strides = np.maximum(1, widths // 6)  # wide boxes change slowly
+        self._levels, self._spreads, self._counts = _boxes(
+            means, variances, widths, self._strides, floors
+        )
+        self.arrays = {"feature_floors": floors, **self._usual()} if arrays is None else arrays
+
+    def features(self, frames: np.ndarray) -> np.ndarray:
+        return self._rows(*self._around(frames, np.ones((1, 1, 1))), self._present[frames])
+
+    def varied_features(self, frames: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        """As if each frame came from another tempo, vigour and mounting, with a sensor less."""
+        count, variety = len(frames), self._variety
+
+        def factors(most: float, *shape: int) -> np.ndarray:
+            return (most ** random.uniform(-1, 1, (count, *shape))).astype(np.float32)
+
+        context = self._with_other_context(frames, random)
+        levels, spreads = self._around(context, factors(variety.tempo, 1, 1))
+        width = levels.shape[2]
+        change = np.tile(np.eye(width, dtype=np.float32), (count, 1, 1))
+        for firsts in self._triples:
+            turn = Rotation.from_rotvec(random.normal(0, variety.tilt_rad, (count, 3))).as_matrix()
+            for first in firsts:
+                change[:, first : first + 3, first : first + 3] = turn
+        vigour = factors(variety.vigour, 1, 1) * factors(variety.each_column, 1, width)
+        spreads += np.log(vigour)
+        odds = variety.without_source, variety.without_rotation, variety.without_axes
+        kept = random.random((count, self._source_count, 3)) >= odds
+        kept[~kept[..., 0].any(axis=1), :, 0] = True
+        present = self._present[frames]
+        present[:, :-1] &= (kept & kept[..., :1]).reshape(count, -1)
+        return self._rows(levels @ (change * vigour), spreads, present, random)
+
+    def outlandish(self, frames: np.ndarray) -> np.ndarray:
+        """For each frame, the share of its features that lie beyond any in training."""
+        return (np.abs(self.features(frames)) >= _FARTHEST).mean(axis=1)
+
+    def _with_other_context(self, frames: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        """By (frame, scale, side). For some, the wide boxes on one side are another frame's.
+
+        A protocol's order, or labels from the middles of long bouts, then do not mislead.
+        """
+        shape = len(frames), 1, 2
+        is_wide = np.arange(_SCALES)[:, None] >= random.integers(
+            self._variety.own_scales, _SCALES, shape
+        )
+        swapped = is_wide & (random.random(shape) < self._variety.other_past)
+        return np.where(swapped, random.choice(frames, shape), frames[:, None, None])
+
+    def _around(self, frames: np.ndarray, tempo: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Levels and spreads by (frame, box, column), for frames that may go by scale and side."""
+        if frames.ndim == 1:
+            frames = np.tile(frames[:, None, None], 2)
+        widths, strides, counts = (a[:, None] for a in (self._widths, self._strides, self._counts))
+
+        def at(boxes: np.ndarray, places: np.ndarray) -> np.ndarray:
+            starts = frames[..., (places > 0).astype(int)] + (places * tempo - 0.5) * widths
+            rows = np.clip((starts / strides + 0.5).astype(int), 0, counts - 1)
+            rows += counts.cumsum(axis=0) - counts
+            return boxes.take(rows.reshape(len(frames), -1), axis=0)
+
+        return at(self._levels, _LEVELS), at(self._spreads, _SPREADS)
+
+    def _usual(self) -> dict[str, np.ndarray]:
+        frames = np.flatnonzero(self._present[:, :-1].any(axis=1))
+        frames = frames[:: len(frames) // _PROBES + 1]
+        values = np.concatenate(self._around(frames, np.ones((1, 1, 1))), axis=1)
+        there = self._usable(self._present[frames])[:, None]
+        count = np.maximum(there.sum(axis=0), 1)
+        centre = (values * there).sum(axis=0) / count
+        spread = np.sqrt(((values - centre) ** 2 * there).sum(axis=0) / count)
+        # A level that hardly varied must not blow up the least tilt, nor a spread the least noise.
+        levels = _SCALES * len(_LEVELS)
+        spread[:levels] = np.maximum(spread[:levels], 0.2 * spread[:levels].max(axis=0) + 1e-6)
+        spread[levels:] = np.maximum(spread[levels:], 0.5)
+        return {"feature_centres": centre, "feature_spreads": spread}
+
+    def _usable(self, present: np.ndarray) -> np.ndarray:
+        """1 for each column that has all its parts."""
+        absent = ~present[:, :-1]
+        return (absent.astype(np.float32) @ self._needs == 0).astype(np.float32)
+
+    def _rows(
+        self,
+        levels: np.ndarray,
+        spreads: np.ndarray,
+        present: np.ndarray,
+        random: np.random.Generator | None = None,
+    ) -> np.ndarray:
+        values = np.concatenate([levels, spreads], axis=1)
+        values -= self.arrays["feature_centres"]
+        values /= self.arrays["feature_spreads"]
+        np.clip(values, -_FARTHEST, _FARTHEST, out=values)
+        if random:
+            noise = random.integers(-128, 128, values.shape, np.int8)
+            values += noise * np.float32(self._variety.noise / 74)
+        values *= self._usable(present)[:, None]
+        return np.hstack([values.reshape(len(values), -1), present], dtype=np.float32)
+
+
+def _boxes(
+    means: np.ndarray,
+    variances: np.ndarray,
+    widths: np.ndarray,
+    strides: np.ndarray,
+    floors: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The level and log spread of the boxes of one scale after another, and each one's number."""
+    starts = [np.arange(0, len(means), stride) for stride in strides]
+    firsts = np.concatenate(starts)
+    counts = np.array([len(own) for own in starts])
+    stops = np.minimum(firsts + np.repeat(widths, counts), len(means))
+    levels, spreads = np.empty((2, len(firsts), means.shape[1]), np.float32)
+    for column in range(means.shape[1]):
+        own = means[:, column].astype(float)
+        sums = np.r_[0, own.cumsum()], np.r_[0, (own**2 + variances[:, column]).cumsum()]
+        level, square = ((total[stops] - total[firsts]) / (stops - firsts) for total in sums)
+        levels[:, column] = level
+        spreads[:, column] = np.log(np.maximum(square - level**2, 0) + floors[column] ** 2) / 2
+    return levels, spreads, counts
