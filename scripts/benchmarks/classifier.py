@@ -1,11 +1,9 @@
-"""The `classifier` plugin on people whom it has not seen, and its speed on a day of data."""
+"""The `classifier` plugin's window methods, on people whom they have not seen."""
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from benchmarks.support.studies import (
@@ -16,18 +14,15 @@ from benchmarks.support.studies import (
     looped,
     recordings_of,
     scratch_project,
-    teach,
 )
 from benchmarks.support.timing import wall_s
-from workbench import Project
-from workbench.formats.labels.label_table import read_label_table
 from workbench.metrics.classification import ClassAgreement, Interval, agreement
 from workbench.plugin import Job, Model, RecordingData
 from workbench_plugins.classifier import Classifier
 from workbench_plugins.classifier.settings import METHODS
 
 FOLDS = 4  # the defaults were chosen on the people of the first three
-TARGET = 0.95
+BLEND = Classifier(method="blend")
 DAY_S = 86_400
 VARIANTS: list[dict[str, Any]] = [
     {"smoothing": False},
@@ -42,22 +37,6 @@ VARIANTS: list[dict[str, Any]] = [
 
 def intervals(items: Iterable[Any]) -> list[Interval]:
     return [(item.start_s, item.end_s, item.label) for item in items]
-
-
-def exported(labelled: Project, study: Study, source: Path) -> list[ClassAgreement]:
-    """By fold, what a project without labels suggests and exports."""
-    with scratch_project(source, labels=False) as blind, tempfile.TemporaryDirectory() as folder:
-        for training, held in folds(study, FOLDS):
-            teach("classifier", labelled, training, blind)
-            blind.suggest("classifier", [data.name for data in held])
-        blind.export(table := Path(folder, "suggested.csv"), suggestions=True)
-        rows = read_label_table(table).rows
-
-    def score(data: RecordingData) -> ClassAgreement:
-        own = (row for row in rows if row.recording == data.name)
-        return agreement(intervals(data.labels["activity"]), intervals(own))
-
-    return [sum(map(score, held), ClassAgreement()) for _, held in folds(study, FOLDS)]
 
 
 def scored(plugin: Classifier, model: Model, held: Iterable[RecordingData]) -> ClassAgreement:
@@ -113,13 +92,13 @@ def adapted(study: Study) -> tuple[ClassAgreement, ClassAgreement]:
 
 
 def seconds_for_a_day(study: Study) -> float:
-    model = Classifier().train(study, None, Job())
-    return wall_s(Classifier().suggest, looped(study[0].signals, DAY_S), model, Job())
+    model = BLEND.train(study, None, Job())
+    return wall_s(BLEND.suggest, looped(study[0].signals, DAY_S), model, Job())
 
 
-def print_row(title: str, score: ClassAgreement, remark: str = "") -> None:
+def print_row(title: str, score: ClassAgreement) -> None:
     six, twelve = score.within(SIX).macro_f1, score.macro_f1
-    print(f"  {title:44}{six:8.3f}{twelve:8.3f}  {remark}".rstrip(), flush=True)
+    print(f"  {title:44}{six:8.3f}{twelve:8.3f}", flush=True)
 
 
 def main() -> None:
@@ -127,20 +106,15 @@ def main() -> None:
     print(f"{f'Macro F1 by duration, {FOLDS} folds by person':46}{'six':>8}{'twelve':>8}")
     with scratch_project(source) as project:
         study = recordings_of(project)
-        by_fold = exported(project, study, source)
-        total = sum(by_fold, ClassAgreement())
-        print_row("defaults, as exported", total, f"target for the six: {TARGET}")
-        print_row("  the fold that played no part in tuning", by_fold[-1])
-        for name, score in total.classes.items():
-            six = f"{total.within(SIX).classes[name].f1:8.3f}" if name in SIX else ""
-            print(f"    {name:42}{six:8}{score.f1:8.3f}")
-        print_row("trained on 5 s of each label", crossed(Classifier(), study, scattered))
+        print_row("blend", crossed(BLEND, study))
+        print_row("trained on 5 s of each label", crossed(BLEND, study, scattered))
+        print_row("  the learner on the same", crossed(Classifier(), study, scattered))
         for relative in (True, False):
-            alone = crossed(Classifier(relative=relative), study, to_test=one_activity_each)
+            alone = crossed(replace(BLEND, relative=relative), study, to_test=one_activity_each)
             print_row(f"one activity a recording, relative={relative}", alone)
         for variant in VARIANTS:
             title = ", ".join(f"{key}={value}" for key, value in variant.items())
-            print_row(title, crossed(Classifier(**variant), study))
+            print_row(title, crossed(replace(BLEND, **variant), study))
         before, after = adapted(study)
         print_row("online forest, on later recordings", before)
         print_row("  after an update with the person's first", after)

@@ -71,7 +71,7 @@ def real_figures() -> None:
     walks = read_study(data_set("foot-imu-walks"))
     print("Four folds by person")
     trials = across_folds(walks, "network")
-    report("Default model", trials, "5%")
+    report("Default model", trials, "5.7%")
     print(*breakdown(walks, trials), sep="\n")
     report_confidence(walks, trials)
     report("Published model", across_folds(walks, "mixture"), "16%")

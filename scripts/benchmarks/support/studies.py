@@ -22,6 +22,7 @@ from workbench.project.workspace import Workspace
 MAKERS = {
     "foot-imu-walks": "Voisard and colleagues, 2023",
     "back-imu-walks": "Voisard and colleagues, 2023",
+    "back-imu-course": "the Mobilise-D consortium",
     "mocap-walk": "MaD Lab Erlangen",
     "insole-walks": "Moticon ReGo AG",
     "insole-corridor": "Hausdorff and colleagues, PhysioNet; model-labelled by a rule",
@@ -65,7 +66,10 @@ def read_study(folder: Path) -> list[RecordingData]:
     def in_memory(signal: Signal) -> Signal:  # the project's files are about to go
         return replace(signal, times=np.array(signal.times), values=np.array(signal.values))
 
-    with scratch_project(folder) as project:
+    has_table = (folder / "study.csv").exists()
+    with scratch_project(folder if has_table else None) as project:
+        if not has_table:
+            project.import_files(folder)
         return [
             replace(d, signals=tuple(map(in_memory, d.signals))) for d in recordings_of(project)
         ]

@@ -16,7 +16,7 @@ from workbench.model.errors import Cancelled
 from workbench.plugin import DOUBTFUL_BELOW, Job, Label, Model, WorkbenchError, on_grid
 from workbench_plugins.hhmm import Hhmm, boundaries, mixture, tasks
 from workbench_plugins.hhmm.examples import example_of
-from workbench_plugins.hhmm.feet import FootSignals, feet_of
+from workbench_plugins.hhmm.feet import Foot, feet_of
 from workbench_plugins.hhmm.states import States
 from workbench_plugins.hhmm.training import states_of
 from workbench_plugins.shared.learner import decoding, networks
@@ -145,9 +145,7 @@ def test_a_long_shot_is_left_out_unless_all_steps_are_as_vague(chances, swings):
         for kind, frame in enumerate([80 * step + 40, 80 * step + 80]):
             arrivals[frame, kind] = on_time[frame - 5 : frame + 6] = chance
     zeros = np.zeros(len(path))
-    foot = FootSignals(
-        "left", np.arange(len(path)) / 100, np.zeros((len(path), 6)), False, zeros > 0, zeros
-    )
+    foot = Foot("left", np.arange(len(path)) / 100, zeros > 0, zeros)
     reading = decoding.Reading(path, arrivals, zeros + 1, on_time)
     units, edges = boundaries.segmented(reading, states, foot)
     assert [unit.phase for unit in units] == ["stance", "swing"] * swings + ["stance"]

@@ -49,9 +49,4 @@ def suggested(data: RecordingData, model: Model, tier: str, job: Job) -> list[Su
             suggestions += labelled(part, chains, info["tolerance_s"] * rate_hz, tier, job)
     if not suggestions:
         job.note(f"Nothing here is like the labels that the model learned from on {tier}.")
-    if oddities and all(oddity.is_mounting for oddity in oddities) and reader.knows_upright:
-        # The networks have learned to do without a sensor's axes, and know when they cannot.
-        cause = oddities[0].reason
-        job.note(f"The model reads less than it could, since {cause}. Label some here and retrain.")
-        return [item._replace(reason=item.reason and cause) for item in suggestions]
     return doubted(suggestions, oddities, job)

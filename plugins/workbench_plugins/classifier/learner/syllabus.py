@@ -16,7 +16,7 @@ from workbench_plugins.shared.windows.sensors import sensors_of
 
 NOTHING = ""  # the class of the time between events
 _UNSEEN_WEIGHT = 0.3  # such labels mostly repeat what an earlier model thought
-_SHORTEST_S, _LONGEST_S, _LONGEST_POINT_S = 0.1, 120.0, 1.0
+_SHORTEST_S, _BRIEF_S, _LONGEST_POINT_S = 0.1, 4.0, 1.0
 _TOUCHING = 0.1  # of the time scale
 _FEW_TOUCH = 0.2  # of the labels
 _LONG_PAUSE = 4.0  # times the usual one; the user may have skipped ahead there
@@ -34,7 +34,7 @@ class Span(NamedTuple):
 @dataclass(frozen=True)
 class Syllabus:
     spans: list[list[Span]]  # by recording, in order
-    scale_s: float  # the length of a typical short label
+    scale_s: float  # the length of a typical short label, or less if even those are long
     points: bool
 
     @classmethod
@@ -99,7 +99,8 @@ def _interval_scale(spans: list[list[Span]]) -> float:
     for span in (span for own in spans for span in own):
         lengths[span.name].append(span.end_s - span.start_s)
     typical = np.quantile([np.median(own) for own in lengths.values()], 0.25, method="lower")
-    return float(np.clip(typical, _SHORTEST_S, _LONGEST_S))
+    # Long labels are few, and a model that saw all around them would learn them by heart.
+    return max(_SHORTEST_S, float(min(typical, _BRIEF_S * np.cbrt(typical / _BRIEF_S))))
 
 
 def _point_scale(labels: list[list[Label]]) -> float:

@@ -63,7 +63,6 @@ class Reader:
             for name in odd.keys() - self._turned:
                 self._sensors.pop(name, None)
         self._sources = [_twin(s, layout) if mirrored else s for s in layout.sources]
-        self.knows_upright = True  # of each turned IMU, from this recording's own movement
         self._axes = [self._axes_of(source, body_axes) for source in self._sources]
 
     @property
@@ -116,8 +115,6 @@ class Reader:
             return usual, np.eye(3)
         seen = glimpse(self._sensors[source.sensors[0]])
         moving = motion.in_motion(seen[np.isfinite(seen).all(axis=(1, 2))])
-        if len(moving) < 2 and source.sensors[0] in self._turned:
-            self.knows_upright = False
         upright = motion.upright_of(moving, usual)
         return upright, motion.body_axes(moving, upright) if body_axes else np.eye(3)
 

@@ -15,6 +15,7 @@ _SCALES = 7
 _LEVELS, _SPREADS = np.array([-1.5, -0.5, 0.5, 1.5]), np.array([-0.5, 0.5])  # in box widths
 _QUIETEST = 0.03  # of a column's usual spread; below it lies each device's own noise
 _FARTHEST = 4.0  # deviations; one wild feature must not decide
+_LIVELIER = 1.5
 _PROBES = 4000
 
 
@@ -71,7 +72,7 @@ class Scales:
         self._levels, self._spreads, self._counts = _boxes(
             means, variances, widths, self._strides, floors
         )
-        self.arrays = {"feature_floors": floors, **self._usual()} if arrays is None else arrays
+        self.arrays = {"feature_floors": floors, **self._usual(floors)} if arrays is None else arrays
 
     def features(self, frames: np.ndarray) -> np.ndarray:
         return self._rows(*self._around(frames, np.ones((1, 1, 1))), self._present[frames])
@@ -101,8 +102,10 @@ class Scales:
         return self._rows(levels @ (change * vigour), spreads, present, random)
 
     def outlandish(self, frames: np.ndarray) -> np.ndarray:
-        """For each frame, the share of its features that lie beyond any in training."""
-        return (np.abs(self.features(frames)) >= _FARTHEST).mean(axis=1)
+        """For each frame, the share of its columns that are far livelier than ever in training."""
+        spreads = self._around(frames, np.ones((1, 1, 1)))[1]
+        beyond = spreads - self.arrays["widest_spreads"] > np.log(_LIVELIER)
+        return (beyond * self._usable(self._present[frames])[:, None]).mean(axis=(1, 2))
 
     def _with_other_context(self, frames: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """By (frame, scale, side). For some, the wide boxes on one side are another frame's.
@@ -130,7 +133,7 @@ class Scales:
 
         return at(self._levels, _LEVELS), at(self._spreads, _SPREADS)
 
-    def _usual(self) -> dict[str, np.ndarray]:
+    def _usual(self, floors: np.ndarray) -> dict[str, np.ndarray]:
         frames = np.flatnonzero(self._present[:, :-1].any(axis=1))
         frames = frames[:: len(frames) // _PROBES + 1]
         values = np.concatenate(self._around(frames, np.ones((1, 1, 1))), axis=1)
@@ -138,11 +141,12 @@ class Scales:
         count = np.maximum(there.sum(axis=0), 1)
         centre = (values * there).sum(axis=0) / count
         spread = np.sqrt(((values - centre) ** 2 * there).sum(axis=0) / count)
-        # A level that hardly varied must not blow up the least tilt, nor a spread the least noise.
+        # What hardly varies must stay small, or it would tell a few examples apart by their noise.
         levels = _SCALES * len(_LEVELS)
-        spread[:levels] = np.maximum(spread[:levels], 0.2 * spread[:levels].max(axis=0) + 1e-6)
+        spread[:levels] = np.maximum(spread[:levels], 0.4 * floors / _QUIETEST)
         spread[levels:] = np.maximum(spread[levels:], 0.5)
-        return {"feature_centres": centre, "feature_spreads": spread}
+        widest = np.where(there, values[:, levels:], -np.inf).max(axis=0)
+        return {"feature_centres": centre, "feature_spreads": spread, "widest_spreads": widest}
 
     def _usable(self, present: np.ndarray) -> np.ndarray:
         """1 for each column that has all its parts."""

@@ -12,7 +12,7 @@ from workbench_plugins.shared.learner.channels import Layout
 from workbench_plugins.shared.learner.frames import Reader
 from workbench_plugins.shared.learner.scales import Scales, reach
 
-OUTLANDISH = 0.1  # of a frame's features; beyond it, the model has no right to an opinion
+OUTLANDISH = 0.3  # of a frame's columns; beyond it, the model has no right to an opinion
 _PROBE_EVERY = 16  # frames
 
 

@@ -1,4 +1,4 @@
-"""The window classifier."""
+"""The classifier's window methods."""
 
 from dataclasses import replace
 
@@ -11,10 +11,11 @@ from workbench.metrics.classification import ClassAgreement, agreement
 from workbench.plugin import Channel, Job, Model, WorkbenchError
 from workbench.store.folder import Folder
 from workbench_plugins.classifier import Classifier
+from workbench_plugins.classifier.settings import METHODS
 from workbench_plugins.classifier.windows.online_forest import OnlineForest
 from workbench_plugins.classifier.windows.selection import mrmr_order, selected
-from workbench_plugins.classifier.settings import METHODS
 
+BLEND = Classifier(method="blend")
 KNOWN = moving()
 NEW = moving("two", ("run", "rest", "walk"), seed=1)
 LABELS = KNOWN.labels["activity"]
@@ -50,10 +51,10 @@ def test_a_stored_model_labels_someone_new(settings, tmp_path):
 def test_it_learns_from_scraps_and_unlabelled_time_is_no_class():
     scraps = [i._replace(start_s=i.start_s + 8, end_s=i.start_s + 13) for i in LABELS[:3]]
     blink = LABELS[3]._replace(start_s=70, end_s=71.5, label="blink")
-    model = Classifier().train(labelled([*scraps, blink]), None, Job())
+    model = BLEND.train(labelled([*scraps, blink]), None, Job())
     assert model.info["classes"] == ["rest", "run", "walk"]
     assert model.info["summary"].endswith("Too short to learn: blink.")
-    assert score(Classifier(), model).macro_f1 > 0.95
+    assert score(BLEND, model).macro_f1 > 0.95
 
 
 @pytest.mark.parametrize(
@@ -67,17 +68,22 @@ def test_it_learns_from_scraps_and_unlabelled_time_is_no_class():
 )
 def test_what_cannot_be_learned_gets_a_hint(data, hint):
     with pytest.raises(WorkbenchError, match=hint):
-        Classifier().train(data, None, Job())
+        BLEND.train(data, None, Job())
 
 
 def test_a_model_that_does_not_fit_gets_a_hint():
-    model = Classifier().train([KNOWN], None, Job())
+    model = BLEND.train([KNOWN], None, Job())
     with pytest.raises(WorkbenchError, match="no model yet"):
-        score(Classifier(), None)
+        score(BLEND, None)
     with pytest.raises(WorkbenchError, match="trained with method=blend"):
         score(Classifier(method="svm"), model)
     with pytest.raises(WorkbenchError, match="learned from: acceleration"):
-        score(Classifier(), model, changed(NEW, channels=tuple(map(Channel, "abc"))))
+        score(BLEND, model, changed(NEW, channels=tuple(map(Channel, "abc"))))
+
+
+def test_a_setting_for_windows_still_chooses_a_window_method():
+    assert Classifier(tier="posture", channels="acc").chosen_method == "learner"
+    assert Classifier(window_s=4.0).chosen_method == "blend"
 
 
 def test_the_online_forest_grows_only_with_new_labels_and_takes_new_classes():
@@ -118,7 +124,7 @@ def test_real_people_whom_it_has_not_seen(real_data, tmp_path):
         project.import_study(real_data / "daily-activities" / "study.csv")
         study = [project.data(name) for name in project.recordings]
     held = [data for data in study if data.subject in ("s04", "s08", "s12", "s16")]
-    model = Classifier().train([data for data in study if data not in held], None, Job())
-    total = sum((score(Classifier(), model, data) for data in held), ClassAgreement())
+    model = BLEND.train([data for data in study if data not in held], None, Job())
+    total = sum((score(BLEND, model, data) for data in held), ClassAgreement())
     six = [name for name in total.classes if "_to_" not in name]
     assert len(six) == 6 and total.within(six).macro_f1 >= 0.95
