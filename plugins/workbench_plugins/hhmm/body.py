@@ -22,8 +22,8 @@ from workbench_plugins.shared.learner.frames import Reader
 from workbench_plugins.shared.learner.scales import Scales, Variety, box_widths, reach
 
 SCORE_WEIGHT = 0.07
-RECIPE = networks.Recipe(most_rounds=24, weight_decay=0.05)
-VARIETY = Variety(
+_RECIPE = networks.Recipe(most_rounds=22, weight_decay=0.05)
+_VARIETY = Variety(
     vigour=2.0, each_column=2.0, tilt_rad=0.15, noise=0.2, without_axes=0.0, other_past=0.0
 )
 _NARROWEST, _WIDEST = 1 / 16, 3.0  # boxes, in swings
@@ -63,10 +63,10 @@ def fit(
         frames = foot.reader.frames(foot.times[0] - margin / RATE_HZ, len(foot.times) + 2 * margin)
         stretches.append(frames)
         labelled.append(replace(example, usable=example.usable & ~frames.missing[margin:-margin]))
-    scales = Scales(stretches, layout, widths, variety=VARIETY)
+    scales = Scales(stretches, layout, widths, variety=_VARIETY)
     stretches.clear()
     found = network_examples(labelled, states, scales.offsets + margin)
-    arrays = networks.fit(found, len(states), scales.varied_features, RECIPE, job)
+    arrays = networks.fit(found, len(states), scales.varied_features, _RECIPE, job)
     return {**arrays, **scales.arrays, "widths": widths}
 
 

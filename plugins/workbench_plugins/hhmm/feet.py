@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.plugin import FEET, RecordingData, Side
 from workbench_plugins.hhmm.states import RATE_HZ
-from workbench_plugins.shared.foot_motion import foot_motions
+from workbench_plugins.shared.foot_motion import foot_motions, is_on_foot
 from workbench_plugins.shared.gait_labels import Fault
 
 
@@ -27,6 +27,7 @@ class FootSignals(Foot):
     imu: np.ndarray  # three angular rates, then three accelerations or zeros; gaps are filled
     has_acc: bool
     faults: tuple[Fault, ...] = ()
+    on_foot: bool = True  # unless its name or its movement says otherwise
 
 
 def feet_of(data: RecordingData) -> list[FootSignals]:
@@ -35,7 +36,7 @@ def feet_of(data: RecordingData) -> list[FootSignals]:
 
 def foot_signals(data: RecordingData, side: Side) -> list[FootSignals]:
     motions = foot_motions(data, side, RATE_HZ) if data.find("angular_rate", side) else []
-    parts = []
+    parts, on_foot = [], is_on_foot(motions) is not False
     for motion in motions:
         missing = ~np.isfinite(motion.gyro).all(axis=1)
         if missing.all():
@@ -47,7 +48,7 @@ def foot_signals(data: RecordingData, side: Side) -> list[FootSignals]:
         if has_acc and motion.acc is not None:
             imu[:, 3:] = _filled(motion.acc)
         timing = side, motion.times, missing, motion.gap_s
-        parts.append(FootSignals(*timing, imu, bool(has_acc), tuple(motion.faults)))
+        parts.append(FootSignals(*timing, imu, bool(has_acc), tuple(motion.faults), on_foot))
     return parts
 
 

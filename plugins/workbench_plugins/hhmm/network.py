@@ -16,7 +16,7 @@ from workbench_plugins.shared.learner.decoding import Scorer
 
 SCORE_WEIGHT = 0.07
 # The decay is strong, since labels are least consistent where steps are rarest.
-_RECIPE = networks.Recipe(most_rounds=50, weight_decay=0.3)
+_RECIPE = networks.Recipe(most_rounds=28, weight_decay=0.3)
 
 
 def fit(

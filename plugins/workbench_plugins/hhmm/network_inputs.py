@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from workbench.signals.filters import blurred
 from workbench_plugins.hhmm.feet import FootSignals
+from workbench_plugins.shared.learner.networks import noise
 
 
 def _both_ways(*lags: int) -> np.ndarray:
@@ -69,8 +70,7 @@ class NetworkInputs:
         change[bare, :, 1:3] *= random.choice([-1, 1], (len(bare), 1, 2)) * present
         lively[bare, :, 1:] *= present
         rows = _rows(vectors @ change, impact * factors(_RINGING, 1, 1), lively * vigour)
-        rows += (random.random(rows.shape, np.float32) - 0.5) * (12**0.5 * _NOISE)
-        return rows
+        return rows + noise(rows.shape, _NOISE, random)
 
     def _around(self, frames: np.ndarray, tempo: np.ndarray) -> list[np.ndarray]:
         def at(signal: np.ndarray, lags: np.ndarray) -> np.ndarray:
@@ -89,4 +89,13 @@ def _rows(vectors: np.ndarray, impact: np.ndarray, lively: np.ndarray) -> np.nda
     parts = (vectors, impact, lively, twisting, beyond_gravity)
     rows = np.hstack([part.reshape(len(part), -1) for part in parts])
     # Fixed scaling keeps old weights valid for a warm start. It tames impacts, not shuffles.
-    return np.arcsinh(2 * rows) / 2
+    return _arcsinh(2 * rows) / 2
+
+
+def _arcsinh(values: np.ndarray) -> np.ndarray:
+    """NumPy's own has no vector form on most processors, and takes five times as long."""
+    sizes = values * values
+    sizes += 1
+    np.sqrt(sizes, out=sizes)
+    sizes += np.abs(values)
+    return np.copysign(np.log(sizes, out=sizes), values, out=sizes)

@@ -20,9 +20,9 @@ from workbench.plugin import (
 )
 from workbench.signals.filters import moving_mean
 from workbench_plugins.hhmm import body, inference, labeling, tasks
-from workbench_plugins.hhmm.feet import Foot, foot_signals
+from workbench_plugins.hhmm.feet import Foot, FootSignals, foot_signals
 from workbench_plugins.hhmm.states import RATE_HZ
-from workbench_plugins.hhmm.training import EMISSIONS, halves_of, has_foot_imu, states_of
+from workbench_plugins.hhmm.training import EMISSIONS, halves_of, states_of
 from workbench_plugins.shared.familiarity import Oddity, doubted, strangeness
 from workbench_plugins.shared.familiarity.comparing import TURNED
 from workbench_plugins.shared.foot_motion import untrained_suggestions
@@ -45,9 +45,9 @@ def suggested(
     for index, side in enumerate(FEET):
         part = job.part(index, len(FEET), f"Finding the {side} foot's steps")
         knows_body = for_body is not None and side in for_body.info["sides"]
-        has_gyroscope = bool(data.find("angular_rate", side))
-        if for_feet and has_gyroscope and (not knows_body or has_foot_imu(data, side)):
-            suggestions += _from_foot(data, side, for_feet, longest_gap_s, part)
+        signals = foot_signals(data, side) if for_feet else []
+        if for_feet and signals and (signals[0].on_foot or not knows_body):
+            suggestions += _from_foot(data, signals, for_feet, longest_gap_s, part)
         elif for_body and knows_body:
             oddities = _oddities(data, for_body) if oddities is None else oddities
             suggestions += _from_body(data, side, for_body, oddities, longest_gap_s, part)
@@ -65,12 +65,15 @@ def suggested(
 
 
 def _from_foot(
-    data: RecordingData, side: Side, half: Model, longest_gap_s: float, job: Job
+    data: RecordingData, parts: list[FootSignals], half: Model, longest_gap_s: float, job: Job
 ) -> list[Suggestion]:
-    emissions, parts = EMISSIONS[half.info["emissions"]], foot_signals(data, side)
+    emissions, side = EMISSIONS[half.info["emissions"]], parts[0].side
     scorers = [emissions.scorer(half.arrays, foot) for foot in parts]
     found = _labelled(data, parts, scorers, half, emissions.SCORE_WEIGHT, longest_gap_s, job)
     faults = [fault for foot in parts for fault in foot.faults]
+    if not parts[0].on_foot:
+        note = f"The {side} IMU seems not to be on the foot. Label a few strides, and retrain."
+        faults.append(Fault(side, "the sensor may not be on a foot", note))
     if half.info["emissions"] == "network":  # the mixture's confidences are always low
         faults += _vagueness(found, side)
     found = with_faults(found, faults, job)

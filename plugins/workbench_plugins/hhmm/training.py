@@ -33,7 +33,6 @@ from workbench_plugins.hhmm.examples import (
 from workbench_plugins.hhmm.feet import foot_signals
 from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, States, Unit
 from workbench_plugins.shared.familiarity import impression
-from workbench_plugins.shared.foot_motion import is_on_foot
 from workbench_plugins.shared.learner.channels import Layout
 
 EMISSIONS = {"network": network, "mixture": mixture}
@@ -51,8 +50,9 @@ def train(data: Sequence[RecordingData], emissions: str, previous: Model | None,
             if not any(recording.labels.get(tier(side)) for tier in (activity_tier, phase_tier)):
                 continue
             # The published model knows no other place, and takes any sensor with a side.
-            if emissions == "mixture" or has_foot_imu(recording, side):
-                on_feet += [example_of(recording, foot) for foot in foot_signals(recording, side)]
+            parts = foot_signals(recording, side)
+            if emissions == "mixture" or any(foot.on_foot for foot in parts):
+                on_feet += [example_of(recording, foot) for foot in parts]
             elif recording.find("acceleration") or recording.find("angular_rate"):
                 elsewhere.append((recording, side))
     recordings = list({id(recording): recording for recording, _ in elsewhere}.values())
@@ -78,10 +78,6 @@ def train(data: Sequence[RecordingData], emissions: str, previous: Model | None,
         summaries.append(half.info["summary"])
     job.progress(1.0)
     return Model(arrays, info | {"summary": ". ".join(summaries)})
-
-
-def has_foot_imu(data: RecordingData, side: Side) -> bool:
-    return bool(data.find("angular_rate", side)) and is_on_foot(data, side) is not False
 
 
 def halves_of(model: Model) -> tuple[Model | None, Model | None]:

@@ -17,7 +17,7 @@ from workbench_plugins.shared.learner.channels import Layout
 from workbench_plugins.shared.learner.frames import Frames, Reader
 from workbench_plugins.shared.learner.scales import Scales, Variety, box_widths, reach
 
-_RECIPE = networks.Recipe(most_rounds=24, weight_decay=0.3, round_frames=8192)
+_RECIPE = networks.Recipe(most_rounds=20, weight_decay=0.3, round_frames=8192)
 # Samples from the middles of long bouts never show how one ends, so that is made up.
 _FOR_SAMPLES = Variety(other_past=0.5, own_scales=1)
 _FRAMES_PER_SCALE, _WIDEST_SCALES = 16, 4

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from workbench.plugin import RecordingData, Side
+from workbench.plugin import Side
 from workbench_plugins.shared.foot_motion import energy
-from workbench_plugins.shared.foot_motion.motion import MeasuredMotion, foot_motions
+from workbench_plugins.shared.foot_motion.motion import MeasuredMotion
 from workbench_plugins.shared.gait_labels import Fault
 
 
-def is_on_foot(data: RecordingData, side: Side) -> bool | None:
+def is_on_foot(motions: Sequence[MeasuredMotion]) -> bool | None:
     """By the gyroscope's name, or else by how it moves. None if neither tells, or there is none."""
-    motions = foot_motions(data, side) if data.find("angular_rate", side) else []
     if places := {motion.place for motion in motions if motion.place}:
         return places == {"foot"}
     return _stands_flat([motion for motion in motions if not motion.doubtful])

@@ -6,6 +6,7 @@ rest. So the networks also learn directly where a boundary would need no correct
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -127,6 +128,13 @@ def _carry_over(
                 array[:] = start.arrays[name][member]
             else:
                 array[..., list(shared)] = start.arrays[name][member][..., list(shared.values())]
+
+
+def noise(shape: tuple[int, ...], deviation: float, random: np.random.Generator) -> np.ndarray:
+    """Even noise of one byte a value, which is far quicker to draw than floats."""
+    count = math.prod(shape)
+    drawn = random.bit_generator.random_raw(count // 8 + 1).view(np.int8)[:count]
+    return drawn.reshape(shape) * np.float32(deviation * 12**0.5 / 256)
 
 
 def scores(

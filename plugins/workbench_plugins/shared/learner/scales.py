@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from workbench_plugins.shared.learner.channels import Layout
 from workbench_plugins.shared.learner.frames import Frames
+from workbench_plugins.shared.learner.networks import noise
 
 _SCALES = 7
 _LEVELS, _SPREADS = np.array([-1.5, -0.5, 0.5, 1.5]), np.array([-0.5, 0.5])  # in box widths
@@ -68,11 +69,13 @@ class Scales:
             floors = _QUIETEST * np.sqrt(means.var(axis=0) + variances.mean(axis=0)) + 1e-9
         else:
             floors = arrays["feature_floors"]
-        self._strides = np.maximum(1, widths // 6)  # wide boxes change slowly
+        self._strides = np.maximum(1, widths // 4)  # wide boxes change slowly
         self._levels, self._spreads, self._counts = _boxes(
             means, variances, widths, self._strides, floors
         )
-        self.arrays = {"feature_floors": floors, **self._usual(floors)} if arrays is None else arrays
+        self.arrays = (
+            {"feature_floors": floors, **self._usual(floors)} if arrays is None else arrays
+        )
 
     def features(self, frames: np.ndarray) -> np.ndarray:
         return self._rows(*self._around(frames, np.ones((1, 1, 1))), self._present[frames])
@@ -165,8 +168,7 @@ class Scales:
         values /= self.arrays["feature_spreads"]
         np.clip(values, -_FARTHEST, _FARTHEST, out=values)
         if random:
-            noise = random.integers(-128, 128, values.shape, np.int8)
-            values += noise * np.float32(self._variety.noise / 74)
+            values += noise(values.shape, self._variety.noise, random)
         values *= self._usable(present)[:, None]
         return np.hstack([values.reshape(len(values), -1), present], dtype=np.float32)
 
@@ -179,15 +181,17 @@ def _boxes(
     floors: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The level and log spread of the boxes of one scale after another, and each one's number."""
-    starts = [np.arange(0, len(means), stride) for stride in strides]
-    firsts = np.concatenate(starts)
-    counts = np.array([len(own) for own in starts])
-    stops = np.minimum(firsts + np.repeat(widths, counts), len(means))
-    levels, spreads = np.empty((2, len(firsts), means.shape[1]), np.float32)
+    counts = -(-len(means) // strides)
+    levels, spreads = np.empty((2, counts.sum(), means.shape[1]), np.float32)
     for column in range(means.shape[1]):
         own = means[:, column].astype(float)
         sums = np.r_[0, own.cumsum()], np.r_[0, (own**2 + variances[:, column]).cumsum()]
-        level, square = ((total[stops] - total[firsts]) / (stops - firsts) for total in sums)
-        levels[:, column] = level
-        spreads[:, column] = np.log(np.maximum(square - level**2, 0) + floors[column] ** 2) / 2
+        for width, stride, count, stop in zip(
+            widths, strides, counts, counts.cumsum(), strict=True
+        ):
+            firsts = np.arange(count) * stride
+            ends, rows = np.minimum(firsts + width, len(means)), slice(stop - count, stop)
+            level, square = ((total[ends] - total[firsts]) / (ends - firsts) for total in sums)
+            levels[rows, column] = level
+            spreads[rows, column] = np.log(np.abs(square - level**2) + floors[column] ** 2) / 2
     return levels, spreads, counts
