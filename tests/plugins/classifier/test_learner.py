@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from benchmarks.support.studies import read_study
 
-from window_signals import changed, moving
+from window_signals import add_people, changed, moving
+from workbench import Project
 from workbench.metrics.classification import ClassAgreement, agreement
 from workbench.plugin import Channel, Job, Label, Model, RecordingData, Signal, WorkbenchError
 from workbench.store.folder import Folder
@@ -195,3 +196,13 @@ def test_one_real_person_teaches_it_the_short_activities_of_others(real_data):
     taught = Classifier().train([data for data in study if data.subject == "s01"], None, Job())
     others = (data for data in study if data.subject in ("s03", "s05", "s09"))
     assert sum((score(taught, data) for data in others), ClassAgreement()).macro_f1 > 0.8
+
+
+def test_a_run_is_scored_at_the_tolerance_that_its_model_took_from_the_labels(workspace):
+    add_people(workspace, ("ann", "bob"))
+    with Project(workspace.path) as project:
+        project.train("classifier", "ann")
+        project.suggest("classifier", "bob")
+    workspace.refresh()
+    (run,) = (run for key in workspace.recordings for run in workspace.runs(key))
+    assert run.tolerance_s == 2.0 != Classifier().tolerance_s

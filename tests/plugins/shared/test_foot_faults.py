@@ -72,12 +72,12 @@ def shank():
 
 def test_the_name_tells_the_place_or_else_the_movement():
     def on_foot(signals, name):
-        return is_on_foot(recording(gyroscope(*signals[:2], name)), "left")
+        return is_on_foot(foot_motions(recording(gyroscope(*signals[:2], name)), "left"))
 
     assert on_foot(walk(12), "college") and on_foot(shank(), "shoe")
     assert on_foot(shank(), "imu") is False and on_foot(walk(12), "LeftShank") is False
     assert on_foot((np.arange(999) / 100, 0), "imu") is None
-    assert is_on_foot(recording(), "left") is None
+    assert is_on_foot([]) is None
 
 
 @pytest.mark.parametrize(("signals", "name"), [(shank(), "imu"), (walk(12)[:2], "wrist_l")])

@@ -39,6 +39,7 @@ class Proposal:
     spans: tuple[Span, ...] = (_ALL_TIME,)
     notes: tuple[str, ...] = ()
     doubts: tuple[Suggestion, ...] = ()  # see `Job.doubt`
+    tolerance_s: float | None = None  # where the model knows better than the plugin
 
 
 def suggestion_targets(
@@ -89,7 +90,8 @@ def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) ->
     kept, notes = inside(suggestions, covered), tuple(map(str, job.notes))
     if not kept and not notes:
         notes = (f"'{setup.name}' found nothing to suggest.",)
-    return Proposal(setup, source.recording, kept, claimed, notes, tuple(doubts))
+    tolerance_s = model.info.get("tolerance_s") if model else None
+    return Proposal(setup, source.recording, kept, claimed, notes, tuple(doubts), tolerance_s)
 
 
 def _cross_checked(
@@ -143,7 +145,7 @@ def commit_run(
             setup.tiers,
             proposal.spans,
             workspace.extent(recording),
-            setup.instance().tolerance_s,
+            proposal.tolerance_s or setup.instance().tolerance_s,
             proposal.notes,
         )
         suggestions = _fitted(proposal.suggestions, workspace.sheet(recording))

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from workbench.model.edits import Step
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
-from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Run
 from workbench.model.wording import listed
 from workbench.project.cohorts.batch import Batch
@@ -23,8 +22,8 @@ from workbench.project.learning.suggesting import Proposal, Span, commit_run, pr
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
-# A proposal without its plugin, which a worker could not send back.
-_Found = tuple[list[Suggestion], tuple[Span, ...], tuple[str, ...], tuple[Suggestion, ...]]
+# A proposal's fields without its plugin, which a worker could not send back, and its recording.
+_Found = tuple[Any, ...]
 
 
 class Picked(NamedTuple):
@@ -125,4 +124,4 @@ def _proposing(setup: Setup, source: Source, span: Span | None) -> Task[_Found]:
 
 def _propose(setup: Setup, source: Source, span: Span | None, folder: Folder, job: Job) -> _Found:
     proposal = propose(setup, replace(source, folder=folder), job, span)
-    return proposal.suggestions, proposal.spans, proposal.notes, proposal.doubts
+    return tuple(getattr(proposal, field.name) for field in fields(Proposal)[2:])
