@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache, partial
 
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt, QTimer
@@ -39,6 +40,8 @@ class Canvas(QAbstractScrollArea):
         super().__init__()
         self.session = session
         self.gesture: Gesture | None = None
+        # What other parts paint over the labels, under the playhead. They ask for the repaint.
+        self.overlays: list[Callable[[QPainter], None]] = []
         self._placed: list[Row] = []
         self._playhead_x = 0
         self._curves, self._scene = QPixmap(), QPixmap()
@@ -115,6 +118,10 @@ class Canvas(QAbstractScrollArea):
                         painter, self.axis, box, self.session.highlighted, opacity
                     )
                 self._paint_selection(painter)
+                for paint in self.overlays:
+                    painter.save()
+                    paint(painter)
+                    painter.restore()
                 self._paint_playhead(painter)
 
     def _move_playhead(self) -> None:
