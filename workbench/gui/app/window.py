@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QDialog, QMenu, QWidget
 from workbench.gui.app.actions import ACTIONS, MENUS, shortcuts_of, spelled_keys
 from workbench.gui.app.docks import Docks
 from workbench.gui.app.file_commands import FileCommands
+from workbench.gui.app.label_keys import LabelKeys
 from workbench.gui.app.parts import WindowParts
 from workbench.gui.app.plugin_host import Host, PluginPanel
 from workbench.gui.app.typing_guard import TypingGuard
@@ -70,6 +71,7 @@ class MainWindow(WindowParts):
         self.docks.restore()
 
         TypingGuard(self, self.timeline)
+        LabelKeys(session, self.timeline)
         session.theme_changed.connect(self._show_icons)
         session.layout_changed.connect(self._follow_recording)
         self.suggest.started.connect(self.focus_timeline)

@@ -135,27 +135,6 @@ class Editor:
         at_s = (selection.start_s + selection.end_s) / 2 if selection else session.playhead_s
         session.select_item(session.sheet.shown_at(self._tier(), at_s))
 
-    def label(self, name: str) -> None:
-        """Name the selected label, or make a label of the selected span or of the playhead."""
-        session, selection, tier = self._session, self._session.selection, self._tier()
-        known = session.active_tier and session.active_tier.find(name)
-        if gait.group_of(tier) in gait.PHASE_OF and not known:  # a typo here would be trained on
-            raise WorkbenchError(f"{tier} has no label '{name}'. To add one, press Ctrl+L.")
-        session.last_label[tier] = name
-        if selection and selection.kind == "span":
-            start_s, end_s = selection.start_s, selection.end_s
-        elif self._holds_points and not (
-            selection and selection.start_s == tick(session.playhead_s)
-        ):
-            start_s = end_s = tick(session.playhead_s)
-        else:
-            item = self._item()
-            session.select_item(item)
-            session.labeler.relabel(item, name)
-            return
-        session.labeler.draw(tier, start_s, end_s, name)
-        session.select_item(session.sheet.shown_at(tier, (start_s + end_s) / 2))
-
     def type_label(self) -> None:
         session, now_s = self._session, tick(self._session.playhead_s)
         if self._holds_points and session.selection is None:

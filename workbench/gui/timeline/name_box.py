@@ -6,7 +6,7 @@ from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
-from workbench.gui.commands.editing import Editor
+from workbench.gui.commands.naming import name_selection
 from workbench.gui.timeline.axis import GUTTER
 from workbench.gui.timeline.canvas import Canvas
 
@@ -14,9 +14,9 @@ _WIDTH = 180
 
 
 class NameBox(QLineEdit):
-    def __init__(self, canvas: Canvas, editor: Editor) -> None:
+    def __init__(self, canvas: Canvas) -> None:
         super().__init__(canvas.viewport())
-        self._canvas, self._editor = canvas, editor
+        self._canvas = canvas
         self._names = QStringListModel(self)
         completer = QCompleter(self._names, self)
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
@@ -49,7 +49,7 @@ class NameBox(QLineEdit):
         self.hide()
         if event.key() != Qt.Key.Key_Escape and (name := self.text().strip()):
             with self._canvas.session.guarded():
-                self._editor.label(name)
+                name_selection(self._canvas.session, name)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)

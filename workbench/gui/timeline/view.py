@@ -1,4 +1,4 @@
-"""The timeline widget: it turns the mouse and the label keys into gestures and edits."""
+"""The timeline widget: it turns the mouse into gestures and edits."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from PySide6.QtGui import (
     QAction,
     QContextMenuEvent,
     QHelpEvent,
-    QKeyEvent,
     QMouseEvent,
     QNativeGestureEvent,
     QWheelEvent,
@@ -18,6 +17,7 @@ from PySide6.QtWidgets import QToolTip
 
 from workbench.gui.arrangement import Opinion, Plot
 from workbench.gui.commands.editing import Editor, describe_item
+from workbench.gui.commands.naming import name_selection
 from workbench.gui.commands.snapping import snapped
 from workbench.gui.session import Session
 from workbench.gui.timeline import mouse
@@ -26,7 +26,6 @@ from workbench.gui.timeline.canvas import Canvas
 from workbench.gui.timeline.name_box import NameBox
 from workbench.gui.timeline.rows import RULER_HEIGHT, Row
 from workbench.gui.widgets.controls import menu_text, passing_menu, tooltip
-from workbench.gui.widgets.keyboards import digit_on, is_typing
 from workbench.model.labels import tick
 from workbench.model.recording import Stream
 from workbench.model.scheme import Tier
@@ -41,7 +40,7 @@ class Timeline(Canvas):
     def __init__(self, session: Session, editor: Editor) -> None:
         super().__init__(session)
         self.context_actions: Sequence[QAction] = ()
-        self.name_box = NameBox(self, editor)
+        self.name_box = NameBox(self)
         self._editor = editor
         self._pressed_x = 0.0
         self._grab_offset_s = 0.0
@@ -117,28 +116,6 @@ class Timeline(Canvas):
         else:
             self.session.zoom(0.8 ** (delta.y() / 120), self.axis.time(event.position().x()))
 
-    def event(self, event: QEvent) -> bool:
-        # On a French keyboard, the key of label 6 is also the one that zooms out.
-        asks = event.type() == QEvent.Type.ShortcutOverride
-        if asks and isinstance(event, QKeyEvent) and digit_on(event) and self._label_for(event):
-            event.accept()
-            return True
-        return super().event(event)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if name := self._label_for(event):
-            with self.session.guarded():
-                self._editor.label(name)
-        else:
-            event.ignore()
-
-    def _label_for(self, event: QKeyEvent) -> str | None:
-        tier = self.session.active_tier
-        if tier is None or not is_typing(event):
-            return None
-        by_key = {choice.key: choice.name for choice in reversed(tier.classes) if choice.key}
-        return by_key.get(event.text().upper()) or by_key.get(digit_on(event) or "")
-
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         row, session = self._row_at(QPointF(event.pos())), self.session
         if row is None or (tier := self.tier_of(row)) is None:
@@ -154,7 +131,7 @@ class Timeline(Canvas):
         menu = passing_menu(self)
         for choice in session.active_tier.classes[:20] if session.active_tier else ():
             action = menu.addAction(f"{menu_text(choice.name)}\t{choice.key}")
-            action.triggered.connect(session.safely(self._editor.label, choice.name))
+            action.triggered.connect(session.safely(name_selection, session, choice.name))
         menu.addSeparator()
         menu.addActions(list(self.context_actions))
         menu.popup(event.globalPos())
