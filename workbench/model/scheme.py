@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
@@ -17,7 +17,7 @@ PALETTE = (
     *("#44AA99", "#CC6677", "#DDCC77", "#AA4499", "#88CCEE", "#999933"),
     *("#EE8866", "#117733", "#77AADD", "#882255", "#FFAABB", "#6655BB"),
 )
-LABEL_KEYS = "1234567890"
+LABEL_KEYS = "1234567890QWERTYUPDHJCV"  # the digits, then the letters that no command has
 _STILL = {"rest", "sit", "sitting", "stand", "standing", "lie", "lying", "laying", "unknown"}
 
 
@@ -41,10 +41,15 @@ class Tier:
     def find(self, label: str) -> LabelClass | None:
         return next((c for c in self.classes if c.name == label), None)
 
-    def including(self, labels: Iterable[str]) -> Tier:
+    def free_keys(self, taken: Collection[str] = ()) -> list[str]:
+        """Those `taken` on other tiers come last, since a shared key needs its tier active."""
+        own = {c.key for c in self.classes}
+        return sorted((key for key in LABEL_KEYS if key not in own), key=lambda key: key in taken)
+
+    def including(self, labels: Iterable[str], taken: Collection[str] = ()) -> Tier:
         """This tier with a class, a colour and a free key for each new label."""
         classes = {c.name: c for c in self.classes}
-        keys = [key for key in LABEL_KEYS if all(c.key != key for c in self.classes)]
+        keys = self.free_keys(taken)
         for label in labels:
             if label not in classes:
                 colour = PALETTE[len(classes) % len(PALETTE)]
@@ -60,6 +65,28 @@ class Scheme:
     def find(self, name: str) -> Tier | None:
         return next((tier for tier in self.tiers if tier.name == name), None)
 
+    @property
+    def has_gait(self) -> bool:
+        return any(tier.name in gait.PHASE_OF for tier in self.tiers)
+
+    def with_gait(self, needed: Iterable[str]) -> Scheme:
+        """With the gait tiers among these, as the template has them.
+
+        A foot's two tiers come together, and to a scheme without gait come both feet.
+        """
+        absent = (name for name in needed if self.find(name) is None)
+        if not (feet := set(map(gait.group_of, absent)) & gait.PHASE_OF.keys()):
+            return self
+        feet = feet if self.has_gait else set(gait.PHASE_OF)
+        theirs = (tier for tier in gait_scheme().tiers if gait.group_of(tier.name) in feet)
+        return Scheme((*self.tiers, *(tier for tier in theirs if self.find(tier.name) is None)))
+
+    def keys_beside(self, name: str) -> set[str]:
+        """The keys that a tier should leave to others. The gait tiers and the diary share."""
+        sharing = (*gait.GAIT_TIERS, gait.DIARY)
+        others = (tier for tier in self.tiers if tier.name not in (name, *sharing))
+        return set() if name in sharing else {c.key for t in others for c in t.classes if c.key}
+
     def with_tier(self, tier: Tier) -> Scheme:
         if self.find(tier.name) is None:
             return Scheme((*self.tiers, tier))
@@ -70,11 +97,12 @@ class Scheme:
         wanted: dict[str, list[tuple[str, bool]]] = {}
         for name, label, is_point in dict.fromkeys(used):
             wanted.setdefault(name, []).append((label, is_point))
-        scheme = self
+        scheme = self.with_gait(wanted)
         for name, labels in wanted.items():
             side: Side = next((s for s in FEET if name.lower().endswith(f"_{s}")), "none")
-            tier = self.find(name) or Tier(name, side=side, points=all(p for _, p in labels))
-            scheme = scheme.with_tier(tier.including(label for label, _ in labels))
+            tier = scheme.find(name) or Tier(name, side=side, points=all(p for _, p in labels))
+            names = (label for label, _ in labels)
+            scheme = scheme.with_tier(tier.including(names, scheme.keys_beside(name)))
         return scheme
 
     def extends(self, other: Scheme) -> bool:
@@ -120,7 +148,7 @@ def _guess_content(activity: str) -> Content:
 
 
 def gait_scheme() -> Scheme:
-    """The scheme that a new project starts with."""
+    """The scheme of a project that has not been given another."""
     activities = (
         LabelClass(gait.REST, "#A9AFB6", "1"),
         LabelClass(gait.WALK, "#44AA99", "2", "phases"),

@@ -59,7 +59,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("quit", "Quit", "Ctrl+Q", lambda w: QApplication.closeAllWindows()),
     ),
     "&Edit": (
-        Action("undo", "Undo", "Ctrl+Z", lambda w: w.editor.undo(), "undo"),
+        Action("undo", "Undo", "Ctrl+Z", lambda w: w.reviewer.undo(w.editor.undo), "undo"),
         Action("redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", lambda w: w.editor.redo(), "redo"),
         None,
         Action("type_label", "Type a label", "F2", lambda w: w.editor.type_label()),
@@ -91,13 +91,14 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("models", "Models…", "", lambda w: w.show_dialog(ModelsDialog)),
         Action("parameters", "Plugin and parameters", "Ctrl+P", lambda w: w.show_parameters()),
         None,
-        Action("accept", "Accept the selection", "Return Enter", lambda w: w.navigator.settle_doubt(w.editor.accept), "check", "Accept"),
-        Action("accept_view", "Accept the view and go on", "A Shift+Return", lambda w: w.editor.accept_view(), "check-all", "Accept view"),
-        Action("accept_confident", "Accept by confidence…", "Ctrl+Shift+A", lambda w: w.show_dialog(BulkDialog)),
+        Action("accept", "Accept the selection", "Return Enter", lambda w: w.reviewer.settle_doubt(w.editor.accept), "check", "Accept"),
+        Action("accept_view", "Accept the view and go on", "A Shift+Return", lambda w: w.reviewer.accept_view(w.editor.accept_view), "check-all", "Accept view"),
+        Action("accept_confident", "Accept without looking…", "Ctrl+Shift+A", lambda w: BulkDialog(w, w.session, w.reviewer.study).open()),
         Action("reject", "Reject", "X", lambda w: w.editor.reject()),
         None,
-        Action("next_doubt", "Next doubtful place", "N", lambda w: w.navigator.next_doubt(1), "help-rhombus-outline", "Next doubt"),
-        Action("previous_doubt", "Previous doubtful place", "Shift+N", lambda w: w.navigator.next_doubt(-1)),
+        Action("next_doubt", "Next doubtful place", "N", lambda w: w.reviewer.next_doubt(1), "help-rhombus-outline", "Next doubt"),
+        Action("previous_doubt", "Previous doubtful place", "Shift+N", lambda w: w.reviewer.next_doubt(-1)),
+        Action("replay", "Replay around the playhead", "Ctrl+Space", lambda w: w.reviewer.replay.start()),
         None,
         Action("effort", "Effort breakdown…", "Ctrl+B", lambda w: w.show_dialog(EffortDialog)),
         Action("gait", "Gait summary…", "Ctrl+G", lambda w: w.show_dialog(GaitDialog)),
@@ -161,8 +162,8 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
 }
 # fmt: on
 ACTIONS = {action.name: action for actions in MENUS.values() for action in actions if action}
-RESERVED_KEYS: set[str] = {
-    key for action in ACTIONS.values() for key in action.keys.split() if len(key) == 1
+RESERVED_KEYS: dict[str, str] = {  # the commands whose keys no label can have
+    key: action.text for action in ACTIONS.values() for key in action.keys.split() if len(key) == 1
 }
 
 

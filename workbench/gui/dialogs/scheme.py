@@ -50,7 +50,7 @@ class _EditedTier:
 
 
 class SchemeDialog(Dialog):
-    def __init__(self, parent: QWidget, session: Session, taken_keys: set[str]) -> None:
+    def __init__(self, parent: QWidget, session: Session, taken_keys: dict[str, str]) -> None:
         super().__init__(parent, "Label scheme", "Apply")
         self._session, self._taken_keys = session, taken_keys
         self._entries = [
