@@ -22,6 +22,8 @@ from workbench_plugins.classifier import Classifier
 from workbench_plugins.hhmm import Hhmm
 
 FOLDS = 4
+# Each foot's own IMU turns as the other foot's does in this person's other trials.
+SWAPPED = ("s04-t1", "s04-t2")
 HOUR_S = 3600.0
 # No setting was chosen on these.
 UNTOUCHED = {
@@ -111,13 +113,15 @@ def lower_back() -> None:
     show_effort("Effort, four folds by person", trials, 10)
     own = [one for walk, one in zip(walks, trials, strict=True) if walk.subject in untouched]
     show_effort("  the three people not tuned on", own, 10)
-    show_queue("  the queue", scoring.queue_score(trials))
+    sound = [one for walk, one in zip(walks, trials, strict=True) if walk.name not in SWAPPED]
+    show_effort("  without the two trials whose feet seem swapped", sound, 10)
+    show_queue("  their queue", scoring.queue_score(sound))
     course, model = read_study(data_set("back-imu-course")), train(walks)
     show_effort(
         "Effort of the walks' model, within the reference",
         [scoring.trial(d, model) for d in course],
     )
-    crosswise = [scoring.trial(d, train(t)) for t, held in folds(course) for d in held]
+    crosswise = [scoring.trial(d, m) for t, held in folds(course) for m in [train(t)] for d in held]
     show_effort("  of a model of the other person's course", crosswise)
 
 
@@ -150,11 +154,11 @@ def speed() -> None:
 
 
 PARTS: tuple[Callable[[], None], ...] = (
+    speed,  # first, since a new process reports its parent's peak of memory too
     short_activities,
     daily_activities,
     points,
     lower_back,
-    speed,
 )
 
 if __name__ == "__main__":

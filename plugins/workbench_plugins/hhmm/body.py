@@ -19,14 +19,20 @@ from workbench_plugins.shared.familiarity import Oddity
 from workbench_plugins.shared.learner import networks
 from workbench_plugins.shared.learner.channels import Layout
 from workbench_plugins.shared.learner.frames import Reader
-from workbench_plugins.shared.learner.scales import Scales, Variety, box_widths, reach
+from workbench_plugins.shared.learner.scales import Boxes, Scales, Variety
 
 SCORE_WEIGHT = 0.07
-_RECIPE = networks.Recipe(most_rounds=22, weight_decay=0.05)
+_RECIPE = networks.Recipe(most_rounds=18, weight_decay=0.05)
 _VARIETY = Variety(
-    vigour=2.0, each_column=2.0, tilt_rad=0.15, noise=0.2, without_axes=0.0, other_past=0.0
+    tempo=1.45,
+    vigour=2.0,
+    each_column=2.0,
+    tilt_rad=0.15,
+    noise=0.2,
+    without_axes=0.0,
+    other_past=0.0,
 )
-_NARROWEST, _WIDEST = 1 / 16, 3.0  # boxes, in swings
+_NARROWEST, _WIDEST = 1 / 24, 1.6  # boxes, in swings; timing needs many narrow ones
 _STILL = 0.2  # of the movement in the labelled strides
 
 
@@ -54,8 +60,8 @@ def fit(
     segments = [segment for example in examples for segment in example.segments]
     swings = [s for s in segments if s.unit.phase == SWING] or segments
     scale = min(float(np.median([s.stop - s.first for s in swings])), RATE_HZ)
-    widths = box_widths(_NARROWEST * scale, _WIDEST * scale)
-    margin, stretches, labelled = reach(widths), [], []
+    boxes = Boxes.between(_NARROWEST * scale, _WIDEST * scale, each_side=3)
+    margin, stretches, labelled = boxes.reach, [], []
     for example in (piece for whole in examples for piece in _labelled_pieces(whole, 2 * margin)):
         job.progress(0.0)
         foot = example.foot
@@ -63,11 +69,11 @@ def fit(
         frames = foot.reader.frames(foot.times[0] - margin / RATE_HZ, len(foot.times) + 2 * margin)
         stretches.append(frames)
         labelled.append(replace(example, usable=example.usable & ~frames.missing[margin:-margin]))
-    scales = Scales(stretches, layout, widths, variety=_VARIETY)
+    scales = Scales(stretches, layout, boxes, variety=_VARIETY)
     stretches.clear()
     found = network_examples(labelled, states, scales.offsets + margin)
     arrays = networks.fit(found, len(states), scales.varied_features, _RECIPE, job)
-    return {**arrays, **scales.arrays, "widths": widths}
+    return {**arrays, **scales.arrays}
 
 
 def stillness(examples: Sequence[LabelledStretch]) -> list[LabelledStretch]:

@@ -25,9 +25,9 @@ from workbench.plugin import (
 )
 from workbench_plugins.hhmm.feet import Foot, FootSignals
 from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, TOLERANCE_FRAMES, States, Unit
+from workbench_plugins.shared.label_weights import weight_of
 from workbench_plugins.shared.learner.networks import Examples
 
-_UNSEEN_WEIGHT = 0.3  # such labels mostly repeat what an earlier model thought
 _CONTENT_OF = {SWING: "phases", STANCE: "phases", CYCLE: "cycles"}
 _DEFAULT_ACTIVITY = {"phases": "walk", "cycles": "cycle"}
 _SETTLING_FRAMES = round(0.3 * RATE_HZ)
@@ -110,7 +110,7 @@ def example_of(data: RecordingData, foot: Foot) -> LabelledStretch:
     for label, unit in _labelled_units(data, foot):
         first, stop = frames_of(label)
         if stop - first >= unit.size and usable[first:stop].mean() > 0.5:
-            segments.append(Segment(first, stop, unit, 1.0 if label.seen else _UNSEEN_WEIGHT))
+            segments.append(Segment(first, stop, unit, weight_of(label)))
     return LabelledStretch(foot, sorted(segments), usable)
 
 

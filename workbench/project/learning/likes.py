@@ -74,5 +74,5 @@ def check_example(workspace: Workspace, example: Label) -> None:
     tier = workspace.scheme.find(example.tier)
     if gait.group_of(example.tier) in gait.PHASE_OF and not (tier and tier.find(example.label)):
         raise WorkbenchError(
-            f"{example.tier} has no label '{example.label}'. Choose another tier, or type a new one."
+            f"{example.tier} has no label '{example.label}'. Choose another tier, or type one."
         )

@@ -12,10 +12,10 @@ import numpy as np
 
 from workbench.plugin import UNKNOWN, Label, RecordingData, WorkbenchError
 from workbench_plugins.shared.familiarity.glimpses import values_at
+from workbench_plugins.shared.label_weights import weight_of
 from workbench_plugins.shared.windows.sensors import sensors_of
 
 NOTHING = ""  # the class of the time between events
-_UNSEEN_WEIGHT = 0.3  # such labels mostly repeat what an earlier model thought
 _SHORTEST_S, _BRIEF_S, _LONGEST_POINT_S = 0.1, 4.0, 1.0
 _TOUCHING = 0.1  # of the time scale
 _FEW_TOUCH = 0.2  # of the labels
@@ -91,7 +91,7 @@ class Syllabus:
 
 
 def _span(label: Label) -> Span:
-    return Span(label.start_s, label.end_s, label.label, 1.0 if label.seen else _UNSEEN_WEIGHT)
+    return Span(label.start_s, label.end_s, label.label, weight_of(label))
 
 
 def _interval_scale(spans: list[list[Span]]) -> float:

@@ -15,7 +15,7 @@ from workbench_plugins.shared.familiarity import impression
 from workbench_plugins.shared.learner import networks
 from workbench_plugins.shared.learner.channels import Layout
 from workbench_plugins.shared.learner.frames import Frames, Reader
-from workbench_plugins.shared.learner.scales import Scales, Variety, box_widths, reach
+from workbench_plugins.shared.learner.scales import Boxes, Scales, Variety
 
 _RECIPE = networks.Recipe(most_rounds=20, weight_decay=0.3, round_frames=8192)
 # Samples from the middles of long bouts never show how one ends, so that is made up.
@@ -31,8 +31,8 @@ def trained(recordings: Sequence[RecordingData], settings: ClassifierSettings, j
     layout, chains = Layout.learned(recordings, settings.channels), Chains.of(syllabus)
     wanted_hz = max(_FRAMES_PER_SCALE / syllabus.scale_s, 3 / syllabus.tolerance_s)
     rate_hz = float(np.clip(wanted_hz, _SLOWEST_HZ, _FASTEST_HZ))
-    widths = box_widths(1, _WIDEST_SCALES * syllabus.scale_s * rate_hz)
-    excerpts, reading = _excerpts(syllabus, rate_hz, reach(widths)), job.part(0, 5)
+    boxes = Boxes.between(1, _WIDEST_SCALES * syllabus.scale_s * rate_hz)
+    excerpts, reading = _excerpts(syllabus, rate_hz, boxes.reach), job.part(0, 5)
     stretches: list[Frames] = []
     parts: list[networks.Examples] = []
     offset = 0
@@ -40,22 +40,22 @@ def trained(recordings: Sequence[RecordingData], settings: ClassifierSettings, j
         reading.progress(index / len(recordings))
         reader = Reader(data, layout, rate_hz)
         for start_s, count in excerpts[index] if reader.has_data else ():
-            first_s = start_s - reach(widths) / rate_hz
-            stretches.append(reader.frames(first_s, count + 2 * reach(widths)))
+            first_s = start_s - boxes.reach / rate_hz
+            stretches.append(reader.frames(first_s, count + 2 * boxes.reach))
             times = start_s + np.arange(count) / rate_hz
             found = _examples(times, spans, syllabus, chains)
-            frames = found.frames + reach(widths)
+            frames = found.frames + boxes.reach
             kept = ~stretches[-1].missing[frames]
             parts.append(networks.Examples(*(c[kept] for c in (frames + offset, *found[1:]))))
-            offset += count + 2 * reach(widths)
+            offset += count + 2 * boxes.reach
     examples = _joined(parts, chains, settings.tier)
     scales = Scales(
-        stretches, layout, widths, variety=Variety() if syllabus.shows_changes else _FOR_SAMPLES
+        stretches, layout, boxes, variety=Variety() if syllabus.shows_changes else _FOR_SAMPLES
     )
     stretches.clear()
     fitting = Job(lambda done, _: job.progress(0.2 + 0.8 * done))
     arrays = networks.fit(examples, len(chains), scales.varied_features, _RECIPE, fitting)
-    arrays |= {**scales.arrays, **impression(recordings, settings.channels), "widths": widths}
+    arrays |= {**scales.arrays, **impression(recordings, settings.channels)}
     arrays["transitions"] = chains.transitions(syllabus, rate_hz)
     info: dict[str, Any] = {
         "summary": _summary(syllabus),

@@ -13,7 +13,7 @@ from workbench_plugins.shared.learner.frames import Frames
 from workbench_plugins.shared.learner.networks import noise
 
 _SCALES = 7
-_LEVELS, _SPREADS = np.array([-1.5, -0.5, 0.5, 1.5]), np.array([-0.5, 0.5])  # in box widths
+_SPREADS = np.array([-0.5, 0.5])  # the places of the boxes that give a spread
 _QUIETEST = 0.03  # of a column's usual spread; below it lies each device's own noise
 _FARTHEST = 4.0  # deviations; one wild feature must not decide
 _LIVELIER = 1.5
@@ -35,14 +35,23 @@ class Variety(NamedTuple):
     own_scales: int = 4  # the narrowest, which are always the frame's own
 
 
-def box_widths(shortest: float, longest: float) -> np.ndarray:
-    """In frames."""
-    return np.geomspace(max(1, shortest), max(2, longest), _SCALES).round().astype(int)
+class Boxes(NamedTuple):
+    widths: np.ndarray  # in frames, by scale
+    places: np.ndarray  # of the middles of those that give a level, in widths from the frame
 
+    @classmethod
+    def between(cls, narrowest: float, widest: float, each_side: int = 2) -> Boxes:
+        widths = np.geomspace(max(1, narrowest), max(2, widest), _SCALES).round().astype(int)
+        return cls(widths, np.arange(-each_side, each_side) + 0.5)
 
-def reach(widths: np.ndarray) -> int:
-    """How many frames a stretch needs on each side of those that are described."""
-    return int(2.5 * widths[-1]) + 2
+    @classmethod
+    def of(cls, arrays: Mapping[str, np.ndarray]) -> Boxes:
+        return cls(arrays["box_widths"], arrays["box_places"])
+
+    @property
+    def reach(self) -> int:
+        """How many frames a stretch needs on each side of those that are described."""
+        return int((1.5 * self.places[-1] + 0.5) * self.widths[-1]) + 2
 
 
 class Scales:
@@ -55,7 +64,7 @@ class Scales:
         self,
         stretches: Sequence[Frames],
         layout: Layout,
-        widths: np.ndarray,
+        boxes: Boxes,
         arrays: Mapping[str, np.ndarray] | None = None,
         variety: Variety | None = None,
     ) -> None:
@@ -63,15 +72,15 @@ class Scales:
         self.offsets = lengths.cumsum() - lengths
         means, variances, self._present = map(np.concatenate, zip(*stretches, strict=True))
         self._needs, self._triples = layout.needs().astype(np.float32), layout.triples()
-        self._widths, self._variety = widths, variety or Variety()
+        (self._widths, self._places), self._variety = boxes, variety or Variety()
         self._source_count = len(layout.sources)
         if arrays is None:
             floors = _QUIETEST * np.sqrt(means.var(axis=0) + variances.mean(axis=0)) + 1e-9
         else:
             floors = arrays["feature_floors"]
-        self._strides = np.maximum(1, widths // 4)  # wide boxes change slowly
+        self._strides = np.maximum(1, boxes.widths // 4)  # wide boxes change slowly
         self._levels, self._spreads, self._counts = _boxes(
-            means, variances, widths, self._strides, floors
+            means, variances, boxes.widths, self._strides, floors
         )
         self.arrays = (
             {"feature_floors": floors, **self._usual(floors)} if arrays is None else arrays
@@ -134,7 +143,7 @@ class Scales:
             rows += counts.cumsum(axis=0) - counts
             return boxes.take(rows.reshape(len(frames), -1), axis=0)
 
-        return at(self._levels, _LEVELS), at(self._spreads, _SPREADS)
+        return at(self._levels, self._places), at(self._spreads, _SPREADS)
 
     def _usual(self, floors: np.ndarray) -> dict[str, np.ndarray]:
         frames = np.flatnonzero(self._present[:, :-1].any(axis=1))
@@ -145,7 +154,7 @@ class Scales:
         centre = (values * there).sum(axis=0) / count
         spread = np.sqrt(((values - centre) ** 2 * there).sum(axis=0) / count)
         # What hardly varies must stay small, or it would tell a few examples apart by their noise.
-        levels = _SCALES * len(_LEVELS)
+        levels = _SCALES * len(self._places)
         spread[:levels] = np.maximum(spread[:levels], 0.4 * floors / _QUIETEST)
         spread[levels:] = np.maximum(spread[levels:], 0.5)
         widest = np.where(there, values[:, levels:], -np.inf).max(axis=0)

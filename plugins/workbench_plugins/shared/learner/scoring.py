@@ -10,7 +10,7 @@ from workbench_plugins.shared.familiarity.comparing import LACKING
 from workbench_plugins.shared.learner import networks
 from workbench_plugins.shared.learner.channels import Layout
 from workbench_plugins.shared.learner.frames import Reader
-from workbench_plugins.shared.learner.scales import Scales, reach
+from workbench_plugins.shared.learner.scales import Boxes, Scales
 
 OUTLANDISH = 0.3  # of a frame's columns; beyond it, the model has no right to an opinion
 _PROBE_EVERY = 16  # frames
@@ -39,14 +39,14 @@ class FrameScorer:
         self.outlandish = np.zeros(len(times), np.float32)  # see `Scales.outlandish`
 
     def __call__(self, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
-        widths, reader = self._arrays["widths"], self._reader
-        margin = reach(widths)
+        boxes, reader = Boxes.of(self._arrays), self._reader
+        margin = boxes.reach
         start_s = self._times[first] - margin / reader.rate_hz
         frames = reader.frames(start_s, stop - first + 2 * margin)
-        scales = Scales([frames], self._layout, widths, self._arrays)
+        scales = Scales([frames], self._layout, boxes, self._arrays)
         rows = np.arange(margin, margin + stop - first)
         # No box can tell two frames apart that lie well within the narrowest.
-        stride = 1 if widths[0] < 2 else 2
+        stride = 1 if boxes.widths[0] < 2 else 2
         found = networks.scores(self._arrays, scales.features, np.append(rows, rows[-1])[::stride])
         below, above = ((np.arange(len(rows)) + shift) // stride for shift in (0, stride - 1))
         scores, on_time = ((column[below] + column[above]) / 2 for column in found)
