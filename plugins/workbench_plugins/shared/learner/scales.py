@@ -82,9 +82,10 @@ class Scales:
         self._levels, self._spreads, self._counts = _boxes(
             means, variances, boxes.widths, self._strides, floors
         )
-        self.arrays = (
-            {"feature_floors": floors, **self._usual(floors)} if arrays is None else arrays
-        )
+        if arrays is None:
+            stored = {"box_widths": boxes.widths, "box_places": boxes.places}
+            arrays = {**stored, "feature_floors": floors, **self._usual(floors)}
+        self.arrays: Mapping[str, np.ndarray] = arrays
 
     def features(self, frames: np.ndarray) -> np.ndarray:
         return self._rows(*self._around(frames, np.ones((1, 1, 1))), self._present[frames])
