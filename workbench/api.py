@@ -25,7 +25,11 @@ from workbench.project.alignment import clocks
 from workbench.project.alignment.automatic import sync_streams
 from workbench.project.alignment.labels_follow import wants_following
 from workbench.project.cohorts.workers import Workers
+from workbench.project.comment_search import comments_in
+from workbench.project.editing.commenting import comment_at
 from workbench.project.editing.labeler import Labeler, accept_in_bulk
+from workbench.project.editing import templates
+from workbench.project.editing.scheme import rename_label
 from workbench.project.editing.strokes import name_spans
 from workbench.project.editing.undo import redo, undo
 from workbench.project.exporting import writing
@@ -44,6 +48,7 @@ from workbench.project.learning.suggesting_many import Picked, SuggestingCohort
 from workbench.project.learning.tier_in_use import tier_in_use
 from workbench.project.lookup import find_recording, find_stream, select_recordings
 from workbench.project.quality.audit import AuditInput, audit
+from workbench.project.quality.overlay.bundle import unusual_labels
 from workbench.project.quality.review_queue import queue_report
 from workbench.project.reports import effort
 from workbench.project.reports.comparison import compare_files
@@ -95,6 +100,28 @@ class Project:
         """The labels that the scheme has for a tier, each with its colour."""
         found = self._workspace.scheme.find(tier)
         return {choice.name: choice.colour for choice in found.classes} if found else {}
+
+    def scheme(self) -> list[dict[str, Any]]:
+        """What `workbench scheme --json` prints."""
+        self._workspace.refresh()
+        return templates.described(self._workspace.scheme)
+
+    def set_scheme(
+        self,
+        source: File | None = None,
+        *,
+        add: bool = False,
+        labels: Names = (),
+        tier: str = templates.OWN_TIER,
+    ) -> list[str]:
+        """Take a template's scheme, a project's or an ELAN file's, and add labels to it."""
+        origin = source if source is None or isinstance(source, str) else Path(source)
+        return templates.set_scheme(self._workspace, origin, add, labels, tier)
+
+    def rename_label(self, tier: str, old: str, new: str) -> None:
+        """In all recordings, in waiting suggestions, and in what older models suggest."""
+        self._workspace.refresh()
+        rename_label(self._workspace, tier, old, new)
 
     def import_files(
         self,
@@ -322,6 +349,19 @@ class Project:
             raise WorkbenchError(f"'{recording}' has no label on '{tier}' at {at_s} s.")
         labeler.delete(item)
 
+    def comment(
+        self, recording: str, text: str, *, tier: str | None = None, at_s: float | None = None
+    ) -> None:
+        """Set your comment on the recording, or on a tier's label at a time. No text removes it."""
+        comment_at(self._workspace, self._find(recording), text, tier, at_s)
+
+    def comments(
+        self, recordings: Names = (), *, subjects: Names = (), search: str = ""
+    ) -> list[dict[str, Any]]:
+        """What `workbench comments --json` prints."""
+        chosen = self._select(recordings, subjects)
+        return [found.as_dict() for found in comments_in(self._workspace, chosen, search)]
+
     def undo(self, recording: str | None = None) -> str | None:
         """Take back this annotator's newest action. Returns it, or None if there was nothing."""
         done = undo(self._workspace, recording and self._find(recording).id)
@@ -358,6 +398,22 @@ class Project:
         """What `workbench audit --json` prints."""
         inputs = AuditInput.everyones(self._workspace, self._select())
         return audit(inputs, tier, method, _listed(trusted)).as_dict()
+
+    def unusual(
+        self,
+        tier: str,
+        label: str,
+        recordings: Names = (),
+        *,
+        subjects: Names = (),
+        signal: str | None = None,
+    ) -> list[dict[str, Any]]:
+        """What `workbench unusual --json` prints."""
+        chosen, job = self._select(recordings, subjects), Job()
+        found = unusual_labels(self._workspace, chosen, tier, label, signal, job)
+        for note in job.notes:
+            warnings.warn(note, stacklevel=2)
+        return found
 
     def gait(self, recordings: Names = (), *, subjects: Names = ()) -> list[dict[str, Any]]:
         """What `workbench gait --json` prints."""

@@ -10,6 +10,7 @@ import click
 
 from workbench.cli import (
     alignment,
+    comments,
     editing,
     evaluation,
     exporting,
@@ -19,6 +20,7 @@ from workbench.cli import (
     plugins,
     quality,
     reports,
+    scheme,
     team,
     window,
 )
@@ -75,14 +77,17 @@ for command in (
     window.open_project,
     importing.inspect,
     importing.import_files,
+    scheme.scheme,
     alignment.sync,
     *plugins.COMMANDS,
     models.list_models,
     quality.queue,
     quality.doubts,
+    quality.unusual,
     editing.accept,
     editing.undo,
     editing.redo,
+    comments.comments,
     reports.effort,
     reports.compare,
     evaluation.evaluate,

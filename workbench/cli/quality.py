@@ -132,6 +132,54 @@ def spot_check(
 
 
 @click.command()
+@common.project_argument
+@click.argument("tier")
+@click.argument("label")
+@click.option("--signal", metavar="NAME", help="The signal to compare. By default it is chosen.")
+@common.recordings_option
+@common.subjects_option
+@common.json_option
+def unusual(
+    project: Path,
+    tier: str,
+    label: str,
+    signal: str | None,
+    names: Names,
+    subjects: Names,
+    as_json: bool,
+) -> None:
+    """List the labels of one kind whose signal is unlike the others'."""
+    from workbench.model.wording import counted
+    from workbench.project.quality.overlay.bundle import unusual_labels
+
+    with (
+        common.chosen(project, names, subjects) as (workspace, chosen),
+        common.progress("Comparing") as job,
+    ):
+        found = unusual_labels(workspace, chosen, tier, label, signal, job)
+    common.print_warnings(job.notes)
+    if as_json:
+        common.print_json(found)
+        return
+    rows = [
+        [
+            row["recording"],
+            row["tier"],
+            row["reason"],
+            f"{row['start_s']:.3f}",
+            f"{row['score']:.1f}",
+        ]
+        for row in found
+        if row["unusual"]
+    ]
+    click.echo(
+        f"Unusual on '{found[0]['signal']}': {len(rows):,} of {counted(len(found), 'label')}."
+    )
+    if rows:
+        common.print_table(["Recording", "Tier", "Reason", "Start (s)", "Score"], rows, 3)
+
+
+@click.command()
 @common.on_recordings
 @common.json_option
 def doubts(project: Path, names: Names, subjects: Names, as_json: bool) -> None:

@@ -14,7 +14,7 @@ from workbench.metrics import boundaries
 from workbench.metrics.boundaries import TOLERANCE_S, Score, among, without
 from workbench.model import gait, spans
 from workbench.model.edits import IDLE_S, Actions
-from workbench.model.labels import COPIED, TICK_S, Review, Suggestion
+from workbench.model.labels import COPIED, OVERLAID, TICK_S, Review, Suggestion
 from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet, Tracks, as_one
 from workbench.model.spans import Spans
@@ -77,6 +77,7 @@ class Circumstances(NamedTuple):
     seen: bool
     task: str | None
     activity: str | None
+    overlaid: bool = False  # not seen one by one, but in an overlay
 
 
 def measure_effort(
@@ -223,10 +224,14 @@ class _Group:
             reviews += keys[1:]
         tasks, task = _keys_at(self._sheet.labels[gait.TASK], times, _TEXT)
         activities, activity = self._activities(times)
-        combined = (review * len(tasks) + task) * len(activities) + activity
+        noted = spans.merged(*(self._sheet.decided.time(tier, OVERLAID) for tier in self._tiers))
+        overlaid = spans.contains(noted, times) & ~np.array([key[2] for key in reviews])[review]
+        combined = 2 * ((review * len(tasks) + task) * len(activities) + activity) + overlaid
         _, firsts, places = np.unique(combined, return_index=True, return_inverse=True)
         contexts = [
-            Circumstances._make((*reviews[review[i]], tasks[task[i]], activities[activity[i]]))
+            Circumstances._make(
+                (*reviews[review[i]], tasks[task[i]], activities[activity[i]], bool(overlaid[i]))
+            )
             for i in np.sort(firsts).tolist()
         ]
         rank_by_first_use = np.sort(firsts).searchsorted(firsts)

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.model import gait, spans
 from workbench.model.edits import LabelChange
-from workbench.model.labels import BY_HAND, COPIED, Label, Review, Suggestion, label_ids
+from workbench.model.labels import BY_HAND, COPIED, OVERLAID, Label, Review, Suggestion, label_ids
 from workbench.model.rows import Item, Rows
 from workbench.model.sheet import Sheet
 from workbench.model.spans import Spans
@@ -329,6 +329,8 @@ class Draft:
             if last and continues and (ends_in_new or label.id in new):
                 older = label if last.id in new and label.id not in new else last
                 seen = last.seen and label.seen
+                if older.origin == OVERLAID and not (label if older is last else last).seen:
+                    older = older._replace(origin="accepted")
                 after[-1] = older._replace(start_s=last.start_s, end_s=label.end_s, seen=seen)
             else:
                 after.append(label)

@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.model.comments import Comment
 from workbench.model.labels import Label, Review
 from workbench.model.realignment import Realignment
 from workbench.model.recording import ModelRecord, Recording, Run, Stream
 from workbench.model.scheme import Scheme
 
-Record = Recording | Stream | Run | ModelRecord | Scheme | Realignment
+Record = Recording | Stream | Run | ModelRecord | Scheme | Realignment | Comment
 WHOLE_PROJECT = ""
 FINAL = ""  # the layer of the final labels; each independent annotator has one by name
 HANDOUT, MERGE, RESTORE = "handout", "merge", "restore"
 SUGGEST = "suggest"
 IDLE_S = 60.0  # a longer pause between two actions is a break, not work
 STROKE = "stroke"  # the action of naming many spans at once
+OVERLAY = "overlay"  # the action of accepting the curves of an overlay
 
 
 class LabelChange(NamedTuple):
@@ -72,6 +74,11 @@ class Edit:
     def realigns(self) -> bool:
         """Whether its labels only follow a stream, and stay on their samples."""
         return any(isinstance(before or after, Realignment) for before, after in self.records)
+
+    @property
+    def reshapes(self) -> bool:
+        """Whether it changes more than labels and comments: streams, runs or the scheme."""
+        return any(not isinstance(before or after, Comment) for before, after in self.records)
 
     def inverse(self) -> Edit:
         return replace(

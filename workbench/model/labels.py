@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
-ORIGINS = ("drawn", "imported", "accepted", "corrected")
+OVERLAID = "overlaid"  # accepted in an overlay: a label's origin, and a kind of review
+ORIGINS = ("drawn", "imported", "accepted", "corrected", OVERLAID)
 TIME_DIGITS = 6  # times are kept to the microsecond, so shared boundaries compare equal
 TICK_S = 10.0**-TIME_DIGITS
 
@@ -17,6 +18,7 @@ BY_HAND = "hand"  # a label was removed, or a copied one changed
 COPIED = "copied"  # taken over from `annotator`'s layer, where its effort counts
 SETTLED = "settled"  # a disagreement between annotators was decided
 PASSED = "passed"  # doubts were looked at and dismissed. That decides on no label
+ONLY_NOTES = (PASSED, OVERLAID)  # they say how time was looked at, and end no suggestion's wait
 
 
 class Label(NamedTuple):

@@ -8,7 +8,7 @@ from operator import attrgetter
 import numpy as np
 
 from workbench.model import spans
-from workbench.model.labels import COPIED, ON_SUGGESTIONS, PASSED, Label, Review
+from workbench.model.labels import COPIED, ON_SUGGESTIONS, ONLY_NOTES, Label, Review
 from workbench.model.rows import Rows
 from workbench.model.spans import Spans
 from workbench.model.track import Track, by_time, outside, reach, rows_by_tier
@@ -35,12 +35,12 @@ class Reviews(dict[Strand, Track[Review]]):
     def time(self, tier: str, *kinds: str) -> Spans:
         """What has been decided on a tier in these ways, or in any that bears on its labels."""
         own = ((kind, k) for (name, kind, _), k in self.items() if name == tier)
-        found = (k for kind, k in own if (kind in kinds if kinds else kind != PASSED))
+        found = (k for kind, k in own if (kind in kinds if kinds else kind not in ONLY_NOTES))
         return spans.merged(*(track.covered() for track in found))
 
     def of_run(self, tier: str, run: str, start_s: float, end_s: float) -> list[Spans]:
         """Around a span, the time in which a run's suggestions no longer wait."""
-        own = (k for key, k in self.items() if key[::2] == (tier, run) and key[1] != PASSED)
+        own = (k for key, k in self.items() if key[::2] == (tier, run) and key[1] not in ONLY_NOTES)
         return [track.covered(start_s, end_s) for track in own]
 
     def by_run(self, tier: str) -> dict[str, Track[Review]]:
@@ -74,7 +74,7 @@ class Reviews(dict[Strand, Track[Review]]):
 
 def as_copied(reviews: Iterable[Review], labels: Iterable[Label], annotator: str) -> list[Review]:
     """What marks these, in a second layer, as work whose effort is counted elsewhere."""
-    decisions = Rows.of(review for review in reviews if review.kind != PASSED)
+    decisions = Rows.of(review for review in reviews if review.kind not in ONLY_NOTES)
     time = {key: reach(rows) for key, rows in decisions.grouped(attrgetter("tier", "run")).items()}
     for tier, rows in rows_by_tier(labels).items():
         time[tier, ""] = spans.merged(time.get((tier, ""), []), reach(rows))

@@ -12,6 +12,7 @@ import numpy as np
 from workbench.model.job import Job
 from workbench.model.recording import Stream
 from workbench.model.sound import SOUND_RATE_HZ, Sound
+from workbench.project.derived_samples import DerivedSamples
 from workbench.signals.pyramid import MARK_EVERY, Pyramid, build_levels
 from workbench.store.folder import Folder
 
@@ -21,6 +22,7 @@ _LONG = 1 << 20  # samples, from which even a scattered look at a file is worth 
 class Samples:
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
+        self.derived = DerivedSamples(folder)
 
     def save(self, stream: str, times: np.ndarray, values: np.ndarray, job: Job) -> None:
         """Store new samples and their pyramid, which is built while the disk is busy."""
@@ -34,6 +36,9 @@ class Samples:
 
     def times(self, stream: Stream) -> np.ndarray:
         return self._folder.times(stream)
+
+    def values(self, stream: Stream) -> np.ndarray:
+        return self._folder.values(stream)
 
     def video_file(self, stream: Stream) -> Path | None:
         return self._folder.find_video(stream)

@@ -92,8 +92,10 @@ def _best_first(
         runs = np.array_split(np.arange(len(items)), most)
         return [items[i] for i in chain(*zip_longest(*runs)) if i is not None]
 
-    accepted = [item for item in labelled if item[1].origin == "accepted"]
-    return spread([item for item in labelled if item[1].origin != "accepted"]) + spread(accepted)
+    as_suggested = ("accepted", "overlaid")
+    accepted = [item for item in labelled if item[1].origin in as_suggested]
+    own = [item for item in labelled if item[1].origin not in as_suggested]
+    return spread(own) + spread(accepted)
 
 
 def _sensors_for(data: RecordingData, tier: str, channels: str) -> list[Sensor]:

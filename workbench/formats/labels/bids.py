@@ -29,9 +29,9 @@ _WRITTEN = {
     "recording": "The recording's name.",
     "subject": "Who was recorded.",
     "annotator": "Who confirmed the label, or the plugin that suggested it.",
-    "origin": "Whether the label was drawn, imported, accepted, corrected or only suggested.",
+    "origin": "Drawn, imported, accepted, overlaid (accepted by curve), corrected or suggested.",
     "confidence": "Confidence of the suggestion that the label came from, from 0 to 1.",
-    "seen": "False if nobody has looked at the label.",
+    "seen": "False if nobody has looked at the label by itself.",
 }
 _CONTROL = re.compile("[\0-\x1f\ud800-\udfff]")
 

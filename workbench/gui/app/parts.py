@@ -13,12 +13,16 @@ from workbench.gui.app.file_commands import FileCommands
 from workbench.gui.bars.align_bar import AlignBar
 from workbench.gui.bars.compare_bar import CompareBar
 from workbench.gui.bars.hint_bar import HintBar
+from workbench.gui.bars.palette.strip import Palette
 from workbench.gui.bars.similar_bar import SimilarBar
 from workbench.gui.bars.toolbar import Toolbar
 from workbench.gui.bars.trouble_bar import TroubleBar
 from workbench.gui.commands.editing import Editor
+from workbench.gui.commands.keying import Keying
 from workbench.gui.commands.navigation import Navigator
+from workbench.gui.commands.reviewing import Reviewer
 from workbench.gui.panels.labels import LabelsPanel
+from workbench.gui.panels.overlay.panel import OverlayPanel
 from workbench.gui.panels.suggest import SuggestPanel
 from workbench.gui.playback.player import Player
 from workbench.gui.playback.speaker import Speaker
@@ -34,6 +38,9 @@ class WindowParts(QMainWindow):
     session: Session
     editor: Editor
     navigator: Navigator
+    reviewer: Reviewer
+    keying: Keying
+    label_palette: Palette
     player: Player
     speaker: Speaker
     files: FileCommands
@@ -45,6 +52,7 @@ class WindowParts(QMainWindow):
     similar_bar: SimilarBar
     suggest: SuggestPanel
     labels: LabelsPanel
+    overlay: OverlayPanel
     toolbar: Toolbar
     docks: Docks
 
@@ -55,6 +63,8 @@ class WindowParts(QMainWindow):
     def escape(self) -> None:
         """Back out of whatever is going on."""
         if self.timeline.hasFocus() and not self.timeline.gesture:
+            if self.session.selection is None:
+                self.keying.end_all()
             self.suggest.preview.setChecked(False)
             self.session.set_aligning(None)
             self.compare_bar.stop()
@@ -75,6 +85,10 @@ class WindowParts(QMainWindow):
             self.labels.activateWindow()  # it may float
             self.labels.search.setFocus()
             self.labels.search.selectAll()
+
+    def overlay_selection(self) -> None:
+        self.docks.bring_up("Overlay")
+        self.overlay.overlay_selection()
 
     def show_parameters(self) -> None:
         self.docks.bring_up("Suggest")

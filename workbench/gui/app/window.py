@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QDialog, QMenu, QWidget
 
-from workbench.gui.app.actions import ACTIONS, MENUS, shortcuts_of, spelled_keys
+from workbench.gui.app.actions import ACTIONS, MENUS, RESERVED_KEYS, shortcuts_of, spelled_keys
 from workbench.gui.app.docks import Docks
 from workbench.gui.app.file_commands import FileCommands
 from workbench.gui.app.label_keys import LabelKeys
@@ -16,17 +16,21 @@ from workbench.gui.app.typing_guard import TypingGuard
 from workbench.gui.bars.align_bar import AlignBar
 from workbench.gui.bars.compare_bar import CompareBar
 from workbench.gui.bars.hint_bar import HintBar
+from workbench.gui.bars.palette.strip import Palette
 from workbench.gui.bars.similar_bar import SimilarBar
 from workbench.gui.bars.status_bar import StatusBar
 from workbench.gui.bars.toolbar import Toolbar
 from workbench.gui.bars.trouble_bar import TroubleBar
 from workbench.gui.commands.editing import Editor
+from workbench.gui.commands.keying import Keying
 from workbench.gui.commands.navigation import Navigator
 from workbench.gui.commands.plugins import Runner
+from workbench.gui.commands.reviewing import Reviewer
 from workbench.gui.panels.cameras import CamerasPanel
 from workbench.gui.panels.effort import EffortPanel
 from workbench.gui.panels.history import HistoryPanel
 from workbench.gui.panels.labels import LabelsPanel
+from workbench.gui.panels.overlay.panel import OverlayPanel
 from workbench.gui.panels.recordings import RecordingsPanel
 from workbench.gui.panels.review import ReviewPanel
 from workbench.gui.panels.streams import StreamsPanel
@@ -34,7 +38,9 @@ from workbench.gui.panels.suggest import SuggestPanel
 from workbench.gui.playback.player import Player
 from workbench.gui.playback.speaker import Speaker
 from workbench.gui.session import Session
+from workbench.gui.timeline.doubt_mark import DoubtMark
 from workbench.gui.timeline.empty_project import Invitation
+from workbench.gui.timeline.growing import GrowingLabels
 from workbench.gui.timeline.overview import Overview
 from workbench.gui.timeline.view import Timeline
 from workbench.gui.widgets.background import Worker
@@ -57,6 +63,8 @@ class MainWindow(WindowParts):
         self.editor, self.navigator = Editor(session), Navigator(session)
         self.player, self.files = Player(session), FileCommands(session, self)
         self.runner, self.speaker = Runner(session), Speaker(session, self.player)
+        self.reviewer = Reviewer(session, self.player)
+        self.keying = Keying(session, self.player)
         self.commands: dict[str, QAction] = {}
         menus = {title: self._add_menu(title) for title in MENUS}
         self._build_centre()
@@ -71,7 +79,7 @@ class MainWindow(WindowParts):
         self.docks.restore()
 
         TypingGuard(self, self.timeline)
-        LabelKeys(session, self.timeline)
+        self.label_keys = LabelKeys(self, session, self.keying)
         session.theme_changed.connect(self._show_icons)
         session.layout_changed.connect(self._follow_recording)
         self.suggest.started.connect(self.focus_timeline)
@@ -80,13 +88,19 @@ class MainWindow(WindowParts):
         session.worker.busy_changed.connect(self._return_keys)
         session.open_recording(recording)
         session.safely(self.upkeep.look)()
+        session.safely(self.keying.recover)()
         self.timeline.setFocus()
 
     @property
     def settled(self) -> bool:
         """Whether all that loads in the background is on show."""
         cameras = all(camera.settled for camera in self.cameras.cameras)
-        return cameras and self.effort.settled and not self.session.worker.busy
+        return (
+            cameras
+            and self.effort.settled
+            and self.overlay.settled
+            and not self.session.worker.busy
+        )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(dropped_paths(event)))
@@ -133,18 +147,36 @@ class MainWindow(WindowParts):
     def _build_centre(self) -> None:
         self.hints, self.align_bar = HintBar(self.session), AlignBar(self.session)
         self.timeline, self.overview = Timeline(self.session, self.editor), Overview(self.session)
+        DoubtMark(self.timeline, self.reviewer)
+        GrowingLabels(self.timeline, self.keying)
+        self.label_palette = Palette(self.session, self.keying, RESERVED_KEYS)
         self.compare_bar = CompareBar(self.session, self.timeline)
         self.similar_bar = SimilarBar(self.session, self.runner)
         self.similar_bar.shown.connect(self.hints.give_way)
         self.similar_bar.finished.connect(self.timeline.setFocus)
         self.upkeep = TroubleBar(self.session)
         self.invitation = Invitation(self.session, self.commands, over=self.timeline.viewport())
-        names = ("accept", "reject", "type_label", "delete", "split", "merge", "loop", "similar")
+        names = (
+            "accept",
+            "reject",
+            "type_label",
+            "delete",
+            "split",
+            "merge",
+            "loop",
+            "similar",
+            "overlay",
+        )
         self.timeline.context_actions = [self.commands[name] for name in names]
         centre = QWidget()
         bars = self.upkeep, self.hints, self.align_bar, self.compare_bar, self.similar_bar
         vbox(
-            *bars, Stretch(self.timeline), self.overview, on=centre, margins=NO_MARGINS
+            *bars,
+            self.label_palette,
+            Stretch(self.timeline),
+            self.overview,
+            on=centre,
+            margins=NO_MARGINS,
         ).setSpacing(0)
         self.setCentralWidget(centre)
 
@@ -154,7 +186,7 @@ class MainWindow(WindowParts):
         self.recordings.context_actions = [self.commands["describe"], self.commands["remove"]]
         self.streams = StreamsPanel(session, self.files.for_streams)
         self.cameras = CamerasPanel(session, self.player, self.files.relink)
-        self.review = ReviewPanel(session, self.navigator, self.commands)
+        self.review = ReviewPanel(session, self.reviewer, self.commands)
         self.suggest = SuggestPanel(session, self.runner)
         self.effort = EffortPanel(session, self.commands["effort"])
         self.history = HistoryPanel(session, self.navigator)
@@ -171,6 +203,9 @@ class MainWindow(WindowParts):
         )
         self.docks = Docks(self, menu, {title: getattr(self, title.lower()) for title in titles})
         self.docks["Labels"].visibilityChanged.connect(self.labels.set_in_sight)
+        self.overlay = OverlayPanel(session)
+        self.overlay.went.connect(self.focus_timeline)
+        self.docks.add_specialist("Overlay", self.overlay, "Ctrl+U")
         host = Host(session, self.runner, self.player)
         for name, plugin in installed().suggesters.items():
             if plugin.panel_title:

@@ -15,7 +15,7 @@ from workbench.gui.widgets.timecode import duration, timecode
 from workbench.model import gait, spans
 from workbench.model.accepting import Units, pending_units
 from workbench.model.errors import WorkbenchError
-from workbench.model.labels import TICK_S, Label, Suggestion, tick
+from workbench.model.labels import OVERLAID, TICK_S, Label, Suggestion, tick
 from workbench.model.sheet import Shown
 from workbench.model.wording import listed
 from workbench.project.alignment import clocks
@@ -30,6 +30,7 @@ def describe_item(item: Shown) -> str:
         when += f" to {timecode(item.end_s)} ({duration(item.end_s - item.start_s)})"
     if isinstance(item, Label):
         how = item.origin + ("" if item.seen else " in bulk")
+        how = "accepted in an overlay" if item.origin == OVERLAID else how
         state = f"{how} by {item.annotator}" if item.annotator else how
     else:
         state = f"suggested, confidence {item.confidence:.0%}" + f": {item.reason}" * bool(

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from workbench.model.dependence import Footprint
-from workbench.model.edits import STROKE, WHOLE_PROJECT, Edit, LogEntry
+from workbench.model.edits import OVERLAY, STROKE, WHOLE_PROJECT, Edit, LogEntry
 from workbench.model.errors import Outdated, WorkbenchError
 from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.wording import counted, listed
@@ -114,7 +114,11 @@ def _next_step(
 
 def _is_study_wide(entries: Sequence[LogEntry]) -> bool:
     first = entries[0]
-    return first.action == STROKE or first.only_carries or len({e.recording for e in entries}) > 1
+    return (
+        first.action in (STROKE, OVERLAY)
+        or first.only_carries
+        or len({e.recording for e in entries}) > 1
+    )
 
 
 def _refuse_to_pass_over(workspace: Workspace, entries: Sequence[LogEntry]) -> None:
@@ -138,8 +142,8 @@ def _later_edits(
     """Those that could depend on these, so that the rest need not be read."""
     own = {entry.id for entry in entries}
     reached = {WHOLE_PROJECT, *(key for edit in edits for key in _recordings_of(edit))}
-    has_records = any(edit.records for edit in edits)
-    anywhere = any(edit.records and edit.recording == WHOLE_PROJECT for edit in edits)
+    has_records = any(edit.reshapes for edit in edits)
+    anywhere = any(edit.reshapes and edit.recording == WHOLE_PROJECT for edit in edits)
     layers = {change.layer for edit in edits for change in edit.labels}
     for entry in workspace.log.changes_since(since):
         is_apart = entry.layer not in layers and entry.tier not in ("", *CONTEXT_TIERS)

@@ -132,7 +132,7 @@ class Haste:
 
 
 def hasty_accepts(inputs: Iterable[HasteInput]) -> Haste:
-    """Accepts in bulk are left out: they own up to being unseen, and a spot check covers them."""
+    """Accepts in bulk or in an overlay claim no look at each label, and are left to spot checks."""
     recordings = {each.recording.id: each for each in inputs}
     work: dict[str, list[LogEntry]] = defaultdict(list)
     for entry in (entry for each in recordings.values() for entry in each.entries):

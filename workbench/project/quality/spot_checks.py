@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from workbench.metrics.tolerance import tolerance_of
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import import_lock
-from workbench.model.labels import TICK_S
+from workbench.model.labels import OVERLAID, TICK_S
 from workbench.model.recording import Recording
 from workbench.model.sheet import Sheet
 from workbench.model.track import tracks_of
@@ -161,7 +161,7 @@ def _outcome(drawn: Referral, sheet: Sheet, tolerance_s: float) -> str:
     middle_s = (drawn.start_s + drawn.end_s) / 2
     now = sheet.labels[drawn.tier].at(middle_s)
     if sheet.pending[drawn.tier].at(middle_s) or (
-        now and now.origin == "accepted" and now.label == drawn.label
+        now and now.origin in ("accepted", OVERLAID) and now.label == drawn.label
     ):
         return "gone"  # the accept was undone, or its bout has grown: nobody found fault with it
     near = sheet.labels[drawn.tier].touching(drawn.start_s - tolerance_s, drawn.end_s + tolerance_s)

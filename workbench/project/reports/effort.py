@@ -32,6 +32,7 @@ BREAKDOWNS = (
     "review",
 )
 LOOKED_AT, IN_BULK, NO_VALUE = "looked at", "accepted in bulk", "(none)"
+IN_OVERLAY = "accepted in an overlay"
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,9 @@ class EffortReport:
     def remarks(self) -> list[str]:
         """What the headline figure leaves out."""
         remarks = []
-        if bulk := self.total.unseen:
+        if overlaid := self.by["review"].get(IN_OVERLAY, Cost()).unseen:
+            remarks.append(f"{overlaid:,} boundaries were {IN_OVERLAY}, and are left out.")
+        if bulk := self.total.unseen - overlaid:
             remarks.append(f"{bulk:,} boundaries were accepted in bulk, unseen, and are left out.")
         if strokes := len(self.total.strokes):
             counting = self.total.effort_with_strokes
@@ -172,7 +175,7 @@ def effort_report(inputs: Iterable[EffortInput], tolerance_s: float | None = Non
                 str(run.batch) if run else None,
                 context.task,
                 context.activity,
-                LOOKED_AT if context.seen else IN_BULK,
+                LOOKED_AT if context.seen else IN_OVERLAY if context.overlaid else IN_BULK,
             )
             total += cost
             titles |= {str(run.batch): run.plugin} if run else {}

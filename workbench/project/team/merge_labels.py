@@ -11,7 +11,7 @@ import numpy as np
 from workbench.model import gait, spans
 from workbench.model.edits import LabelChange
 from workbench.model.errors import Outdated
-from workbench.model.labels import COPIED, ON_SUGGESTIONS, PASSED, Label, Review, Suggestion
+from workbench.model.labels import COPIED, ON_SUGGESTIONS, ONLY_NOTES, Label, Review, Suggestion
 from workbench.model.realignment import ROUNDING_S
 from workbench.model.reviews import Reviews, Strand, as_copied, coalesced
 from workbench.model.rows import Rows
@@ -141,7 +141,7 @@ def _one_says_none(sheet: Sheet, work: TheirWork, suggestions: Suggestions) -> b
     def spoken_on(strand: Strand, time: Spans) -> Spans:
         """A review also covers the empty time between suggestions, on which nobody decided."""
         tier, kind, run = strand
-        if kind == PASSED:
+        if kind in ONLY_NOTES:
             return spans.merged()
         if kind != ON_SUGGESTIONS or not len(time):
             return time

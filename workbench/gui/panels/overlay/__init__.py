@@ -1,0 +1,1 @@
+"""The overlay: all labels of one kind as a bundle of curves."""
