@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import qtawesome
@@ -10,6 +11,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 from workbench.gui.widgets.fonts import ensure_text_font
+from workbench.signals.axes import axes_of
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,18 @@ class Theme:
     right: str
     neutral: str
     minor_traces: tuple[str, ...]
+    # The same in both themes. They stay apart in each common kind of colour blindness.
+    x: str = "#B58500"
+    y: str = "#00897B"
+    z: str = "#9466FF"
+
+    def trace(self, axis: str, place: int | None = None, side: str = "none") -> QColor:
+        """An axis has its own colour. Other curves go by their place, or alone by their side."""
+        if axis:
+            return QColor(getattr(self, axis))
+        if place is None:
+            return self.side(side)
+        return QColor(self.minor_traces[place % len(self.minor_traces)])
 
     def side(self, side: str) -> QColor:
         return QColor({"left": self.left, "right": self.right}.get(side, self.neutral))
@@ -34,17 +48,23 @@ class Theme:
 # Blue against orange survives every common kind of colour blindness.
 LIGHT = Theme(
     *("#F1F2F4", "#FFFFFF", "#1D2126", "#646C76", "#DDE0E5", "#2563C9", "#D1244F", "#B35C00"),
-    *("#1769B0", "#C4600A", "#2B3440", ("#5FA892", "#9AA0A8", "#B58BC4", "#B5A642")),
+    *("#1769B0", "#C4600A", "#2B3440", ("#2B3440", "#C2569B", "#3E9BD1", "#8A9099")),
 )
 DARK = Theme(
     *("#25282D", "#17191C", "#E6E8EB", "#9AA2AC", "#363A41", "#6CA4FF", "#FF6188", "#FFC04D"),
-    *("#5DB1F5", "#F5A04D", "#DDE3EA", ("#4E9C84", "#7D848D", "#A07BB0", "#A3963C")),
+    *("#5DB1F5", "#F5A04D", "#DDE3EA", ("#DDE3EA", "#C2569B", "#3E9BD1", "#8A9099")),
 )
 _current = LIGHT
 
 
 def theme() -> Theme:
     return _current
+
+
+def channel_colours(names: Sequence[str], side: str = "none") -> list[QColor]:
+    """The colours that the timeline gives to all the channels of one sensor."""
+    places = range(len(names)) if len(names) > 1 else [None]
+    return [_current.trace(*own, side) for own in zip(axes_of(names), places, strict=False)]
 
 
 def apply_theme(name: str) -> None:
@@ -75,6 +95,11 @@ def tinted(colour: str | QColor, opacity: float) -> QColor:
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result
+
+
+def ink_on(colour: str | QColor) -> QColor:
+    """For text on a label's colour."""
+    return QColor("#15181C" if QColor(colour).lightnessF() > 0.42 else "#FFFFFF")
 
 
 def icon(name: str) -> QIcon:
