@@ -160,6 +160,8 @@ def test_a_missing_sensor_is_done_without_and_named():
         "the sensor 'pulse' is missing"
     }
     assert "'pulse' is missing" in job.notes[0] and score(taught).macro_f1 > 0.9
+    mixed = Classifier().train([with_pulse(KNOWN), moving(seed=2)], None, Job())
+    assert not any("pulse" in item.reason for item in suggested(mixed, NEW))
 
 
 def test_a_compass_is_left_out_unless_it_is_asked_for():

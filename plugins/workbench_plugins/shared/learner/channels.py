@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,11 @@ from workbench_plugins.shared.learner import motion
 from workbench_plugins.shared.windows.sensors import Sensor, gyroscope_beside, sensors_of
 
 _MOST_SINGLES, _COMPONENTS = 12, 8  # of one kind and side; more are boiled down
-# These say where or when a recording was made, which is no guide to the next one.
+# These mostly say where or when a recording was made. They count only if there is nothing else.
 _MISLEADING = re.compile(
     r"(?<![a-z])mag(?!nitude)|compass|heading|quat|yaw|azimuth|(?<![a-z])(lat|lon)(itude|gitude)?"
     r"(?![a-z])|batter|counter|packet|rssi"
+    r"|(?<![a-z])temp(?!o)|baro|altitude|humid|(?<![a-z])(lux|light)|^sound "
 )
 
 
@@ -45,12 +46,14 @@ class Layout:
 
     sources: list[Source]
     channels: str  # as in `WindowSettings`
+    always: list[str] = field(default_factory=list)  # the sensors that no recording lacked
 
     @classmethod
     def learned(cls, recordings: Sequence[RecordingData], channels: str = "") -> Layout:
         seen: dict[tuple[str, ...], list[np.ndarray]] = defaultdict(list)
-        for data in recordings:
-            for group in _groups(sensors_of(data, channels), chosen=bool(channels)):
+        worn = [sensors_of(data, channels) for data in recordings]
+        for sensors in worn:
+            for group in _groups(sensors, chosen=bool(channels)):
                 names = tuple(sensor.name for sensor in group)
                 read = group[:1] if _is_imu(group[0]) else group
                 values = np.concatenate([glimpse(sensor, read[0]) for sensor in read], axis=2)
@@ -64,11 +67,12 @@ class Layout:
                 "The channels are constant or empty, so nothing tells the classes apart. "
                 "Choose other channels, or check the streams' clocks."
             )
-        return cls([source for source in sources if source], channels)
+        always = set.intersection(*({sensor.name for sensor in sensors} for sensors in worn))
+        return cls([source for source in sources if source], channels, sorted(always))
 
     @classmethod
     def of(cls, stored: dict[str, Any]) -> Layout:
-        return cls([Source(**source) for source in stored["sources"]], stored["channels"])
+        return cls(**stored | {"sources": [Source(**source) for source in stored["sources"]]})
 
     def stored(self) -> dict[str, Any]:
         return asdict(self)

@@ -17,14 +17,14 @@ _PROBE_EVERY = 16  # frames
 
 
 def lacking_sensors(data: RecordingData, layout: Layout) -> list[Oddity]:
-    """The recording must have at least one source."""
+    """Those that the model has never done without. The recording must have one source."""
     reader = Reader(data, layout, 1.0)
     if not reader.has_data:
         raise WorkbenchError(
             f"'{data.name}' lacks channels that the model learned from: "
             f"{', '.join(reader.lacking[:6])}. Label a little of it, and train again."
         )
-    return [Oddity(name, LACKING) for name in reader.lacking]
+    return [Oddity(name, LACKING) for name in reader.lacking if name in layout.always]
 
 
 class FrameScorer:
