@@ -72,7 +72,8 @@ class Layout:
 
     @classmethod
     def of(cls, stored: dict[str, Any]) -> Layout:
-        return cls(**stored | {"sources": [Source(**source) for source in stored["sources"]]})
+        sources = [Source(**source) for source in stored["sources"]]
+        return cls(sources, stored["channels"], stored["always"])
 
     def stored(self) -> dict[str, Any]:
         return asdict(self)

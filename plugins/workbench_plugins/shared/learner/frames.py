@@ -30,7 +30,7 @@ class Frames(NamedTuple):
 
     @property
     def missing(self) -> np.ndarray:
-        return ~self.present[:, :-1].reshape(len(self.present), -1, 3)[..., :2].any(axis=(1, 2))
+        return self.present[:, :-1].reshape(len(self.present), -1, 3)[..., :2].sum(axis=(1, 2)) == 0
 
 
 class Reader:
