@@ -53,6 +53,16 @@ class Driver:
             target = QApplication.focusWidget() or self.window
             QTest.keyClick(target, pressed.key(), pressed.keyboardModifiers())
 
+    def play_to(self, time_s):
+        """Let the player's clock run until the playhead is there, and then stand still."""
+        player = self.window.player
+        if not player.playing:
+            player.clock = lambda: 0.0
+            self.press("Space")
+        was_s, now = self.session.playhead_s, player.clock()
+        player.clock = lambda: now + (time_s - was_s) / player.speed
+        self.wait(lambda: self.session.playhead_s != was_s)
+
     def type(self, text):
         QTest.keyClicks(QApplication.focusWidget(), text)
 

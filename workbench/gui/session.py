@@ -51,6 +51,7 @@ class Session(QObject):
     opinions_changed = Signal()
     comparison_wanted = Signal(bool)  # of annotators: here, or else wherever they disagree
     theme_changed = Signal()
+    job_starting = Signal()  # the last moment to store what a long job should see
     closing = Signal()
     said = Signal(str)
     warned = Signal(str)
@@ -142,6 +143,7 @@ class Session(QObject):
     def require_idle(self) -> None:
         if self.worker.busy:
             raise WorkbenchError("Another job is still running. Wait for it, or cancel it below.")
+        self.job_starting.emit()
 
     def stream(self, stream_id: str | None) -> Stream | None:
         return next((stream for stream in self.streams if stream.id == stream_id), None)
@@ -287,7 +289,7 @@ class Session(QObject):
             self.recording = self.workspace.recordings[was.id]
             ours = [edit for edit in edits if edit.recording in (was.id, "")]
             schemes = (isinstance(c.after, Scheme) for edit in edits for c in edit.records)
-            if not edits or any(e.records or e.start_s is None for e in ours) or any(schemes):
+            if not edits or any(e.reshapes or e.start_s is None for e in ours) or any(schemes):
                 self._load_streams()
                 self.set_view(*self.view)
                 if self.aligning and not self.stream(self.aligning):

@@ -31,7 +31,7 @@ def test_the_digit_row_of_a_french_keyboard_labels_without_shift(user):
     assert claims(user.window.timeline, *minus)
     assert not claims(user.window.timeline, Qt.Key.Key_Minus, PLAIN, 61, 44, 0, "-")
     # Sent through the application, a made-up key would meet the shortcuts without its scan code.
-    user.window.timeline.event(QKeyEvent(QEvent.Type.KeyPress, *minus))
+    user.window.label_keys.eventFilter(user.window, QKeyEvent(QEvent.Type.KeyPress, *minus))
     assert [label for *_, label in user.labels(ACTIVITY)] == [sixth], user.warning
 
 

@@ -21,6 +21,8 @@ def name_selection(session: Session, name: str) -> None:
     session.last_label[tier.name] = name
     if selection and selection.kind == "span":
         start_s, end_s = selection.start_s, selection.end_s
+        if start_s == end_s and not tier.points:
+            raise WorkbenchError(f"'{tier.name}' holds intervals. Press O where this one ends.")
     elif tier.points and not (selection and selection.start_s == now_s):
         start_s = end_s = now_s
     else:

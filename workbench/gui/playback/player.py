@@ -18,11 +18,14 @@ class Player(QObject):
     """A slow decoder drops frames, and never holds the playhead back."""
 
     changed = Signal()
+    ran_out = Signal(float)  # at the end of the recording, or of a lap of the loop
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.speed = 1.0
         self.clock = time.monotonic
+        self.is_advancing = False  # whether the playhead is being moved by playing, or is jumping
+        self.since_s = 0.0  # where it has been playing from without a jump
         self._session = session
         self._loop: tuple[float, float] | None = None
         self._until_s = math.inf
@@ -30,6 +33,7 @@ class Player(QObject):
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         session.recording_changed.connect(self.pause)
+        session.playhead_changed.connect(self._follow_jump)
         session.selection_changed.connect(self._follow_selection)
 
     @property
@@ -72,7 +76,7 @@ class Player(QObject):
 
     def _play(self) -> None:
         self._session.require_recording()
-        self._last_tick = self.clock()
+        self._last_tick, self.since_s = self.clock(), self._session.playhead_s
         self._timer.start()
         self.changed.emit()
 
@@ -83,8 +87,12 @@ class Player(QObject):
         return max(start_s - margin_s, self._session.extent[0]), end_s + margin_s
 
     def _follow_selection(self) -> None:
-        if self._loop:
+        if self._loop and self._session.selection:
             self._loop = self._span_to_loop()
+
+    def _follow_jump(self) -> None:
+        if not self.is_advancing:
+            self.since_s = self._session.playhead_s
 
     def _tick(self) -> None:
         session, now = self._session, self.clock()
@@ -92,9 +100,23 @@ class Player(QObject):
         self._last_tick = now
         if self._loop:
             start_s, end_s = self._loop[0], min(self._loop[1], session.extent[1])
-            session.seek(time_s if start_s <= time_s < end_s else start_s)
+            if start_s <= time_s < end_s:
+                self._advance(time_s)
+                return
+            if session.playhead_s < end_s <= time_s:
+                self.ran_out.emit(end_s)
+            session.seek(start_s)
             return
-        session.seek(time_s)
+        self._advance(time_s)
         session.reveal(session.playhead_s, at=0.03, margin=0)
         if time_s >= min(session.extent[1], self._until_s):
             self.pause()
+        if time_s >= session.extent[1]:
+            self.ran_out.emit(session.extent[1])
+
+    def _advance(self, time_s: float) -> None:
+        self.is_advancing = True
+        try:
+            self._session.seek(time_s)
+        finally:
+            self.is_advancing = False

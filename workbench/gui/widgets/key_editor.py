@@ -84,15 +84,21 @@ class KeyEditor(QWidget):
         self.field.setText(known.key if known else "".join(free[:1]))
         self._judge()
 
+    def warn(self, text: str) -> None:
+        """In the clash's place, until the key changes."""
+        self._say(text, True)
+
     def _pick(self, offer: QToolButton) -> None:
         self.field.setText(offer.text())
         self.picked.emit()
 
     def _judge(self) -> None:
-        text, bars = self.clash or ("", False)
+        self._say(*self.clash or ("", False))
+        self.changed.emit()
+
+    def _say(self, text: str, bars: bool) -> None:
         palette = self.note.palette()
         ink = QColor(theme().playhead if bars else theme().faint)
         palette.setColor(QPalette.ColorRole.WindowText, ink)
         self.note.setPalette(palette)
         self.note.setText("⚠ " * bars + text)
-        self.changed.emit()

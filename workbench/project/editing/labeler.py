@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from operator import attrgetter
 
-from workbench.model import accepting, correcting, gait
+from workbench.model import accepting, correcting, gait, spans
 from workbench.model.draft import Draft, Sight, nothing_seen
 from workbench.model.edits import Edit, Step
 from workbench.model.errors import WorkbenchError
@@ -70,15 +70,21 @@ class Labeler:
 
     def confidences(self) -> list[float]:
         """Of all that waits, as `accept_confident` counts it."""
-        groups = set(map(gait.group_of, self.sheet.pending))
-        units = Rows.joined(accepting.pending_units(self.sheet, g) for g in groups)
-        return self.sheet.confidences(units).tolist()
+        return accepting.pending_confidences(self.sheet).tolist()
 
     def draw(self, tier: str, start_s: float, end_s: float, label: str) -> None:
         start_s, end_s = _checked(tier, start_s, end_s)
         if start_s == end_s and gait.group_of(tier) in gait.PHASE_OF:
             raise WorkbenchError(f"'{tier}' holds intervals. Give the label some length.")
         with self._editing("draw", f"Draw {label}", tier, start_s, end_s) as draft:
+            correcting.draw(draft, tier, start_s, end_s, label)
+
+    def draw_over(self, tier: str, start_s: float, end_s: float, label: str) -> None:
+        """As `draw`, but what it leaves of a suggestion goes on waiting: it is still to come."""
+        start_s, end_s = _checked(tier, start_s, end_s)
+        with self._editing("draw", f"Draw {label}", tier, start_s, end_s) as draft:
+            if gait.group_of(tier) not in gait.PHASE_OF:  # a foot's tiers are confirmed together
+                draft.review(tier, spans.merged((start_s, end_s)))
             correcting.draw(draft, tier, start_s, end_s, label)
 
     def erase(self, tier: str, start_s: float, end_s: float) -> None:
@@ -171,10 +177,13 @@ class Labeler:
 
 
 def accept_in_bulk(
-    workspace: Workspace, recordings: Iterable[Recording], min_confidence: float
+    workspace: Workspace,
+    recordings: Iterable[Recording],
+    min_confidence: float,
+    step: Step | None = None,
 ) -> int:
     """One action, but stored recording by recording, so that others need not wait for all."""
-    step, number = Step(), 0
+    step, number = step or Step(), 0
     for recording in recordings:
         with workspace.transaction(step):
             number += Labeler(workspace, recording.id).accept_confident(min_confidence)

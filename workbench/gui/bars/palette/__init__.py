@@ -1,0 +1,1 @@
+"""The palette above the lanes: every label with its colour and key."""
