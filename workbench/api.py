@@ -26,9 +26,9 @@ from workbench.project.alignment.automatic import sync_streams
 from workbench.project.alignment.labels_follow import wants_following
 from workbench.project.cohorts.workers import Workers
 from workbench.project.comment_search import comments_in
+from workbench.project.editing import templates
 from workbench.project.editing.commenting import comment_at
 from workbench.project.editing.labeler import Labeler, accept_in_bulk
-from workbench.project.editing import templates
 from workbench.project.editing.scheme import rename_label
 from workbench.project.editing.strokes import name_spans
 from workbench.project.editing.undo import redo, undo

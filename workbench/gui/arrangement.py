@@ -206,6 +206,8 @@ def _useful_tiers(sheet: Sheet, sides: set[Side]) -> Callable[[Tier], bool]:
     def is_useful(tier: Tier) -> bool:
         if any(len(sheet.labels[t]) or len(sheet.offered[t]) for t in gait.tiers_with(tier.name)):
             return True
+        if not sheet.scheme.has_gait:  # then the user has chosen these tiers
+            return True
         has_feet = bool(sides - {"none"})
         if tier.name == gait.TASK:
             return has_feet or not 0 < own_tiers <= _MOST_EMPTY_LANES

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields
 
 from workbench.model import gait, spans
+from workbench.model.comments import only_follows
 from workbench.model.edits import FINAL, Edit, LabelChange, RecordChange
 from workbench.model.realignment import Realignment, follows, side_of
 from workbench.model.recording import Recording, Run, Stream
@@ -33,7 +34,8 @@ class Footprint:
             for change in edit.labels:
                 self._add_rows(change)
             for record in edit.records:
-                self._add_record(record, edit)
+                if not only_follows(*record):  # comments find their labels again
+                    self._add_record(record, edit)
 
     def clashes_with(self, later: Footprint, scheme: Scheme) -> bool:
         def moved(sides: set[tuple[str, str]], work: set[tuple[str, str]]) -> bool:
@@ -74,6 +76,8 @@ class Footprint:
         if isinstance(record, Run):
             self.worked_on.update((record.recording, tier) for tier in record.tiers)
             self.runs_removed.update([] if after else [record.id])
+            if isinstance(before, Run) and after:
+                self.redefined.update(tier for tier, _, _ in {*before.renamed} ^ {*record.renamed})
         elif isinstance(record, Realignment):
             self.carried.add((record.recording, record.side))
         elif isinstance(before, Stream) and getattr(after, "clock", None) != before.clock:

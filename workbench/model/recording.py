@@ -10,6 +10,8 @@ from typing import Any, Literal
 from workbench.model.clock import Clock
 from workbench.model.signal import Channel
 
+Renamed = tuple[tuple[str, str, str], ...]  # a tier, a label's name back then, and its name now
+
 
 def new_id() -> str:
     """An id that stays unique when copies of a project are worked on apart."""
@@ -63,7 +65,7 @@ def utc_offset_of(streams: Iterable[Stream]) -> float:
 
 @dataclass(frozen=True)
 class Run:
-    """One plugin's proposal for one recording. It never changes."""
+    """One plugin's proposal for one recording. Only the names of its labels can change."""
 
     id: str
     recording: str
@@ -78,6 +80,7 @@ class Run:
     extent: tuple[float, float]  # where the recording began and ended at the time
     tolerance_s: float | None = None  # how closely it means to place boundaries
     notes: tuple[str, ...] = field(default=(), repr=False)  # what the plugin told the user
+    renamed: Renamed = field(default=(), repr=False)
 
     @property
     def title(self) -> str:
@@ -98,6 +101,7 @@ class ModelRecord:
     created: float
     summary: str = ""
     source: str = ""  # the project it was exported from, if any
+    renamed: Renamed = field(default=(), repr=False)
 
     @property
     def title(self) -> str:

@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +27,12 @@ from workbench.model.labels import Suggestion
 from workbench.model.progress import Progress
 from workbench.model.realignment import Realignment
 from workbench.model.recording import Recording, Run, Stream
+from workbench.model.renaming import renamed_rows
+from workbench.model.rows import Rows
 from workbench.model.scheme import Scheme, gait_scheme
 from workbench.model.sheet import Sheet
 from workbench.model.track import uses_of
+from workbench.project.comment_index import CommentIndex
 from workbench.project.samples import Samples
 from workbench.project.sheet_cache import SheetCache
 from workbench.store.backups import backups_of
@@ -83,7 +86,7 @@ class Workspace:
         self.connection = Connection(self.path / DATABASE_NAME, read_only)
         self.tables = Tables(self.connection)
         self.log, self.history = Log(self.connection), History(self.connection)
-        self.suggestions = lru_cache(8)(self.tables.suggestions)
+        self.suggestions = lru_cache(8)(self._suggestions)
         # Told after each commit. An empty list means that anything may have changed.
         self.listeners: list[Listener] = []
         self._uncommitted: list[Edit] | None = None
@@ -91,6 +94,7 @@ class Workspace:
         self._scheme: Scheme | None = None
         self._recordings: dict[str, Recording] | None = None
         self._sheets = SheetCache()
+        self.comments = CommentIndex(self.tables, self.sheet)
         try:
             self._newest_id: int | None = self.log.newest_id()
             self.work_as(self.tables.setting("handout"))
@@ -172,18 +176,24 @@ class Workspace:
 
     def sheet(self, recording: str, layer: str | None = None) -> Sheet:
         layer = self.layer if layer is None else layer
-        sheet = self._sheets.get((recording, layer))
-        if sheet is None:
-            runs = self.runs(recording)
-            sheet = Sheet.build(
-                self.scheme,
-                self.tables.labels(recording, layer),
-                self.tables.reviews(recording, layer),
-                [(run, self.suggestions(run.id)) for run in runs],
-                {run.id: self.tables.doubts(run.id) for run in runs},
-            )
+        sheet = self.sheet_builder(recording, layer)()
         self._sheets.keep((recording, layer), sheet)
         return sheet
+
+    def sheet_builder(self, recording: str, layer: str | None = None) -> Callable[[], Sheet]:
+        """Reads the rows. Making a sheet of them takes longer, and any thread may do that."""
+        layer = self.layer if layer is None else layer
+        if sheet := self._sheets.get((recording, layer)):
+            return lambda: sheet
+        runs = self.runs(recording)
+        return partial(
+            Sheet.build,
+            self.scheme,
+            self.tables.labels(recording, layer),
+            self.tables.reviews(recording, layer),
+            [(run, self.suggestions(run.id)) for run in runs],
+            {run.id: self.tables.doubts(run.id) for run in runs},
+        )
 
     def progress(self) -> dict[str, Progress]:
         return self.tables.progress()
@@ -254,8 +264,9 @@ class Workspace:
         """Check an edit, apply it and log it. Nothing else writes labels or records."""
         with self.transaction():
             assert self._uncommitted is not None
+            records = filter(self.comments.still_applies, edit.records)
             edit = replace(
-                edit, records=tuple(self._rebased(r, reverts is not None) for r in edit.records)
+                edit, records=tuple(self._rebased(r, reverts is not None) for r in records)
             )
             layered = (c._replace(layer=self.layer) if c.layer is None else c for c in edit.labels)
             edit = replace(edit, labels=tuple(layered))
@@ -266,6 +277,7 @@ class Workspace:
                 raise WorkbenchError("This recording has been removed. Undo that first.")
             for change in edit.labels:
                 self._apply_labels(change)
+            edit = self._uncommitted[-1] = self._with_comments_following(edit)
             entry = self.log.append(edit, self.annotator, reverts)
             if reverts is not None:
                 self.history.note_reverted(entry)
@@ -275,6 +287,10 @@ class Workspace:
             self._complete_scheme(edit)
             self._update_progress(edit)
         return entry
+
+    def _suggestions(self, run: str) -> Rows[Suggestion]:
+        """Under today's names. A copy of the run takes those of the tables instead."""
+        return renamed_rows(self.tables.suggestions(run), self.tables.renamed_in(run))
 
     def _rebased(self, change: RecordChange, reverting: bool) -> RecordChange:
         """The log tells what was really there. An edit made from an older view is refused.
@@ -294,6 +310,13 @@ class Workspace:
             )
         return RecordChange(before, after)
 
+    def _with_comments_following(self, edit: Edit) -> Edit:
+        """In the same edit, so that an undo puts each back on the very label that it had."""
+        moves = tuple(self.comments.following(edit))
+        for move in moves:
+            self._apply_record(move)
+        return replace(edit, records=edit.records + moves)
+
     def _apply_labels(self, change: LabelChange) -> None:
         key = change.recording, change.layer or FINAL
         old = self.sheet(*key)
@@ -305,7 +328,7 @@ class Workspace:
 
     def _update_progress(self, edit: Edit) -> None:
         touched = {(change.recording, change.layer or FINAL) for change in edit.labels}
-        if edit.recording != WHOLE_PROJECT and edit.records:  # a run waits in every layer
+        if edit.recording != WHOLE_PROJECT and edit.reshapes:  # a run waits in every layer
             layers = (FINAL, self.layer, *self.tables.layers(edit.recording))
             touched.update((edit.recording, layer) for layer in layers)
         for key in touched:
@@ -322,10 +345,12 @@ class Workspace:
             self._scheme = record
         elif isinstance(record, Run):
             self._sheets.drop(record.recording)
+            self.suggestions.cache_clear()
         elif isinstance(record, Recording) and change.after:
             self.recordings[record.id] = record
         elif isinstance(record, Recording):
             self.recordings.pop(record.id, None)
+        self.comments.note(change)
         self.tables.apply_record(change)
 
     def _complete_scheme(self, edit: Edit) -> None:
@@ -335,7 +360,7 @@ class Workspace:
             restored = isinstance(after, Recording) and not before and edit.action == "undo"
             if restored or (isinstance(after, Scheme) and edit.undoable):
                 used += [row[1:] for row in self.tables.usage()]
-            elif isinstance(after, Run):
+            elif isinstance(after, Run) and not before:
                 used += uses_of(self.suggestions(after.id))
         scheme = self.scheme.including(used)
         if scheme != self.scheme:
@@ -345,6 +370,8 @@ class Workspace:
     def _forget(self) -> None:
         self._scheme = self._recordings = None
         self._sheets.clear()
+        self.suggestions.cache_clear()
+        self.comments.forget()
         self._newest_id = self.log.newest_id()
 
     def _tell(self, edits: Sequence[Edit]) -> None:

@@ -10,6 +10,7 @@ from dataclasses import asdict
 from typing import Any
 
 from workbench.model.clock import Clock
+from workbench.model.comments import Comment, Pin
 from workbench.model.edits import WHOLE_PROJECT, Edit, LabelChange, Record, RecordChange
 from workbench.model.labels import Label, Review
 from workbench.model.realignment import Realignment
@@ -19,7 +20,13 @@ from workbench.model.scheme import LabelClass, Scheme, Tier
 from workbench.model.signal import Channel
 from workbench.store.packing import pack, unpack
 
-_UNSET = (("utc_offset_s", None), ("camera", ""), ("device_clock_s", None), ("notes", ()))
+_UNSET = (
+    ("utc_offset_s", None),
+    ("camera", ""),
+    ("device_clock_s", None),
+    ("notes", ()),
+    ("renamed", ()),
+)
 _MOST_SPELLED_OUT = 200  # rows; more are packed
 _ROW_LISTS: dict[str, Any] = {"labels_before": Label, "labels_after": Label}
 _ROW_LISTS |= {"reviews_before": Review, "reviews_after": Review}
@@ -31,6 +38,7 @@ KINDS: dict[type, str] = {
     ModelRecord: "model",
     Scheme: "scheme",
     Realignment: "realignment",
+    Comment: "comment",
 }
 
 
@@ -56,6 +64,8 @@ def record_from(kind: str, body: dict[str, Any]) -> Record:
     for name in fields.keys() & {"clock", "source", "target"}:
         if isinstance(fields[name], dict):
             fields[name] = Clock(_frozen(fields[name]["anchors"]))
+    if kind == "comment":
+        fields |= {name: fields[name] and Pin(*fields[name]) for name in ("pin", "adopted")}
     if kind == "stream":
         fields["channels"] = tuple(Channel(**channel) for channel in fields["channels"])
     return next(cls for cls, name in KINDS.items() if name == kind)(**fields)

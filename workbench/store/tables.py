@@ -11,6 +11,7 @@ from workbench.model.edits import FINAL, LabelChange, Record, RecordChange
 from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Label, Review, Suggestion
 from workbench.model.progress import Progress
+from workbench.model.recording import Renamed, Run
 from workbench.model.reviews import strand_of
 from workbench.model.rows import Rows
 from workbench.model.track import rows_by_tier, uses_of
@@ -37,9 +38,16 @@ class Tables:
         self._pages = Pages(connection)
 
     def records(self, kind: type[AnyRecord], recording: str = "") -> list[AnyRecord]:
+        return self._records(kind, "AND recording = ?", recording)
+
+    def all_records(self, kind: type[AnyRecord]) -> list[AnyRecord]:
+        """Of every recording, also of those that have been removed."""
+        return self._records(kind, "")
+
+    def _records(self, kind: type[AnyRecord], where: str, *values: str) -> list[AnyRecord]:
         name = codec.KINDS[kind]
-        query = "SELECT body FROM records WHERE kind = ? AND recording = ? ORDER BY rowid"
-        rows = self._read(query, name, recording)
+        query = f"SELECT body FROM records WHERE kind = ? {where} ORDER BY rowid"
+        rows = self._read(query, name, *values)
         with decoding(self._connection.path):
             return [cast(AnyRecord, codec.record_from(name, json.loads(body))) for (body,) in rows]
 
@@ -69,9 +77,13 @@ class Tables:
         return [layer for (layer,) in self._read(f"{query}{where} ORDER BY layer", *values)]
 
     def suggestions(self, run: str) -> Rows[Suggestion]:
-        """By tier, then in time order."""
+        """By tier, then in time order, and under the names that the plugin gave them."""
         found = self._read("SELECT wordings, numbers FROM suggestions WHERE run = ?", run)
         return Rows.joined(unpack(Suggestion, *packed) for packed in found)
+
+    def renamed_in(self, run: str) -> Renamed:
+        rows = self._read("SELECT body FROM records WHERE kind = 'run' AND id = ?", run)
+        return cast(Run, codec.record_from("run", json.loads(rows[0][0]))).renamed if rows else ()
 
     def doubts(self, run: str) -> Rows[Suggestion]:
         """The points at which a run thinks that a boundary may be missing."""
@@ -111,6 +123,11 @@ class Tables:
         rows = self._read("SELECT value FROM settings WHERE key = ?", key)
         with decoding(self._connection.path):
             return json.loads(rows[0][0]) if rows else default
+
+    def settings_under(self, folder: str) -> dict[str, str]:
+        """Those whose keys begin with `folder/`, still as JSON."""
+        query = "SELECT key, value FROM settings WHERE key >= ? AND key < ?"
+        return dict(self._read(query, f"{folder}/", f"{folder}0"))  # 0 comes next after /
 
     def set_setting(self, key: str, value: Any) -> None:
         with self._connection.transaction():

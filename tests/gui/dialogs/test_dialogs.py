@@ -83,11 +83,11 @@ def test_a_tier_of_ones_own_gets_labels_and_keys(user):
     user.push(dialog.points)
     for key in "SQ":
         user.pick(dialog.labels, dialog.labels.visualItemRect(dialog.labels.item(0, KEY)))
-        user.press("F2")
-        user.type(f"{key}\t")
+        user.type(key)
         if key == "S":
+            assert "S is the key of the command" in dialog.key.note.text()
             user.push(dialog.confirm)
-            assert "'S' cannot be the key" in dialog.problem.text()
+            assert "Give 'stumble' another key" in dialog.problem.text()
     user.confirm(dialog)
     user.click("events", 6.0)
     user.press("Q", "Shift+Right", "Q")

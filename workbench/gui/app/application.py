@@ -125,13 +125,13 @@ class OpenWindows:
         page.restore(project, backup)
 
     def _open_restored(self, path: Path, text: str) -> None:
-        if window := self._open_chosen(path, False, ()):
+        if window := self._open_chosen(path, ()):
             window.session.said.emit(text)
 
-    def _open_chosen(self, path: Path, create: bool, files: Sequence[Path]) -> MainWindow | None:
+    def _open_chosen(self, path: Path, files: Sequence[Path]) -> MainWindow | None:
         assert self.start_page is not None
         try:
-            window = self.show_project(path, create=create)
+            window = self.show_project(path)
         except Exception as error:  # there is no other window to show it in
             self.start_page.refuse(path, error)
             return None

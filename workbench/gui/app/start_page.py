@@ -8,17 +8,17 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QPalette
-from PySide6.QtWidgets import QFileDialog, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from workbench.demo import study
 from workbench.gui.dialogs.maintenance import RestoreDialog
+from workbench.gui.dialogs.new_project import NewProjectDialog
 from workbench.gui.widgets.background import Worker
 from workbench.gui.widgets.controls import (
     DATA,
     ask_for_folder,
     button,
     dropped_paths,
-    file_dialog,
     progress_bar,
     push_focused_button,
     text_label,
@@ -39,7 +39,7 @@ _FIRST_STEPS = (
 
 
 class StartPage(QWidget):
-    chosen = Signal(Path, bool, list)  # the project, whether to create it, and files to import
+    chosen = Signal(Path, list)  # the project, and files to import
     restored = Signal(Path, str)  # the project, and what there is to say of it
 
     def __init__(self) -> None:
@@ -65,11 +65,12 @@ class StartPage(QWidget):
         self.restore_button = button("Restore a backup…", self._choose_backup)
         self.restore_button.hide()
 
-        buttons = button("New project…", self._new), button("Open…", self._open), self.demo_button
+        self.new_button = button("New project…", self._new)
+        buttons = self.new_button, button("Open…", self._open), self.demo_button
         for each in buttons:
             each.setMinimumHeight(38)
         title = text_label("Annotation Workbench", scale=1.9)
-        subtitle = text_label("Video, insoles and IMUs on one timeline.", faint=True)
+        subtitle = text_label("Video, sound and wearable sensors on one timeline.", faint=True)
         layout = vbox(title, subtitle, hbox(*buttons), on=self, margins=(28, 24, 28, 20))
         layout.setSpacing(10)
         if self.recent.count():
@@ -130,18 +131,13 @@ class StartPage(QWidget):
             RestoreDialog(self, project, partial(self.restore, project)).open()
 
     def _new(self, files: Sequence[Path] = ()) -> None:
-        dialog = file_dialog(self, "Name the new project's folder", QFileDialog.FileMode.AnyFile)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setLabelText(QFileDialog.DialogLabel.Accept, "Create")
-        dialog.selectFile("My study")
-        dialog.fileSelected.connect(lambda path: self.chosen.emit(Path(path), True, list(files)))
-        dialog.open()
+        NewProjectDialog(self, lambda new: self.chosen.emit(new, list(files))).open()
 
     def _open(self) -> None:
         ask_for_folder(self, "Open a project's folder", self._choose)
 
     def _choose(self, project: Path) -> None:
-        self.chosen.emit(project, False, [])
+        self.chosen.emit(project, [])
 
     def _open_recent(self, item: QListWidgetItem) -> None:
         if is_project(path := Path(item.data(DATA))):

@@ -12,6 +12,7 @@ from workbench.gui.app.file_commands import FileCommands
 from workbench.gui.app.label_keys import LabelKeys
 from workbench.gui.app.parts import WindowParts
 from workbench.gui.app.plugin_host import Host, PluginPanel
+from workbench.gui.app.tier_menu import TierMenu
 from workbench.gui.app.typing_guard import TypingGuard
 from workbench.gui.bars.align_bar import AlignBar
 from workbench.gui.bars.compare_bar import CompareBar
@@ -21,6 +22,7 @@ from workbench.gui.bars.similar_bar import SimilarBar
 from workbench.gui.bars.status_bar import StatusBar
 from workbench.gui.bars.toolbar import Toolbar
 from workbench.gui.bars.trouble_bar import TroubleBar
+from workbench.gui.commands.clipboard import Clipboard
 from workbench.gui.commands.editing import Editor
 from workbench.gui.commands.keying import Keying
 from workbench.gui.commands.navigation import Navigator
@@ -65,6 +67,7 @@ class MainWindow(WindowParts):
         self.runner, self.speaker = Runner(session), Speaker(session, self.player)
         self.reviewer = Reviewer(session, self.player)
         self.keying = Keying(session, self.player)
+        self.clipboard = Clipboard(session)
         self.commands: dict[str, QAction] = {}
         menus = {title: self._add_menu(title) for title in MENUS}
         self._build_centre()
@@ -83,9 +86,13 @@ class MainWindow(WindowParts):
         session.theme_changed.connect(self._show_icons)
         session.layout_changed.connect(self._follow_recording)
         self.suggest.started.connect(self.focus_timeline)
+        for field in (self.toolbar.time, self.align_bar.offset):
+            field.left.connect(self.hints.dismiss)
+            field.left.connect(self.focus_timeline)
         self.labels.went.connect(self.focus_timeline)
         self.recordings.tree.itemPressed.connect(lambda: self.timeline.setFocus())
         session.worker.busy_changed.connect(self._return_keys)
+        self.keying.pressed.connect(self.hints.dismiss)
         session.open_recording(recording)
         session.safely(self.upkeep.look)()
         session.safely(self.keying.recover)()
@@ -117,7 +124,7 @@ class MainWindow(WindowParts):
     def shut_down(self) -> None:
         """Stop all that could still touch the project, and close it."""
         for dialog in self.findChildren(QDialog):
-            dialog.reject()
+            dialog.done(QDialog.DialogCode.Rejected)
         self.hide()
         self.setEnabled(False)
         self.session.closing.emit()
@@ -149,6 +156,7 @@ class MainWindow(WindowParts):
         self.timeline, self.overview = Timeline(self.session, self.editor), Overview(self.session)
         DoubtMark(self.timeline, self.reviewer)
         GrowingLabels(self.timeline, self.keying)
+        TierMenu(self.session, self.timeline, self.commands["scheme"])
         self.label_palette = Palette(self.session, self.keying, RESERVED_KEYS)
         self.compare_bar = CompareBar(self.session, self.timeline)
         self.similar_bar = SimilarBar(self.session, self.runner)
@@ -234,4 +242,5 @@ class MainWindow(WindowParts):
         project += f" – own labels of {workspace.layer}" if workspace.layer else ""
         project += " (read-only)" * workspace.read_only
         self.setWindowTitle(f"{recording.name} – {project}" if recording else project)
+        self.commands["gait"].setVisible(workspace.scheme.has_gait)
         self.docks.show_cameras(any(stream.kind == "video" for stream in self.session.streams))

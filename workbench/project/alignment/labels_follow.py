@@ -48,7 +48,7 @@ def taking_along(
     step = replace(step, runs=tuple((run.id, new_id()) for run in runs))
     transfer, records = Transfer(scheme, [], [step]), [RecordChange(None, step)]
     for run in runs:
-        suggestions = workspace.suggestions(run.id)
+        suggestions = workspace.tables.suggestions(run.id)
         copy = transfer.run(run, suggestions)
         doubts = transfer.rows(workspace.tables.doubts(run.id))
         workspace.add_suggestions(copy.id, transfer.rows(suggestions), doubts)

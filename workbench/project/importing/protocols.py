@@ -16,7 +16,7 @@ from workbench.project.workspace import Workspace
 
 
 def with_tasks(scheme: Scheme, rows: Sequence[ProtocolRow]) -> Scheme:
-    """The scheme with each task, its allowed activities, and those activities on both feet."""
+    """The scheme with each task, its allowed activities, and those activities on any feet."""
     known = (c.name for tier in scheme.tiers if tier.name in gait.PHASE_OF for c in tier.classes)
     spelling = {name.lower(): name for name in known}
     allowed: dict[str, dict[str, None]] = {}
@@ -30,7 +30,8 @@ def with_tasks(scheme: Scheme, rows: Sequence[ProtocolRow]) -> Scheme:
     )
     activities = [name for names in allowed.values() for name in names]
     scheme = scheme.with_tier(replace(tasks, classes=tuple(classes)))
-    return scheme.including((tier, name, False) for tier in gait.PHASE_OF for name in activities)
+    feet = filter(scheme.find, gait.PHASE_OF)
+    return scheme.including((tier, name, False) for tier in feet for name in activities)
 
 
 def task_labels(workspace: Workspace, file: StagedFile, warnings: list[str]) -> list[StagedFile]:

@@ -93,6 +93,7 @@ def import_model(workspace: Workspace, path: Path) -> ModelRecord:
             datetime.fromtimestamp(record["created"]).timestamp(),
             str(record["summary"]),
             str(record["source"]),
+            tuple((str(tier), str(old), str(new)) for tier, old, new in record.get("renamed", ())),
         )
     except (WorkbenchError, KeyError, TypeError, ValueError, OverflowError, OSError):
         raise WorkbenchError(

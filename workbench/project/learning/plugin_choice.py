@@ -94,7 +94,8 @@ def suited_plugin(
     for setup in _candidates(workspace, streams, tier, preferred):
         on_feet = all(map(is_gait, setup.tiers))
         fills = tier is None or not set(setup.tiers).isdisjoint(kin_of(tier))
-        placed = not on_feet or on_gait or setup.model or _has_feet(streams)
+        is_gait_study = workspace.scheme.has_gait and (setup.model or _has_feet(streams))
+        placed = not on_feet or on_gait or is_gait_study
         if (
             fills
             and placed

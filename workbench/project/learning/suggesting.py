@@ -15,9 +15,10 @@ from workbench.model.edits import SUGGEST, Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job, with_own_remarks
 from workbench.model.labels import Suggestion, tick
-from workbench.model.recording import Recording, Run, new_id
-from workbench.model.sheet import Sheet
-from workbench.model.track import inside, reach, tracks_of
+from workbench.model.recording import Recording, Renamed, Run, new_id
+from workbench.model.renaming import backwards, renamed_rows, renamed_scheme
+from workbench.model.sheet import Sheet, Tracks
+from workbench.model.track import Track, inside, reach, tracks_of
 from workbench.plugin.contract import unmet
 from workbench.plugin.data import RecordingData
 from workbench.plugin.discovery import blamed_on, installed
@@ -72,6 +73,8 @@ def _unlabelled(workspace: Workspace, setup: Setup, recordings: list[Recording])
 def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) -> Proposal:
     """Let the plugin work on a whole recording, or on a span with some context around it."""
     setup.check_channels(source)
+    renamed = setup.model.renamed if setup.model else ()
+    source = _as_expected(source, setup.tiers, renamed)
     data, model, job = source.data(), setup.load_model(source.folder), with_own_remarks(job)
     with blamed_on(setup.name):
         if span:
@@ -81,6 +84,8 @@ def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) ->
         doubts = checked(job.doubts, setup.tiers)
     suggestions = apply_gait_conventions(suggestions, source.sheet.scheme)
     suggestions = _cross_checked(suggestions, setup, data, job)
+    if renamed:
+        suggestions = list(renamed_rows(suggestions, renamed))
     job.progress(1.0)
     covered = spans.merged((tick(span[0]), tick(span[1])) if span else _ALL_TIME)
     doubts = inside(doubts, covered)
@@ -92,6 +97,15 @@ def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) ->
         notes = (f"'{setup.name}' found nothing to suggest.",)
     tolerance_s = model.info.get("tolerance_s") if model else None
     return Proposal(setup, source.recording, kept, claimed, notes, tuple(doubts), tolerance_s)
+
+
+def _as_expected(source: Source, tiers: Sequence[str], renamed: Renamed) -> Source:
+    """With the gait tiers that a plugin fills, and under the names that its model has learned."""
+    scheme, labels = source.sheet.scheme.with_gait(tiers), Tracks(source.sheet.labels)
+    if former := backwards(renamed):
+        scheme = renamed_scheme(scheme, former)
+        labels.update({t: Track(renamed_rows(k.items, former)) for t, k in labels.items()})
+    return replace(source, sheet=Sheet(scheme, labels))
 
 
 def _cross_checked(

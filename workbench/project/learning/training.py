@@ -70,6 +70,10 @@ def fit_apart(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord:
 def fit(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord:
     """Train, and store the model's arrays. It touches no table."""
     folder, model_id, earlier = sources[0].folder, new_id(), setup.model
+    if earlier and any(tier in setup.tiers for tier, _, _ in earlier.renamed):
+        if earlier.source:
+            job.note(f"Labels were renamed since {earlier.title}, so this model starts afresh.")
+        earlier = None  # it would learn the old and the new name as two labels
     recordings = [source.recording.name for source in sources]
     subjects = [source.recording.subject for source in sources if source.recording.subject]
     if earlier and earlier.source:  # going on from an imported model, and saying so

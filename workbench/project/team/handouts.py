@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from workbench.model.comments import Comment
 from workbench.model.edits import HANDOUT, Edit, LabelChange, Record, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
@@ -27,6 +28,7 @@ class _HandedOut:
     realignments: list[Realignment]
     runs: list[tuple[Run, Sequence[Suggestion], Sequence[Suggestion]]]  # and their doubts
     labels: LabelChange
+    comments: list[Comment]
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,10 @@ class Handout:
         recordings: Sequence[Recording],
         suggestions: bool = True,
     ) -> Handout:
-        """It holds the tasks, the diary and this annotator's own labels, and nobody else's."""
+        """It holds the tasks, the diary and this annotator's own labels, and nobody else's.
+
+        Comments go along if what they are on does.
+        """
         annotator, tables = annotator.strip(), workspace.tables
         if not annotator or not recordings:
             raise WorkbenchError("A hand-out needs an annotator's name and at least one recording.")
@@ -56,13 +61,15 @@ class Handout:
             key = recording.id
             labels, reviews = tables.labels(key, annotator), tables.reviews(key, annotator)
             runs = workspace.runs(key) if suggestions or any(r.run for r in reviews) else []
+            comments = (c for c in workspace.comments.of(key) if c.shows_in(annotator))
             parts.append(
                 _HandedOut(
                     recording,
                     workspace.streams(key),
                     workspace.realignments(key),
-                    [(run, workspace.suggestions(run.id), tables.doubts(run.id)) for run in runs],
+                    [(run, tables.suggestions(run.id), tables.doubts(run.id)) for run in runs],
                     LabelChange(key, (), tuple(labels), (), tuple(reviews), annotator),
+                    [replace(comment, adopted=None) for comment in comments],
                 )
             )
         carried = ("counter/run", "counter/batch", "simulated", "window/shown")
@@ -90,7 +97,7 @@ class Handout:
 
     def _write_part(self, copy: Workspace, files: Folder, part: _HandedOut) -> list[str]:
         streams = [copied_stream(s, self.source, files, trusted=True) for s in part.streams]
-        records: list[Record] = [part.recording, *streams, *part.realignments]
+        records: list[Record] = [part.recording, *streams, *part.realignments, *part.comments]
         for run, suggestions, doubts in part.runs:
             copy.add_suggestions(run.id, suggestions, doubts)
             records.append(run)

@@ -131,7 +131,7 @@ class RecordMerge:
         return stream
 
     def _add_run(self, run: Run, transfer: Transfer) -> None:
-        tables, suggestions = self.ours.tables, self.theirs.suggestions(run.id)
+        tables, suggestions = self.ours.tables, self.theirs.tables.suggestions(run.id)
         if run.batch not in self._batches:
             self._batches[run.batch] = tables.next_number("batch")
         moved = transfer.run(run, suggestions)
