@@ -10,10 +10,13 @@ from PySide6.QtCore import QObject, Signal
 
 from workbench.gui.arrangement import Arrangement, Opinion, lay_out
 from workbench.gui.sight import LookedAt
+from workbench.gui.study_layout import StudyLayout
 from workbench.gui.widgets.background import Worker
+from workbench.model import groups
 from workbench.model.clock import Clock
 from workbench.model.edits import Edit
 from workbench.model.errors import WorkbenchError
+from workbench.model.groups import Group
 from workbench.model.recording import Recording, Stream, moves_with
 from workbench.model.scheme import Scheme, Tier
 from workbench.model.sheet import Sheet, Shown
@@ -41,6 +44,7 @@ class Session(QObject):
     recording_opening = Signal()
     recording_changed = Signal()
     layout_changed = Signal()  # streams, clocks, tiers, or which of them are shown
+    scales_changed = Signal()  # only rows' heights, or the zoom of their values
     sheet_changed = Signal()
     view_changed = Signal()
     playhead_changed = Signal()
@@ -51,7 +55,7 @@ class Session(QObject):
     opinions_changed = Signal()
     comparison_wanted = Signal(bool)  # of annotators: here, or else wherever they disagree
     theme_changed = Signal()
-    job_starting = Signal()  # the last moment to store what a long job should see
+    storing_wanted = Signal()  # of labels that are still open, as before a long job
     closing = Signal()
     said = Signal(str)
     warned = Signal(str)
@@ -63,10 +67,12 @@ class Session(QObject):
         self.recording: Recording | None = None
         self.streams: list[Stream] = []
         self.layout = Arrangement()
+        self.study_layout = StudyLayout.from_json(workspace.view_setting("layout"))
         self.extent = (0.0, FIRST_VIEW_S)
         self.view = self.extent
         self.playhead_s = 0.0
         self.selection: Selection | None = None
+        self.several = groups.NONE  # two or more selected labels, of which `selection` leads
         self.tier: str | None = None  # where the keyboard works
         self.aligning: str | None = None  # the id of the stream being aligned
         self.camera: str | None = None  # the id of the video that steps go by
@@ -128,6 +134,18 @@ class Session(QObject):
         return self.sheet.shown_at(tier or "", (start_s + end_s) / 2)
 
     @property
+    def selected_group(self) -> Group:
+        """The selected labels, however many."""
+        item = self.selected_item
+        return self.several or groups.of([item] if item else [])
+
+    @property
+    def selected_span(self) -> tuple[float, float] | None:
+        if self.several:
+            return self.several.hull()
+        return self.selection[2:] if self.selection else None
+
+    @property
     def active_tier(self) -> Tier | None:
         return self.workspace.scheme.find(self.tier or "")
 
@@ -143,7 +161,7 @@ class Session(QObject):
     def require_idle(self) -> None:
         if self.worker.busy:
             raise WorkbenchError("Another job is still running. Wait for it, or cancel it below.")
-        self.job_starting.emit()
+        self.storing_wanted.emit()
 
     def stream(self, stream_id: str | None) -> Stream | None:
         return next((stream for stream in self.streams if stream.id == stream_id), None)
@@ -173,6 +191,7 @@ class Session(QObject):
         wanted = recording_id or self.workspace.view_setting("recording")
         self.recording = recordings.get(wanted) or next(iter(recordings.values()), None)
         self.selection = self.tier = self.aligning = self.camera = self._preview = None
+        self.several = groups.NONE
         self._load_streams()
         start_s = self.extent[0]
         is_long = self.extent[1] - start_s > _LONG_RECORDING_S
@@ -215,14 +234,24 @@ class Session(QObject):
         self.playhead_s = float(min(max(time_s, self.extent[0]), self.extent[1]))
         self.playhead_changed.emit()
 
-    def select(self, selection: Selection | None) -> None:
-        self.selection = selection
+    def select(self, selection: Selection | None, several: Group = groups.NONE) -> None:
+        self.selection, self.several = selection, several
         if selection and selection.tier:
             self.tier = selection.tier
         self.selection_changed.emit()
 
     def select_item(self, item: Shown | None) -> None:
         self.select(Selection("label", *item[:3]) if item else None)
+
+    def select_group(self, group: Group, lead: Shown | None = None) -> None:
+        """Those of its labels that are there. The lead stays, or goes to the active tier's first."""
+        lead, group = lead or self.selected_item, groups.still_shown(self.sheet, group)
+        if not (lead and groups.holds(group, groups.of([lead]))[0]):
+            lead = next(
+                iter((group[group.where(lambda i: i.tier == self.tier)] or group)[:1]), None
+            )
+        several = group if len(group) > 1 else groups.NONE
+        self.select(Selection("label", *lead[:3]) if lead else None, several)
 
     def select_boundary(self, tier: str, time_s: float) -> None:
         self.select(Selection("boundary", tier, time_s, time_s))
@@ -260,6 +289,9 @@ class Session(QObject):
     def set_shown(self, choices: dict[str, bool]) -> None:
         """Show or hide channels and tiers. The choice holds for like-named ones everywhere."""
         self.workspace.remember_view({"shown": self.workspace.view_setting("shown", {}) | choices})
+        self.lay_out_again()
+
+    def lay_out_again(self) -> None:
         self._load_streams()
         self.layout_changed.emit()
 
@@ -270,7 +302,8 @@ class Session(QObject):
         self.streams = self.workspace.streams(self.recording.id)
         self._clocks = [stream.clock for stream in self.streams]
         sheet, shown = self.sheet, self.workspace.view_setting("shown", {})
-        self.layout = lay_out(self.streams, sheet, self.workspace.samples, shown)
+        name, samples = self.recording.name, self.workspace.samples
+        self.layout = lay_out(self.streams, name, sheet, samples, shown, self.study_layout)
         # Labels that outlast the streams have to stay within reach.
         times = list(self.workspace.extent(self.recording.id))
         times += [t for k in sheet.labels.values() if len(k) for t in (k.starts[0], k.ends[-1])]
@@ -303,7 +336,9 @@ class Session(QObject):
 
     def _follow_selection(self) -> None:
         """What was selected may have grown, moved or gone."""
-        if self.selection and self.selection.kind == "label":
+        if self.several:
+            self.select_group(self.several)
+        elif self.selection and self.selection.kind == "label":
             self.select_item(self.selected_item)
         elif self.selection and self.selection.kind == "boundary":
             _, tier, time_s, _ = self.selection

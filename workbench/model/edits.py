@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,6 +69,8 @@ class Edit:
     start_s: float | None = None
     end_s: float | None = None
     undoable: bool = True
+    # Its summary tells of other labels that it removes or shortens. The log keeps only that.
+    costs_labels: bool = field(default=False, compare=False)
 
     @property
     def realigns(self) -> bool:

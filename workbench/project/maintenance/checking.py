@@ -15,9 +15,7 @@ from workbench.model.edits import FINAL
 from workbench.model.errors import Cancelled, WorkbenchError
 from workbench.model.job import Job
 from workbench.model.progress import Progress
-from workbench.model.realignment import Realignment
-from workbench.model.recording import ModelRecord, Recording, Run, Stream
-from workbench.model.scheme import Scheme
+from workbench.model.recording import ModelRecord, Recording
 from workbench.model.sound import SOUND_RATE_HZ, with_sound_tracks
 from workbench.model.tier_rules import breaches
 from workbench.model.wording import counted, file_size, listed, stream_title
@@ -25,7 +23,7 @@ from workbench.project.maintenance.backups import project_folder
 from workbench.project.maintenance.log_replay import Replay
 from workbench.project.workspace import Workspace
 from workbench.store.backups import backups_of
-from workbench.store.codec import key_of
+from workbench.store.codec import KINDS, key_of
 from workbench.store.errors import RESTORE, NewerFormat, Unreadable
 from workbench.store.leftovers import SPARED, delete_leftovers, find_leftovers, size_of
 from workbench.store.snapshots import faults
@@ -107,7 +105,7 @@ class _Check:
                 json.loads(value)
         with self._reading("log", "The log"):
             self._replay = self._replayed(self._job.part(0, 2, "Replaying the log"))
-        with self._reading("records", "The recordings, streams, runs and models"):
+        with self._reading("records", "The recordings, streams, runs, models and comments"):
             self._check_records()
             job, recordings = self._job.part(1, 2), list(workspace.recordings.values())
             self._report.recordings = len(recordings)
@@ -140,7 +138,7 @@ class _Check:
     def _check_records(self) -> None:
         tables, logged = self._workspace.tables, self._replay.records if self._replay else {}
         owners = {"", *self._workspace.recordings, *(owner for _, _, owner in logged)}
-        kinds: tuple[Any, ...] = Recording, Stream, Run, ModelRecord, Scheme, Realignment
+        kinds: tuple[Any, ...] = tuple(KINDS)
         stored = {key_of(r): r for key in owners for k in kinds for r in tables.records(k, key)}
         differing = [key for key in stored | logged if stored.get(key) != logged.get(key)]
         if self._replay and differing:

@@ -20,6 +20,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.model.comments import Comment
 from workbench.model.edits import FINAL, MERGE, Edit, LabelChange, LogEntry, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
@@ -29,6 +30,7 @@ from workbench.model.rows import Item
 from workbench.model.sheet import Sheet
 from workbench.model.track import Track
 from workbench.model.wording import counted, listed
+from workbench.project.team.merge_comments import CommentMerge, comments_before
 from workbench.project.team.merge_labels import TheirWork, fit
 from workbench.project.team.merge_records import RecordMerge, free_name
 from workbench.project.workspace import Workspace
@@ -121,6 +123,7 @@ class _Merge:
             ours, theirs, files, self._commit, result.conflicts, result.notes
         )
         self._carrier: int | None = None
+        self._targets: dict[tuple[str, str], str] = {}  # our layer, by recording and their layer
         carrying = {entry.id for entry in self._entries if entry.only_carries}
         new = (
             e for e in self._entries if e.uid not in known and (e.reverts or e.id) not in carrying
@@ -145,7 +148,8 @@ class _Merge:
                 work.setdefault(run.recording, {})
                 runs[run.recording].add(self._transfer(entry, run.recording).run_id(run.id))
         # Work on a recording that is gone here stays unmerged, and so can still come later.
-        absent = (work.keys() & self._theirs.recordings.keys()) - ours.recordings.keys()
+        commented = comments_before(edits.values())
+        absent = ({*work, *commented} & self._theirs.recordings.keys()) - ours.recordings.keys()
         for name in (self._theirs.recordings[key].name for key in absent):
             self._result.conflicts.append(f"'{name}' has been removed. Undo that, and merge again.")
         arrived: dict[tuple[int, str, str], LabelChange] = {}
@@ -160,6 +164,9 @@ class _Merge:
                         (e.id, key, layer): c for (e, _), c in zip(steps, changes, strict=True)
                     }
                     records.check_clocks(key, steps[0][0].annotator)
+        for key, first in commented.items():
+            if key in ours.recordings and key in self._theirs.recordings:
+                self._take_comments(key, first)
         self._append_log(arrived, absent)
         job.progress(1.0)  # the last chance to cancel
         return self._result
@@ -171,17 +178,36 @@ class _Merge:
     def _transfer(self, entry: LogEntry, recording: str) -> Transfer:
         return self._records.transfer(recording, self._realigned_at(entry.id, recording))
 
+    def _set_aside(self, recording: str, layer: str) -> dict[str, str]:
+        """The layers that earlier merges have made, by the first edit that went to each."""
+        stored = self._ours.tables.setting(f"set aside/{recording}/{layer}", {})
+        return {uid: name for uid, name in stored.items() if uid in self._known}
+
+    def _target(self, recording: str, layer: str) -> str:
+        """Once a copy's work has been set aside, its later work follows it there."""
+        if (recording, layer) not in self._targets:
+            earlier = reversed(self._set_aside(recording, layer).items())
+            theirs = {entry.uid for entry in self._entries}
+            self._targets[recording, layer] = next((n for u, n in earlier if u in theirs), layer)
+        return self._targets[recording, layer]
+
+    def _take_comments(self, recording: str, first: dict[str, Comment | None]) -> None:
+        transfer, layer_for = self._records.transfer(recording), partial(self._target, recording)
+        merge = CommentMerge(self._ours, self._theirs, recording, transfer, layer_for)
+        if changes := tuple(merge.changes(first)):
+            self._commit("Merge comments", recording, (), changes)
+        if merge.contested:
+            self._result.notes.append(
+                f"Both sides have changed {counted(merge.contested, 'comment')} in "
+                f"'{self._ours.recordings[recording].name}'. Both texts are kept."
+            )
+
     def _take_labels(
         self, recording: str, layer: str, steps: list[tuple[LogEntry, LabelChange]]
     ) -> list[LabelChange]:
         """Returns their changes in our alignment, and in the layer that they have gone to."""
         ours, tables, (first, _) = self._ours, self._theirs.tables, steps[0]
-        # Once a copy's work has been set aside, its later work follows it there.
-        key, theirs = f"set aside/{recording}/{layer}", {entry.uid for entry in self._entries}
-        set_aside = {
-            uid: n for uid, n in ours.tables.setting(key, {}).items() if uid in self._known
-        }
-        target = next((name for uid, name in reversed(set_aside.items()) if uid in theirs), layer)
+        target = self._target(recording, layer)
         edges, transfers = _edges_of(ours.sheet(recording, target)), dict[int, Transfer]()
 
         def carried(transfer: Transfer, items: Sequence[Item]) -> Sequence[Item]:
@@ -207,7 +233,9 @@ class _Merge:
         if fitted is None:
             target = free_name(f"{first.annotator} (copy)", ours.annotators(recording))
             fitted = work.set_aside(recording, target)
-            ours.tables.set_setting(key, set_aside | {first.uid: target})
+            set_aside = self._set_aside(recording, layer) | {first.uid: target}
+            ours.tables.set_setting(f"set aside/{recording}/{layer}", set_aside)
+            self._targets[recording, layer] = target
             self._result.conflicts.append(
                 f"Labels in '{ours.recordings[recording].name}' were changed in both places. Ours "
                 f"are untouched, and theirs are kept as '{target}' for you to compare."
