@@ -108,5 +108,6 @@ def write_audacity(path: Path, recording: ExportedRecording) -> list[str]:
         for row in rows:
             text = row.label if bare else f"[{re.sub(r'] +', ']', row.tier)}] {row.label}"
             file.write(f"{row.start_s:.6f}\t{row.end_s:.6f}\t{text}\n")
+    warnings += export_losses.lost_comments(rows, "Audacity")
     warnings += export_losses.unlinked_videos(recording, "Audacity")
     return warnings + export_losses.lost_provenance(rows, "Audacity")

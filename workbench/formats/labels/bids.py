@@ -7,12 +7,14 @@ import json
 import re
 from pathlib import Path
 
+from workbench.formats.labels import comment_columns
 from workbench.formats.labels.cells import label_row, read_table
 from workbench.formats.labels.export_losses import without_characters
 from workbench.formats.labels.label_table import provenance_in
 from workbench.formats.tables.csv_output import escape_text, unescape_text
 from workbench.formats.tables.dialect import PADDING
 from workbench.formats.tables.named_table import Record
+from workbench.model.commented_rows import remarks_of, with_remarks
 from workbench.model.exported import ExportedRecording
 from workbench.model.files import LabelFile, ReadOptions
 from workbench.model.wording import counted
@@ -53,6 +55,7 @@ def read_bids(path: Path, options: ReadOptions) -> LabelFile:
         columns.sort(key=lambda name: len({_text(r, name) for r in table.records} - {""}) < 2)
         if columns and columns[0] != "trial_type":
             warnings.append(f"The labels are those in the column '{columns[0]}'.")
+    comments = comment_columns.columns_among(names - set(columns))
     for record in table.records:
         onset_s, duration_s = table.number(record, "onset"), table.number(record, "duration")
         if onset_s is None:
@@ -65,7 +68,7 @@ def read_bids(path: Path, options: ReadOptions) -> LabelFile:
         if names >= set(_WRITTEN):  # in other tables, these names may mean other things
             cells = {name: "" if c == _ABSENT else c for name, c in record.cells.items()}
             row = provenance_in(table, Record(record.line, cells), row)
-        rows.append(row)
+        rows.append(with_remarks(row, comment_columns.remarks_in(record.cells, comments)))
     if untimed:
         warnings.append(f"Skipped {counted(untimed, 'event')} with no onset.")
     if endless:
@@ -78,25 +81,32 @@ def _text(record: Record, column: str) -> str:
     return "" if cell.lower() == _ABSENT else unescape_text(cell)
 
 
+def _cell(text: str) -> str:
+    return escape_text(_CONTROL.sub(" ", text).strip(PADDING)) or _ABSENT
+
+
 def write_bids(path: Path, recording: ExportedRecording) -> list[str]:
     warnings: list[str] = []
     rows = without_characters(recording.rows, _CONTROL, "BIDS", warnings)
     rows.sort(key=lambda row: (row.start_s, row.end_s))
+    comments = comment_columns.columns_for(rows)
+    columns = _WRITTEN | {name: comment_columns.DESCRIPTIONS[name] for name in comments}
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(_WRITTEN)
+        writer.writerow(columns)
         for row in rows:
             texts = row.label, row.tier, row.recording, row.subject, row.annotator, row.origin
             writer.writerow(
                 [
                     f"{row.start_s:.6f}",
                     f"{row.end_s - row.start_s:.6f}",
-                    *(escape_text(_CONTROL.sub(" ", t).strip(PADDING)) or _ABSENT for t in texts),
+                    *map(_cell, texts),
                     _ABSENT if row.confidence is None else row.confidence,
                     str(row.seen).lower(),
+                    *map(_cell, comment_columns.cells_of(row, comments)),
                 ]
             )
-    sidecar: dict[str, dict[str, object]] = {k: {"Description": v} for k, v in _WRITTEN.items()}
+    sidecar: dict[str, dict[str, object]] = {k: {"Description": v} for k, v in columns.items()}
     sidecar["onset"]["Units"] = sidecar["duration"]["Units"] = "s"
     target = path.with_suffix(".json") if path.suffix != ".json" else Path(f"{path}.json")
     target.write_text(json.dumps(sidecar, indent=2) + "\n", "utf-8")
@@ -109,4 +119,7 @@ def write_bids(path: Path, recording: ExportedRecording) -> list[str]:
     if number := sum(any(t != escape_text(t) for t in pair) for pair in texts_of):
         what = counted(number, "label")
         warnings.append(f"Put an apostrophe before {what} that a spreadsheet would run.")
+    if number := sum(bool(_CONTROL.search(r.text)) for row in rows for r in remarks_of(row)):
+        what = counted(number, "comment")
+        warnings.append(f"BIDS cannot hold the line breaks and tabs in {what}. They became spaces.")
     return warnings

@@ -7,13 +7,14 @@ from pathlib import Path
 
 from workbench.formats.errors import problem
 from workbench.formats.labels.cells import first_of, label_row, read_table
+from workbench.formats.labels.comment_columns import columns_among, remarks_in
 from workbench.formats.tables.dialect import is_missing
 from workbench.formats.tables.named_table import NamedTable, Record
 from workbench.formats.tables.opening import open_table
 from workbench.formats.times.seconds import seconds_of
+from workbench.model.commented_rows import remarks_of, with_remarks
 from workbench.model.files import LabelFile, LabelRow, ReadOptions
 from workbench.model.labels import tick
-from workbench.model.wording import counted
 
 TIER = "behavior"  # for events with no focal subject
 _BEHAVIORS = ("behavior", "behaviour")
@@ -55,9 +56,6 @@ def read_boris(path: Path, options: ReadOptions) -> LabelFile:
         for offset_s in dict.fromkeys(offsets.values())
         if offset_s
     ]
-    comments = [name for name in names if name.startswith("comment")]
-    if number := sum(any(not is_missing(r.cells[c]) for c in comments) for r in table.records):
-        warnings.append(f"Left out the comments in {counted(number, 'row')}.")
     return LabelFile(tuple(sorted(rows, key=lambda row: row.start_s)), tuple(warnings))
 
 
@@ -99,7 +97,8 @@ def _paired(table: NamedTable, status: str, warnings: list[str]) -> list[LabelRo
         elif kind == "STOP" and waiting:
             # One behavior may run several times at once, with different modifiers.
             index = next((i for i, (_, e) in enumerate(waiting) if e.label == event.label), 0)
-            rows.append(waiting.pop(index)[1]._replace(end_s=event.end_s))
+            whole = waiting.pop(index)[1]._replace(end_s=event.end_s)
+            rows.append(with_remarks(whole, remarks_of(event)))
         elif kind in ("POINT", "STOP"):
             rows.append(event)
             if kind == "STOP":
@@ -121,7 +120,8 @@ def _row(table: NamedTable, record: Record, start_s: float, end_s: float) -> Lab
     modifiers = ", ".join(part for part in map(str.strip, parts) if part not in ("", "None", "NA"))
     text = f"{_behavior(record)} ({modifiers})" if modifiers else _behavior(record)
     row = label_row(table.path, record.line, tier or TIER, start_s, end_s, text)
-    return row._replace(tier=tier, recording=cells.get("observation_id", "").strip())
+    row = row._replace(tier=tier, recording=cells.get("observation_id", "").strip())
+    return with_remarks(row, remarks_in(cells, columns_among(cells)))
 
 
 def _behavior(record: Record) -> str:

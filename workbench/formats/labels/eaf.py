@@ -11,8 +11,10 @@ import numpy as np
 
 from workbench.formats.errors import problem
 from workbench.formats.labels.cells import label_row
+from workbench.formats.labels.comment_columns import ON_RECORDING, remarks_in
 from workbench.formats.labels.documents import parse_xml, read_document
 from workbench.formats.labels.export_losses import home_tier
+from workbench.model.commented_rows import Remark, with_remarks
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelFile, ReadOptions
 from workbench.model.wording import counted
@@ -21,6 +23,8 @@ from workbench.model.wording import counted
 RECORDING_PROPERTY = "workbench.recording"
 ZERO_PROPERTY = "workbench.zero_ms"  # where the document's zero lies on the timeline
 POINTS_PROPERTY = "workbench.points"  # the ids of annotations that stand for points
+COMMENT_PROPERTIES = {column: f"workbench.{column}" for column in ON_RECORDING}
+COMMENT_TYPE = "workbench-comment"  # of tiers whose annotations comment on their parents
 
 _MS_PER_UNIT = {"milliseconds": 1.0, "PAL-frames": 40.0, "NTSC-frames": 1001 / 30}
 Span = tuple[float, float]
@@ -42,17 +46,35 @@ def read_eaf(path: Path, options: ReadOptions) -> LabelFile:
     zero_ms = _zero_ms(path, root, properties.get(ZERO_PROPERTY), warnings)
     spans = _Timing(path, root).spans(tiers, warnings)
     rows, recording = [], properties.get(RECORDING_PROPERTY, "")
+    remarks, commenting = _comments(tiers)
     for name, tier in tiers.items():
         subject, annotator = tier.get("PARTICIPANT", ""), tier.get("ANNOTATOR", "")
         for annotation in tier.findall("ANNOTATION/*"):
             key, home = annotation.get("ANNOTATION_ID", ""), name
+            if key in commenting:
+                continue
             start_ms, end_ms = spans[key]
             if key in points and end_ms - start_ms == 1:
                 end_ms, home = start_ms, home_tier(name, tiers)
             times = (start_ms + zero_ms) / 1000, (end_ms + zero_ms) / 1000
             row = label_row(path, None, home, *times, annotation.findtext("ANNOTATION_VALUE", ""))
-            rows.append(row._replace(recording=recording, subject=subject, annotator=annotator))
+            row = row._replace(recording=recording, subject=subject, annotator=annotator)
+            rows.append(with_remarks(row, remarks.get(key, ())))
+    cells = {column: properties.get(name, "") for column, name in COMMENT_PROPERTIES.items()}
+    rows[:1] = [with_remarks(row, remarks_in(cells, cells)) for row in rows[:1]]
     return LabelFile(tuple(rows), tuple(warnings))
+
+
+def _comments(tiers: dict[str, Element]) -> tuple[dict[str, list[Remark]], set[str]]:
+    """By the id of the annotation that they are on; and their own ids."""
+    remarks: dict[str, list[Remark]] = {}
+    ids = set[str]()
+    for tier in (t for t in tiers.values() if t.get("LINGUISTIC_TYPE_REF") == COMMENT_TYPE):
+        for child in tier.findall("ANNOTATION/REF_ANNOTATION"):
+            remark = Remark(child.findtext("ANNOTATION_VALUE", ""), tier.get("ANNOTATOR", ""))
+            remarks.setdefault(child.get("ANNOTATION_REF", ""), []).append(remark)
+            ids.add(child.get("ANNOTATION_ID", ""))
+    return remarks, ids
 
 
 def _zero_ms(path: Path, root: Element, ours: str | None, warnings: list[str]) -> float:

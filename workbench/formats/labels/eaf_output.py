@@ -8,11 +8,21 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from workbench.formats.labels.eaf import POINTS_PROPERTY, RECORDING_PROPERTY, ZERO_PROPERTY
+from workbench.formats.labels.comment_columns import cells_of
+from workbench.formats.labels.comment_tiers import texts_by_author, tier_name
+from workbench.formats.labels.eaf import (
+    COMMENT_PROPERTIES,
+    COMMENT_TYPE,
+    POINTS_PROPERTY,
+    RECORDING_PROPERTY,
+    ZERO_PROPERTY,
+)
 from workbench.formats.labels.export_losses import by_tier, lost_provenance, without_characters
+from workbench.formats.tables.csv_output import escape_text
+from workbench.model.commented_rows import remarks_of, with_remarks
 from workbench.model.exported import ExportedRecording
 from workbench.model.files import LabelRow
-from workbench.model.wording import counted
+from workbench.model.wording import counted, numbered
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SCHEMA = {
@@ -20,6 +30,7 @@ _SCHEMA = {
     "xsi:noNamespaceSchemaLocation": "http://www.mpi.nl/tools/elan/EAFv3.0.xsd",
 }
 _TYPE = "default-lt"
+_ONE_TO_ONE = "Symbolic_Association"
 # Python's own table would ask the registry on Windows, where other programs change it.
 _MIME_TYPES = {
     **dict.fromkeys((".mp4", ".m4v"), "video/mp4"),
@@ -42,6 +53,7 @@ def write_eaf(path: Path, recording: ExportedRecording) -> list[str]:
     zero_ms = _zero_ms(recording, warnings)
     tiers = _in_milliseconds(by_tier(rows, warnings), zero_ms, warnings)
     everything = [annotation for tier in tiers.values() for annotation in tier]
+    comment_tiers = _comment_tiers(tiers, len(everything))
 
     date = datetime.now().astimezone().isoformat(timespec="seconds")
     root = Element("ANNOTATION_DOCUMENT", _SCHEMA, AUTHOR="", DATE=date)
@@ -49,11 +61,14 @@ def write_eaf(path: Path, recording: ExportedRecording) -> list[str]:
     header = SubElement(root, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
     _link_videos(header, recording, zero_ms, warnings)
     properties = {
-        "lastUsedAnnotationId": str(len(everything)),
+        "lastUsedAnnotationId": str(len(everything) + sum(map(len, comment_tiers))),
         RECORDING_PROPERTY: recording.name,
         ZERO_PROPERTY: str(zero_ms),
         POINTS_PROPERTY: " ".join(a.id for a in everything if a.row.start_s == a.row.end_s),
     }
+    carrier = with_remarks(LabelRow("", 0, 0, ""), (r for row in rows for r in remarks_of(row)))
+    cells = map(escape_text, cells_of(carrier, list(COMMENT_PROPERTIES)))
+    properties |= zip(COMMENT_PROPERTIES.values(), cells, strict=True)
     for name, value in properties.items():
         if value:
             SubElement(header, "PROPERTY", NAME=name).text = value
@@ -77,14 +92,38 @@ def write_eaf(path: Path, recording: ExportedRecording) -> list[str]:
             element.attrib = {"ANNOTATION_ID": key}
             element.attrib |= {"TIME_SLOT_REF1": slots[key][0], "TIME_SLOT_REF2": slots[key][1]}
             SubElement(element, "ANNOTATION_VALUE").text = row.label
+    root.extend(comment_tiers)
     kind = SubElement(root, "LINGUISTIC_TYPE", LINGUISTIC_TYPE_ID=_TYPE, TIME_ALIGNABLE="true")
     kind.set("GRAPHIC_REFERENCES", "false")
+    if comment_tiers:
+        kind = SubElement(root, "LINGUISTIC_TYPE", kind.attrib, CONSTRAINTS=_ONE_TO_ONE)
+        kind.attrib |= {"LINGUISTIC_TYPE_ID": COMMENT_TYPE, "TIME_ALIGNABLE": "false"}
+        SubElement(root, "CONSTRAINT", STEREOTYPE=_ONE_TO_ONE)
 
     indent(root, "    ")
     # A parser would turn a bare carriage return into a line feed.
     text = _NOT_XML.sub(" ", tostring(root, "unicode")).replace("\r", "&#13;")
     path.write_bytes(f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode())
     return warnings + lost_provenance(rows, "ELAN", annotators=mixed)
+
+
+def _comment_tiers(tiers: dict[str, list[_Annotation]], last_id: int) -> list[Element]:
+    """They depend on the labels' tiers, so that in ELAN too a comment moves with its label."""
+    elements: dict[tuple[str, str], Element] = {}
+    for parent, own in tiers.items():
+        for key, _, _, row in own:
+            for author, text in texts_by_author([row]).items():
+                if (parent, author) not in elements:
+                    name = next(n for n in numbered(tier_name(parent, author)) if n not in tiers)
+                    tier = Element("TIER", TIER_ID=name, LINGUISTIC_TYPE_REF=COMMENT_TYPE)
+                    tier.attrib |= {"PARENT_REF": parent, "ANNOTATOR": author}
+                    elements[parent, author] = tier
+                last_id += 1
+                holder = SubElement(elements[parent, author], "ANNOTATION")
+                child = SubElement(holder, "REF_ANNOTATION", ANNOTATION_ID=f"a{last_id}")
+                child.set("ANNOTATION_REF", key)
+                SubElement(child, "ANNOTATION_VALUE").text = text
+    return list(elements.values())
 
 
 def _ms_after(time_s: float) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Sequence
 
+from workbench.model.commented_rows import remarks_of
 from workbench.model.exported import ExportedRecording
 from workbench.model.files import LabelRow
 from workbench.model.wording import counted
@@ -62,6 +63,13 @@ def lost_provenance(rows: Sequence[LabelRow], format: str, annotators: bool = Tr
     }
     names = ", ".join(name for name, is_lost in lost.items() if is_lost)
     return [f"{format} cannot hold a label's {names}. CSV and xlsx can."] if names else []
+
+
+def lost_comments(rows: Iterable[LabelRow], format: str) -> list[str]:
+    if number := sum(len(remarks_of(row)) for row in rows):
+        what = counted(number, "comment")
+        return [f"{format} cannot hold comments, and leaves out {what}. CSV and xlsx hold them."]
+    return []
 
 
 def unlinked_videos(recording: ExportedRecording, format: str) -> list[str]:

@@ -17,6 +17,7 @@ from workbench.formats.labels.plain_times import UNIX_TIMES_S
 from workbench.formats.times.dates import read_dates
 from workbench.formats.times.seconds import UNITS_S, seconds_of
 from workbench.formats.times.timestamps import has_zone, stamp_parts
+from workbench.model.commented_rows import Remark, with_remarks
 from workbench.model.files import LabelFile, ReadOptions
 from workbench.model.wording import counted
 
@@ -30,6 +31,7 @@ class _Region(NamedTuple):
     value: dict[str, Any]
     recording: str
     annotator: str
+    notes: tuple[str, ...] = ()
 
 
 def is_label_studio(path: Path, head: str) -> bool:
@@ -68,7 +70,8 @@ def read_label_studio(path: Path, options: ReadOptions) -> LabelFile:
         end_s = start_s if region.value.get("instant") is True else end_s
         for label in texts[index]:
             row = label_row(path, None, region.tier, start_s, end_s, label)
-            rows.append(row._replace(recording=region.recording, annotator=region.annotator))
+            row = row._replace(recording=region.recording, annotator=region.annotator)
+            rows.append(with_remarks(row, map(Remark, region.notes)))
     is_wall = any(stamp_parts(cell)[0] and not has_zone(cell) for cell in cells)
     notes = tuple(dict.fromkeys(warnings))
     return LabelFile(tuple(rows), notes, dated, clock="wall" if is_wall else "unix")
@@ -101,12 +104,25 @@ def _regions(task: dict[str, Any], warnings: list[str]) -> Iterator[_Region]:
         if annotation.get("was_cancelled"):
             warnings.append("Left out annotations that were cancelled.")
             continue
+        notes = _notes(annotation["result"])
         for result in annotation["result"]:
             if _KEY in result.get("value", {}):
                 tier = _text(result.get("from_name") or "label")
-                yield _Region(tier, result["value"], recording, _who(annotation, "completed_by"))
-            else:
+                own, who = tuple(notes.get(result.get("id"), ())), _who(annotation, "completed_by")
+                yield _Region(tier, result["value"], recording, who, own)
+            elif not (result.get("type") == "textarea" and result.get("id") in notes):
                 warnings.append(f"Left out results of the type {result.get('type')!r}.")
+
+
+def _notes(results: list[dict[str, Any]]) -> dict[object, list[str]]:
+    """By region: its own note, and what was typed into a text area that shares its id."""
+    regions = (r.get("id") for r in results if _KEY in r.get("value", {}))
+    notes: dict[object, list[str]] = {key: [] for key in regions if key}
+    for result in (r for r in results if r.get("id") in notes):
+        for part in (result.get("meta"), result.get("value")):
+            if isinstance(part, dict) and part.get("text"):
+                notes[result["id"]] += map(_text, _list(part["text"]))
+    return notes
 
 
 def _recording(task: dict[str, Any]) -> str:

@@ -6,6 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.formats.errors import problem
+from workbench.formats.labels.comment_columns import (
+    cells_of,
+    columns_among,
+    columns_for,
+    remarks_in,
+)
 from workbench.formats.tables.csv_output import (
     PLAIN,
     CsvStyle,
@@ -15,6 +21,7 @@ from workbench.formats.tables.csv_output import (
 )
 from workbench.formats.tables.named_table import NamedTable, Record, header_names, read_named_table
 from workbench.formats.times.seconds import parse_stopwatch
+from workbench.model.commented_rows import with_remarks
 from workbench.model.files import LabelFile, LabelRow
 from workbench.model.labels import TIME_DIGITS, tick
 
@@ -31,16 +38,25 @@ def is_label_table(path: Path) -> bool:
 
 def read_label_table(path: Path) -> LabelFile:
     numeric = ("start_s", "end_s", "confidence")
-    table = read_named_table(path, "label table", COLUMNS, REQUIRED, numeric)
-    return LabelFile(tuple(_label(table, record) for record in table.records), table.warnings)
+    comments = columns_among(header_names(path, COLUMNS))
+    table = read_named_table(path, "label table", COLUMNS + comments, REQUIRED, numeric)
+    rows = (with_remarks(_label(table, r), remarks_in(r.cells, comments)) for r in table.records)
+    return LabelFile(tuple(rows), table.warnings)
 
 
 def write_label_table(path: Path, rows: Sequence[LabelRow], style: CsvStyle = PLAIN) -> None:
+    comments = columns_for(rows)
     cells = (
-        (row.tier, _time_text(row.start_s), _time_text(row.end_s), *row[3:-1], _flag(row.seen))
+        (
+            row.tier,
+            *map(_time_text, row[1:3]),
+            *row[3:-1],
+            _flag(row.seen),
+            *cells_of(row, comments),
+        )
         for row in rows
     )
-    write_csv(path, COLUMNS, cells, style)
+    write_csv(path, COLUMNS + comments, cells, style)
 
 
 def _time_text(time_s: float) -> NumberText:

@@ -12,6 +12,7 @@ import numpy as np
 from workbench.formats.errors import problem
 from workbench.formats.labels.cells import first_of, label_row, read_table
 from workbench.formats.labels.column_names import EVENTS_TIER, label_rank, names_labels
+from workbench.formats.labels.comment_columns import columns_among, remarks_in
 from workbench.formats.labels.plain_times import UNIT_WORDS, UNIX_TIMES_S, PlainTimes, TimeHeading
 from workbench.formats.labels.protocol_table import is_protocol_table
 from workbench.formats.labels.runs import labels_of_runs
@@ -27,6 +28,7 @@ from workbench.formats.tables.named_table import NamedTable, Record, column_key,
 from workbench.formats.tables.opening import open_table
 from workbench.formats.tables.text import LINE_END
 from workbench.formats.times.seconds import DAY_S, UNITS_S, seconds_of
+from workbench.model.commented_rows import remarks_of, with_remarks
 from workbench.model.files import DEFAULT_TIER, TIME_UNITS, LabelFile, LabelRow, ReadOptions
 from workbench.model.wording import listed
 
@@ -112,6 +114,7 @@ def read_plain_table(path: Path, options: ReadOptions) -> LabelFile:
     times.settle(columns.times.get("end"))
     tier = options.tier or (DEFAULT_TIER if columns.has_lengths else EVENTS_TIER)
     rows: list[LabelRow] = []
+    comments = columns_among(set(columns.rest) - {column})
     for record in table.records:
         start_s, end_s = _span(record, columns, times)
         if times.clock == "time of day":  # the table may go on past midnight
@@ -122,6 +125,7 @@ def read_plain_table(path: Path, options: ReadOptions) -> LabelFile:
         cells = {role: unescape_text(record.cells[n]) for role, n in columns.owners.items()}
         text = unescape_text(record.cells[column]) if column else path.stem
         row = label_row(path, record.line, cells.pop("tier", "") or tier, start_s, end_s, text)
+        row = with_remarks(row, remarks_in(record.cells, comments))
         rows.append(row._replace(**cells))  # type: ignore[arg-type]
     epoch_s = _epoch_s(table, columns, rows) if not times.clock else None
     if not columns.has_lengths:
@@ -201,7 +205,9 @@ def _label_column(
     column = wanted if wanted in columns.rest else next(iter([*named, *texts]), "")
     if not column:
         warnings.append("No column holds labels, so all got the name of the file.")
-    elif unused := [name for name in columns.rest if name != column]:
+    elif unused := [
+        n for n in columns.rest if n != column and n not in columns_among(columns.rest)
+    ]:
         warnings.append(
             f"The labels are those in the column '{column}', not {listed(unused)}. "
             "Choose another with --label-column."
@@ -243,7 +249,12 @@ def _runs_or_points(rows: list[LabelRow], tier: str) -> list[LabelRow]:
         is_even = period_s < 0.1 or np.mean(abs(steps - period_s) < 0.01 * period_s) > 0.9
         if is_even and (codes[1:] == codes[:-1]).mean() > 0.5 and len(set(codes.tolist())) > 1:
             runs = labels_of_runs(tier, times, codes, texts, period_s)
-            return [LabelRow._make((*run[:4], *rows[0][4:])) for run in runs]
+            joined = [LabelRow._make((*run[:4], *rows[0][4:])) for run in runs]
+            starts = np.array([run.start_s for run in runs])
+            for row in filter(remarks_of, rows):
+                index = max(0, starts.searchsorted(row.start_s, "right") - 1)
+                joined[index] = with_remarks(joined[index], remarks_of(row))
+            return joined
         if is_even:
             return [row for row in rows if not is_missing(row.label)]
     return rows

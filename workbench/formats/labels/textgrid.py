@@ -9,6 +9,7 @@ from pathlib import Path
 from workbench.formats.errors import problem
 from workbench.formats.labels import export_losses
 from workbench.formats.labels.cells import label_row
+from workbench.formats.labels.comment_tiers import comment_tiers, folded_in
 from workbench.formats.labels.documents import read_document
 from workbench.model.errors import WorkbenchError
 from workbench.model.exported import ExportedRecording
@@ -37,7 +38,7 @@ def read_textgrid(path: Path, options: ReadOptions) -> LabelFile:
     tokens = _Tokens(path, re.sub(r"\r\n?", "\n", text))
     for kind in ("text", "text", "number", "number"):  # file type, class, start and end
         tokens.next(kind)
-    rows: list[LabelRow] = []
+    rows: list[tuple[str, LabelRow]] = []
     names: list[str] = []
     for number in range(1, 1 + (tokens.count() if tokens.next("flag") == "exists" else 0)):
         kind, name = tokens.next("text"), tokens.next("text") or f"tier {number}"
@@ -51,9 +52,9 @@ def read_textgrid(path: Path, options: ReadOptions) -> LabelFile:
             # Praat fills the time between intervals with empty ones.
             if (label := tokens.next("text")).strip() or kind == "TextTier":
                 tier = export_losses.home_tier(name, names) if kind == "TextTier" else name
-                rows.append(label_row(path, None, tier, start_s, end_s, label))
+                rows.append((name, label_row(path, None, tier, start_s, end_s, label)))
     tokens.finish()
-    return LabelFile(tuple(rows), tuple(warnings))
+    return LabelFile(tuple(folded_in(rows)), tuple(warnings))
 
 
 class _Tokens:
@@ -93,9 +94,12 @@ def write_textgrid(path: Path, recording: ExportedRecording) -> list[str]:
     if blank := len(cleaned) - len(rows):
         what = counted(blank, "interval")
         warnings.append(f"A TextGrid cannot tell empty text from no label, and loses {what}.")
+        blanks = (row for row in cleaned if not row.label.strip() and row.start_s < row.end_s)
+        warnings += export_losses.lost_comments(blanks, "An empty interval")
     tiers = export_losses.by_tier(rows, warnings) or {"labels": []}  # Praat wants at least one
     first_s = min([0.0, *(row.start_s for row in rows)])
     last_s = max([first_s + 0.001, recording.span[1], *(row.end_s for row in rows)])
+    tiers = tiers | comment_tiers(tiers, (first_s, last_s))
     if first_s < 0:
         warnings.append("Some times are negative. Praat reads them, but other programs may not.")
     extent = [f"xmin = {_time(first_s)}", f"xmax = {_time(last_s)}"]

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.formats.errors import problem
+from workbench.formats.labels.comment_columns import cells_of, columns_for
 from workbench.formats.labels.export_losses import without_characters
 from workbench.formats.labels.label_table import COLUMNS
 from workbench.formats.tables.csv_output import escape_text
@@ -27,13 +28,15 @@ def write_workbook(path: Path, rows: Sequence[LabelRow]) -> list[str]:
         raise problem(path, cause, "Choose fewer recordings, or export CSV")
     warnings: list[str] = []
     rows = without_characters(rows, _CONTROL, "A workbook", warnings)
-    book = Workbook(str(path))
+    book, comments = Workbook(str(path)), columns_for(rows)
     sheet = book.add_worksheet("labels")
-    sheet.write_row(0, 0, COLUMNS, book.add_format({"bold": True}))
+    sheet.write_row(0, 0, COLUMNS + comments, book.add_format({"bold": True}))
     sheet.freeze_panes(1, 0)
     sheet.set_column(0, len(COLUMNS) - 1, 14)
+    if comments:
+        sheet.set_column(len(COLUMNS), len(COLUMNS + comments) - 1, 30)
     for number, row in enumerate(rows, 1):
-        for column, value in enumerate(row):
+        for column, value in enumerate((*row, *cells_of(row, comments))):
             if isinstance(value, bool):
                 sheet.write_string(number, column, str(value).lower())
             elif isinstance(value, int | float):
@@ -50,6 +53,9 @@ def write_workbook(path: Path, rows: Sequence[LabelRow]) -> list[str]:
         raise error.args[0] from None
     if cut := sum(len(row.label) > _LONGEST_TEXT for row in rows):
         what = counted(cut, "label")
+        warnings.append(f"A cell holds {_LONGEST_TEXT:,} characters, so {what} had to be cut.")
+    if cut := sum(len(cell) > _LONGEST_TEXT for row in rows for cell in cells_of(row, comments)):
+        what = counted(cut, "comment")
         warnings.append(f"A cell holds {_LONGEST_TEXT:,} characters, so {what} had to be cut.")
     if padded := sum(r.label != r.label.strip() or r.tier != r.tier.strip() for r in rows):
         what = counted(padded, "label")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
+from workbench.formats.labels.export_losses import lost_comments
 from workbench.formats.tables.csv_output import CsvStyle, csv_style
 from workbench.model.exported import ExportedRecording, LinkedVideo
 from workbench.model.files import LabelRow
@@ -15,8 +16,9 @@ from workbench.model.job import Job
 from workbench.model.labels import Suggestion
 from workbench.model.recording import Recording, Stream
 from workbench.model.wording import counted, listed
-from workbench.plugin.discovery import blamed_on
+from workbench.plugin.discovery import blamed_on, installed
 from workbench.project.exporting import formats
+from workbench.project.exporting.comments import with_comments
 from workbench.project.exporting.edit_log import write_log
 from workbench.project.exporting.file_names import is_events_name
 from workbench.project.exporting.planning import ExportPlan, ExportRequest
@@ -117,11 +119,14 @@ def _write_labels(
         contents = []
         for position, recording in enumerate(recordings):
             part.progress(position / len(recordings))
-            contents.append(_content(workspace, recording, plan.request))
+            contents.append(_content(workspace, recording, plan.request, warnings))
         number += sum(len(content.rows) for content in contents)
         with blamed_on(plan.format), writing_to(path):  # a full disk is not its fault
             styled = formats.CsvWriter(style) if writer is formats.CsvWriter else writer()
-            for text in styled.write(folder / path.name, contents) or ():
+            texts = list(styled.write(folder / path.name, contents) or ())
+            if plan.format in installed().writers:
+                texts += lost_comments((row for c in contents for row in c.rows), writer.title)
+            for text in texts:
                 affected.setdefault(text, []).extend(r.name for r in recordings[:1])
     if len(plan.files) > 1:
         names = listed((path.name for path in plan.files), 3)
@@ -135,9 +140,10 @@ def _write_labels(
 
 
 def _content(
-    workspace: Workspace, recording: Recording, request: ExportRequest
+    workspace: Workspace, recording: Recording, request: ExportRequest, warnings: list[str]
 ) -> ExportedRecording:
-    rows = tuple(label_rows(workspace, [recording], request.suggestions))
+    plain = label_rows(workspace, [recording], request.suggestions)
+    rows = with_comments(workspace, recording, plain, warnings)
     videos = tuple(
         _link(workspace, stream, request.path.resolve().parent)
         for stream in workspace.streams(recording.id)

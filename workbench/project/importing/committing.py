@@ -31,6 +31,7 @@ class ImportResult:
     streams: int = 0
     labels: int = 0
     tasks: int = 0
+    comments: int = 0
     warnings: list[str] = field(default_factory=list)
     failures: list[StagedFile] = field(default_factory=list)
 
@@ -38,6 +39,7 @@ class ImportResult:
         names = self.recordings
         where = f"'{names[0]}'" if len(names) == 1 else counted(len(names), "recording")
         what = f"{counted(self.streams, 'stream')} and {counted(self.labels, 'label')}"
+        what += f" with {counted(self.comments, 'comment')}" * bool(self.comments)
         protocol = f"Imported a protocol of {counted(self.tasks, 'task')}. " * bool(self.tasks)
         return (protocol + f"Imported {what} into {where}." * bool(names)).strip()
 
@@ -148,6 +150,8 @@ class _RecordingImport:
                 period_s = 1 / (added[0].rate_hz or 1.0)
                 labels.add(StagedFile(request, labels=file.annotations), period_s)
         self._result.labels += labels.count
+        self._result.comments += len(labels.comments.records)
+        self._records += labels.comments.records
         recording, streams = self._recording, list(self._streams.values())
         new = {stream.id for stream in streams} - {stream.id for stream in present}
         notes += distance_notes(recording.name, streams, new)

@@ -18,6 +18,7 @@ from workbench.model.second_copy import compare
 from workbench.model.sheet import Sheet
 from workbench.model.track import by_time, hull
 from workbench.model.wording import counted, numbered
+from workbench.project.importing.comments import CommentImport
 from workbench.project.importing.staging import StagedFile
 from workbench.project.workspace import Workspace
 
@@ -25,6 +26,7 @@ from workbench.project.workspace import Workspace
 class LabelImport:
     def __init__(self, workspace: Workspace, recording: Recording, warnings: list[str]) -> None:
         self.count = 0
+        self.comments = CommentImport(workspace, recording)
         self._workspace, self._recording, self._warnings = workspace, recording, warnings
         self._drafts: dict[str, Draft] = {}  # by layer
         self._names = {t.name: [c.name for c in t.classes] for t in workspace.scheme.tiers}
@@ -149,16 +151,16 @@ class LabelImport:
             for tier in numbered(row.tier):
                 existing = sheet.labels.get(tier)
                 near = existing.touching(start_s, end_s) if existing else []
-                if any(
-                    old[1:4] == (start_s, end_s, row.label) and old.annotator == annotator
-                    for old in near
-                ):
+                same = (old for old in near if old[1:4] == (start_s, end_s, row.label))
+                if twin := next((old for old in same if old.annotator == annotator), None):
+                    self.comments.add(row, twin, layer, file.request.annotator)
                     break
                 clashes = any(old.start_s < end_s and old.end_s > start_s for old in near)
                 if not clashes and filled_to.get(tier, -math.inf) <= start_s:
                     origin = row.origin if row.origin in ORIGINS else "imported"
                     provenance = annotator, origin, row.confidence, None, row.seen
                     placed.append(Label(tier, start_s, end_s, row.label, next(ids), *provenance))
+                    self.comments.add(row, placed[-1], layer, file.request.annotator)
                     filled_to[tier] = end_s
                     if tier != row.tier:
                         moved[tier] = moved.get(tier, 0) + 1

@@ -19,6 +19,7 @@ from workbench.model.progress import Progress
 from workbench.model.recording import ModelRecord, Recording
 from workbench.model.wording import listed, percent
 from workbench.plugin.discovery import installed
+from workbench.project.comment_search import COMMENT_COLUMNS, Found, comments_in
 from workbench.project.learning.models import MODEL_COLUMNS, model_cells, models_of
 from workbench.project.output_files import check_target
 from workbench.project.quality.spot_checks import SpotCheckInput, estimate
@@ -49,6 +50,7 @@ class _RecordingFigures:
     opinions: Opinions | None
     extent: tuple[float, float]
     finished: Finished | None  # only if the models are to be compared
+    comments: list[Found]
 
 
 class ReportInput:
@@ -70,6 +72,7 @@ class ReportInput:
             Opinions.of(workspace, recording) if workspace.layer == FINAL else None,
             workspace.extent(recording.id),
             self.compared.part(workspace, recording) if self.compared else None,
+            comments_in(workspace, [recording]),
         )
 
 
@@ -124,6 +127,8 @@ def write_report(
         gait_rows=gait.cells(),
         gait_chart=gait.activities and _picture(charts.gait_chart(gait), 3.2),
         methods=_methods(parts, study.models),
+        comment_header=COMMENT_COLUMNS,
+        comment_rows=[found.cells() for part in parts for found in part.comments],
         model_header=MODEL_COLUMNS,
         model_rows=list(map(model_cells, study.models)),
     )
