@@ -87,13 +87,19 @@ def comments_in(
     return found
 
 
+def recording_comments(workspace: Workspace, recording: Recording) -> list[Found]:
+    """Without those on its labels."""
+    own = (c for c in workspace.comments.of(recording.id) if c.pin is None)
+    return [_placed(workspace, recording, c) for c in own if c.shows_in(workspace.layer)]
+
+
 def folded(text: str) -> str:
     """Keyboards and systems differ in how they compose accented letters."""
     return unicodedata.normalize("NFKC", text).casefold()
 
 
 def _has(comment: Comment, words: list[str]) -> bool:
-    text = folded(f"{comment.text} {comment.author} {comment.pin.label if comment.pin else ''}")
+    text = folded(f"{comment.text} {comment.author}")
     return all(word in text for word in words)
 
 

@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication
 
 from workbench.gui.app.parts import WindowParts
+from workbench.gui.commands.several import select_all
 from workbench.gui.dialogs.accept_in_bulk import BulkDialog
 from workbench.gui.dialogs.agreement import AgreementDialog
 from workbench.gui.dialogs.annotator import AnnotatorDialog
@@ -49,6 +50,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("save", "Everything is stored as you go", "Ctrl+S", lambda w: w.session.said.emit("Every edit is stored at once. There is nothing to save.")),
         None,
         Action("describe", "Rename recording or subject…", "", lambda w: w.files.describe_recording()),
+        Action("comment_recording", "Comment on the recording", "", lambda w: w.comment_box.on_recording()),
         Action("remove", "Remove recording", "", lambda w: w.files.remove_recording()),
         None,
         Action("check", "Check the project…", "", lambda w: w.upkeep.check()),
@@ -62,7 +64,14 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("undo", "Undo", "Ctrl+Z", lambda w: w.keying.undo_start() or w.reviewer.undo(w.editor.undo), "undo"),
         Action("redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", lambda w: w.keying.redo_start() or w.editor.redo(), "redo"),
         None,
+        Action("cut", "Cut", "Ctrl+X", lambda w: w.clipboard.cut()),
+        Action("copy_labels", "Copy", "Ctrl+C", lambda w: w.clipboard.copy()),
+        Action("paste", "Paste at the playhead", "Ctrl+V", lambda w: w.clipboard.paste()),
+        Action("select_all", "Select the labels in view", "Ctrl+A", lambda w: select_all(w.session)),
+        None,
+        Action("type_times", "Type its start and end", "F4", lambda w: w.timeline.times_box.open()),
         Action("type_label", "Type a label", "F2", lambda w: w.editor.type_label()),
+        Action("comment", "Comment", "F6 Ctrl+/", lambda w: w.comment_box.on_selection()),
         Action("delete", "Delete", "Del Backspace", lambda w: w.editor.delete()),
         Action("split", "Split at the playhead", "S", lambda w: w.editor.split()),
         Action("merge", "Merge with the next", "M", lambda w: w.editor.merge()),
@@ -129,6 +138,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("skip", "One second on", "Shift+Right", lambda w: w.navigator.skip(1)),
         Action("page_back", "Previous page", "PgUp", lambda w: w.navigator.page(-1)),
         Action("page", "Next page", "PgDown", lambda w: w.navigator.page(1)),
+        Action("go_to_time", "Go to a time", "Ctrl+J", lambda w: w.toolbar.type_time()),
         Action("home", "Start of the recording", "Home", lambda w: w.navigator.go_to(w.session.extent[0])),
         Action("end", "End of the recording", "End", lambda w: w.navigator.go_to(w.session.extent[1])),
         None,
@@ -139,7 +149,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("tier_up", "Tier above", "Up", lambda w: w.navigator.next_tier(-1)),
         Action("tier_down", "Tier below", "Down", lambda w: w.navigator.next_tier(1)),
         None,
-        Action("find", "Find labels", "Ctrl+F", lambda w: w.find_labels()),
+        Action("find", "Find labels and comments", "Ctrl+F", lambda w: w.find_labels()),
         Action("next_match", "Next match", "F3", lambda w: w.labels.step(1)),
         Action("previous_match", "Previous match", "Shift+F3", lambda w: w.labels.step(-1)),
         None,
@@ -153,6 +163,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("zoom_all", "Show the whole recording", "F", lambda w: w.session.set_view(*w.session.extent)),
         None,
         Action("theme", "Switch light and dark", "", lambda w: w.switch_theme()),
+        Action("reset_rows", "Reset lanes and plots", "", lambda w: w.gutter.arranger.reset()),
         Action("reset_docks", "Put the panels back", "", lambda w: w.docks.reset()),
         None,
     ),

@@ -17,6 +17,7 @@ from workbench.gui.bars.palette.strip import Palette
 from workbench.gui.bars.similar_bar import SimilarBar
 from workbench.gui.bars.toolbar import Toolbar
 from workbench.gui.bars.trouble_bar import TroubleBar
+from workbench.gui.commands.clipboard import Clipboard
 from workbench.gui.commands.editing import Editor
 from workbench.gui.commands.keying import Keying
 from workbench.gui.commands.navigation import Navigator
@@ -27,6 +28,8 @@ from workbench.gui.panels.suggest import SuggestPanel
 from workbench.gui.playback.player import Player
 from workbench.gui.playback.speaker import Speaker
 from workbench.gui.session import Session
+from workbench.gui.timeline.gutter import Gutter
+from workbench.gui.timeline.comment_box import CommentBox
 from workbench.gui.timeline.view import Timeline
 from workbench.gui.widgets.preferences import set_preference
 from workbench.gui.widgets.theme import DARK, apply_theme, theme
@@ -37,6 +40,7 @@ class WindowParts(QMainWindow):
 
     session: Session
     editor: Editor
+    clipboard: Clipboard
     navigator: Navigator
     reviewer: Reviewer
     keying: Keying
@@ -45,6 +49,8 @@ class WindowParts(QMainWindow):
     speaker: Speaker
     files: FileCommands
     timeline: Timeline
+    gutter: Gutter
+    comment_box: CommentBox
     hints: HintBar
     upkeep: TroubleBar
     align_bar: AlignBar

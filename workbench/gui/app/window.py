@@ -40,10 +40,14 @@ from workbench.gui.panels.suggest import SuggestPanel
 from workbench.gui.playback.player import Player
 from workbench.gui.playback.speaker import Speaker
 from workbench.gui.session import Session
+from workbench.gui.timeline.comment_box import CommentBox
+from workbench.gui.timeline.comment_marks import CommentMarks
 from workbench.gui.timeline.doubt_mark import DoubtMark
 from workbench.gui.timeline.empty_project import Invitation
 from workbench.gui.timeline.growing import GrowingLabels
+from workbench.gui.timeline.gutter import Gutter
 from workbench.gui.timeline.overview import Overview
+from workbench.gui.timeline.readout import Readout
 from workbench.gui.timeline.view import Timeline
 from workbench.gui.widgets.background import Worker
 from workbench.gui.widgets.controls import dropped_paths
@@ -106,6 +110,7 @@ class MainWindow(WindowParts):
             cameras
             and self.effort.settled
             and self.overlay.settled
+            and not self.timeline.deriver.worker.busy
             and not self.session.worker.busy
         )
 
@@ -153,11 +158,17 @@ class MainWindow(WindowParts):
 
     def _build_centre(self) -> None:
         self.hints, self.align_bar = HintBar(self.session), AlignBar(self.session)
-        self.timeline, self.overview = Timeline(self.session, self.editor), Overview(self.session)
+        self.timeline = Timeline(self.session, self.editor)
+        self.overview = Overview(self.session, lambda: self.reviewer.doubts)
+        self.gutter, self.readout = Gutter(self.timeline), Readout(self.timeline)
         DoubtMark(self.timeline, self.reviewer)
         GrowingLabels(self.timeline, self.keying)
-        TierMenu(self.session, self.timeline, self.commands["scheme"])
+        TierMenu(self.session, self.timeline, self.commands["scheme"], self.gutter.menus)
         self.label_palette = Palette(self.session, self.keying, RESERVED_KEYS)
+        self.comment_box, self.comment_marks = (
+            CommentBox(self.timeline),
+            CommentMarks(self.timeline),
+        )
         self.compare_bar = CompareBar(self.session, self.timeline)
         self.similar_bar = SimilarBar(self.session, self.runner)
         self.similar_bar.shown.connect(self.hints.give_way)
@@ -168,6 +179,7 @@ class MainWindow(WindowParts):
             "accept",
             "reject",
             "type_label",
+            "comment",
             "delete",
             "split",
             "merge",
@@ -191,7 +203,9 @@ class MainWindow(WindowParts):
     def _build_docks(self, menu: QMenu) -> None:
         session = self.session
         self.recordings = RecordingsPanel(session)
-        self.recordings.context_actions = [self.commands["describe"], self.commands["remove"]]
+        self.recordings.context_actions = [
+            self.commands[name] for name in ("comment_recording", "describe", "remove")
+        ]
         self.streams = StreamsPanel(session, self.files.for_streams)
         self.cameras = CamerasPanel(session, self.player, self.files.relink)
         self.review = ReviewPanel(session, self.reviewer, self.commands)
@@ -199,6 +213,7 @@ class MainWindow(WindowParts):
         self.effort = EffortPanel(session, self.commands["effort"])
         self.history = HistoryPanel(session, self.navigator)
         self.labels = LabelsPanel(session)
+        self.labels.comments.opened.connect(self.comment_box.on_found)
         titles = (
             "Recordings",
             "Streams",

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.model.comments import Pin
 from workbench.model.labels import TIME_DIGITS
 from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet, Shown
@@ -22,6 +24,7 @@ class Query(NamedTuple):
     suggested: bool = True
     order: int = START
     descending: bool = False
+    commented: Sequence[Pin] = ()  # what matches by a comment, whatever its name
 
 
 class Matches:
@@ -80,10 +83,16 @@ def _matching(sheet: Sheet, query: Query) -> list[Rows[Any]]:
         for tracks in [sheet.labels] * query.confirmed + [sheet.pending] * query.suggested:
             rows: Rows[Any] = tracks[tier].items
             if rows and text:
-                rows = rows[rows.where(lambda item: text in item.label.casefold())]
+                named = rows.where(lambda item: text in item.label.casefold())
+                rows = rows[named | _pinned(rows, [p for p in query.commented if p.tier == tier])]
             if rows:
                 parts.append(rows)
     return parts
+
+
+def _pinned(rows: Rows[Any], pins: Sequence[Pin]) -> np.ndarray:
+    starts, ends = np.array([pin[1:3] for pin in pins]).reshape(-1, 2).T
+    return np.isin(rows.starts, starts) & np.isin(rows.ends, ends)
 
 
 def _ticks(lengths_s: Any) -> Any:

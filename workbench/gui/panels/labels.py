@@ -1,4 +1,4 @@
-"""A searchable list of the recording's labels and waiting suggestions."""
+"""A searchable list of the recording's labels and waiting suggestions, or of comments."""
 
 from __future__ import annotations
 
@@ -20,9 +20,12 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QHeaderView, QLineEdit, QT
 
 from workbench.gui.commands.editing import describe_item
 from workbench.gui.commands.navigation import show_span
+from workbench.gui.panels.comment_list import CommentList
 from workbench.gui.panels.label_search import COLUMNS, DURATION, LABEL, START, TIER, Matches, Query
 from workbench.gui.session import Session
+from workbench.gui.widgets.comment_look import bubble, comments_text
 from workbench.gui.widgets.controls import (
+    button,
     compact_rows,
     drop_down,
     offer,
@@ -33,11 +36,14 @@ from workbench.gui.widgets.controls import (
 from workbench.gui.widgets.timecode import duration, timecode
 from workbench.model.labels import Suggestion
 from workbench.model.sheet import Sheet, Shown
+from workbench.model.wording import counted
+from workbench.project.comment_search import Found, comments_in
 
 _Role, _Key = Qt.ItemDataRole, Qt.Key
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _STATES = {"Any state": (True, True), "Confirmed": (True, False), "Suggested": (False, True)}
+_COMMENTS_HERE, _ALL_COMMENTS = "Comments here", "All comments"
 _UP, _DOWN = Qt.SortOrder.AscendingOrder, Qt.SortOrder.DescendingOrder
 _ORDERS = {
     "By start": (START, _UP),
@@ -52,7 +58,7 @@ _ROWS_MOVED: dict[int, int] = {
 }
 # Looked up once, since a table asks for every role of every cell on each repaint.
 _TEXT, _TIP, _FONT = int(_Role.DisplayRole), int(_Role.ToolTipRole), int(_Role.FontRole)
-_ALIGNMENT = int(_Role.TextAlignmentRole)
+_ALIGNMENT, _ICON = int(_Role.TextAlignmentRole), int(_Role.DecorationRole)
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -60,13 +66,17 @@ class _MatchesModel(QAbstractTableModel):
     def __init__(self, matches: Matches, parent: QObject) -> None:
         super().__init__(parent)
         self.matches = matches
+        self._comments: dict[tuple[object, ...], list[Found]] = {}  # by tier, times and name
         self._last_read: tuple[int, Shown] | None = None
         self._italic = QFont()
         self._italic.setItalic(True)
 
-    def replace(self, matches: Matches) -> None:
+    def replace(self, matches: Matches, comments: list[Found]) -> None:
         self.beginResetModel()
-        self.matches, self._last_read = matches, None
+        self.matches, self._last_read, self._comments = matches, None, {}
+        for found in comments:
+            if found.pin and found.is_held:
+                self._comments.setdefault(found.pin[:4], []).append(found)
         self.endResetModel()
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
@@ -86,7 +96,13 @@ class _MatchesModel(QAbstractTableModel):
             return self._italic
         if role == _ALIGNMENT and index.column() in (START, DURATION):
             return _RIGHT
-        return tooltip(describe_item(self._item(index.row()))) if role == _TIP else None
+        if role == _ICON and index.column() == LABEL and self._comments:
+            return bubble() if self._item(index.row())[:4] in self._comments else None
+        if role == _TIP:
+            item = self._item(index.row())
+            comments = comments_text(self._comments.get(item[:4], []))
+            return tooltip(f"{describe_item(item)}\n\n{comments}".strip())
+        return None
 
     def _item(self, row: int) -> Shown:
         if self._last_read is None or self._last_read[0] != row:
@@ -109,10 +125,10 @@ class LabelsPanel(QWidget):
         super().__init__()
         self._session = session
         self._in_sight = False
-        self._listed: Sheet | None = None
+        self._listed: tuple[Sheet, int] | None = None  # and the version of the comments
         self._visited: Shown | None = None  # as it was, so that an edit does not lose the place
-        self.search = QLineEdit(placeholderText="Find a label", clearButtonEnabled=True)
-        self.tier, self.state = QComboBox(), drop_down(_STATES)
+        self.search = QLineEdit(placeholderText="Find a label or comment", clearButtonEnabled=True)
+        self.tier, self.state = QComboBox(), drop_down([*_STATES, _COMMENTS_HERE, _ALL_COMMENTS])
         self.tier.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
@@ -125,6 +141,10 @@ class LabelsPanel(QWidget):
         self.count = text_label(faint=True)
         self._model = _MatchesModel(Matches(Sheet(session.workspace.scheme), Query()), self)
         self.table: QTableView = self._build_table()
+        self.comments = CommentList(session)
+        self.comments.went.connect(self.went)
+        self.to_comments = button("", lambda: self.state.setCurrentText(_ALL_COMMENTS))
+        self.to_comments.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFocusProxy(self.search)
         self.setMinimumWidth(330)
         grid = QGridLayout(self)
@@ -134,13 +154,18 @@ class LabelsPanel(QWidget):
             grid.addWidget(field, *divmod(place, 2))
             field.installEventFilter(self)
         grid.addWidget(self.table, 2, 0, 1, 2)
-        grid.addWidget(self.count, 3, 0, 1, 2)
+        grid.addWidget(self.comments, 2, 0, 1, 2)
+        grid.addWidget(self.to_comments, 3, 0, 1, 2)
+        grid.addWidget(self.count, 4, 0, 1, 2)
+        self.comments.hide()
+        self.to_comments.hide()
 
         # After the edit has been drawn, and only once for a run of nudges.
         self._refresh_soon = QTimer(self, singleShot=True, interval=120)
         self._refresh_soon.timeout.connect(self._refresh)
         session.sheet_changed.connect(self._follow_sheet)
-        session.recording_changed.connect(self._start_over)
+        session.project_changed.connect(self._follow_sheet)
+        session.recording_changed.connect(self._follow_recording)
         for changed in (
             self.search.textChanged,
             self.tier.currentIndexChanged,
@@ -153,15 +178,25 @@ class LabelsPanel(QWidget):
     def matches(self) -> Matches:
         return self._model.matches
 
+    @property
+    def _lists_comments(self) -> bool:
+        return self.state.currentText() not in _STATES
+
+    @property
+    def _total(self) -> int:
+        return len(self.comments.found if self._lists_comments else self.matches)
+
     def step(self, direction: int) -> None:
         """Go to the match after or before the one visited last. The list need not be in sight."""
         self._refresh()
-        if self._visited is None:
+        if self._lists_comments:
+            row = self.comments.next_row(direction)
+        elif self._visited is None:
             row = 0 if direction > 0 else len(self.matches) - 1
         else:
             row, is_there = self.matches.locate(self._visited)
             row += is_there if direction > 0 else -1
-        if 0 <= row < len(self.matches):
+        if 0 <= row < self._total:
             self._go_to(row)
         else:
             self._session.said.emit("No more matches in that direction. Ctrl+F changes the search.")
@@ -181,11 +216,13 @@ class LabelsPanel(QWidget):
         if not moves and key not in (_Key.Key_Return, _Key.Key_Enter):
             return False
         self._refresh()
-        row = max(0, self.table.currentIndex().row())
-        if len(self.matches) and moves:
-            self._mark(min(max(row + _ROWS_MOVED[key], 0), len(self.matches) - 1))
-        elif len(self.matches):
+        row = max(0, (self.comments if self._lists_comments else self.table).currentIndex().row())
+        if self._total and moves:
+            self._mark(min(max(row + _ROWS_MOVED[key], 0), self._total - 1))
+        elif self._total:
             self._go_to(row)
+        elif not self.to_comments.isHidden():
+            self.to_comments.click()
         return True
 
     def _build_table(self) -> QTableView:
@@ -213,17 +250,54 @@ class LabelsPanel(QWidget):
         if self._in_sight:
             self._refresh_soon.start()
 
+    def _follow_recording(self) -> None:
+        if self.state.currentText() != _ALL_COMMENTS:  # that list leads through the recordings
+            self._start_over()
+
     def _start_over(self) -> None:
         self._visited = self._listed = None
+        self.comments.start_over()
         if self._in_sight:
             self._refresh()
             self.table.scrollToTop()
 
     def _refresh(self) -> None:
-        if (sheet := self._session.sheet) is self._listed:
+        sheet, version = self._session.sheet, self._session.workspace.comments.version
+        if self._listed and self._listed[0] is sheet and self._listed[1] == version:
             return
-        self._listed = sheet
+        self._listed = sheet, version
         self._list_tiers([tier.name for tier in sheet.scheme.tiers])
+        self.table.setHidden(self._lists_comments)
+        self.comments.setVisible(self._lists_comments)
+        self.order.setEnabled(not self._lists_comments)
+        if self._lists_comments:
+            self._list_comments()
+        else:
+            self._list_labels(sheet)
+        self._offer_comments()
+
+    def _list_comments(self) -> None:
+        text, everywhere = self.search.text(), self.state.currentText() == _ALL_COMMENTS
+        self.comments.search(text, self.tier.currentData(), everywhere)
+        if self._total:
+            self.count.setText(f"{self._total:,} found · Enter goes there, a double-click opens it")
+        elif text.strip() or self.tier.currentData():
+            self.count.setText("No comment matches.")
+        else:
+            self.count.setText("No comments yet. F6 writes one on the selected label.")
+
+    def _offer_comments(self) -> None:
+        """A list of this recording's labels cannot show those elsewhere, or on no label."""
+        workspace, text, number = self._session.workspace, self.search.text().strip(), 0
+        if self.state.currentText() != _ALL_COMMENTS:
+            number = len(comments_in(workspace, workspace.recordings.values(), text)) if text else 0
+        self.to_comments.setText(f"Show {counted(number, 'matching comment')} in the study")
+        self.to_comments.setVisible(number > self._total * self._lists_comments)
+
+    def _list_labels(self, sheet: Sheet) -> None:
+        workspace, recording = self._session.workspace, self._session.recording
+        here = [recording] if recording else []
+        matching = comments_in(workspace, here, self.search.text())
         header, scrolled = self.table.horizontalHeader(), self.table.verticalScrollBar().value()
         query = Query(
             self.search.text(),
@@ -231,8 +305,9 @@ class LabelsPanel(QWidget):
             *_STATES[self.state.currentText()],
             header.sortIndicatorSection(),
             header.sortIndicatorOrder() == _DOWN,
+            [found.pin for found in matching if found.pin and found.is_held],
         )
-        self._model.replace(Matches(sheet, query))
+        self._model.replace(Matches(sheet, query), comments_in(workspace, here))
         if total := len(self.matches):
             row = self.matches.locate(self._visited)[0] if self._visited else 0
             self._mark(min(row, total - 1))
@@ -249,9 +324,15 @@ class LabelsPanel(QWidget):
                 offer(self.tier, {None: "All tiers", **titles}, self.tier.currentData())
 
     def _mark(self, row: int) -> None:
-        self.table.setCurrentIndex(self._model.index(row, START))
+        if self._lists_comments:
+            self.comments.mark(row)
+        else:
+            self.table.setCurrentIndex(self._model.index(row, START))
 
     def _go_to(self, row: int) -> None:
+        if self._lists_comments:
+            self.comments.go_to(row)
+            return
         session, item = self._session, self.matches[row]
         self._visited = item
         self._mark(row)

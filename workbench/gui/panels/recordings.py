@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPoint, Qt
-from PySide6.QtGui import QAction, QColor, QPainter
+from PySide6.QtGui import QAction, QColor, QIcon, QPainter
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QTreeWidgetItem, QWidget
 
 from workbench.gui.session import Session
+from workbench.gui.widgets.comment_look import bubble, comments_text
 from workbench.gui.widgets.controls import (
     DATA,
     passing_menu,
@@ -22,6 +23,7 @@ from workbench.gui.widgets.theme import theme
 from workbench.model.progress import Progress
 from workbench.model.recording import Recording
 from workbench.model.wording import counted
+from workbench.project.comment_search import recording_comments
 
 
 class _ProgressBar(QStyledItemDelegate):
@@ -48,6 +50,7 @@ class RecordingsPanel(QWidget):
         self._session = session
         self._listed: list[Recording] = []
         self._progress: dict[str, Progress] = {}
+        self._marked: tuple[object, ...] = ()  # the state of the comments that the marks show
         self._empty = text_label("No recordings yet. Drop files on the window.", faint=True)
         self._empty.setMargin(8)
         stretch_column(self.tree, 0)
@@ -58,6 +61,7 @@ class RecordingsPanel(QWidget):
         vbox(self._empty, self.tree, on=self, margins=NO_MARGINS)
         session.project_changed.connect(self._refresh)
         session.recording_changed.connect(self._refresh)
+        session.theme_changed.connect(self._refresh)
         session.recording_changed.connect(self._mark_current)
 
     def _refresh(self) -> None:
@@ -65,6 +69,7 @@ class RecordingsPanel(QWidget):
         if recordings != self._listed:
             self._rebuild(recordings)
         self._empty.setVisible(not recordings)
+        self._mark_commented()
         progress = self._session.workspace.progress()
         for key, item in self.items.items():
             if (now := progress.get(key, Progress())) != self._progress.get(key):
@@ -73,6 +78,7 @@ class RecordingsPanel(QWidget):
 
     def _rebuild(self, recordings: list[Recording]) -> None:
         self._listed, self._progress, self.items = recordings, {}, {}
+        self._marked = ()
         self.tree.clear()
         subjects: dict[str, QTreeWidgetItem] = {"": self.tree.invisibleRootItem()}
         for recording in recordings:
@@ -82,7 +88,6 @@ class RecordingsPanel(QWidget):
                 subjects[recording.subject].setFirstColumnSpanned(True)
             item = QTreeWidgetItem(subjects[recording.subject], [recording.name])
             item.setData(0, DATA, recording.id)
-            item.setToolTip(0, tooltip(recording.name))
             item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             self.items[recording.id] = item
         self.tree.expandAll()
@@ -93,6 +98,17 @@ class RecordingsPanel(QWidget):
         item.setData(1, DATA, progress.fraction if progress.pending or progress.done else None)
         waiting = counted(progress.pending, "suggestion")
         item.setToolTip(1, f"{counted(progress.labels, 'label')}; {waiting} waiting")
+
+    def _mark_commented(self) -> None:
+        workspace = self._session.workspace
+        if (state := (workspace.comments.version, workspace.layer, theme())) == self._marked:
+            return
+        self._marked = state
+        for recording in self._listed:
+            item, found = self.items[recording.id], recording_comments(workspace, recording)
+            item.setToolTip(0, tooltip(f"{recording.name}\n\n{comments_text(found)}".strip()))
+            if found or not item.icon(0).isNull():
+                item.setData(0, Qt.ItemDataRole.DecorationRole, QIcon(bubble()) if found else None)
 
     def _mark_current(self) -> None:
         if self._session.recording and (item := self.items.get(self._session.recording.id)):

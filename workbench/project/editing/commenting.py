@@ -11,7 +11,7 @@ from workbench.model.edits import FINAL, Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.recording import Recording, new_id
 from workbench.model.sheet import Shown
-from workbench.project.comment_search import Found, comments_in
+from workbench.project.comment_search import Found, comments_in, recording_comments
 from workbench.project.workspace import Workspace
 
 COMMENT = "comment"
@@ -19,8 +19,9 @@ COMMENT = "comment"
 
 def comments_on(workspace: Workspace, recording: Recording, item: Shown | None) -> list[Found]:
     """On a label or a waiting suggestion; with none, on the recording itself."""
-    found = comments_in(workspace, [recording])
-    return [each for each in found if (each.is_on(item) if item else each.pin is None)]
+    if item is None:
+        return recording_comments(workspace, recording)
+    return [found for found in comments_in(workspace, [recording]) if found.is_on(item)]
 
 
 def is_own(workspace: Workspace, comment: Comment) -> bool:
