@@ -3,87 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 
-import numpy as np
-
+from workbench.gui.plot import DerivedPlot, Plot
+from workbench.gui.study_layout import Recipe, StudyLayout, study_names, woven
 from workbench.model import gait
 from workbench.model.errors import WorkbenchError
 from workbench.model.recording import Stream
 from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet
-from workbench.model.signal import FEET, Kind, Side, find_channels, insole_cells
+from workbench.model.signal import FEET, Channel, Side, find_channels
 from workbench.model.sound import PEAK, with_sound_tracks
 from workbench.project.samples import Samples
-from workbench.signals.pyramid import Pyramid
+from workbench.signals.axes import axis_names
 
 _MOST_PLOTS = 6
 _FEWEST_PLOTS = 4
 _MOST_EMPTY_LANES = 3
-_TITLES = {"pressure": "load", "acceleration": "acceleration", "angular_rate": "angular rate"}
-
-
-@dataclass(eq=False)
-class Plot:
-    """Channels of one stream that share an axis. An insole is its total and a heat strip."""
-
-    stream: Stream
-    kind: Kind
-    side: Side
-    channels: list[int]
-    source: Samples
-
-    @cached_property
-    def samples(self) -> Pyramid:
-        return self.source.pyramid(self.stream)
-
-    @property
-    def is_sound(self) -> bool:
-        """Whether it is drawn as waveform and spectrogram, rather than as a feature's curve."""
-        return self.stream.kind == "audio" and self.channels == [PEAK]
-
-    @cached_property
-    def sound(self) -> np.ndarray:
-        return self.source.sound(self.stream).samples
-
-    @cached_property
-    def cells(self) -> list[int]:
-        cells = insole_cells(self.stream.channels, self.side) if self.kind == "pressure" else []
-        return cells if len(cells) > 1 else []
-
-    @cached_property
-    def curves(self) -> tuple[Pyramid, list[int], str]:
-        """Where the curves' samples are, their columns with the liveliest first, and their unit."""
-        channels = self.stream.channels
-        if self.cells:
-            if totals := [index for index in self.channels if index not in self.cells]:
-                return self.samples, totals[:1], channels[totals[0]].unit
-            unit = f"Σ {channels[self.cells[0]].unit}".strip()
-            return self.source.total_pyramid(self.stream, self.cells), [0], unit
-        swing = self.source.liveliness(self.stream)[self.channels]
-        order = [self.channels[i] for i in np.argsort(-swing, kind="stable")]
-        return self.samples, order, channels[order[0]].unit
-
-    @cached_property
-    def typical_range(self) -> tuple[float, float]:
-        low, high = self.curves[0].extremes(self.curves[1])
-        return float(low.min()), float(high.max())
-
-    @property
-    def title(self) -> str:
-        if self.is_sound:
-            return "Sound"
-        if self.kind == "other" and len(self.channels) == 1:
-            return self.stream.channels[self.channels[0]].name
-        side = "" if self.side == "none" else self.side
-        return f"{side} {_TITLES.get(self.kind, 'channels')}".strip().capitalize()
-
-    def key(self, channel: int) -> str:
-        """The name under which it is remembered whether a channel is shown."""
-        if self.cells:
-            return f"insole/{self.side}"
-        return f"channel/{self.stream.name}/{self.stream.channels[channel].name}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,18 +37,26 @@ class Opinion:
 
 @dataclass
 class Arrangement:
-    rows: list[Tier | Plot] = field(default_factory=list)
+    rows: list[Tier | Plot] = field(default_factory=list)  # a plot may have others overlaid
+    tiers: list[str] = field(default_factory=list)  # on show; an activity comes before its phases
     available: list[Plot] = field(default_factory=list)  # with all channels, shown or not
     shown_keys: set[str] = field(default_factory=set)
     problems: list[str] = field(default_factory=list)
 
     @property
-    def tiers(self) -> list[str]:
+    def lanes(self) -> list[str]:
+        """The tiers as the user has ordered them, from the top down."""
         return [row.name for row in self.rows if isinstance(row, Tier)]
 
     @property
     def plots(self) -> list[Plot]:
-        return [row for row in self.rows if isinstance(row, Plot)]
+        return [p for row in self.rows if isinstance(row, Plot) for p in (row, *row.overlaid)]
+
+    @property
+    def keys(self) -> list[str]:
+        """Of each lane and plot, from the top down."""
+        rows = ((row, *row.overlaid) if isinstance(row, Plot) else (row,) for row in self.rows)
+        return [row_key(each) for row in rows for each in row]
 
     def main_tier(self, sheet: Sheet, among: Sequence[str] | None = None) -> str | None:
         """The tier that most work is likely to be on."""
@@ -125,43 +69,41 @@ class Arrangement:
 
     def tier_behind(self, plot: Plot, sheet: Sheet, active: str | None) -> str | None:
         """The tier that shades a plot, and that is edited by dragging on it."""
-        own = [r.name for r in self.rows if isinstance(r, Tier) and r.side == plot.side]
+        sides = {row.name: row.side for row in self.rows if isinstance(row, Tier)}
+        own = [tier for tier in self.tiers if sides[tier] == plot.side]
         if active in own and active not in gait.PHASE_OF:
             return active
         return self.main_tier(sheet, own)
 
 
 def lay_out(
-    streams: Sequence[Stream], sheet: Sheet, source: Samples, choices: Mapping[str, bool]
+    streams: Sequence[Stream],
+    recording: str,
+    sheet: Sheet,
+    source: Samples,
+    choices: Mapping[str, bool],
+    study: StudyLayout,
 ) -> Arrangement:
     """`choices` holds what the user has shown or hidden; the rest follows the defaults."""
-    layout = Arrangement(
-        available=[plot for s in with_sound_tracks(list(streams)) for plot in _plots_of(s, source)]
-    )
-    defaults = _telling(layout.available)
-    plots = []
-    for plot in layout.available:
-        channels = [i for i in plot.channels if choices.get(plot.key(i), plot in defaults)]
-        layout.shown_keys.update(map(plot.key, channels))
-        if channels:
-            shown = Plot(plot.stream, plot.kind, plot.side, channels, source)
-            try:
-                _ = shown.typical_range  # so that a missing file is found here, not while painting
-                _ = shown.is_sound and shown.sound
-            except WorkbenchError as error:
-                layout.problems.append(str(error))
-            else:
-                plots.append(shown)
-    is_useful = _useful_tiers(sheet, {plot.side for plot in layout.available})
+    streams = with_sound_tracks(list(streams))
+    names = study_names([stream.name for stream in streams], recording)
+    raw = [p for named in zip(streams, names, strict=True) for p in _plots_of(*named, source)]
+    layout, defaults, plots = Arrangement(), _telling(raw), []
+    for plot in raw:
+        try:
+            plots += _on_show(layout, plot, plot in defaults, choices, study.derived)
+        except WorkbenchError as error:
+            layout.problems.append(str(error))
+    is_useful = _useful_tiers(sheet, {plot.side for plot in raw})
     tiers = [t for t in sheet.scheme.tiers if choices.get(tier_key(t.name), is_useful(t))]
     layout.shown_keys.update(tier_key(tier.name) for tier in tiers)
-    layout.rows += [tier for tier in tiers if tier.side == "none"]
+    rows: list[Tier | Plot] = [tier for tier in tiers if tier.side == "none"]
     for side in FEET:
-        layout.rows += [tier for tier in tiers if tier.side == side]
-        layout.rows += sorted(
-            (p for p in plots if p.side == side), key=lambda p: p.kind != "pressure"
-        )
-    layout.rows += [plot for plot in plots if plot.side == "none"]
+        rows += [tier for tier in tiers if tier.side == side]
+        rows += sorted((p for p in plots if p.side == side), key=lambda p: p.kind != "pressure")
+    rows += [plot for plot in plots if plot.side == "none"]
+    layout.tiers = [row.name for row in rows if isinstance(row, Tier)]
+    layout.rows = _as_arranged(rows, study)
     return layout
 
 
@@ -169,22 +111,80 @@ def tier_key(name: str) -> str:
     return f"tier/{name}"
 
 
-def _plots_of(stream: Stream, source: Samples) -> Iterator[Plot]:
+def row_key(row: Tier | Plot) -> str:
+    return row.key if isinstance(row, Plot) else tier_key(row.name)
+
+
+def _on_show(
+    layout: Arrangement,
+    plot: Plot,
+    by_default: bool,
+    choices: Mapping[str, bool],
+    recipes: Sequence[Recipe],
+) -> Iterator[Plot]:
+    """A plot's chosen channels, and what is derived from it. All are noted as available."""
+
+    def is_chosen(channel: int) -> bool:
+        by_whole_name = choices.get(plot.shown_key(channel, plot.stream.name), by_default)
+        return choices.get(plot.shown_key(channel), by_whole_name)
+
+    layout.available.append(plot)
+    if channels := list(filter(is_chosen, plot.channels)):
+        layout.shown_keys.update(map(plot.shown_key, channels))
+        yield _readable(replace(plot, channels=channels))
+    for recipe in (recipe for recipe in recipes if recipe.source == plot.key):
+        inputs = [i for i in plot.channels if plot.stream.channels[i].name in recipe.channels]
+        if len(inputs) >= len(recipe.channels):
+            base = replace(plot, channels=inputs or plot.channels)
+            layout.available.append(derived := DerivedPlot(base, recipe))
+            if choices.get(derived.key, True):
+                layout.shown_keys.add(derived.key)
+                _readable(base)
+                yield derived
+
+
+def _readable(plot: Plot) -> Plot:
+    """So that a missing file is found here, not while painting."""
+    _ = plot.typical_range, plot.is_sound and plot.sound
+    return plot
+
+
+def _as_arranged(rows: Sequence[Tier | Plot], study: StudyLayout) -> list[Tier | Plot]:
+    """Overlaid plots take the place of the first of them that this recording shows."""
+    places = {key: n for n, key in enumerate(woven(study.order, list(map(row_key, rows))))}
+    groups = {key: group for group in study.overlays for key in group}
+    hosts: dict[tuple[str, ...], Plot] = {}
+    arranged = []
+    for row in sorted(rows, key=lambda row: places[row_key(row)]):
+        if isinstance(row, Plot) and row.key in groups and not row.is_picture:
+            host = hosts.setdefault(groups[row.key], row)
+            if host is not row:
+                host.overlaid.append(row)
+                continue
+        arranged.append(row)
+    return arranged
+
+
+def _plots_of(stream: Stream, name: str, source: Samples) -> Iterator[Plot]:
     channels = stream.channels
     if stream.kind == "audio":  # the sound itself first, then its features
         others = [index for index in range(len(channels)) if index != PEAK]
-        yield from (Plot(stream, "other", "none", [index], source) for index in (PEAK, *others))
+        yield from (Plot(stream, "other", "none", [i], source, [i], name) for i in (PEAK, *others))
         return
     for kind, side in dict.fromkeys((channel.kind, channel.side) for channel in channels):
         indices = find_channels(channels, kind, side)
-        if kind == "pressure":
-            groups = [indices]
-        elif kind == "other":  # nothing says that they share a scale
-            groups = [[index] for index in indices]
-        else:
-            units = dict.fromkeys(channels[index].unit for index in indices)
-            groups = [[i for i in indices if channels[i].unit == unit] for unit in units]
-        yield from (Plot(stream, kind, side, group, source) for group in groups)
+        groups = [indices] if kind == "pressure" else _by_scale(channels, indices)
+        yield from (Plot(stream, kind, side, group, source, group, name) for group in groups)
+
+
+def _by_scale(channels: Sequence[Channel], indices: list[int]) -> list[list[int]]:
+    """Of one kind. If that is unknown, only a vector's axes can be taken to share a scale."""
+    groups: dict[object, list[int]] = {}
+    for index, name in zip(indices, axis_names([channels[i].name for i in indices]), strict=True):
+        vector = name.stem if name.axis else index
+        scale = channels[index].unit, vector if channels[index].kind == "other" else None
+        groups.setdefault(scale, []).append(index)
+    return list(groups.values())
 
 
 def _telling(plots: Sequence[Plot]) -> list[Plot]:

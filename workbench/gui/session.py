@@ -244,7 +244,7 @@ class Session(QObject):
         self.select(Selection("label", *item[:3]) if item else None)
 
     def select_group(self, group: Group, lead: Shown | None = None) -> None:
-        """Those of its labels that are there. The lead stays, or goes to the active tier's first."""
+        """Those of its labels that are there. The lead stays, or is the active tier's first."""
         lead, group = lead or self.selected_item, groups.still_shown(self.sheet, group)
         if not (lead and groups.holds(group, groups.of([lead]))[0]):
             lead = next(

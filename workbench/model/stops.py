@@ -81,6 +81,26 @@ class Queue(Sequence[Stop]):
     def __iter__(self) -> Iterator[Stop]:
         return iter(self[:])
 
+    @property
+    def second_looks(self) -> int:
+        """How many stops lie at confirmed labels that no plugin doubted."""
+        return int(np.isnan(self._points.numbers("start_confidence")).sum()) if len(self) else 0
+
+    def by_cause(self, least: int) -> tuple[dict[str, Queue], Queue]:
+        """The stops of each reason that this many share, the commonest first; and the rest."""
+        reasons, reason = self._points.classes(lambda point: point.reason)
+        counts = np.bincount(reason, minlength=len(reasons))
+        common = [i for i in np.argsort(-counts, kind="stable").tolist() if counts[i] >= least]
+
+        def part(which: np.ndarray) -> Queue:
+            return Queue(Found(self._points[which], self._spans[which]))
+
+        return {reasons[i]: part(reason == i) for i in common}, part(counts[reason] < least)
+
+    @property
+    def times(self) -> np.ndarray:
+        return self._points.starts
+
     def before(self, place: Place, inclusive: bool = False) -> int:
         """How many lie before a place."""
         return (bisect_right if inclusive else bisect_left)(self, place, key=lambda s: s[:2])

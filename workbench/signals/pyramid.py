@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import mmap
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -64,7 +65,20 @@ class Pyramid:
         self.times, self.values = times, values
         self._marks, self._region = marks, (0, 0)
         self.longest_step_s = GAP_STEPS / rate_hz
-        self._levels = np.split(levels, np.cumsum(level_sizes(len(times)))[:-1], axis=2)
+        self._levels = _split(levels, len(times))
+
+    def with_values(self, values: np.ndarray, levels: np.ndarray) -> Pyramid:
+        """Other channels at the same times."""
+        other = copy.copy(self)
+        other.values, other._levels = values, _split(levels, len(self.times))
+        return other
+
+    def nearest(self, time_s: float) -> int | None:
+        """The sample that stands for a time. In a gap, and beyond the ends, none does."""
+        after = self.index(time_s)
+        rows = (row for row in (after - 1, after) if 0 <= row < len(self.times))
+        row = min(rows, key=lambda row: abs(self.times[row] - time_s))
+        return row if abs(self.times[row] - time_s) <= self.longest_step_s / 2 else None
 
     def extremes(self, channels: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """Each channel's typical low and high, unmoved by a few spikes. Zero if it is empty."""
@@ -136,6 +150,10 @@ class Pyramid:
             self._region = region
             for array in (self.times, self.values, self._levels[0]):
                 _release(array)
+
+
+def _split(levels: np.ndarray, samples: int) -> list[np.ndarray]:
+    return np.split(levels, np.cumsum(level_sizes(samples))[:-1], axis=2)
 
 
 def _release(array: object) -> None:

@@ -151,6 +151,13 @@ class Folder:
             file.write(seal)
         return array
 
+    def discard_cached(self, prefix: str) -> None:
+        """Every owner's arrays whose names start so. One that is still in use may stay."""
+        for path in self._path("cache").glob(f"*/{prefix}*.npy"):
+            with suppress(OSError):
+                if is_inside(path, self.root):
+                    path.unlink()
+
     def link_to(self, video: Path) -> str:
         videos.remember_choice(video.resolve())
         try:

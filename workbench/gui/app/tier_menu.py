@@ -11,6 +11,7 @@ from workbench.gui.arrangement import tier_key
 from workbench.gui.dialogs.properties import TextDialog
 from workbench.gui.dialogs.scheme_source import AddLabelsDialog, SchemeSource
 from workbench.gui.session import Session
+from workbench.gui.timeline.row_menu import RowMenus
 from workbench.gui.timeline.view import Timeline
 from workbench.gui.widgets.controls import passing_menu
 from workbench.model import gait
@@ -21,11 +22,14 @@ from workbench.project.editing.templates import adopt_scheme
 
 
 class TierMenu(QObject):
-    def __init__(self, session: Session, timeline: Timeline, scheme: QAction) -> None:
+    def __init__(
+        self, session: Session, timeline: Timeline, scheme: QAction, rows: RowMenus
+    ) -> None:
         """`scheme` opens the scheme's dialog."""
         super().__init__(timeline)
         self._session, self._timeline = session, timeline
         self._scheme_action = scheme
+        self._rows = rows
         timeline.viewport().installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -49,6 +53,8 @@ class TierMenu(QObject):
         rename.setEnabled(tier not in gait.GAIT_TIERS)
         menu.addAction("Add labels…", safely(self._add, tier))
         menu.addAction("Add a tier…", safely(self._add, None))
+        menu.addSeparator()
+        self._rows.add_arranging(menu, tier_key(tier))
         menu.addSeparator()
         menu.addAction("Hide", safely(self._hide, tier))
         menu.addAction("Remove", safely(self._remove, tier))

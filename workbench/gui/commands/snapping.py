@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable
 
 import numpy as np
 
-from workbench.gui.arrangement import Plot
 from workbench.gui.playback.stepping import nearest_instant, stepping_stream
+from workbench.gui.plot import Plot
 from workbench.gui.session import Session
 from workbench.model import gait
 from workbench.model.labels import tick
@@ -23,7 +23,7 @@ def snapped(
     pixel_s: float,
     tier: str | None,
     plot: Plot | None,
-    ignored: Iterable[float] = (),
+    ignores: Callable[[float], bool] | None = None,
 ) -> float:
     """A nearby boundary of the same foot wins; then the sample, frame or extreme."""
     if session.snap == "off":
@@ -33,15 +33,23 @@ def snapped(
         session.sheet.shown(member, time_s - reach_s, time_s + reach_s)
         for member in (gait.tiers_with(tier) if tier else ())
     )
-    edges = {edge_s for items in near for item in items for edge_s in item[1:3]} - set(ignored)
-    edge_s = min(edges, key=lambda edge: abs(edge - time_s), default=np.inf)
-    if abs(edge_s - time_s) <= reach_s:
-        return edge_s
+    edges = {edge_s for items in near for item in items for edge_s in item[1:3]}
+    for edge_s in sorted(edges, key=lambda edge: abs(edge - time_s)):
+        if abs(edge_s - time_s) <= reach_s and not (ignores and ignores(edge_s)):
+            return edge_s
     plot = plot or plot_for(session, tier)
     if session.snap == "extremes" and plot:
         time_s = _extreme_near(plot, time_s, _EXTREME_PIXELS * pixel_s)
     stream = plot.stream if plot and session.snap != "frames" else stepping_stream(session)
     return tick(nearest_instant(session, stream, time_s) if stream else time_s)
+
+
+def on_sample(session: Session, time_s: float) -> float:
+    """Where a key puts a time, such as the playhead's."""
+    plot = plot_for(session, session.tier)
+    if plot and session.snap == "samples":
+        time_s = nearest_instant(session, plot.stream, time_s)
+    return tick(time_s)
 
 
 def plot_for(session: Session, tier: str | None) -> Plot | None:

@@ -38,7 +38,8 @@ class StreamsPanel(QWidget):
 
     def _refresh(self) -> None:
         session = self._session
-        wanted = session.streams, [tier.name for tier in session.workspace.scheme.tiers]
+        tiers = [tier.name for tier in session.workspace.scheme.tiers]
+        wanted = session.streams, tiers, [plot.key for plot in session.layout.available]
         if wanted != self._built_for:
             self._built_for = wanted
             self._rebuild()
@@ -63,12 +64,12 @@ class StreamsPanel(QWidget):
             top.setToolTip(0, tooltip(about))
             plots = (p for p in self._session.layout.available if owner_id(p.stream) == stream.id)
             for plot in plots:
-                if plot.cells or len(plot.channels) == 1:
-                    self._add(top, plot.title, plot.key(plot.channels[0]))
+                if len({plot.shown_key(index) for index in plot.channels}) == 1:
+                    self._add(top, plot.title, plot.shown_key(plot.channels[0]))
                     continue
                 group = self._add(top, plot.title, None)
                 for index in plot.channels:
-                    self._add(group, stream.channels[index].name, plot.key(index))
+                    self._add(group, stream.channels[index].name, plot.shown_key(index))
             top.setExpanded(True)
         tiers = QTreeWidgetItem(self.tree, ["Tiers"])
         tiers.setFlags(Qt.ItemFlag.ItemIsEnabled)

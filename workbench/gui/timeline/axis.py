@@ -14,7 +14,7 @@ from workbench.gui.widgets.theme import theme
 from workbench.gui.widgets.timecode import timecode
 from workbench.model.clock import Times, calendar_time
 
-GUTTER = 120  # the width of the rows' captions
+GUTTER = 148  # the width of the rows' captions and value ticks
 _TICK_SPACING = 90
 _LONG_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200)
 

@@ -8,7 +8,6 @@ from functools import cache, partial
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import (
     QColor,
-    QFont,
     QPainter,
     QPaintEvent,
     QPen,
@@ -18,12 +17,17 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea
 
-from workbench.gui.arrangement import Opinion, Plot
+from workbench.gui.arrangement import Opinion
+from workbench.gui.plot import Plot
 from workbench.gui.session import Session
-from workbench.gui.timeline import lanes, plots, rows, sound
+from workbench.gui.timeline import captions, lanes, rows
 from workbench.gui.timeline.axis import GUTTER, Axis, paint_ruler
+from workbench.gui.timeline.deriving import Deriver
 from workbench.gui.timeline.mouse import Gesture
+from workbench.gui.timeline.plot_layer import paint_plot_row
 from workbench.gui.timeline.rows import RULER_HEIGHT, Row
+from workbench.gui.timeline.scale import Scale
+from workbench.gui.timeline.texts import TextPictures, small_font
 from workbench.gui.widgets.theme import theme, tinted
 from workbench.model import gait
 from workbench.model.recording import Stream, utc_offset_of
@@ -45,8 +49,10 @@ class Canvas(QAbstractScrollArea):
         self._placed: list[Row] = []
         self._playhead_x = 0
         self._curves, self._scene = QPixmap(), QPixmap()
-        self._captions: dict[int, tuple[object, QPixmap]] = {}  # by row, with what they say
-        self._limits: dict[int, tuple[float, float]] = {}  # by row, of the curves as painted
+        self._texts = TextPictures(self)
+        self._scales: dict[int, dict[Plot, Scale]] = {}  # by row, of the curves as painted
+        self.deriver = Deriver(session, self)
+        self.deriver.finished.connect(self._place_rows)
         self._curves_key: tuple[object, ...] = ()
         self._scene_key: tuple[object, ...] = ()
         self._drawn_from: dict[int, object] = {}  # by row, the tracks that the scene shows
@@ -58,6 +64,7 @@ class Canvas(QAbstractScrollArea):
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.verticalScrollBar().setSingleStep(20)
         session.layout_changed.connect(self._place_rows)
+        session.scales_changed.connect(self._place_rows)
         session.aligning_changed.connect(self._place_rows)
         session.opinions_changed.connect(self._place_rows)
         session.playhead_changed.connect(self._move_playhead)
@@ -79,6 +86,15 @@ class Canvas(QAbstractScrollArea):
         offset = self.verticalScrollBar().value()
         return [Row(row.content, row.rect.translated(0, -offset)) for row in self._placed]
 
+    @property
+    def is_moving(self) -> bool:
+        return self._is_coarse
+
+    def scales_of(self, row: Row) -> dict[Plot, Scale]:
+        """As they are now, although a change may not have reached the screen yet."""
+        self._update_curves()
+        return self._scales.get(id(row.content), {})
+
     def lane(self, tier: str | None) -> QRect | None:
         found = (r for r in self.rows if isinstance(r.content, Tier) and r.content.name == tier)
         return next((row.rect for row in found), None)
@@ -95,12 +111,8 @@ class Canvas(QAbstractScrollArea):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         sheet = (self.gesture and self.gesture.preview) or self.session.shown_sheet
-        view = self.axis, self.viewport().size(), self.verticalScrollBar().value()
-        key = (*view, self.devicePixelRatioF(), theme(), self.session.dragged)
-        if key != self._curves_key:
-            self._curves_key = key
-            self._paint_curves()
-            self.session.note_look()
+        self._update_curves()
+        key = self._curves_key
         if (key, self.session.tier, sheet.scheme) != self._scene_key:
             self._scene_key, self._drawn_from = (key, self.session.tier, sheet.scheme), {}
             self._paint_background()
@@ -124,6 +136,14 @@ class Canvas(QAbstractScrollArea):
                     painter.restore()
                 self._paint_playhead(painter)
 
+    def _update_curves(self) -> None:
+        view = self.axis, self.viewport().size(), self.verticalScrollBar().value()
+        key = (*view, self.devicePixelRatioF(), theme(), self.session.dragged)
+        if key != self._curves_key:
+            self._curves_key = key
+            self._paint_curves()
+            self.session.note_look()
+
     def _move_playhead(self) -> None:
         """While cameras play, the rest of the picture need not go to the screen again."""
         if self.gesture or self.session.dragged not in self._curves_key[-1:]:
@@ -138,17 +158,17 @@ class Canvas(QAbstractScrollArea):
             contents = []
             for name, tier in tiers.items():
                 contents += [tier, *(o for o in opinions if o.tier.name == name)]
-            plots = self.session.layout.plots
+            plots = [row for row in self.session.layout.rows if isinstance(row, Plot)]
             contents += [plot for plot in plots if plot.side == opinions[0].side] or plots
         if self.session.aligning:
             contents[:0] = [stream for stream in self.session.streams if stream.kind == "video"]
-        size = self.viewport().size()
-        self._placed = rows.place_rows(contents, size.width(), size.height())
+        size, heights = self.viewport().size(), self.session.study_layout.heights
+        self._placed = rows.place_rows(contents, size.width(), size.height(), heights)
         bottom = self._placed[-1].rect.bottom() if self._placed else 0
         self.verticalScrollBar().setRange(0, max(0, bottom - size.height()))
         self.verticalScrollBar().setPageStep(size.height())
         self._curves_key = self._scene_key = ()
-        self._captions.clear()
+        self._texts.clear()
         self._report_on_screen()
         self.viewport().update()
 
@@ -163,7 +183,7 @@ class Canvas(QAbstractScrollArea):
             group for group, tier in finest.items() if tier in tiers
         ]
 
-    def _visible_rows(self) -> list[Row]:
+    def visible_rows(self) -> list[Row]:
         return [row for row in self.rows if row.rect.intersects(self.viewport().rect())]
 
     def _layer(self, size: QSize, background: QColor, old: QPixmap | None = None) -> QPixmap:
@@ -174,27 +194,18 @@ class Canvas(QAbstractScrollArea):
         layer.fill(background)
         return layer
 
-    def _small_font(self) -> QFont:
-        font = QFont(self.font())
-        font.setPixelSize(11)
-        return font
-
     def _paint_curves(self) -> None:
         axis, clear = self.axis, QColor(0, 0, 0, 0)
         # Full detail takes a third longer, so it waits until the view rests.
         moving = self._is_coarse = self._moving.isActive()
-        self._curves = self._layer(self.viewport().size(), clear, self._curves)
+        self._curves, self._scales = self._layer(self.viewport().size(), clear, self._curves), {}
         with QPainter(self._curves) as painter:
-            painter.setFont(self._small_font())
-            for row in self._visible_rows():
-                if isinstance(plot := row.content, Plot):
-                    clock = plot.stream.clock.shifted(self.session.drag_s(plot.stream))
-                    limits: tuple[float, float] = (sound.LOWEST_HZ, sound.HIGHEST_HZ)
-                    if plot.is_sound:
-                        sound.paint_sound(painter, row.rect, plot, clock.to_stream(axis.edges()))
-                    else:
-                        limits = plots.paint_plot(painter, axis, row.rect, plot, clock, moving)
-                    self._limits[id(plot)] = limits
+            painter.setFont(small_font(self))
+            for row in self.visible_rows():
+                if row.plots:
+                    self._scales[id(row.content)] = paint_plot_row(
+                        painter, self.session, axis, row, moving, self.deriver.remark
+                    )
         self._moving.start()
 
     def _sharpen(self) -> None:
@@ -207,7 +218,7 @@ class Canvas(QAbstractScrollArea):
         if self.session.recording is None:
             return
         with QPainter(self._scene) as painter:
-            painter.setFont(self._small_font())
+            painter.setFont(small_font(self))
             ruler = QRect(0, 0, self.viewport().width(), RULER_HEIGHT)
             epoch_s, zone_s = self.session.recording.epoch_s, utc_offset_of(self.session.streams)
             paint_ruler(painter, self.axis, ruler, None if epoch_s is None else epoch_s + zone_s)
@@ -217,8 +228,8 @@ class Canvas(QAbstractScrollArea):
         axis, below_ruler = self.axis, self.viewport().rect().adjusted(0, RULER_HEIGHT, 0, 0)
         shading = cache(partial(self._shading, axis, sheet))
         with QPainter(self._scene) as painter:
-            painter.setFont(self._small_font())
-            for row in self._visible_rows():
+            painter.setFont(small_font(self))
+            for row in self.visible_rows():
                 name = self.tier_of(row)
                 tracks: list[object] = [
                     (sheet.labels[t], sheet.pending[t], sheet.decided.on(t))
@@ -233,6 +244,7 @@ class Canvas(QAbstractScrollArea):
                 if isinstance(row.content, Plot):
                     painter.drawTiledPixmap(row.rect, shading(name))
                     painter.drawPixmap(0, 0, self._curves)
+                    self._paint_further_scales(painter, row)
                 else:
                     painter.fillRect(row.rect, QColor(theme().canvas))
                     painter.save()
@@ -240,22 +252,24 @@ class Canvas(QAbstractScrollArea):
                     painter.restore()
 
     def _caption(self, row: Row) -> QPixmap:
-        """Kept from frame to frame, since text is slow to draw."""
-        content, active = row.content, self.session.aligning or self.session.tier
-        is_active = not isinstance(content, Plot) and active == getattr(content, "id", content.name)
-        limits = self._limits[id(content)] if isinstance(content, Plot) else None
-        key = limits, is_active, theme(), self.devicePixelRatioF()
-        if id(content) not in self._captions or self._captions[id(content)][0] != key:
-            picture = self._layer(QSize(GUTTER, row.rect.height() + 1), QColor(theme().window))
-            with QPainter(picture) as painter:
-                painter.setFont(self._small_font())
-                painter.translate(0, -row.rect.top())
-                if limits:
-                    rows.paint_caption(painter, row, limits)
-                else:
-                    rows.paint_name(painter, row, is_active)
-            self._captions[id(content)] = key, picture
-        return self._captions[id(content)][1]
+        content, size = row.content, QSize(GUTTER, row.rect.height() + 1)
+        if isinstance(content, Plot):
+            scales = self._scales[id(content)]
+            says: object = tuple(scales.values())
+            paint = partial(captions.paint_caption, row=row, scales=scales)
+        else:
+            active = self.session.aligning or self.session.tier
+            says = is_active = active == getattr(content, "id", content.name)
+            paint = partial(captions.paint_name, row=row, active=is_active)
+        return self._texts.get((id(content), says), size, paint, QColor(theme().window))
+
+    def _paint_further_scales(self, painter: QPainter, row: Row) -> None:
+        if scales := tuple(captions.further_scales(self._scales[id(row.content)])):
+            width = sum(captions.further_width(painter.fontMetrics(), scale) for scale in scales)
+            size = QSize(width, row.rect.height())
+            paint = partial(captions.paint_further_scales, scales=scales, height=size.height())
+            picture = self._texts.get((scales, size.height()), size, paint, QColor(0, 0, 0, 0))
+            painter.drawPixmap(row.rect.right() + 1 - width, row.rect.top(), picture)
 
     def _shading(self, axis: Axis, sheet: Sheet, tier_name: str | None) -> QPixmap:
         """A band to tile all the plots that one tier shades."""
@@ -290,7 +304,7 @@ class Canvas(QAbstractScrollArea):
         left, right = (round(self.axis.clipped_x(time_s)) for time_s in span)
         painter.save()
         painter.setClipRect(self.viewport().rect().adjusted(GUTTER, RULER_HEIGHT, 0, 0))
-        for row in self._visible_rows():
+        for row in self.visible_rows():
             if tier not in (None, self.tier_of(row)) and not isinstance(row.content, Opinion):
                 continue
             box = QRectF(left, row.rect.top(), right - left, row.rect.height())

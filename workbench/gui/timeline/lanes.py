@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QLine, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPolygonF
+from PySide6.QtCore import QLine, QPointF, QRect, Qt
+from PySide6.QtGui import QBrush, QColor, QFont, QPainter, QPen, QPolygonF
 
 from workbench.gui.timeline.axis import Axis
 from workbench.gui.timeline.images import paint_indexed
+from workbench.gui.timeline.label_text import fitted, sized
 from workbench.gui.widgets.theme import theme, tinted
 from workbench.model import gait
 from workbench.model.doubts import DOUBTFUL_BELOW, open_doubts
@@ -22,6 +23,8 @@ from workbench.model.track import Track
 
 _ROOM_FOR_OUTLINES = 7  # mean pixels a label
 _ROOM_FOR_TEXT = 9
+_MOST_ROOM = 600  # all wider labels get the same text
+_INDENT = 4
 
 
 def colours_of(tier: Tier) -> Callable[[str], str]:
@@ -42,27 +45,41 @@ def paint_lane(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: T
         if item.start_s == item.end_s:
             _paint_point(painter, axis.x(item.start_s), rect, item, colour(item.label))
     _paint_edges(painter, axis, rect, sheet, tier.name, 0.6)
-    metrics = painter.fontMetrics()
-    too_short_s = (_ROOM_FOR_TEXT + 5) * axis.pixel_s
+    _paint_names(painter, axis, rect, items, tier)
+    _paint_doubts(painter, axis, rect.top(), sheet, tier.name)
+
+
+def _paint_names(
+    painter: QPainter, axis: Axis, rect: QRect, items: Sequence[Shown], tier: Tier
+) -> None:
+    font, colour = QFont(painter.font()), colours_of(tier)
+    family, names = font.family(), tuple(choice.name for choice in tier.classes)
+    base = rect.top() + (rect.height() + painter.fontMetrics().capHeight() + 1) // 2
+    too_short_s = _ROOM_FOR_TEXT * axis.pixel_s
+    # Neighbours mostly differ, and changing the font or the pen costs as much as writing.
+    batches: dict[tuple[int, str | None], list[tuple[int, str]]] = {}
     for item, following in zip(items, [*items[1:], None], strict=False):
         if 0 < item.end_s - item.start_s < too_short_s:
             continue
         left, right = max(axis.x(item.start_s), axis.left), axis.clipped_x(item.end_s)
-        is_point = item.start_s == item.end_s
-        if is_point:
-            left, right = left + 4, axis.clipped_x(following.start_s if following else axis.end_s)
-        room = int(right - left) - 6
-        if room < _ROOM_FOR_TEXT:
-            continue
-        text = metrics.elidedText(item.label, Qt.TextElideMode.ElideRight, room)
-        text = text if text == item.label or len(text) > 5 else item.label[:2]
-        if metrics.horizontalAdvance(text) <= room:
-            solid = isinstance(item, Label) and not is_point
-            ink = "#15181C" if QColor(colour(item.label)).lightnessF() > 0.42 else "#FFFFFF"
-            painter.setPen(QColor(ink if solid else theme().text))
-            box = QRectF(left + 4, rect.top(), right - left - 4, rect.height())
-            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
-    _paint_doubts(painter, axis, rect.top(), sheet, tier.name)
+        if is_point := item.start_s == item.end_s:
+            left, right = (
+                left + 5,
+                axis.clipped_x(following.start_s if following else axis.end_s) - 4,
+            )
+        room = int(min(right, axis.left + axis.width) - left) - 2
+        text, size, width = fitted(item.label, min(room, _MOST_ROOM), names, family)
+        if text:
+            on = item.label if isinstance(item, Label) and not is_point else None
+            x = round(left + min(_INDENT, 1.5 + (room - width) / 2))
+            batches.setdefault((size, on), []).append((x, text))
+    for (size, on), texts in batches.items():
+        is_light = on is not None and QColor(colour(on)).lightnessF() > 0.42
+        painter.setPen(QColor(theme().text if on is None else "#15181C" if is_light else "#FFFFFF"))
+        painter.setFont(sized(family, size))
+        for x, text in texts:
+            painter.drawText(x, base, text)
+    painter.setFont(font)
 
 
 def paint_fills(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:

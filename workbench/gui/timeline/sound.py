@@ -6,9 +6,11 @@ import numpy as np
 from PySide6.QtCore import QRect
 from PySide6.QtGui import QColor, QPainter
 
-from workbench.gui.arrangement import Plot
+from workbench.gui.plot import Plot
 from workbench.gui.timeline.images import paint_indexed
-from workbench.gui.timeline.plots import paint_envelopes
+from workbench.gui.timeline.scale import Scale
+from workbench.gui.timeline.spectrogram import frequency_scale
+from workbench.gui.timeline.traces import Ink, paint_envelopes
 from workbench.gui.widgets.theme import theme, tinted
 from workbench.model.sound import FULL_SCALE, LEVEL, PEAK, SOUND_RATE_HZ
 from workbench.signals.sound_features import FRAME, spectra_at
@@ -18,26 +20,33 @@ _RANGE_DB = 60
 _SHADES = 48
 
 
-def paint_sound(painter: QPainter, rect: QRect, plot: Plot, edges_s: np.ndarray) -> None:
+def paint_sound(
+    painter: QPainter,
+    rect: QRect,
+    plot: Plot,
+    edges_s: np.ndarray,
+    zoomed: tuple[float, float] | None,
+) -> Scale:
     wave = rect.adjusted(0, 0, 0, -(rect.height() * 3 // 5))
     low, high = _waveform(plot, edges_s * SOUND_RATE_HZ, edges_s)
     loudest = max(
         float(np.nanmax(np.r_[-low, high, 0])), plot.samples.extremes([PEAK])[1][0] / 4, 1e-4
     )
     y = (1 - np.array([[low], [high]]) / loudest) * (wave.height() - 1) / 2
-    paint_envelopes(painter, wave, y, [QColor(theme().neutral)])
+    paint_envelopes(painter, wave, y, [Ink(QColor(theme().neutral))])
 
     picture = rect.adjusted(0, wave.height() + 1, 0, 0)
     decibels = spectra_at(plot.sound, (edges_s[:-1] + edges_s[1:]) / 2 * SOUND_RATE_HZ)
     # Each pixel row is a band on a logarithmic scale, as the ear has it.
-    hertz = np.geomspace(LOWEST_HZ, HIGHEST_HZ, max(2, picture.height()), endpoint=False)
-    bands = np.maximum.reduceat(
-        decibels, (hertz / HIGHEST_HZ * decibels.shape[1]).astype(int), axis=1
-    )
+    scale = frequency_scale((LOWEST_HZ, HIGHEST_HZ), zoomed, wave.height() + 1, picture.height())
+    hertz = np.geomspace(scale.low, scale.high, max(2, picture.height()) + 1)
+    bins = np.minimum((hertz / HIGHEST_HZ * decibels.shape[1]).astype(int), decibels.shape[1] - 1)
+    bands = np.maximum.reduceat(decibels[:, : bins[-1] + 1], bins[:-1], axis=1)
     top_db = plot.samples.extremes([LEVEL])[1][0] - 8
     shade = np.clip(1 + (bands.T[::-1] - max(top_db, -38)) / _RANGE_DB, 0, 1) ** 1.5 * (_SHADES - 1)
     colours = [tinted(theme().neutral, i / (_SHADES - 1)).rgba() for i in range(_SHADES)]
     paint_indexed(painter, picture, shade, colours)
+    return scale._replace(is_log=True)
 
 
 def _waveform(plot: Plot, edges: np.ndarray, edges_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import (
@@ -15,23 +16,28 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip
 
-from workbench.gui.arrangement import Opinion, Plot
+from workbench.gui.arrangement import Opinion
 from workbench.gui.commands.editing import Editor, describe_item
 from workbench.gui.commands.naming import name_selection
 from workbench.gui.commands.snapping import snapped
+from workbench.gui.plot import Plot
 from workbench.gui.session import Session
 from workbench.gui.timeline import mouse
 from workbench.gui.timeline.axis import GUTTER
 from workbench.gui.timeline.canvas import Canvas
+from workbench.gui.timeline.grabbing import Grab, grab_on_lane, grab_on_signal, pick_at
+from workbench.gui.timeline.loss_notice import LossNotice
 from workbench.gui.timeline.name_box import NameBox
 from workbench.gui.timeline.rows import RULER_HEIGHT, Row
+from workbench.gui.timeline.several_marks import paint_several
+from workbench.gui.timeline.times_box import TimesBox
 from workbench.gui.widgets.controls import menu_text, passing_menu, tooltip
+from workbench.model import groups
 from workbench.model.labels import tick
 from workbench.model.recording import Stream
 from workbench.model.scheme import Tier
 from workbench.model.sound import owner_id
 
-_GRAB_PIXELS = 5
 _DRAG_PIXELS = 3
 _Modifier = Qt.KeyboardModifier
 
@@ -40,7 +46,9 @@ class Timeline(Canvas):
     def __init__(self, session: Session, editor: Editor) -> None:
         super().__init__(session)
         self.context_actions: Sequence[QAction] = ()
-        self.name_box = NameBox(self)
+        self.name_box, self.times_box = NameBox(self), TimesBox(self, editor)
+        self.loss_notice = LossNotice(self, editor)
+        self.overlays.append(partial(paint_several, self))
         self._editor = editor
         self._pressed_x = 0.0
         self._grab_offset_s = 0.0
@@ -75,10 +83,12 @@ class Timeline(Canvas):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self.gesture is None:
-            self.viewport().setCursor(self._cursor_at(event.position()))
+            self.viewport().setCursor(self._cursor_at(event))
             return
         self._dragging |= abs(event.position().x() - self._pressed_x) >= _DRAG_PIXELS
         if self._dragging:
+            if self.gesture.cursor:
+                self.viewport().setCursor(self.gesture.cursor)
             with self.session.guarded():
                 self.gesture.drag(self._time_of(event, self.gesture))
             self.viewport().update()
@@ -92,15 +102,13 @@ class Timeline(Canvas):
                 gesture.drop(self._time_of(event, gesture))
             else:
                 gesture.click()
+        self.viewport().setCursor(self._cursor_at(event))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         row = self._row_at(event.position())
-        in_lane = row and isinstance(row.content, Tier)
-        if (
-            in_lane
-            and event.button() == Qt.MouseButton.LeftButton
-            and not self._edge_at(event.position())
-        ):
+        pick = self._pick_at(event.position()) if row and isinstance(row.content, Tier) else None
+        is_plain = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
+        if pick and pick.edge_s is None and is_plain:
             with self.session.guarded():
                 self._editor.type_label()
         else:
@@ -117,17 +125,13 @@ class Timeline(Canvas):
             self.session.zoom(0.8 ** (delta.y() / 120), self.axis.time(event.position().x()))
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        row, session = self._row_at(QPointF(event.pos())), self.session
-        if row is None or (tier := self.tier_of(row)) is None:
-            return
-        time_s, selection = self.axis.time(event.pos().x()), session.selection
-        in_span = (
-            selection
-            and selection.kind == "span"
-            and selection.start_s <= time_s <= selection.end_s
-        )
-        if event.reason() == QContextMenuEvent.Reason.Mouse and not in_span:
-            mouse.DrawLabel(session, time_s, tier, time_s).click()
+        session = self.session
+        if event.reason() == QContextMenuEvent.Reason.Mouse:
+            if (pick := self._pick_at(QPointF(event.pos()))) is None:
+                return
+            if not self._is_on_selection(pick):
+                is_point = pick.item and pick.item.start_s == pick.item.end_s
+                (pick if is_point else pick._replace(edge_s=None)).select()
         menu = passing_menu(self)
         for choice in session.active_tier.classes[:20] if session.active_tier else ():
             action = menu.addAction(f"{menu_text(choice.name)}\t{choice.key}")
@@ -157,31 +161,43 @@ class Timeline(Canvas):
             if isinstance(stream, Stream):
                 return mouse.ShiftStream(session, time_s, stream)
             return mouse.Gesture(session, time_s)
-        if event.modifiers() & _Modifier.ShiftModifier:
-            return mouse.SelectSpan(session, self._snapped(event, time_s, tier), tier)
-        if tier is None or session.previewing:
+        pick, grab = self._pick_at(event.position()), self._grab_at(event)
+        if grab is None:
             return mouse.Gesture(session, time_s)
-        if edge := self._edge_at(event.position()):
-            self._grab_offset_s = edge[1] - time_s
-            return mouse.MoveBoundary(session, edge[1], tier)
-        return mouse.DrawLabel(session, self._snapped(event, time_s, tier), tier, time_s)
+        if pick and event.modifiers() & _Modifier.ShiftModifier:
+            pick = pick._replace(how="up to")
+        elif pick and event.modifiers() & _Modifier.ControlModifier:
+            pick = pick._replace(how="too")
+        if pick is None or grab is Grab.SPAN:
+            return mouse.SelectSpan(session, self._snapped(event, time_s, tier), pick)
+        if grab is Grab.LABEL and (item := pick.item):
+            self._grab_offset_s = item.start_s - time_s
+            return mouse.MoveLabels(pick, item)
+        if grab is Grab.BOUNDARY and pick.edge_s is not None:
+            self._grab_offset_s = pick.edge_s - time_s
+            return mouse.MoveBoundary(pick, pick.edge_s)
+        return mouse.DrawLabel(pick, self._snapped(event, time_s, tier))
 
     def _time_of(self, event: QMouseEvent, gesture: mouse.Gesture) -> float:
         time_s = self.axis.time(event.position().x()) + self._grab_offset_s
         if not gesture.snaps:
             return time_s
         time_s = min(max(time_s, self.session.extent[0]), self.session.extent[1])
-        return self._snapped(event, time_s, gesture.tier, gesture.ignored_edges)
+        return self._snapped(event, time_s, gesture.tier, gesture.ignores)
 
     def _snapped(
-        self, event: QMouseEvent, time_s: float, tier: str | None, ignored: Sequence[float] = ()
+        self,
+        event: QMouseEvent,
+        time_s: float,
+        tier: str | None,
+        ignores: Callable[[float], bool] | None = None,
     ) -> float:
         # Some Linux desktops move the window with Alt+drag.
         if event.modifiers() & (_Modifier.AltModifier | _Modifier.ControlModifier):
             return tick(time_s)
         row = self._row_at(event.position())
         plot = row.content if row and isinstance(row.content, Plot) else None
-        return snapped(self.session, time_s, self.axis.pixel_s, tier, plot, ignored)
+        return snapped(self.session, time_s, self.axis.pixel_s, tier, plot, ignores)
 
     def _row_at(self, position: QPointF) -> Row | None:
         if position.y() < RULER_HEIGHT:
@@ -190,35 +206,43 @@ class Timeline(Canvas):
             (r for r in self.rows if r.rect.top() <= position.y() <= r.rect.bottom() + 1), None
         )
 
-    def _edge_at(self, position: QPointF) -> tuple[str, float] | None:
-        """The boundary within grabbing distance, unless labels are too narrow to aim at."""
+    def _pick_at(self, position: QPointF) -> mouse.Pick | None:
         row = self._row_at(position)
-        if row is None or (tier := self.tier_of(row)) is None:
+        if row is None or (tier := self.tier_of(row)) is None or self.session.previewing:
             return None
-        time_s, reach_s = self.axis.time(position.x()), _GRAB_PIXELS * self.axis.pixel_s
-        near = self.session.sheet.shown(tier, time_s - reach_s, time_s + reach_s)
-        edges = {t for item in near for t in item[1:3] if abs(t - time_s) <= reach_s}
-        if not 0 < len(edges) <= 3:
-            return None
-        return tier, min(edges, key=lambda edge_s: abs(edge_s - time_s))
+        return pick_at(self.session, tier, self.axis.time(position.x()), self.axis.pixel_s)
 
-    def _cursor_at(self, position: QPointF) -> Qt.CursorShape:
-        row = self._row_at(position)
-        if position.x() < GUTTER or row is None:
+    def _grab_at(self, event: QMouseEvent) -> Grab | None:
+        """Nothing, where a drag only moves the playhead."""
+        row, pick = self._row_at(event.position()), self._pick_at(event.position())
+        if event.modifiers() & _Modifier.ShiftModifier:
+            return Grab.SPAN
+        if row and isinstance(row.content, Plot):
+            return grab_on_signal(pick) if pick else Grab.SPAN
+        return grab_on_lane(pick) if pick else None
+
+    def _is_on_selection(self, pick: mouse.Pick) -> bool:
+        """On a selected span, or on one of several selected labels."""
+        selection, item = self.session.selection, pick.item
+        if selection and selection.kind == "span":
+            return selection.start_s <= pick.time_s <= selection.end_s
+        return bool(item and groups.holds(self.session.several, groups.of([item]))[0])
+
+    def _cursor_at(self, event: QMouseEvent) -> Qt.CursorShape:
+        row = self._row_at(event.position())
+        if event.position().x() < GUTTER or row is None:
             return Qt.CursorShape.ArrowCursor
         if self.session.aligning:
             movable = isinstance(row.content, Plot | Stream)
             return Qt.CursorShape.OpenHandCursor if movable else Qt.CursorShape.ArrowCursor
-        return (
-            Qt.CursorShape.SplitHCursor if self._edge_at(position) else Qt.CursorShape.CrossCursor
-        )
+        grab = self._grab_at(event)
+        return grab.value if grab else Qt.CursorShape.ArrowCursor
 
     def _tip_at(self, position: QPoint) -> str:
         if (row := self._row_at(QPointF(position))) is None:
             return ""
         if isinstance(plot := row.content, Plot):
-            names = ", ".join(plot.stream.channels[index].name for index in plot.channels[:20])
-            return tooltip(f"{plot.stream.name}: {names}") if position.x() < GUTTER else ""
+            return ""
         sheet, tier = self.session.shown_sheet, plot.name
         if isinstance(plot, Opinion):
             sheet, tier = plot.sheet, plot.tier.name

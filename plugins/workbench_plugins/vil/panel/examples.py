@@ -1,22 +1,23 @@
-"""The raw signals and video frames behind a few of the selected windows."""
+"""The raw signals and video frames behind the selected windows, a few at a time."""
 
 from __future__ import annotations
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPen, QResizeEvent, QWheelEvent
 
 from workbench.plugin import Signal, runs_of
+from workbench.signals.axes import AXES, axes_of
 from workbench_plugins.shared.windows.sensors import Sensor, sensors_of
 from workbench_plugins.vil.days import moment
 from workbench_plugins.vil.panel.colouring import Colouring
+from workbench_plugins.vil.panel.pager import Pager
 from workbench_plugins.vil.panel.raster import polygon
 from workbench_plugins.vil.panel.state import State
 from workbench_plugins.vil.panel.view import CENTRE, LEFT, RIGHT, View
 from workbench_plugins.vil.study import Study
 
-AXIS_COLOURS = ("#2F8AC9", "#E08A1E", "#3DA583")  # x, y and z
-_EXAMPLES, _GAP_PX, _LEAST_ROW_PX, _MOST_SAMPLES = 3, 6, 52, 600
+_GAP_PX, _LEAST_ROW_PX, _MOST_SAMPLES, _NOTCH = 6, 52, 600, 120
 _FIRST_STEPS = (
     "Each point is a short stretch of signal. Similar ones lie close together.\n\n"
     "1.  Draw a loop around a group. Its signals appear here.\n\n"
@@ -30,6 +31,9 @@ class Examples(View):
         super().__init__(state, colouring)
         self.rows: list[int] = []
         self.frames: list[QImage | None] = []
+        self.pager = Pager(self)
+        self.pager.turned.connect(self._show_page)
+        self._wheeled = 0
         state.selected.connect(self._choose)
         state.loaded.connect(self._choose)
 
@@ -38,12 +42,17 @@ class Examples(View):
             self.explain(painter, _FIRST_STEPS, LEFT)
             return
         datas = [study.datas[study.windows.recording[row]] for row in self.rows]
-        top = 2.0
+        top = self.pager.height() + 2.0
+        title_lines = 2 if len(study.datas) > 1 else 1
         for column, (row, data) in enumerate(zip(self.rows, datas, strict=True)):
             when = moment(data, study.windows.starts_s[row])
-            title = f"{data.name}  {when}" if len(study.datas) > 1 else when
-            self.write(painter, self._cell(column, top, self.line), title, CENTRE, "text")
-        top += self.line + 2
+            name = self.fontMetrics().elidedText(
+                data.name, Qt.TextElideMode.ElideMiddle, int(self._cell(column, 0, 0).width())
+            )
+            for line, text in enumerate([name, when][-title_lines:]):
+                box = self._cell(column, top + line * self.line, self.line)
+                self.write(painter, box, text, CENTRE, "text")
+        top += title_lines * self.line + 2
         if any(self.frames):
             top += self._draw_frames(painter, top) + 2
         each = [{s.name: s for s in sensors_of(data, study.settings.channels)} for data in datas]
@@ -57,6 +66,15 @@ class Examples(View):
     def tip(self, at: QPointF, study: Study) -> str:
         return "Click to go there, or double-click to play it" if self.rows else ""
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.pager.resize(self.width(), self.pager.sizeHint().height())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._wheeled -= event.angleDelta().y()  # a touchpad sends parts of a notch
+        if notches := int(self._wheeled / _NOTCH):
+            self._wheeled -= notches * _NOTCH
+            self.pager.turn(notches)
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if place := self._place(event):
             with self.state.host.guarded():
@@ -69,6 +87,8 @@ class Examples(View):
 
     def _place(self, event: QMouseEvent) -> tuple[str, float, float] | None:
         if not (self.rows and (study := self.state.study)):
+            return None
+        if event.position().y() < self.pager.height():
             return None
         row = self.rows[int(event.position().x() * len(self.rows) / (self.width() + 1))]
         start_s, end_s = study.windows.starts_s[row], study.windows.ends_s[row]
@@ -103,9 +123,9 @@ class Examples(View):
         name = sensors[0].name if len(sensors[0].columns) == 1 else stream or sensors[0].name
         title = f"{name}, {low:.3g} to {high:.3g} {channel.unit}"
         box = QRectF(_GAP_PX, top, self.width() - 2 * _GAP_PX, self.line)
-        if len(sensors[0].columns) == len(AXIS_COLOURS):
-            for axis, colour in zip("zyx", reversed(AXIS_COLOURS), strict=True):
-                painter.setPen(QColor(colour))
+        if len(sensors[0].columns) == len(AXES):
+            for axis in reversed(AXES):
+                painter.setPen(self.colour(axis))
                 painter.drawText(box, RIGHT, axis)
                 box.setRight(box.right() - self.line)
         self.write(painter, box, title)
@@ -113,14 +133,17 @@ class Examples(View):
             cell = self._cell(column, top + self.line, height - self.line - 2)
             painter.setPen(self.colour("grid"))
             painter.drawRect(cell)
-            _draw_traces(painter, cell.adjusted(0, 2, 0, -2), signal, span, low, high)
+            axes = axes_of([channel.name for channel in signal.channels])
+            colours = [self.colour(axis or "text") for axis in axes]
+            _draw_traces(painter, cell.adjusted(0, 2, 0, -2), signal, span, (low, high), colours)
 
     def _choose(self) -> None:
-        study, rows = self.state.study, np.flatnonzero(self.state.selection)
-        count = min(_EXAMPLES, len(rows))
-        self.rows = [int(rows[(2 * n + 1) * len(rows) // (2 * count)]) for n in range(count)]
-        self.frames = []
-        if study:
+        self.pager.show_selection(self.state.study, np.flatnonzero(self.state.selection))
+
+    def _show_page(self) -> None:
+        self.rows, self.frames = self.pager.rows, []
+        self.refresh()
+        if study := self.state.study:
             moments = [
                 (study.place(row)[0], float(study.windows.centres_s[row])) for row in self.rows
             ]
@@ -133,17 +156,22 @@ class Examples(View):
 
 
 def _draw_traces(
-    painter: QPainter, box: QRectF, signal: Signal, span: np.ndarray, low: float, high: float
+    painter: QPainter,
+    box: QRectF,
+    signal: Signal,
+    span: np.ndarray,
+    limits: tuple[float, float],
+    colours: list[QColor],
 ) -> None:
-    times, values = signal.times, signal.values
+    times, values, (low, high) = signal.times, signal.values, limits
     if len(times) > _MOST_SAMPLES:  # keep the extremes, which thinning would miss
         firsts = np.linspace(0, len(times), _MOST_SAMPLES // 2, endpoint=False).astype(int)
         extremes = np.fmin.reduceat(values, firsts), np.fmax.reduceat(values, firsts)
         times, values = times[firsts].repeat(2), np.stack(extremes, 1).reshape(-1, values.shape[1])
     x = box.left() + (times - span[0]) / (span[1] - span[0]) * box.width()
-    for trace, colour in zip(values.T, AXIS_COLOURS, strict=False):
+    for trace, colour in zip(values.T, colours, strict=True):
         y = box.bottom() - (trace - low) / (high - low or 1) * box.height()
-        painter.setPen(QPen(QColor(colour), 1))
+        painter.setPen(QPen(colour, 1))
         for first, stop in runs_of(np.isfinite(y)):
             painter.drawPolyline(polygon(np.c_[x, y][first:stop]))
 

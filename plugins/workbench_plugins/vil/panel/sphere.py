@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
 from workbench.plugin import import_lock, runs_of
+from workbench.signals.axes import AXES
 from workbench_plugins.vil.loudness import accelerometers
 from workbench_plugins.vil.neighbours import sample
 from workbench_plugins.vil.panel.colouring import Colouring
-from workbench_plugins.vil.panel.examples import AXIS_COLOURS
 from workbench_plugins.vil.panel.raster import Dots, polygon
 from workbench_plugins.vil.panel.state import State
 from workbench_plugins.vil.panel.view import CENTRE, View
@@ -117,16 +117,16 @@ class Sphere(View):
         painter.drawEllipse(QPointF(*centre), radius, radius)
         angles = np.linspace(0, 2 * np.pi, 73)
         circle = np.c_[np.zeros(len(angles)), np.cos(angles), np.sin(angles)]
-        for axis, colour in enumerate(AXIS_COLOURS):
+        for axis, name in enumerate(AXES):
             seen = turn.apply(np.roll(circle, axis, axis=1))
             painter.setPen(self.colour("faint", 0.35))
             for first, stop in runs_of(seen[:, 2] >= 0):
                 painter.drawPolyline(polygon(centre + radius * seen[first:stop, :2] * (1, -1)))
             tip = radius * turn.apply(np.eye(3)[axis])[:2] * (1, -1)
-            painter.setPen(QPen(QColor(colour), 1.2))
+            painter.setPen(QPen(self.colour(name), 1.2))
             painter.drawLine(QLineF(*centre, *(centre + 1.15 * tip)))
             x, y = centre + 1.27 * tip
-            painter.drawText(QRectF(x - 10, y - 10, 20, 20), CENTRE, "xyz"[axis])
+            painter.drawText(QRectF(x - 10, y - 10, 20, 20), CENTRE, name)
 
     def _forget(self) -> None:
         self._clouds = None
