@@ -37,6 +37,12 @@ def pending_units(
     return units
 
 
+def pending_confidences(sheet: Sheet) -> np.ndarray:
+    """Of all units that wait, as accepting by confidence judges them."""
+    groups = set(map(gait.group_of, sheet.pending))
+    return sheet.confidences(Rows.joined(pending_units(sheet, group) for group in groups))
+
+
 def pending_count(sheet: Sheet) -> int:
     """How many units wait in all, counted without listing the phases."""
     count = 0

@@ -46,6 +46,7 @@ def test_a_drag_snaps_to_samples_and_alt_drags_freely(user):
 
 def test_a_drag_can_snap_to_the_signals_extreme(user):
     user.press("G", "G")
+    user.click("Left angular rate", 3.0)
     user.drag("Left angular rate", 3.0, 2.81)
     assert user.session.selection.start_s == 2.75
 
@@ -121,7 +122,7 @@ def test_n_goes_to_each_doubt_and_says_why(open_window, workspace, recording):
     assert "unusually short swing" in user.window.status.message.text()
     user.press("N", "Del")
     assert user.labels(PHASE) == [(3.4, 5, "stance")]
-    assert not user.window.navigator.doubts
+    assert not user.window.reviewer.doubts
 
 
 def test_n_goes_to_a_missing_step_and_enter_passes_it(open_window, workspace, recording):
@@ -131,6 +132,7 @@ def test_n_goes_to_a_missing_step_and_enter_passes_it(open_window, workspace, re
     panel = user.window.findChild(ReviewPanel)
 
     def lane_at(time_s):
+        user.session.set_view(0, 10)  # N zooms in
         place = user.point(PHASE, time_s)
         return user.viewport.grab(QRect(place.x() + 2, place.y() - 12, 6, 24)).toImage()
 
@@ -140,11 +142,11 @@ def test_n_goes_to_a_missing_step_and_enter_passes_it(open_window, workspace, re
     assert "may be missing" in user.window.status.message.text()
     assert "<b>gyroscope</b> clips" in panel.notes.text() and "no error" in panel.outside.text()
     user.press("Return")
-    assert user.session.playhead_s == 9 and len(user.window.navigator.doubts) == 1
+    assert user.session.playhead_s == 9 and len(user.window.reviewer.doubts) == 1
     assert lane_at(7) != marked
     user.press("Ctrl+Z")
     user.session.seek(0)
-    assert len(user.window.navigator.doubts) == 2 and lane_at(7) == marked
+    assert len(user.window.reviewer.doubts) == 2 and lane_at(7) == marked
 
 
 def test_n_shows_a_stop_whole_and_returns_to_what_is_left(open_window, workspace, recording):
@@ -158,7 +160,7 @@ def test_n_shows_a_stop_whole_and_returns_to_what_is_left(open_window, workspace
     user.press("Alt+Right", "N")
     assert user.session.selection == ("boundary", PHASE, 3, 3)
     user.press("Return")
-    assert [stop.time_s for stop in user.window.navigator.doubts] == [user.session.playhead_s]
+    assert [stop.time_s for stop in user.window.reviewer.doubts] == [user.session.playhead_s]
 
 
 def test_suggestions_differ_from_labels_by_pattern(user):

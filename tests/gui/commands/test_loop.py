@@ -58,7 +58,9 @@ def test_one_action_retrains_and_suggests_for_the_next_batch(user, tmp_path):
     batches = [[run.batch for run in workspace.runs(key)] for key in workspace.recordings]
     assert batches == [[1], [2], [2], []]
     assert user.session.recording.name == "b"
-    user.press("A", "Ctrl+B")
+    user.press("A")
+    assert user.session.recording.name == "c"
+    user.press("Ctrl+Up", "Ctrl+B")
     assert user.labels(PHASE)[0][0] == learnt_s
 
     dialog = user.dialog(EffortDialog)

@@ -33,7 +33,7 @@ def test_from_a_flag_to_the_corrected_label(open_window, workspace):
     assert user.labels("activity")[1] == (20.4, 61.2, "walk")  # it has joined the next suspect
     assert user.session.selection == ("span", "activity", 40.8, 61.2)
     user.press("Return")
-    assert len(user.window.navigator.doubts) == 4 and user.session.selection.start_s == 81.6
+    assert len(user.window.reviewer.doubts) == 4 and user.session.selection.start_s == 81.6
 
 
 def test_the_panel_steps_aside_for_its_evidence_and_keys_go_through_it(open_window, workspace):

@@ -21,6 +21,7 @@ from workbench.system.error_log import message_for
 Part = TypeVar("Part")
 Whole = TypeVar("Whole")
 _BAR_STEPS = 1000
+_READING = "Reading the labels"
 
 
 class ProjectDialog(WorkingDialog):
@@ -64,9 +65,10 @@ class ProjectDialog(WorkingDialog):
         combine: Callable[[list[Part]], Whole],
         show: Callable[[Whole], object],
         recordings: list[Recording] | None = None,
+        doing: str = _READING,
     ) -> None:
         """`gather_for`, where combining is too quick to report its progress."""
-        self.gather_for(snapshot, lambda parts, _: combine(parts), show, recordings)
+        self.gather_for(snapshot, lambda parts, _: combine(parts), show, recordings, doing)
 
     def gather_for(
         self,
@@ -74,6 +76,7 @@ class ProjectDialog(WorkingDialog):
         combine: Callable[[list[Part], Job], Whole],
         show: Callable[[Whole], object],
         recordings: list[Recording] | None = None,
+        doing: str = _READING,
     ) -> None:
         """Take one snapshot per turn of the event loop, then combine them on a worker."""
         chosen = list(
@@ -93,7 +96,7 @@ class ProjectDialog(WorkingDialog):
                 self.worker.failed.emit(message_for(error))
                 self.busy_changed.emit(False)
             else:
-                self._show_progress(len(parts) / len(chosen), "Reading the labels")
+                self._show_progress(len(parts) / len(chosen), doing)
 
         self.worker.cancel()
         self._next = step

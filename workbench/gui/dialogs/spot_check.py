@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from workbench.gui.commands.navigation import Navigator
+from workbench.gui.commands.stop_view import show_first_referral
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import Dialog, button, text_label
 from workbench.gui.widgets.layouts import form
@@ -43,7 +43,7 @@ class SpotCheckDialog(Dialog):
         if self._draws:
             recordings = workspace.recordings.values()
             spot_checks.draw(workspace, recordings, self.sample_size.value(), self.seed.value())
-        Navigator(session).next_referred_recording(reason=spot_checks.REASON)
+        show_first_referral(session, spot_checks.REASON)
 
     def _draw_anew(self) -> None:
         self._draws = True

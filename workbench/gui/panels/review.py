@@ -1,115 +1,151 @@
-"""What to check next, and why."""
+"""What waits for review in the whole study, and the way on."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from workbench.gui.commands.navigation import Navigator, describe_stop
+from workbench.gui.commands.reviewing import REPLAY_EACH, Reviewer
+from workbench.gui.panels.stop_list import StopList
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import (
     action_button,
-    side_list,
-    stretch_column,
+    button,
+    menu_text,
     text_label,
+    tick_box,
     tooltip,
 )
+from workbench.gui.widgets.keyboards import with_native_keys
 from workbench.gui.widgets.layouts import SPACE, Stretch, hbox, vbox
-from workbench.gui.widgets.timecode import timecode
-from workbench.model.accepting import pending_count
-from workbench.model.stops import Queue, Stop
-from workbench.model.wording import counted
+from workbench.gui.widgets.preferences import preference, set_preference
+from workbench.model.progress import Progress
+from workbench.model.wording import counted, listed
 from workbench.project.quality.review_queue import describe_outside, run_notes
+from workbench.project.quality.study_queue import Summary
 
-_MOST_LISTED = 120
-_MOST_NOTES = 3
-_SIDE_LETTERS = {"left": "L", "right": "R"}
+_MOST_NOTES = 2
+_MOST_NAMED = 2
+_SECOND_LOOK = "N goes to each. Correct it, or press Enter if it is right."
 
 
 class ReviewPanel(QWidget):
     def __init__(
-        self, session: Session, navigator: Navigator, actions: Mapping[str, QAction]
+        self, session: Session, reviewer: Reviewer, actions: Mapping[str, QAction]
     ) -> None:
         super().__init__()
-        self._session, self._navigator = session, navigator
-        self._listed: list[Stop] = []
+        self._session, self._reviewer = session, reviewer
+        self._next = ""  # the recording that the button leads to
         self.headline = text_label(scale=1.05)
         self.advice = text_label(faint=True)
         self.outside = text_label()
         self.outside.setToolTip(
             tooltip(
-                "Estimated from the confidences of the suggestions that still wait.\n"
+                "A guess from how sure the plugins are of all suggestions that still wait.\n"
                 "A misplaced boundary or a missing label counts as two errors."
             )
         )
         self.notes = text_label()
-        self.tree = side_list(4)
-        self.tree.setRootIsDecorated(False)
-        stretch_column(self.tree, 2)
-        self.tree.itemClicked.connect(self._go_to)
+        self.stops = StopList(session, reviewer)
         self._while_waiting = [
             action_button(actions["next_doubt"], "Next doubt"),
             action_button(actions["accept_view"], "Accept view"),
         ]
+        self.go_on_button = button("", session.safely(lambda: reviewer.go_on(self._next)))
+        self.go_on_button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.run_button = action_button(actions["run"], "Suggest labels")
-        self._next_recording = action_button(actions["next_recording"], "Next recording")
         self.retrain_button = action_button(actions["retrain"], "Retrain and go on")
-        self.bulk_button = action_button(actions["accept_confident"], "Accept the sure…")
-        top = self.headline, self.notes, self.advice, self.outside, hbox(*self._while_waiting)
-        ways_on = self.run_button, self.retrain_button, self._next_recording
-        vbox(
-            *top,
-            *ways_on,
-            Stretch(self.tree),
-            self.bulk_button,
-            SPACE,
-            on=self,
-            margins=(8, 6, 8, 6),
-        )
+        self.bulk_button = button("Accept without looking…", actions["accept_confident"].trigger)
+        self.bulk_button.setToolTip(actions["accept_confident"].toolTip())
+        tip = with_native_keys("Play the moments around each doubtful place. Ctrl+Space replays.")
+        self.replay_box = tick_box("Replay at each doubt", preference(REPLAY_EACH, False), tip)
+        self.replay_box.toggled.connect(lambda ticked: set_preference(REPLAY_EACH, ticked))
+        for widget in (self.go_on_button, self.bulk_button, self.replay_box):
+            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        top = self.headline, self.advice, self.outside, self.notes, hbox(*self._while_waiting)
+        ways_on = self.go_on_button, self.run_button, self.retrain_button
+        below = Stretch(self.stops), self.replay_box, self.bulk_button, SPACE
+        vbox(*top, *ways_on, *below, on=self, margins=(8, 4, 8, 4)).setSpacing(3)
         # After the edit has been drawn, since a long recording has many doubts to list.
         self._refresh_soon = QTimer(self, singleShot=True, interval=30)
         self._refresh_soon.timeout.connect(self.refresh)
-        session.sheet_changed.connect(self._refresh_soon.start)
-        session.layout_changed.connect(self._refresh_soon.start)
+        for changed in (session.sheet_changed, session.layout_changed, session.project_changed):
+            changed.connect(self._refresh_soon.start)
+        reviewer.study.counted.connect(self.refresh)
         session.recording_changed.connect(self.refresh)
-        session.selection_changed.connect(self._mark_current)
 
     def refresh(self) -> None:
-        session, doubts = self._session, self._navigator.doubts
-        waiting, done = pending_count(session.sheet), any(map(len, session.sheet.reviews.values()))
-        if session.recording is None:
-            headline, advice = "Nothing to review", "Import a recording to begin."
-        elif waiting:
-            headline = f"{counted(waiting, 'suggestion')} to review"
-            advice = f"The queue has {counted(len(doubts), 'doubtful place')}."
-        elif self._navigator.referred or any(stop.confidence is not None for stop in doubts):
-            headline = f"{counted(len(doubts), 'place')} for a second look"
-            advice = "N goes there. Correct the label, or press Enter to call it sound."
-        elif doubts:
-            headline = f"{counted(len(doubts), 'cycle')} for a second look"
-            advice = "They stand out from the rest. N goes there, and Enter calls one sound."
-        elif done:
-            headline, advice = (
-                "All reviewed",
-                "Retrain, and the next recordings get better suggestions.",
-            )
-        else:
-            headline, advice = "No suggestions yet", "Let a plugin suggest labels, or drag to draw."
+        session, reviewer = self._session, self._reviewer
+        key = session.recording.id if session.recording else ""
+        study, here = reviewer.summary(), Progress.of(session.sheet)
+        has_stops = key in study.stops
+        elsewhere = self._from_here_on(study.suggestions) or self._from_here_on(study.stops)
+        headline, advice = self._news(study, here, has_stops, elsewhere)
         self.headline.setText(headline)
         self.advice.setText(advice)
-        self.outside.setText(describe_outside(doubts.errors_outside))
-        self.outside.setVisible(bool(waiting))
+        self.outside.setText(_outside(study))
+        self.outside.setVisible(bool(here.pending) and not study.uncounted)
         self._show_notes()
-        for widget in (*self._while_waiting, self.bulk_button):
-            widget.setVisible(bool(waiting))
-        self.run_button.setVisible(bool(session.recording) and not waiting and not done)
-        for widget in (self.retrain_button, self._next_recording):
-            widget.setVisible(done and not waiting)
-        self.tree.setVisible(bool(doubts))
-        self._list(doubts)
+        for widget in self._while_waiting:
+            widget.setVisible(bool(here.pending))
+        self.bulk_button.setVisible(bool(study.suggestions))
+        self.run_button.setVisible(bool(key) and not here.pending and not here.done)
+        self.retrain_button.setVisible(not here.pending and bool(here.done or here.labels))
+        self.go_on_button.setVisible(bool(elsewhere) and not here.pending)
+        if elsewhere:
+            self._next = elsewhere[0]
+            self.go_on_button.setText(menu_text(f"Go on to {self._names(elsewhere[:1])}"))
+        self.replay_box.setVisible(has_stops and reviewer.can_replay)
+        self.stops.setVisible(has_stops)
+        self.stops.refresh()
+        reviewer.check_mark()
+
+    def _news(
+        self, study: Summary, here: Progress, has_stops: bool, elsewhere: list[str]
+    ) -> tuple[str, str]:
+        session, problem = self._session, self._reviewer.study.problem
+        suggestions, stops = sum(study.suggestions.values()), sum(study.stops.values())
+        if session.recording is None:
+            return "Nothing to review", "Import a recording to begin."
+        if here.pending:
+            places = counted(stops, "doubtful place")
+            places = f"At least {places}" if study.uncounted else places.capitalize()
+            if len(study.suggestions.keys() | study.stops.keys()) == 1:
+                advice = f"{places}."
+            else:
+                own = study.stops.get(session.recording.id, 0)
+                advice = f"{places}. This recording has {own:,} of them"
+                advice += f", and {counted(here.pending, 'suggestion')}."
+            number = len(study.suggestions)
+            where = f"in {number:,} recordings" if number > 1 else "to review"
+            return f"{counted(suggestions, 'suggestion')} {where}", advice
+        if suggestions:
+            state = "is reviewed" if here.done else "has no suggestions"
+            advice = f"Still to review: {counted(suggestions, 'suggestion')} in "
+            advice += f"{self._names(elsewhere)}."
+            if has_stops:
+                advice += f" The places below deserve a second look. {_SECOND_LOOK}"
+            return f"This recording {state}", advice
+        if stops:
+            where = f"In {self._names(list(study.stops))}. " * bool(elsewhere)
+            return f"{counted(stops, 'place')} for a second look", where + _SECOND_LOOK
+        if not here.done:
+            if here.labels:
+                return "No suggestions here", "Your labels can teach the program to find more."
+            return "No suggestions yet", "Label a few examples yourself, or ask for suggestions."
+        if study.uncounted:
+            return "No suggestion waits", problem or "Looking through the other recordings…"
+        return "All reviewed", "Retrain, and the next recordings get better suggestions."
+
+    def _from_here_on(self, counts: Mapping[str, int]) -> list[str]:
+        return [key for key in self._reviewer.others(1) if key in counts]
+
+    def _names(self, recordings: list[str]) -> str:
+        known = self._session.workspace.recordings
+        return listed((f"'{known[key].name}'" for key in recordings), _MOST_NAMED)
 
     def _show_notes(self) -> None:
         session = self._session
@@ -121,29 +157,9 @@ class ReviewPanel(QWidget):
         self.notes.setToolTip(tooltip("\n".join(more)) if more else "")
         self.notes.setVisible(bool(notes))
 
-    def _list(self, doubts: Queue) -> None:
-        here = doubts.before((self._session.playhead_s, ""))
-        first = max(0, min(here - _MOST_LISTED // 4, len(doubts) - _MOST_LISTED))
-        if (listed := doubts[first : first + _MOST_LISTED]) != self._listed:
-            self._listed = listed
-            self.tree.clear()
-            for stop in listed:
-                side = _SIDE_LETTERS.get(stop.tier.rpartition("_")[2], "")
-                chance = "" if stop.confidence is None else f"{1 - stop.confidence:.0%}"
-                cells = [timecode(stop.time_s, 1), side, stop.reason, chance]
-                item = QTreeWidgetItem(self.tree, cells)
-                for column in (2, 3):
-                    item.setToolTip(column, tooltip(describe_stop(stop)))
-        self._mark_current()
 
-    def _mark_current(self) -> None:
-        selection, place = self._session.selection, (self._session.playhead_s, self._session.tier)
-        if selection:
-            place = selection.start_s, selection.tier
-        self.tree.clearSelection()
-        for index, stop in enumerate(self._listed):
-            if stop[:2] == place and (item := self.tree.topLevelItem(index)):
-                self.tree.setCurrentItem(item)
-
-    def _go_to(self, item: QTreeWidgetItem) -> None:
-        self._navigator.show_stop(self._listed[self.tree.indexOfTopLevelItem(item)])
+def _outside(study: Summary) -> str:
+    text = describe_outside(study.errors_outside)
+    if study.errors_outside is not None and study.unrated:
+        text += f" For {counted(study.unrated, 'recording')}, the plugin gives no clue."
+    return text

@@ -1,0 +1,96 @@
+"""Counting what waits in the other recordings, in the pauses between a person's actions."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from workbench.gui.arrangement import tier_key
+from workbench.gui.session import Session
+from workbench.gui.widgets.background import Worker
+from workbench.model.errors import WorkbenchError
+from workbench.model.job import Job
+from workbench.project.quality.study_queue import StudyQueue, Tally
+from workbench.system.error_log import message_for
+
+_PAUSE_MS = 200
+_READING_S = 0.004  # at a stretch, on the window's thread
+_TELL_EVERY_S = 0.5
+
+
+class StudyCounter(QObject):
+    """Even another thread slows Python down, so any edit, pan or playing puts counting off."""
+
+    counted = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.queue = StudyQueue(session.workspace)
+        self.problem = ""  # why it has stopped short
+        self._session = session
+        self._told_at = 0.0
+        self._worker = Worker(self)
+        self._worker.failed.connect(self._give_up)
+        self._go_on_soon = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._go_on_soon.timeout.connect(self.go_on)
+        for acted in (
+            session.project_changed,
+            session.sheet_changed,
+            session.layout_changed,
+            session.view_changed,
+            session.playhead_changed,
+        ):
+            acted.connect(self._put_off)
+
+    def catch_up(self) -> None:
+        workspace = self._session.workspace
+        shown = workspace.view_setting("shown", {})
+        tiers = (tier.name for tier in workspace.scheme.tiers)
+        self.queue.catch_up({tier for tier in tiers if not shown.get(tier_key(tier), True)})
+
+    def count_now(self, recording: str) -> Tally:
+        if recording not in self.queue.tallies:
+            self.queue.tallies[recording] = self.queue.counter(recording)()
+        return self.queue.tallies[recording]
+
+    def go_on(self) -> None:
+        """The open recording is left out, since the window has its queue anyway."""
+        here, until = self._session.recording, time.monotonic() + _READING_S
+        counters: dict[str, Callable[[], Tally]] = {}
+        try:
+            self.catch_up()
+            for key in self.queue.uncounted():
+                if counters and time.monotonic() > until:
+                    break
+                if here is None or key != here.id:
+                    counters[key] = self.queue.counter(key)
+        except (WorkbenchError, OSError) as error:
+            self._give_up(message_for(error))
+            return
+        if counters:
+            self._worker.start(partial(_count, counters), self._keep)
+        if self.problem or (self._told_at and not counters):
+            self.problem, self._told_at = "", 0.0
+            self.counted.emit()
+
+    def _put_off(self) -> None:
+        self._worker.cancel()
+        self._go_on_soon.start()
+
+    def _keep(self, tallies: dict[str, Tally]) -> None:
+        self.queue.tallies.update(tallies)
+        if time.monotonic() > self._told_at + _TELL_EVERY_S:
+            self._told_at = time.monotonic()
+            self.counted.emit()
+        self.go_on()
+
+    def _give_up(self, problem: str) -> None:
+        self.problem = problem
+        self.counted.emit()
+
+
+def _count(counters: dict[str, Callable[[], Tally]], job: Job) -> dict[str, Tally]:
+    return {key: count() for key, count in counters.items() if not job.cancelled}

@@ -1,0 +1,99 @@
+"""Showing one stop of the review queue: what to select, how far to zoom, and what to say."""
+
+from __future__ import annotations
+
+from statistics import median
+
+import numpy as np
+
+from workbench.gui.arrangement import tier_key
+from workbench.gui.commands.navigation import show_span
+from workbench.gui.session import Selection, Session
+from workbench.model.sheet import Sheet
+from workbench.model.stops import Stop
+from workbench.plugin.discovery import installed
+from workbench.project.quality.review_queue import Referral, waiting_referrals
+
+_NEIGHBOURS = 3  # on each side
+_LABELS_IN_VIEW = 3
+_NARROWEST_S = 1.5
+_POINT_S = 2.0  # points may lie hours apart, and are still judged from close by
+_ROOM = 1.4  # around what is doubted
+
+
+def describe_stop(stop: Stop) -> str:
+    if stop.confidence is None:
+        return stop.reason
+    return f"{stop.reason} ({1 - stop.confidence:.0%} chance of an error)"
+
+
+def doubted_span(sheet: Sheet, stop: Stop) -> tuple[float, float]:
+    """The doubts of a stop. A label whose two ends are doubted alike is doubted as a whole."""
+    start_s, end_s = stop.start_s, stop.end_s
+    for item in sheet.pending[stop.tier].touching(stop.time_s, stop.time_s):
+        if item.start_confidence == item.end_confidence == stop.confidence:
+            return min(start_s, item.start_s), max(end_s, item.end_s)
+    return start_s, end_s
+
+
+def judging_view(sheet: Sheet, stop: Stop) -> tuple[float, float]:
+    """A few labels wide: a second or two for a landing, a minute for a change of activity."""
+    near = []
+    for track in (sheet.labels[stop.tier], sheet.pending[stop.tier]):
+        index = int(track.starts.searchsorted(stop.time_s))
+        near += track.items[max(0, index - _NEIGHBOURS) : index + _NEIGHBOURS]
+    near.sort(key=lambda item: max(item.start_s - stop.time_s, stop.time_s - item.end_s))
+    lengths = [item.end_s - item.start_s for item in near[: 2 * _NEIGHBOURS]]
+    typical_s = median(lengths or [0.0]) or _POINT_S
+    start_s, end_s = doubted_span(sheet, stop)
+    length_s = max(_NARROWEST_S, _LABELS_IN_VIEW * typical_s, _ROOM * (end_s - start_s))
+    first_s, last_s = (start_s + end_s + np.array([-length_s, length_s])) / 2
+    return float(first_s), float(last_s)
+
+
+def show_doubt(session: Session, stop: Stop) -> str:
+    """Returns what the user can do there, if the selection does not make that plain."""
+    hint = _panel_hint(session, stop)
+    near = session.sheet.shown(stop.tier, stop.time_s, stop.time_s)
+    if stop.tier not in session.layout.tiers:
+        session.set_shown({tier_key(stop.tier): True})
+    session.set_view(*judging_view(session.sheet, stop))
+    if any(stop.time_s in item[1:3] for item in near):
+        session.select_boundary(stop.tier, stop.time_s)
+        return hint
+    session.tier = stop.tier
+    session.seek(stop.time_s)
+    session.select(None)
+    return " Draw it, or press Enter if nothing is missing." + hint
+
+
+def show_referral(session: Session, referral: Referral) -> None:
+    start_s, end_s = referral.start_s, referral.end_s
+    stop = Stop(start_s, referral.tier, None, referral.reason, start_s, end_s)
+    session.set_view(*judging_view(session.sheet, stop))
+    show_span(session, referral.tier, start_s, end_s)
+    if (item := session.selected_item) and item[:4] != referral.key:
+        session.select(Selection("span", referral.tier, start_s, end_s))  # its part of the whole
+
+
+def show_first_referral(session: Session, reason: str) -> None:
+    """Of those sent for this reason, in the open recording or else in the next that has any."""
+    order = list(session.workspace.recordings)
+    here = order.index(session.require_recording().id)
+    for recording in order[here:] + order[:here]:
+        referred = waiting_referrals(session.workspace, recording)
+        if waiting := [referral for referral in referred if referral.reason == reason]:
+            session.open_recording(recording)
+            show_referral(session, min(waiting, key=lambda r: (r.start_s, r.tier)))
+            session.said.emit(f"Check this: {reason}.")
+            return
+
+
+def _panel_hint(session: Session, stop: Stop) -> str:
+    claim = session.sheet.offered_by[stop.tier].at(stop.time_s)
+    runs = session.workspace.runs(session.require_recording().id)
+    name = next((run.plugin for run in runs if claim and run.id == claim.run), "")
+    plugin = installed().suggesters.get(name)
+    if plugin is None or not plugin.panel_key:
+        return ""
+    return f" {plugin.panel_key} opens the {plugin.panel_title} panel."
