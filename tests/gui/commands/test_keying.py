@@ -68,7 +68,6 @@ def test_reaction_time_goes_with_the_speed_and_not_with_a_pause(coder):
     coder.press("2")
     assert coder.labels("posture") == [(1, 3.5, "sit"), (3.5, 6, "stand")]
     assert coder.labels("event") == [(4.5, 4.5, "cough")]
-    coder.window.keying.set_reaction_ms(0)
 
 
 def test_undo_takes_back_a_wrong_key_and_the_label_before_goes_on(coder):

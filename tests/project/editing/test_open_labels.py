@@ -12,7 +12,8 @@ from workbench.project.editing.labeler import Labeler
 from workbench.project.editing.open_labels import OpenLabels, recover
 from workbench.project.editing.undo import undo
 
-POSTURE = Tier("posture").including(["sit", "stand", "lie"])
+TIER = "notes"  # which the scripted plugin may fill
+POSTURE = Tier(TIER).including(["sit", "stand", "lie"])
 
 
 class Bench:
@@ -25,7 +26,7 @@ class Bench:
         self.open.run_to(at_s)
         self.open.press(self.workspace.scheme.find(tier) or tier, label, at_s)
 
-    def labels(self, tier="posture"):
+    def labels(self, tier=TIER):
         return [label[1:4] for label in self.labeler.sheet.labels[tier]]
 
 
@@ -53,7 +54,7 @@ def test_going_back_loses_nothing_that_was_watched(bench):
 
 
 def test_only_a_key_carries_a_jump_over_confirmed_labels(bench):
-    bench.labeler.draw("posture", 6, 7, "lie")
+    bench.labeler.draw(TIER, 6, 7, "lie")
     bench.press("sit", 1)
     bench.open.jump_to(9)
     bench.open.end()
@@ -66,11 +67,11 @@ def test_only_a_key_carries_a_jump_over_confirmed_labels(bench):
 
 
 def test_the_rest_of_a_suggestion_goes_on_waiting(bench):
-    add_run(bench.workspace, bench.recording, [Suggestion("posture", 0, 9, "lie")])
+    add_run(bench.workspace, bench.recording, [Suggestion(TIER, 0, 9, "lie")])
     bench.press("sit", 1)
     bench.press("sit", 3)
     assert bench.labels() == [(1, 3, "sit")]
-    assert [s[1:3] for s in bench.labeler.sheet.pending["posture"]] == [(0, 1), (3, 9)]
+    assert [s[1:3] for s in bench.labeler.sheet.pending[TIER]] == [(0, 1), (3, 9)]
 
 
 def test_a_foot_keeps_its_two_tiers_consistent(bench):
@@ -99,12 +100,12 @@ def test_a_label_that_cannot_be_stored_stays_open(bench, monkeypatch):
 
 @pytest.mark.parametrize("edited_since", [False, True])
 def test_what_was_open_in_a_crash_is_stored_once(bench, edited_since):
-    bench.labeler.draw("posture", 2, 3, "lie")
+    bench.labeler.draw(TIER, 2, 3, "lie")
     bench.press("sit", 1)
     bench.open.run_to(5)
     bench.open.note()
     if edited_since:
-        bench.labeler.draw("posture", 3, 4, "stand")
+        bench.labeler.draw(TIER, 3, 4, "stand")
     before = bench.labels()
     assert recover(bench.workspace) and not recover(bench.workspace)
     around = [(1, 2, "sit"), *before, (4, 5, "sit")]

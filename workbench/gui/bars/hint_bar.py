@@ -89,7 +89,7 @@ class HintBar(QWidget):
         if selection is None and any(map(len, session.sheet.pending.values())):
             return "Hatched = suggested. Press A to accept the view, N for the next doubt."
         if selection is None:
-            return "Drag to draw · wheel zooms · Ctrl+R suggests labels · Space plays · F1 all keys"
+            return "Space plays · a label's key starts it · Ctrl+R suggests labels · F1 all keys"
         if selection.kind == "boundary":
             return (
                 "Drag it, or nudge with Alt+arrows · Enter accepts · Delete drops the shorter side"

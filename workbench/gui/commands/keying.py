@@ -25,6 +25,7 @@ _NOTE_EVERY_MS = 2000  # what a crash can cost of a label's length
 
 class Keying(QObject):
     changed = Signal()  # which labels are open, or the reaction time
+    pressed = Signal()
 
     def __init__(self, session: Session, player: Player) -> None:
         super().__init__(session)
@@ -33,7 +34,7 @@ class Keying(QObject):
         self._marked_in_play: Selection | None = None
         self._noting = QTimer(self, singleShot=True, interval=_NOTE_EVERY_MS)
         self._noting.timeout.connect(session.safely(self._note))
-        for ending in (session.recording_opening, session.job_starting, session.closing):
+        for ending in (session.recording_opening, session.storing_wanted, session.closing):
             ending.connect(session.safely(self.end_all))
         session.recording_changed.connect(self._follow_recording)
         session.layout_changed.connect(session.safely(self._end_hidden))
@@ -75,6 +76,7 @@ class Keying(QObject):
 
     def give(self, tier: Tier, label: str) -> None:
         session = self._session
+        self.pressed.emit()
         if self._names_selection(tier, label):
             if session.selection and session.selection.kind == "span":
                 session.tier = tier.name
@@ -123,6 +125,8 @@ class Keying(QObject):
             return is_meant and tier.points == (selection.start_s == selection.end_s)
         if self._player.playing:
             return False
+        if session.several.where(lambda item: item.tier == tier.name).any():
+            return True
         selected = session.active_tier
         if selected is None or selected.name == tier.name:
             return True

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from workbench.gui.commands import several
 from workbench.gui.session import Session
 from workbench.model import gait
 from workbench.model.errors import WorkbenchError
@@ -15,6 +16,9 @@ def name_selection(session: Session, name: str) -> None:
     selection, tier, now_s = session.selection, session.active_tier, tick(session.playhead_s)
     if tier is None:
         raise WorkbenchError("No tier is shown. Tick one in the Streams panel.")
+    if session.several:
+        several.relabel(session, name)
+        return
     is_gait = gait.group_of(tier.name) in gait.PHASE_OF
     if is_gait and not tier.find(name):  # a typo here would be trained on
         raise WorkbenchError(f"{tier.name} has no label '{name}'. To add one, press Ctrl+L.")
@@ -39,4 +43,4 @@ def _item(session: Session, tier: str) -> Shown:
     sheet = session.sheet
     if item := session.selected_item or sheet.shown_at(tier, at_s) or sheet.around(tier, at_s)[0]:
         return item
-    raise WorkbenchError("There is no label here. Click one, or drag to draw one.")
+    raise WorkbenchError("There is no label here. Click one, or drag on the lane to draw one.")

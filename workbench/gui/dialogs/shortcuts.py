@@ -10,14 +10,18 @@ from workbench.gui.widgets.layouts import vbox
 
 _MOUSE = (
     ("Select a label, move the playhead", "click"),
-    ("Draw a label", "drag"),
-    ("Move a boundary", "drag it"),
+    ("Select more labels, or a range", "Ctrl+click,  Shift+click"),
+    ("Draw a label", "drag on its lane"),
+    ("Move a label or a boundary", "drag it on its lane"),
     ("Drag without snapping", "Alt+drag  or  Ctrl+drag"),
-    ("Select a span", "Shift+drag"),
+    ("Select a span", "drag on a signal"),
     ("Zoom at the pointer", "wheel"),
+    ("Zoom a plot's values", "Ctrl+wheel"),
+    ("Move, overlay or resize a row", "drag its name or edge"),
     ("Pan", "Shift+wheel"),
     ("Scrub", "drag on the ruler"),
-    ("Give the selection a label", "1 to 9"),
+    ("Start or end a label, name the selection", "its key, or the palette"),
+    ("Change a label's key", "right-click it in the palette"),
 )
 _COLUMNS = (("Mouse", "Review", "File"), ("Edit", "View", "Help"), ("Go", "Team"))
 

@@ -81,8 +81,7 @@ class Player(QObject):
         self.changed.emit()
 
     def _span_to_loop(self) -> tuple[float, float]:
-        selection = self._session.selection
-        start_s, end_s = selection[2:] if selection else self._session.view
+        start_s, end_s = self._session.selected_span or self._session.view
         margin_s = _AROUND_BOUNDARY_S * (start_s == end_s)
         return max(start_s - margin_s, self._session.extent[0]), end_s + margin_s
 

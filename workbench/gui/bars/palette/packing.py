@@ -26,10 +26,14 @@ class Place(NamedTuple):
 def pack(groups: Sequence[Group], widths: Sequence[int]) -> list[Place]:
     """As many as fit into rows of these widths, in order. No caption is left without a label.
 
-    A tier starts a row of its own if that costs no label its place.
+    A tier starts a row of its own if no fewer tiers are then shown whole.
     """
     tidy, tight = (_flow(groups, widths, breaking) for breaking in (True, False))
-    return tidy if len(tidy) >= len(tight) else tight
+
+    def whole(places: Sequence[Place]) -> int:
+        return sum(place.label == len(groups[place.group].labels) - 1 for place in places)
+
+    return tidy if whole(tidy) >= max(whole(tight), 1) else tight
 
 
 def holds_all(places: Sequence[Place], groups: Sequence[Group]) -> bool:

@@ -13,21 +13,23 @@ from workbench.gui.session import Session
 from workbench.gui.widgets.controls import button, offer, text_label
 from workbench.gui.widgets.key_editor import KeyEditor
 from workbench.gui.widgets.layouts import SPACE, form, hbox
+from workbench.gui.widgets.theme import theme
 from workbench.model.errors import WorkbenchError
 from workbench.model.label_keys import with_key, with_label
 from workbench.model.scheme import Scheme, Tier
 from workbench.project.editing.scheme import change_scheme
 from workbench.system.error_log import message_for
 
-_WIDTH = 350
+_WIDTH = 390
 
 
 class Popup(QFrame):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Popup)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.setFrameShape(QFrame.Shape.Box)
         self.setFixedWidth(_WIDTH)
+        self.setStyleSheet(f"Popup {{ border: 1px solid {theme().faint}; }}")
 
     def open_under(self, anchor: QWidget, focus: QWidget) -> None:
         corner, window = anchor.mapToGlobal(QPoint(0, anchor.height() + 2)), anchor.window()

@@ -25,7 +25,7 @@ from workbench.model.scheme import LabelClass, Tier
 _MARGIN = 4
 _WIDEST_CAPTION = 110
 _MOST_LISTED = 60  # labels of one tier. More are free text, which is typed and not picked.
-_ADD_WIDTH, _REACTION_WIDTH, _MORE_WIDTH = 24, 76, 76
+_ADD_WIDTH, _REACTION_WIDTH, _MORE_WIDTH = 24, 112, 76
 
 
 class Palette(QWidget):
@@ -44,8 +44,9 @@ class Palette(QWidget):
         self.setFont(font)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.add = self._button(self.add_label, with_native_keys("Add a label (Ctrl+Shift+L)"))
-        self.reaction = self._button(self._set_reaction, "Reaction time")
-        self.reaction.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.reaction = self._button(
+            self._set_reaction, "Allow for the time that you take to press"
+        )
         self.more = self._button(self._list_the_rest, "The labels that have no room here")
         for changed in (
             session.layout_changed,
@@ -122,7 +123,7 @@ class Palette(QWidget):
         self.add.setGeometry(left, _top(0), _ADD_WIDTH, HEIGHT)
         self.more.setGeometry(right - _MORE_WIDTH, _top(1), _MORE_WIDTH, HEIGHT)
         self.add.setIcon(icon("plus"))
-        self.reaction.setIcon(icon("timer-outline"))
+        _set_ink(self.reaction, theme().faint)
         self.setFixedHeight(_top(rows) + 1)
 
     def _has_active_tier(
@@ -186,7 +187,7 @@ class Palette(QWidget):
         self.more.setText(f"{len(rest):,} more…")
         any_open = any(self._is_open(tier, label) for tier, label in rest)
         _set_ink(self.more, theme().playhead if any_open else theme().text)
-        self.reaction.setText(f"{self._keying.reaction_ms} ms")
+        self.reaction.setText(f"Reaction {self._keying.reaction_ms} ms")
 
     def _is_open(self, tier: Tier, label: LabelClass) -> bool:
         return tier.name in self._keying.open and self._keying.open[tier.name].label == label.name
