@@ -29,8 +29,8 @@ class Driver:
         y = names[row].rect.center().y() if row else 10
         return QPoint(round(timeline.axis.x(time_s)), y)
 
-    def click(self, row, time_s):
-        QTest.mouseClick(self.viewport, LEFT, PLAIN, self.point(row, time_s))
+    def click(self, row, time_s, modifier=PLAIN):
+        QTest.mouseClick(self.viewport, LEFT, modifier, self.point(row, time_s))
 
     def drag(self, row, from_s, to_s, modifier=PLAIN, before_release=lambda: None):
         start, end = self.point(row, from_s), self.point(row, to_s)

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from workbench.model import gait, spans
 from workbench.model.draft import Draft
 from workbench.model.gait import ACTIVITY_OF, CYCLE, PHASE_OF, STANCE, SWING
-from workbench.model.labels import Label
+from workbench.model.labels import Label, Suggestion
+from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet, Shown
 from workbench.model.track import times_of
 
 
 def draw_phase(draft: Draft, tier: str, start_s: float, end_s: float, text: str) -> None:
     """A swing drawn near other steps joins their bout, with a stance in between."""
-    sheet = draft.sheet
-    # Where phases came without activities, an edit does not start adding them.
-    has_activities = _in_use(sheet, ACTIVITY_OF[tier]) or not _in_use(sheet, tier)
+    has_activities = _has_activities(draft.sheet, tier)
     draft.put(tier, start_s, end_s, text)
     if text == SWING:
         if (landing_s := _step_across_gap(draft.sheet, tier, start_s, -1)) is not None:
@@ -25,6 +26,21 @@ def draw_phase(draft: Draft, tier: str, start_s: float, end_s: float, text: str)
             end_s = lift_s
     if has_activities:
         _cover(draft, ACTIVITY_OF[tier], start_s, end_s, text)
+
+
+def draw_phases(draft: Draft, tier: str, runs: Sequence[Rows[Suggestion]]) -> None:
+    """Many at once, in runs without gaps. The ends of each run join up as if drawn alone."""
+    has_activities = _has_activities(draft.sheet, tier)
+    draft.put_all(tier, Rows.joined(runs))
+    for run in runs if has_activities else ():
+        _cover(draft, ACTIVITY_OF[tier], *run.hull(), run[0].label)
+    for run in runs:
+        for end in dict.fromkeys((run[0], run[-1])):
+            if end.label == SWING:
+                draw_phase(draft, *end[:4])
+            elif gait.is_state(tier, end.label):
+                draft.join_at(tier, end.start_s)
+                draft.join_at(tier, end.end_s)
 
 
 def delete_phase(draft: Draft, item: Shown) -> None:
@@ -196,6 +212,11 @@ def _neighbours(
     sheet: Sheet, tier: str, start_s: float, end_s: float
 ) -> tuple[Shown | None, Shown | None]:
     return sheet.around(tier, start_s)[0], sheet.around(tier, end_s)[1]
+
+
+def _has_activities(sheet: Sheet, phase_tier: str) -> bool:
+    """Where phases came without activities, an edit does not start adding them."""
+    return _in_use(sheet, ACTIVITY_OF[phase_tier]) or not _in_use(sheet, phase_tier)
 
 
 def _in_use(sheet: Sheet, tier: str) -> bool:

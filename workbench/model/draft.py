@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from workbench.model import gait, spans
+from workbench.model import gait, groups, spans
 from workbench.model.edits import LabelChange
 from workbench.model.labels import BY_HAND, COPIED, OVERLAID, Label, Review, Suggestion, label_ids
 from workbench.model.rows import Item, Rows
@@ -21,6 +21,7 @@ from workbench.model.track import (
     outside,
     reach,
     rows_by_tier,
+    times_of,
 )
 
 Sight = Callable[[str], Spans]  # the time of each tier that has been looked at
@@ -184,6 +185,48 @@ class Draft:
         corrected = self._corrected(changed)
         self.swap([label], [corrected])
         return corrected
+
+    def correct_all(
+        self,
+        tier: str,
+        labels: Rows[Label],
+        waiting: Rows[Suggestion],
+        change: Callable[[Label], Label],
+    ) -> None:
+        """Like `correct`, for many at once, so that none is in another's way."""
+        old = [*labels, *(self._accepted(tier, waiting) if waiting else ())]
+        new = list(map(change, old))
+        within = reach([*old, *new])
+        self._aimed_at = spans.merged(self._aimed_at, within)
+        if tier in gait.ACTIVITY_OF:
+            self.confirm(gait.ACTIVITY_OF[tier], reach(waiting))
+        self.review(tier, within)
+        self.swap(
+            labels, [a if a == b else self._corrected(b) for a, b in zip(old, new, strict=True)]
+        )
+
+    def remove_all(self, tier: str, labels: Rows[Label], within: Spans) -> None:
+        """These labels go, and so do the suggestions that wait within the spans."""
+        self._aimed_at = spans.merged(self._aimed_at, within)
+        self.review(tier, within)
+        self.swap(labels, [])
+
+    def put_all(self, tier: str, pieces: Rows[Suggestion]) -> None:
+        """Like `put`, for many in time order. It joins none of them."""
+        within, times = reach(pieces), times_of(pieces)
+        self._aimed_at = spans.merged(self._aimed_at, within)
+        waiting = self.sheet.pending[tier].part(*pieces.hull())
+        self.adopt(tier, waiting[groups.overlapping(times, waiting)])
+        self.review(tier, within)
+        near = self.sheet.labels[tier].part(*pieces.hull())
+        is_same = groups.holds(pieces, near)
+        before = near[groups.overlapping(times, near) & ~is_same]
+        new = groups.without(pieces, groups.plain(near[is_same]))
+        self.swap(
+            before,
+            [self._corrected(piece) for piece in self._cut(before, times)]
+            + [Label(*piece[:4], next(self._ids), self._annotator) for piece in new],
+        )
 
     def put(self, tier: str, start_s: float, end_s: float, text: str | None) -> None:
         """Make a span carry one label, or none, and cut back whatever was there."""

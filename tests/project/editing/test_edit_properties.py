@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from builders import ACTIVITY, PHASE, add_recording, add_run, bout
+from workbench.model import groups
 from workbench.model.errors import WorkbenchError
 from workbench.plugin import Suggestion
 from workbench.project.editing.labeler import Labeler
@@ -21,6 +22,7 @@ TEXTS = {
     "notes": ["a", "b"],
 }
 ACTIONS = "accept bulk reject draw draw erase delete delete relabel move move split merge"
+ACTIONS += " shift shift shift retime paste paste delete_all relabel_all accept_all"
 times = st.integers(0, 50).map(lambda fifths: fifths / 5)
 steps = st.tuples(
     st.sampled_from([*ACTIONS.split(), "undo", "redo", "run"]),
@@ -35,7 +37,13 @@ def act(workspace, recording, action, tier, at_s, by_s, pick):
     labeler = Labeler(workspace, recording.id)
     start_s, end_s = sorted((at_s, round(at_s + by_s, 6)))
     text, item = TEXTS[tier][pick % len(TEXTS[tier])], labeler.sheet.shown_at(tier, at_s)
-    if item is None and action in ("delete", "relabel", "move"):
+    group = groups.within(
+        labeler.sheet, [tier] if pick % 4 or action == "relabel_all" else TEXTS, start_s, end_s
+    )
+    group = group[:: 1 + pick % 3]
+    if item is None and action in ("delete", "relabel", "move", "retime"):
+        return
+    if not group and (action in ("shift", "paste") or action.endswith("_all")):
         return
     with suppress(WorkbenchError):
         {
@@ -51,6 +59,12 @@ def act(workspace, recording, action, tier, at_s, by_s, pick):
             ),
             "split": lambda: labeler.split(tier, at_s),
             "merge": lambda: labeler.merge(tier, start_s, end_s),
+            "shift": lambda: labeler.move_group(group, (pick - 15) / 10),
+            "retime": lambda: labeler.set_times(item, start_s, end_s),
+            "paste": lambda: labeler.paste(groups.shifted(group, (pick - 15) / 10)),
+            "delete_all": lambda: labeler.delete_group(group),
+            "relabel_all": lambda: labeler.relabel_group(group, text),
+            "accept_all": lambda: labeler.accept_group(group),
             "undo": lambda: undo(workspace),
             "redo": lambda: redo(workspace),
             "run": lambda: add_run(workspace, recording, bout(first_s=1 + pick / 10)),

@@ -5,14 +5,17 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from workbench.gui.commands.typed_times import read_offset
 from workbench.gui.dialogs.automatic_alignment import FollowTick, SyncDialog, likeliest_to_move
 from workbench.gui.playback.stepping import frame_at, instants
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import bar_choice, button, text_label
+from workbench.gui.widgets.entry import Entry
 from workbench.gui.widgets.layouts import Stretch, hbox, vbox
 from workbench.gui.widgets.timecode import timecode
 from workbench.model.clock import Clock
 from workbench.model.errors import WorkbenchError
+from workbench.model.labels import tick
 from workbench.model.recording import Stream
 from workbench.project.alignment import clocks
 
@@ -26,7 +29,10 @@ class AlignBar(QWidget):
         self._moment_s: float | None = None  # in the stream's own time, awaiting its match
         self.streams = bar_choice(tip="The stream to move")
         self.streams.activated.connect(lambda: session.set_aligning(self.streams.currentData()))
-        self._clock = text_label(faint=True, wrap=False)
+        self.offset = Entry("Where the stream's own time zero lies. Type seconds, then Enter.")
+        self.offset.setFixedWidth(self.offset.fontMetrics().horizontalAdvance("+00000.000 s") + 14)
+        self.offset.entered.connect(session.safely(self._set_offset))
+        self._drift = text_label(faint=True, wrap=False)
         self._step = text_label()
         self.mark_button = button("", session.safely(self.mark))
         self.auto_button = button("Automatically…", session.safely(self.sync))
@@ -35,7 +41,14 @@ class AlignBar(QWidget):
         buttons = self.auto_button, self.mark_button, reset, done
         for widget in (*buttons, self.follow):
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        top = hbox(text_label("Align", wrap=False), self.streams, Stretch(self._clock), *buttons)
+        top = hbox(
+            text_label("Align", wrap=False),
+            self.streams,
+            text_label("offset", wrap=False),
+            self.offset,
+            Stretch(self._drift),
+            *buttons,
+        )
         vbox(top, hbox(Stretch(self._step), self.follow), on=self, margins=(8, 4, 8, 4)).setSpacing(
             2
         )
@@ -75,6 +88,15 @@ class AlignBar(QWidget):
             clocks.set_clock(workspace, stream, Clock(), follow=follow)
         self._start_over()
 
+    def _set_offset(self) -> None:
+        """Any drift stays as it is."""
+        stream = self._session.stream(self._session.aligning)
+        if stream and self.offset.is_changed:
+            by_s = tick(read_offset(self.offset.text()) - stream.clock.offset_s)
+            if by_s != 0:
+                clocks.shift_stream(self._session.workspace, stream, by_s)
+        self.offset.leave()
+
     def _own_time(self, stream: Stream) -> float:
         session = self._session
         if (number := frame_at(session, stream, session.playhead_s)) is None:
@@ -101,7 +123,8 @@ class AlignBar(QWidget):
             self.streams.addItem(each.name, each.id)
         self.streams.setCurrentIndex(self.streams.findData(stream.id))
         self.follow.show_for(stream)
-        self._clock.setText(clocks.describe_clock(stream.clock))
+        self.offset.show_value(f"{stream.clock.offset_s:+.3f} s")
+        self._drift.setText(clocks.describe_drift(stream.clock))
         self.mark_button.setText("Mark (K)" if self._moment_s is None else "Match (K)")
         if self._moment_s is not None:
             marked = timecode(stream.clock.to_timeline(self._moment_s))
@@ -111,5 +134,7 @@ class AlignBar(QWidget):
                 "The offset is set. To correct drift too, mark a second moment far from the first."
             )
         else:
-            step = f"Drag {stream.name}, or put the playhead on a clear moment in it and mark it."
+            step = (
+                f"Drag {stream.name}, type its offset, or go to a clear moment in it and mark it."
+            )
         self._step.setText(step)

@@ -12,12 +12,20 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.gui.commands.snapping import SNAP_MODES
+from workbench.gui.commands.typed_times import read_time
 from workbench.gui.playback.player import SPEEDS, Player
 from workbench.gui.playback.stepping import frame_at, stepping_stream
 from workbench.gui.session import Session
-from workbench.gui.widgets.controls import bar_choice, text_label
+from workbench.gui.widgets.controls import bar_choice
+from workbench.gui.widgets.entry import Entry
+from workbench.gui.widgets.keyboards import with_native_keys
 from workbench.gui.widgets.theme import icon
 from workbench.gui.widgets.timecode import timecode
+
+_TIME_TIP = (
+    "Type a time to go there (Ctrl+J):\n"
+    "83.5 or 1:23.5, +2 or -2 from here, f120 for a frame, @14:30 for a time of day"
+)
 
 
 class Toolbar(QToolBar):
@@ -29,9 +37,10 @@ class Toolbar(QToolBar):
         self.toggleViewAction().setVisible(False)
         self.speed = bar_choice((f"{speed:g}×" for speed in SPEEDS), "Playing speed ([ and ])")
         self.speed.activated.connect(lambda index: player.set_speed(SPEEDS[index]))
-        self.time = text_label(wrap=False)
+        self.time = Entry(with_native_keys(_TIME_TIP))
+        self.time.entered.connect(session.safely(self._go_to_time))
         self.time.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        self.time.setContentsMargins(8, 0, 8, 0)
+        self.time.setTextMargins(4, 0, 4, 0)
         self.time.setFixedWidth(self.time.fontMetrics().horizontalAdvance("0" * 27) + 16)
         self.snap = bar_choice(
             (f"Snap: {mode}" for mode in SNAP_MODES), "What a drag snaps to (G). Alt drags freely."
@@ -60,9 +69,20 @@ class Toolbar(QToolBar):
     def next_snap(self) -> None:
         self.snap.setCurrentIndex((self.snap.currentIndex() + 1) % len(SNAP_MODES))
 
+    def type_time(self) -> None:
+        self._session.require_recording()
+        self.time.setFocus()
+
     def show_player(self) -> None:
         self._play.setIcon(icon("pause" if self._player.playing else "play"))
         self.speed.setCurrentIndex(SPEEDS.index(self._player.speed))
+
+    def _go_to_time(self) -> None:
+        session = self._session
+        if self.time.is_changed:
+            session.seek(read_time(session, self.time.text(), session.playhead_s))
+        session.reveal(session.playhead_s, at=0.5)
+        self.time.leave()
 
     def _set_snap(self, index: int) -> None:
         self._session.snap = SNAP_MODES[index]
@@ -72,4 +92,4 @@ class Toolbar(QToolBar):
         stream = stepping_stream(session)
         if stream and (number := frame_at(session, stream, session.playhead_s)) is not None:
             text += f"  {'frame' if stream.kind == 'video' else 'sample'} {number}"
-        self.time.setText(text)
+        self.time.show_value(text, timecode(session.playhead_s))

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from workbench.gui.commands.snapping import plot_for
-from workbench.gui.playback.stepping import nearest_instant
+from workbench.gui.commands import several
+from workbench.gui.commands.snapping import on_sample, plot_for
 from workbench.gui.session import Selection, Session
 from workbench.gui.sight import is_legible
 from workbench.gui.widgets.timecode import duration, timecode
@@ -17,6 +17,7 @@ from workbench.model.accepting import Units, pending_units
 from workbench.model.errors import WorkbenchError
 from workbench.model.labels import OVERLAID, TICK_S, Label, Suggestion, tick
 from workbench.model.sheet import Shown
+from workbench.model.track import rows_by_tier
 from workbench.model.wording import listed
 from workbench.project.alignment import clocks
 from workbench.project.editing.undo import Reverted, nothing_to, redo, undo
@@ -46,6 +47,9 @@ class Editor:
     def accept(self) -> None:
         """Accept what is selected and select the next suggestion, so that Enter walks through."""
         session, selection = self._session, self._session.selection
+        if session.several:
+            several.accept(session)
+            return
         if selection is None:
             if not self._select_next_pending(session.view[0]):
                 raise WorkbenchError("No suggestion is waiting in this recording.")
@@ -111,7 +115,9 @@ class Editor:
 
     def reject(self) -> None:
         session, selection = self._session, self._session.selection
-        if selection and selection.kind == "span":
+        if session.several:
+            several.reject(session)
+        elif selection and selection.kind == "span":
             tiers = [selection.tier] if selection.tier else session.layout.tiers
             session.labeler.reject(selection.start_s, selection.end_s, tiers)
         elif isinstance(self._item(), Suggestion):
@@ -121,6 +127,9 @@ class Editor:
 
     def delete(self) -> None:
         session, selection = self._session, self._session.selection
+        if session.several:
+            several.delete(session)
+            return
         if selection and selection.kind == "span":
             session.labeler.erase(self._tier(), selection.start_s, selection.end_s)
         elif selection and selection.kind == "boundary" and all(self._sides(selection)):
@@ -140,19 +149,47 @@ class Editor:
         session, now_s = self._session, tick(self._session.playhead_s)
         if self._holds_points and session.selection is None:
             session.select(Selection("span", self._tier(), now_s, now_s))
-        elif session.selection is None or session.selection.kind != "span":
+        elif session.selection is None or session.selection.kind == "boundary":
             session.select_item(self._item())
         session.name_wanted.emit()
 
+    def select_for_times(self) -> tuple[float, float]:
+        """The times to type over: a span's, a boundary's or one label's."""
+        session, selection = self._session, self._session.selection
+        if selection and selection.kind != "label":
+            return selection[2:]
+        session.select_item(item := self._item())
+        return item[1:3]
+
+    def set_times(self, start_s: float, end_s: float) -> None:
+        session, selection = self._session, self._session.selection
+        start_s, end_s = tick(start_s), tick(end_s)
+        if selection and selection.kind == "span":
+            if end_s < start_s:
+                raise WorkbenchError("The span has to end after it starts.")
+            session.select(Selection("span", selection.tier, start_s, end_s))
+        elif selection and selection.kind == "boundary":
+            self._move(selection.start_s, start_s)
+            if abs(session.playhead_s - start_s) > TICK_S:
+                session.warned.emit("Another label is in the way, so the boundary stopped there.")
+        else:
+            item = self._item()
+            session.labeler.set_times(item, start_s, end_s)
+            session.select_item(session.sheet.shown_at(item.tier, (start_s + end_s) / 2))
+        if end_s < session.view[0] or start_s > session.view[1]:
+            session.reveal(start_s)
+
     def split(self) -> None:
         session = self._session
-        at_s = self._on_sample(session.playhead_s)
+        at_s = on_sample(session, session.playhead_s)
         session.labeler.split(self._tier(), at_s)
         session.select_item(session.sheet.shown_at(self._tier(), at_s))
 
     def merge(self) -> None:
         session, selection = self._session, self._session.selection
-        if selection and selection.kind != "label":
+        if session.several:
+            start_s, end_s = rows_by_tier(session.several)[self._tier()].hull()
+        elif selection and selection.kind != "label":
             reach_s = TICK_S * (selection.kind == "boundary")
             start_s, end_s = selection.start_s - reach_s, selection.end_s + reach_s
         else:
@@ -161,22 +198,32 @@ class Editor:
         session.select_item(session.sheet.shown_at(self._tier(), (start_s + end_s) / 2))
 
     def nudge(self, samples: int) -> None:
-        """Move the selected or nearest boundary; while aligning, the stream."""
+        """Move several labels, or the selected or nearest boundary; while aligning, the stream."""
         session = self._session
         if stream := session.stream(session.aligning):
             clocks.shift_stream(session.workspace, stream, samples * 0.01)
             return
-        plot, from_s = plot_for(session, session.tier), self._boundary()
-        step_s = max(0.001, 1 / plot.stream.rate_hz) if plot else 0.01
-        self._move(from_s, from_s + samples * step_s)
+        plot = plot_for(session, session.tier)
+        by_s = samples * (max(0.001, 1 / plot.stream.rate_hz) if plot else 0.01)
+        if session.several:
+            several.move_by(session, session.several, by_s)
+        else:
+            from_s = self._boundary()
+            self._move(from_s, from_s + by_s)
 
     def boundary_to_playhead(self) -> None:
-        self._move(self._boundary(), self._on_sample(self._session.playhead_s))
+        """Several labels move together, so that the first starts there."""
+        session = self._session
+        to_s = on_sample(session, session.playhead_s)
+        if session.several:
+            several.move_by(session, session.several, to_s - session.several.hull()[0])
+        else:
+            self._move(self._boundary(), to_s)
 
     def mark_span(self, end: bool) -> None:
         """Put the start or the end of the selected span at the playhead."""
         session, selection = self._session, self._session.selection
-        times = [self._on_sample(session.playhead_s)] * 2
+        times = [on_sample(session, session.playhead_s)] * 2
         if selection and selection.kind == "span":
             other_s = selection.start_s if end else selection.end_s
             times = sorted((times[0], other_s)) if end or other_s > times[0] else times
@@ -226,7 +273,7 @@ class Editor:
         item = session.selected_item or session.sheet.shown_at(tier, at_s)
         if item := item or session.sheet.around(tier, at_s)[0]:
             return item
-        raise WorkbenchError("There is no label here. Click one, or drag to draw one.")
+        raise WorkbenchError("There is no label here. Click one, or drag on the lane to draw one.")
 
     def _sides(self, selection: Selection) -> tuple[Shown | None, Shown | None]:
         return self._session.sheet.around(self._tier(), selection.start_s)
@@ -251,12 +298,6 @@ class Editor:
     def _move(self, from_s: float, to_s: float) -> None:
         landed_s = self._session.labeler.move_boundary(self._tier(), from_s, to_s)
         self._session.select_boundary(self._tier(), landed_s)
-
-    def _on_sample(self, time_s: float) -> float:
-        plot = plot_for(self._session, self._session.tier)
-        if plot and self._session.snap == "samples":
-            time_s = nearest_instant(self._session, plot.stream, time_s)
-        return tick(time_s)
 
     def _waiting(self, start_s: float, end_s: float) -> list[Suggestion]:
         groups = set(map(gait.group_of, self._session.layout.tiers))

@@ -52,9 +52,13 @@ def mark_moment(workspace: Workspace, stream: Stream, stream_s: float, timeline_
 
 
 def describe_clock(clock: Clock) -> str:
-    drift = f", drift {100 * (clock.scale - 1):+.3f}%" if len(clock.anchors) > 1 else ""
-    pieces = f", in {len(clock.anchors) - 1} pieces" if len(clock.anchors) > 2 else ""
-    return f"offset {clock.offset_s:+.3f} s{drift}{pieces}"
+    drift = describe_drift(clock)
+    return f"offset {clock.offset_s:+.3f} s" + f", {drift}" * bool(drift)
+
+
+def describe_drift(clock: Clock) -> str:
+    drift = f"drift {100 * (clock.scale - 1):+.3f}%" if len(clock.anchors) > 1 else ""
+    return drift + (f", in {len(clock.anchors) - 1} pieces" if len(clock.anchors) > 2 else "")
 
 
 def _realign(

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from operator import attrgetter
+from dataclasses import replace
 
-from workbench.model import accepting, correcting, gait, spans
+from workbench.model import accepting, correcting, gait, group_edits, groups, moving, spans
 from workbench.model.draft import Draft, Sight, nothing_seen
 from workbench.model.edits import Edit, Step
 from workbench.model.errors import WorkbenchError
-from workbench.model.labels import tick
+from workbench.model.groups import Group
+from workbench.model.labels import Suggestion, tick
+from workbench.model.losses import Aim, losses
 from workbench.model.recording import Recording
 from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet, Shown
-from workbench.model.track import reach
-from workbench.model.wording import counted
+from workbench.model.track import rows_by_tier
+from workbench.model.wording import counted, listed
 from workbench.project.workspace import Workspace
+
+_NO_AIM = Aim()
 
 
 class Labeler:
@@ -60,13 +64,13 @@ class Labeler:
 
     def reject(self, start_s: float, end_s: float, tiers: Iterable[str] | None = None) -> int:
         """A lone phase is deleted, so that its neighbours join. More leave a hole."""
-        groups = set(map(gait.group_of, tiers or self.sheet.pending))
-        near = Rows.joined(accepting.pending_units(self.sheet, g, start_s, end_s) for g in groups)
+        tops = set(map(gait.group_of, tiers or self.sheet.pending))
+        near = Rows.joined(accepting.pending_units(self.sheet, top, start_s, end_s) for top in tops)
         units = near[accepting.overlaps(start_s, end_s)(near)]
         if len(units) == 1 and units[0].tier in gait.ACTIVITY_OF:
             self.delete(units[0])
             return 1
-        return self._decide("reject", start_s, end_s, groups, None, True)
+        return self._decide("reject", start_s, end_s, tops, None, True)
 
     def confidences(self) -> list[float]:
         """Of all that waits, as `accept_confident` counts it."""
@@ -76,28 +80,35 @@ class Labeler:
         start_s, end_s = _checked(tier, start_s, end_s)
         if start_s == end_s and gait.group_of(tier) in gait.PHASE_OF:
             raise WorkbenchError(f"'{tier}' holds intervals. Give the label some length.")
-        with self._editing("draw", f"Draw {label}", tier, start_s, end_s) as draft:
+        aim = Aim(written=groups.of([Suggestion(tier, start_s, end_s, label)]))
+        with self._editing("draw", f"Draw {label}", tier, start_s, end_s, aim) as draft:
             correcting.draw(draft, tier, start_s, end_s, label)
 
     def draw_over(self, tier: str, start_s: float, end_s: float, label: str) -> None:
         """As `draw`, but what it leaves of a suggestion goes on waiting: it is still to come."""
         start_s, end_s = _checked(tier, start_s, end_s)
-        with self._editing("draw", f"Draw {label}", tier, start_s, end_s) as draft:
+        aim = Aim(written=groups.of([Suggestion(tier, start_s, end_s, label)]))
+        with self._editing("draw", f"Draw {label}", tier, start_s, end_s, aim) as draft:
             if gait.group_of(tier) not in gait.PHASE_OF:  # a foot's tiers are confirmed together
                 draft.review(tier, spans.merged((start_s, end_s)))
             correcting.draw(draft, tier, start_s, end_s, label)
 
     def erase(self, tier: str, start_s: float, end_s: float) -> None:
-        start_s, end_s = _checked(tier, start_s, end_s)
-        with self._editing("delete", "Clear labels", tier, start_s, end_s) as draft:
-            correcting.erase(draft, tier, start_s, end_s)
+        self.erase_tiers([tier], start_s, end_s)
+
+    def erase_tiers(self, tiers: Sequence[str], start_s: float, end_s: float) -> None:
+        start_s, end_s = _checked(tiers[0], start_s, end_s)
+        with self._editing("delete", "Clear labels", tiers[0], start_s, end_s) as draft:
+            for tier in tiers:
+                correcting.erase(draft, tier, start_s, end_s)
 
     def delete(self, item: Shown) -> None:
-        with self._editing("delete", f"Delete {item.label}", *item[:3]) as draft:
+        with self._editing_group("delete", f"Delete {item.label}", groups.of([item])) as draft:
             correcting.delete(draft, _current(draft, item))
 
     def relabel(self, item: Shown, label: str) -> None:
-        with self._editing("relabel", f"Relabel {item.label} as {label}", *item[:3]) as draft:
+        summary = f"Relabel {item.label} as {label}"
+        with self._editing_group("relabel", summary, groups.of([item])) as draft:
             correcting.relabel(draft, _current(draft, item), label)
 
     def move_boundary(self, tier: str, from_s: float, to_s: float) -> float:
@@ -106,18 +117,67 @@ class Labeler:
         low, high = correcting.boundary_limits(self.sheet, tier, from_s)
         to_s = min(max(_checked(tier, to_s, to_s)[0], low), high)
         summary = f"Move boundary {1000 * (to_s - from_s):+.0f} ms"
-        with self._editing("move", summary, tier, to_s, to_s, from_s) as draft:
+        is_point = not any(self.sheet.around(tier, from_s))
+        points = groups.touching(self.sheet, [tier] * is_point, from_s, from_s)
+        aim = Aim(points, boundaries=[from_s])
+        with self._editing("move", summary, tier, to_s, to_s, aim) as draft:
             return correcting.move_boundary(draft, tier, from_s, to_s)
+
+    def set_times(self, item: Shown, start_s: float, end_s: float) -> None:
+        """Exactly these, or it refuses."""
+        if end_s < start_s:
+            raise WorkbenchError(f"'{item.label}' has to end after it starts.")
+        start_s, end_s = _checked(item.tier, start_s, end_s)
+        summary, aim = f"Set the times of {item.label}", Aim(groups.of([item]))
+        with self._editing("move", summary, item.tier, start_s, end_s, aim) as draft:
+            moving.set_times(draft, _current(draft, item), start_s, end_s)
 
     def split(self, tier: str, at_s: float) -> None:
         at_s, _ = _checked(tier, at_s, at_s)
-        with self._editing("split", "Split", tier, at_s, at_s) as draft:
+        aim = Aim(groups.within(self.sheet, [tier], at_s, at_s))
+        with self._editing("split", "Split", tier, at_s, at_s, aim) as draft:
             correcting.split(draft, tier, at_s)
 
     def merge(self, tier: str, start_s: float, end_s: float) -> None:
         start_s, end_s = _checked(tier, start_s, end_s)
         with self._editing("merge", "Merge", tier, start_s, end_s) as draft:
             correcting.merge(draft, tier, start_s, end_s)
+
+    def accept_group(self, group: Group) -> int:
+        return self.accept(*group.hull(), rows_by_tier(group), group_edits.choice(group))
+
+    def reject_group(self, group: Group) -> None:
+        """Its suggestions go as each would alone, so that a false swing's stances join."""
+        summary = f"Reject {_spelled(group, 'suggestion')}"
+        with self._editing_group("reject", summary, group) as draft:
+            group_edits.delete(draft, group)
+
+    def delete_group(self, group: Group) -> None:
+        with self._editing_group("delete", f"Delete {_spelled(group)}", group) as draft:
+            group_edits.delete(draft, group)
+
+    def relabel_group(self, group: Group, label: str) -> None:
+        summary = f"Relabel {_spelled(group)} as {label}"
+        with self._editing_group("relabel", summary, group) as draft:
+            group_edits.relabel(draft, group, label)
+
+    def move_group(self, group: Group, by_s: float) -> float:
+        """Returns how far it went, since it stops at a neighbour."""
+        with self._workspace.transaction():
+            move = moving.Move(self.sheet, _all_current(self.sheet, group))
+            by_s = move.possible(by_s)
+            length = f"{1000 * by_s:+.0f} ms" if abs(by_s) < 2 else f"{by_s:+.1f} s"
+            place = group[0].tier, *groups.shifted(group, by_s).hull()
+            summary = f"Move {_spelled(group)} {length}"
+            with self._editing("move", summary, *place, Aim(move.group)) as draft:
+                move.apply(draft, by_s)
+        return by_s
+
+    def paste(self, group: Group) -> None:
+        summary = f"Paste {_spelled(group)} on {listed(rows_by_tier(group), 2)}"
+        place = group[0].tier, *group.hull()
+        with self._editing("draw", summary, *place, Aim(written=group)) as draft:
+            group_edits.paste(draft, group)
 
     def _decide(
         self,
@@ -135,8 +195,8 @@ class Labeler:
             draft = Draft(
                 self.sheet, self._workspace.annotator, self._sight if seen else nothing_seen
             )
-            groups = sorted(set(map(gait.group_of, tiers or draft.sheet.pending)))
-            units = Rows.joined(decide(draft, group, start_s, end_s, both) for group in groups)
+            tops = sorted(set(map(gait.group_of, tiers or draft.sheet.pending)))
+            units = Rows.joined(decide(draft, top, start_s, end_s, both) for top in tops)
             if units:
                 self._commit_decision(draft, action, units, seen)
         return len(units)
@@ -150,30 +210,35 @@ class Labeler:
 
     @contextmanager
     def _editing(
+        self, action: str, summary: str, tier: str, start_s: float, end_s: float, aim: Aim = _NO_AIM
+    ) -> Iterator[Draft]:
+        with self._workspace.transaction():
+            draft = Draft(self.sheet, self._workspace.annotator, self._sight)
+            yield draft
+            self._commit(draft, action, summary, tier, start_s, end_s, aim)
+
+    @contextmanager
+    def _editing_group(self, action: str, summary: str, group: Group) -> Iterator[Draft]:
+        with self._editing(action, summary, group[0].tier, *group.hull(), Aim(group)) as draft:
+            _all_current(draft.sheet, group)
+            yield draft
+
+    def _commit(
         self,
+        draft: Draft,
         action: str,
         summary: str,
         tier: str,
         start_s: float,
         end_s: float,
-        moved_from_s: float | None = None,
-    ) -> Iterator[Draft]:
-        with self._workspace.transaction():
-            draft = Draft(self.sheet, self._workspace.annotator, self._sight)
-            yield draft
-            if moved_from_s is None:
-                summary += _side_effects(self.sheet, draft.sheet, tier, start_s, end_s)
-            elif tier in gait.PHASE_OF:  # it stops short of its neighbours, but not of phases
-                crossed = sorted((moved_from_s, start_s))
-                summary += _side_effects(self.sheet, draft.sheet, gait.PHASE_OF[tier], *crossed)
-            self._commit(draft, action, summary, tier, start_s, end_s)
-
-    def _commit(
-        self, draft: Draft, action: str, summary: str, tier: str, start_s: float, end_s: float
+        aim: Aim | None = None,
     ) -> None:
+        """With an `aim`, the summary tells what else the edit costs."""
         if change := draft.change(self._recording):
+            cost = losses(change, aim) if aim else ""
+            summary += f", {cost}" * bool(cost)
             edit = Edit(action, summary, self._recording, (change,), (), tier, start_s, end_s)
-            self._workspace.commit(edit)
+            self._workspace.commit(replace(edit, costs_labels=bool(cost)))
 
 
 def accept_in_bulk(
@@ -190,21 +255,14 @@ def accept_in_bulk(
     return number
 
 
-def _side_effects(old: Sheet, new: Sheet, tier: str, start_s: float, end_s: float) -> str:
-    """Tells of confirmed labels that an edit wipes out, other than the one that it is aimed at."""
-    lost, window = 0, (start_s - gait.LONGEST_STANCE_S, end_s + gait.LONGEST_STANCE_S)
-    for member in gait.tiers_with(tier):
-        gone, come = old.labels[member].changes_to(new.labels[member], *window)
-        if member == tier:
-            gone = gone[(gone.starts != start_s) | (gone.ends != end_s)]
-        heirs = come.grouped(attrgetter("label"))
-        for name, rows in gone.grouped(attrgetter("label")).items():
-            kept = reach(heirs.get(name, ()))
-            lives_on = kept[:, 1].searchsorted(rows.starts, "right") < kept[:, 0].searchsorted(
-                rows.ends
-            )
-            lost += len(rows) - int(lives_on.sum())
-    return f", removing {counted(lost, 'confirmed label')}" * bool(lost)
+def _spelled(group: Group, noun: str = "label") -> str:
+    return group[0].label if len(group) == 1 else counted(len(group), noun)
+
+
+def _all_current(sheet: Sheet, group: Group) -> Group:
+    if len(groups.still_shown(sheet, group)) < len(group):
+        raise WorkbenchError("That label has just been changed elsewhere. Select it again.")
+    return group
 
 
 def _current(draft: Draft, item: Shown) -> Shown:
