@@ -38,7 +38,7 @@ class Sounds(SoundSettings, Suggester):
     completes = True
     context_s = 150.0  # as far as the noise floor looks
     panel_title = "Sounds"
-    panel_key = "Ctrl+J"
+    panel_key = "Ctrl+Shift+J"
 
     @property
     def tiers(self) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ WHAT = "What was that?"
 
 
 def open_panel(user):
-    user.press("Ctrl+J")
+    user.press("Ctrl+Shift+J")
     holder = user.window.docks["Sounds"].widget()
     user.wait(lambda: holder.panel and holder.panel.isVisible() and holder.panel.status.text())
     return holder.panel
@@ -97,7 +97,7 @@ def test_space_replays_and_silent_mode_asks_nothing(asked):
 def test_a_recording_without_sound_says_so(open_window, workspace):
     add_recording(workspace)
     user = open_window(workspace.path)
-    user.press("Ctrl+J")
+    user.press("Ctrl+Shift+J")
     panel = user.window.docks["Sounds"].widget().panel
     user.wait(lambda: panel.question.text() == "No sound here")
     assert not panel.listen.isEnabled()
