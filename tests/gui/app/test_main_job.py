@@ -41,7 +41,7 @@ def test_import_suggest_correct_reopen_and_read_the_effort(open_window, real_dat
     user.drag(PHASE, swings[1].start_s, swings[1].start_s - 0.15)  # move: a delete and an add
     user.click(PHASE, swings[2].start_s + 0.2)
     user.press("Del")  # two deletes
-    user.drag("Left load", swings[3].end_s + 0.25, swings[3].end_s + 0.5)  # two adds
+    user.drag(PHASE, swings[3].end_s + 0.25, swings[3].end_s + 0.5)  # two adds
     user.click(PHASE, swings[4].end_s)
     user.press(".", ".")  # 20 ms: free
     user.click(PHASE, swings[5].start_s + 0.2)

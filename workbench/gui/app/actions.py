@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QApplication
 
 from workbench.gui.app.parts import WindowParts
 from workbench.gui.commands.several import select_all
@@ -26,6 +25,7 @@ from workbench.gui.dialogs.scheme import SchemeDialog
 from workbench.gui.dialogs.shortcuts import ShortcutsDialog
 from workbench.gui.dialogs.spot_check import SpotCheckDialog
 from workbench.gui.widgets.keyboards import shortcut
+from workbench.gui.widgets.quitting import QUIT_KEY, quit_program
 
 
 class Action(NamedTuple):
@@ -58,7 +58,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("copy", "Work on a copy…", "", lambda w: w.upkeep.copy()),
         None,
         Action("close", "Close", "Ctrl+W", lambda w: w.close()),
-        Action("quit", "Quit", "Ctrl+Q", lambda w: QApplication.closeAllWindows()),
+        Action("quit", "Quit", QUIT_KEY, lambda w: quit_program()),
     ),
     "&Edit": (
         Action("undo", "Undo", "Ctrl+Z", lambda w: w.keying.undo_start() or w.reviewer.undo(w.editor.undo), "undo"),
@@ -162,9 +162,12 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("zoom_selection", "Zoom to the selection", "Z", lambda w: w.navigator.zoom_to_selection()),
         Action("zoom_all", "Show the whole recording", "F", lambda w: w.session.set_view(*w.session.extent)),
         None,
+        Action("maximise_video", "Maximise the video, or go back", "F11", lambda w: w.video.toggle_full_screen()),
+        Action("detach_video", "Video in a window of its own", "", lambda w: w.video.toggle_own_window()),
+        None,
         Action("theme", "Switch light and dark", "", lambda w: w.switch_theme()),
         Action("reset_rows", "Reset lanes and plots", "", lambda w: w.gutter.arranger.reset()),
-        Action("reset_docks", "Put the panels back", "", lambda w: w.docks.reset()),
+        Action("reset_docks", "Put the panels back", "", lambda w: w.put_panels_back()),
         None,
     ),
     "&Help": (

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QWidget
 
 from workbench.gui.app.docks import Docks
 from workbench.gui.app.file_commands import FileCommands
+from workbench.gui.app.video_place import VideoPlace
 from workbench.gui.bars.align_bar import AlignBar
 from workbench.gui.bars.compare_bar import CompareBar
 from workbench.gui.bars.hint_bar import HintBar
@@ -61,6 +62,7 @@ class WindowParts(QMainWindow):
     overlay: OverlayPanel
     toolbar: Toolbar
     docks: Docks
+    video: VideoPlace
 
     def step(self, frames: int) -> None:
         self.player.pause()
@@ -107,7 +109,13 @@ class WindowParts(QMainWindow):
         name = "light" if theme() is DARK else "dark"
         set_preference("theme", name)
         apply_theme(name)
-        self.session.theme_changed.emit()
+        for window in QApplication.topLevelWidgets():
+            if isinstance(window, WindowParts) and window.isEnabled():
+                window.session.theme_changed.emit()
+
+    def put_panels_back(self) -> None:
+        self.video.reset()
+        self.docks.reset()
 
     def focus_timeline(self) -> None:
         self.activateWindow()

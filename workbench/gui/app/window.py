@@ -14,6 +14,7 @@ from workbench.gui.app.parts import WindowParts
 from workbench.gui.app.plugin_host import Host, PluginPanel
 from workbench.gui.app.tier_menu import TierMenu
 from workbench.gui.app.typing_guard import TypingGuard
+from workbench.gui.app.video_place import VideoPlace
 from workbench.gui.bars.align_bar import AlignBar
 from workbench.gui.bars.compare_bar import CompareBar
 from workbench.gui.bars.hint_bar import HintBar
@@ -84,6 +85,7 @@ class MainWindow(WindowParts):
         self.setAcceptDrops(True)
         self.resize(1366, 730)
         self.docks.restore()
+        self.video = VideoPlace(self, session, self.docks["Cameras"], self.commands)
 
         TypingGuard(self, self.timeline)
         self.label_keys = LabelKeys(self, session, self.keying)
@@ -108,6 +110,7 @@ class MainWindow(WindowParts):
         cameras = all(camera.settled for camera in self.cameras.cameras)
         return (
             cameras
+            and self.docks.column.settled
             and self.effort.settled
             and self.overlay.settled
             and not self.timeline.deriver.worker.busy
@@ -178,7 +181,11 @@ class MainWindow(WindowParts):
         names = (
             "accept",
             "reject",
+            "cut",
+            "copy_labels",
+            "paste",
             "type_label",
+            "type_times",
             "comment",
             "delete",
             "split",
@@ -258,4 +265,3 @@ class MainWindow(WindowParts):
         project += " (read-only)" * workspace.read_only
         self.setWindowTitle(f"{recording.name} – {project}" if recording else project)
         self.commands["gait"].setVisible(workspace.scheme.has_gait)
-        self.docks.show_cameras(any(stream.kind == "video" for stream in self.session.streams))

@@ -94,7 +94,9 @@ class HintBar(QWidget):
             return (
                 "Drag it, or nudge with Alt+arrows · Enter accepts · Delete drops the shorter side"
             )
+        if session.several:
+            return f"{len(session.several):,} selected · drag to move · Ctrl+C copies · relabel: {keys}"
         if selection.kind == "span":
             return f"Enter accepts the span · X rejects it · label it: {keys}"
         accept = "Enter accepts · " * isinstance(session.selected_item, Suggestion)
-        return f"{accept}Delete removes · S splits · relabel: {keys}"
+        return f"{accept}Delete removes · F4 times · S splits · relabel: {keys}"

@@ -79,7 +79,7 @@ class SimilarBar(QWidget):
         recording, item = session.require_recording(), session.selected_item
         if selection is None or not (item or selection.end_s > selection.start_s):
             raise WorkbenchError(
-                "Select an example first: click a label, or Shift-drag over one repetition."
+                "Select an example first: click a label, or drag over one on a signal."
             )
         spec = likes.parameter_named("likeness")
         self.stop()

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.gui.commands.editing import describe_item
+from workbench.gui.commands.several import describe_several
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import button, text_label
 from workbench.gui.widgets.keyboards import with_native_keys
@@ -72,7 +73,9 @@ class StatusBar(QStatusBar):
 
     def _show_selection(self) -> None:
         selection, item = self._session.selection, self._session.selected_item
-        if item:
+        if self._session.several:
+            text = describe_several(self._session.several)
+        elif item:
             text = describe_item(item).replace("\n", " · ")
         elif selection and selection.kind == "boundary":
             text = f"boundary on {selection.tier} at {timecode(selection.start_s)}"

@@ -115,7 +115,7 @@ class SuggestPanel(QWidget):
         scope = SCOPES[self.scope.currentIndex()]
         if scope == "the selection":
             if session.selection is None or session.selection.start_s == session.selection.end_s:
-                raise WorkbenchError("Nothing is selected. Shift-drag over a span first.")
+                raise WorkbenchError("Nothing is selected. Drag over a span on a signal first.")
             span = session.selection.start_s, session.selection.end_s
         elif scope == "all unlabelled":
             recordings = suggestion_targets(session.workspace, setup)
