@@ -86,6 +86,16 @@ class Log:
         )
         return list(map(LogEntry._make, rows))
 
+    def standing_summaries(self, recording: str) -> list[tuple[str, int]]:
+        """Of this layer's actions on a recording's tiers that are not undone, with how often."""
+        return self._read(
+            "SELECT summary, count(*) FROM log WHERE recording = ? AND layer = ? AND tier != '' "
+            "AND reverts IS NULL AND id NOT IN (SELECT reverts FROM log WHERE recording = ? "
+            "AND reverts IS NOT NULL GROUP BY reverts HAVING count(*) % 2) "
+            f"AND (NOT merged OR {_IN_THE_STORY}) GROUP BY summary",
+            *(recording, self.layer, recording),
+        )
+
     def labeling_actions(self, recording: str, layer: str) -> Actions:
         """Each action on a tier. A stroke is listed for every recording that it touched.
 

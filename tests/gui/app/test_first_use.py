@@ -22,7 +22,7 @@ def in_sight(widget):
 
 def test_an_empty_project_offers_to_import(open_window, tmp_path):
     user = open_window(tmp_path / "empty")
-    assert not user.window.effort.table.isVisible()
+    assert not user.window.effort.detail.text()
     user.push(user.window.invitation.folder_button)
     user.dialog(QFileDialog).reject()
     add_recording(user.session.workspace)
@@ -45,7 +45,7 @@ def test_an_arrangement_from_another_version_gives_the_standard_one(user, open_w
     set_preference("window", [preference("window")[0], outdated])
     window = open_window(path).window
     tabs = [bar.tabText(0) for bar in window.findChildren(QTabBar) if in_sight(bar)]
-    assert sorted(tabs) == ["Effort", "Recordings", "Review"]
+    assert sorted(tabs) == ["Recordings", "Review"]
 
 
 def test_enter_on_cancel_cancels(user):

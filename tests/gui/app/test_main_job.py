@@ -61,7 +61,7 @@ def test_import_suggest_correct_reopen_and_read_the_effort(open_window, real_dat
     assert (unmatched(final, suggested), unmatched(suggested, final)) == (3, 3)
     total = user.window.effort.report.total
     assert (total.score.effort, total.actions) == (pytest.approx(6 / len(final)), 10)
-    assert user.window.effort.headline.text() == f"{600 / len(final):.1f}% effort"
+    assert f"Effort: {600 / len(final):.1f} fixes per 100" in user.window.effort.detail.text()
 
     user.press("Ctrl+Z")  # the history has survived
     assert len(user.session.sheet.pending[PHASE])

@@ -48,9 +48,8 @@ def test_a_lone_recording_gets_its_rest_and_a_cancel_leaves_no_message(study, op
     status = user.window.status
     user.click("posture", 0.5)
     user.press("Ctrl+T")
-    user.session.worker.progressed.emit(0.0, "Training")
-    assert status.message.text() == "Training…"
-    status.cancel.click()
+    user.wait(lambda: status.message.text().startswith("Training"))
+    user.push(status.cancel)
     assert status.message.text() == ""
     user.press("Ctrl+T")
     user.wait(lambda: waiting(user) == {("posture", "some posture")})

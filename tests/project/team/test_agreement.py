@@ -114,7 +114,7 @@ def test_the_report_stands_alone_and_keeps_names_as_text(workspace, recording, l
 def test_an_empty_project_has_a_report_too(workspace):
     with Project(workspace.path) as project:
         project.report(workspace.path / "empty.html")
-    assert "No effort yet" in (workspace.path / "empty.html").read_text("utf-8")
+    assert "no effort figure" in (workspace.path / "empty.html").read_text("utf-8")
 
 
 def test_a_tier_of_one_annotator_is_not_compared_and_the_tolerance_can_be_chosen(workspace):

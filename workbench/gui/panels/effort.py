@@ -1,22 +1,24 @@
-"""The open recording's effort so far."""
+"""What has been done in the open recording, and how much correcting it took."""
 
 from __future__ import annotations
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QGridLayout, QScrollArea, QSizePolicy, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workbench.gui.session import Session
 from workbench.gui.widgets.background import Worker
-from workbench.gui.widgets.controls import action_button, text_label
-from workbench.gui.widgets.layouts import Stretch, vbox
-from workbench.model.wording import percent
+from workbench.gui.widgets.controls import button, text_label, tooltip
+from workbench.gui.widgets.layouts import SPACE, Stretch, hbox, vbox
+from workbench.metrics.boundaries import Score
+from workbench.model.wording import counted
 from workbench.project.reports.effort import EffortInput, EffortReport, effort_report
+from workbench.project.reports.work_done import WorkDone, work_done
 
-_FIGURES = ("Boundaries", "F1", "Added", "Relabels", "Deleted", "Actions")
+_ENOUGH_BOUNDARIES = 20  # with fewer, one correction moves the figure by ten points
 _MEANING = (
-    "Boundaries that had to be added or deleted, as a share of the final ones, in reviewed time.\n"
-    "A move within the tolerance (50 ms for gait) is free. A longer one is a delete and an add."
+    "Effort counts the boundaries that you had to add or remove, for every 100 that stand.\n"
+    "A small move is free, and a larger one counts twice. Renaming a label does not count."
 )
 
 
@@ -24,63 +26,53 @@ class EffortPanel(QWidget):
     def __init__(self, session: Session, show_report: QAction) -> None:
         super().__init__()
         self.report: EffortReport | None = None
-        self.headline = text_label(scale=1.7, wrap=False)
-        self.headline.setToolTip(_MEANING)
         self._session = session
-        self._remarks = text_label(faint=True)
-        self._figures = [text_label(wrap=False) for _ in _FIGURES]
-        self.table = QWidget()
-        grid = QGridLayout(self.table)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(1)
-        grid.setColumnMinimumWidth(2, 12)
-        for index, (name, figure) in enumerate(zip(_FIGURES, self._figures, strict=True)):
-            row, column = index // 2, 3 * (index % 2)
-            grid.addWidget(text_label(name, faint=True, wrap=False), row, column)
-            grid.addWidget(figure, row, column + 1, Qt.AlignmentFlag.AlignRight)
-        # Where room is short, the remarks scroll rather than squeeze the figures.
-        self._remarks.setAlignment(Qt.AlignmentFlag.AlignTop)
-        remarks = QScrollArea(widgetResizable=True)
-        remarks.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        remarks.setFrameShape(QScrollArea.Shape.NoFrame)
-        remarks.setMinimumHeight(2 * self.fontMetrics().height())
-        remarks.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
-        remarks.setWidget(self._remarks)
-        more = action_button(show_report, "Breakdown…")
-        vbox(self.headline, self.table, Stretch(remarks), more, on=self, margins=(8, 6, 8, 6))
+        self.headline = text_label(scale=1.05)
+        self.headline.setToolTip(
+            "In this recording. Deleted counts as rejected, and split or merged as reshaped."
+        )
+        self.detail = text_label(faint=True)
+        self._more = button("More…", show_report.trigger)
+        self._more.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._more.setToolTip(show_report.toolTip())
+        below = hbox(Stretch(self.detail), self._more)
+        vbox(self.headline, below, SPACE, on=self, margins=(8, 4, 8, 4)).setSpacing(2)
         self._worker = Worker(self)
         self._worker.failed.connect(session.warned)
         self._measure_soon = QTimer(self, singleShot=True, interval=120)
         self._measure_soon.timeout.connect(self._measure)
         session.sheet_changed.connect(self._measure_soon.start)
-        self._show(effort_report([]))
+        self._show(WorkDone(), effort_report([]))
 
     @property
     def settled(self) -> bool:
         return not self._measure_soon.isActive() and not self._worker.busy
 
     def _measure(self) -> None:
-        recording = self._session.recording
-        inputs = [EffortInput.of(self._session.workspace, recording)] if recording else []
-        self._worker.start(lambda _: effort_report(inputs), self._show)
+        workspace, recording = self._session.workspace, self._session.recording
+        inputs = [EffortInput.of(workspace, recording)] if recording else []
+        done = work_done(workspace, recording.id) if recording else WorkDone()
+        self._worker.start(lambda _: effort_report(inputs), lambda found: self._show(done, found))
 
-    def _show(self, report: EffortReport) -> None:
-        self.report, cost, score = report, report.total, report.looked_at
-        known = score.effort is not None
-        unknown = "All rejected" if score.deleted else "No effort yet"
-        self.headline.setText(f"{percent(score.effort)} effort" if known else unknown)
-        self.table.setVisible(known or bool(cost.all_actions))
-        final = f"{score.matched + score.added:,}"
-        values = (
-            final,
-            percent(score.f1),
-            score.added,
-            cost.relabels,
-            score.deleted,
-            cost.all_actions,
-        )
-        for figure, value in zip(self._figures, values, strict=True):
-            figure.setText(str(value))
-        minutes = f"{cost.minutes:.1f} active minutes in this recording."
-        first = minutes if cost.all_actions else "It is counted as you accept and correct."
-        self._remarks.setText(" ".join([first, *report.remarks()]))
+    def _show(self, done: WorkDone, report: EffortReport) -> None:
+        self.report, minutes = report, round(report.total.minutes)
+        parts = [str(done)] * any(done)
+        if strokes := len(report.total.strokes):
+            parts.append(f"{counted(strokes, 'group')} named on the map")
+        self.headline.setText(", ".join(parts) or "No work here yet")
+        time = f"{counted(minutes, 'minute')}." if minutes else "Under a minute."
+        detail = f"{time} {_effort(report.looked_at, report.total.relabels)}".strip()
+        self.detail.setText(detail if parts else "")
+        self.detail.setToolTip(tooltip("\n".join([_MEANING, *report.remarks()])))
+
+
+def _effort(score: Score, relabels: int) -> str:
+    """The formula's figure, once it means something."""
+    if score.effort is None or score.effort > 1:
+        is_clear = score.added + score.deleted >= _ENOUGH_BOUNDARIES
+        return "Most suggestions needed fixing." * is_clear
+    if score.matched + score.added < _ENOUGH_BOUNDARIES:
+        return ""
+    if not score.effort:
+        return "No boundary needed fixing" + (", only names." if relabels else ".")
+    return f"Effort: {100 * score.effort:.1f} fixes per 100 boundaries."

@@ -99,13 +99,14 @@ class EffortReport:
         if score.effort is None and score.deleted:
             text = f"All {score.deleted:,} boundaries that were looked at have been rejected."
         elif score.effort is None:
-            text = "No effort yet: nobody has looked at a suggested boundary."
+            text = "There is no effort figure, since nobody has reviewed a suggested boundary."
         else:
             final = score.matched + score.added
             text = (
                 f"Effort {percent(score.effort)} at {self.tolerance_text}: {score.added} "
                 f"added and {score.deleted} deleted, for {final:,} boundaries."
             )
+            text += " Over 100% means more fixes than boundaries kept." * (score.effort > 1)
         return " ".join([text, *self.remarks()])
 
     def remarks(self) -> list[str]:
@@ -115,12 +116,15 @@ class EffortReport:
             remarks.append(f"{overlaid:,} boundaries were {IN_OVERLAY}, and are left out.")
         if bulk := self.total.unseen - overlaid:
             remarks.append(f"{bulk:,} boundaries were accepted in bulk, unseen, and are left out.")
+        if renamed := self.total.relabels:
+            were = "was" if renamed == 1 else "were"
+            remarks.append(f"{counted(renamed, 'label')} {were} renamed, which is not counted.")
         if strokes := len(self.total.strokes):
             counting = self.total.effort_with_strokes
             then = "" if counting is None else f"; counting them, the effort is {percent(counting)}"
             remarks.append(f"{counted(strokes, 'stroke')} named many spans at once{then}.")
         if self.total.unaided:
-            remarks.append(f"{self.total.unaided:,} more were drawn without suggestions.")
+            remarks.append(f"{self.total.unaided:,} boundaries were drawn without suggestions.")
         return remarks
 
     def table(self, breakdown: str) -> tuple[list[str], list[list[str]]]:
