@@ -72,7 +72,7 @@ class Palette(QWidget):
     def _refresh(self) -> None:
         session = self._session
         self.setVisible(bool(session.recording) and not session.opinions and not session.aligning)
-        shown = self._keying.shown_tiers, session.tier, self.width(), theme()
+        shown = self._keying.shown_tiers, session.tier, self.width(), theme(), self.isHidden()
         if shown != self._shown:
             self._shown = shown
             self._arrange()
