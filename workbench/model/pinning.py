@@ -18,7 +18,11 @@ from workbench.model.track import tracks_of
 
 _Shown = TypeVar("_Shown", Label, Suggestion)
 _SAME_POINT_S = 0.05  # two people's points are never at just the same time
-_REMOVING = ("delete", "undo")  # what grows into the gap that these leave is another label
+_REMOVING = (
+    "delete",
+    "reject",
+    "undo",
+)  # what grows into the gap that these leave is another label
 
 
 class Succession:

@@ -61,7 +61,8 @@ class CommentIndex:
             comments = [c for c in self.of(recording) if c.pin and c.id not in pinned]
             moved = self._moved([c for c in comments if c.id not in added], edit)
             moved |= {c.id: self._arrived(c) for c in comments if c.id in added}
-            yield from (RecordChange(c, moved[c.id]) for c in comments if moved[c.id] != c)
+            pairs = ((c, moved[c.id]) for c in comments if moved[c.id] is not c)
+            yield from (RecordChange(old, new) for old, new in pairs if old != new)
 
     def _arrived(self, comment: Comment) -> Comment:
         assert comment.pin

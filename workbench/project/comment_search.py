@@ -79,12 +79,16 @@ def comments_in(
     workspace: Workspace, recordings: Iterable[Recording], search: str = ""
 ) -> list[Found]:
     """By recording, its own first and then by time. Only those on suggestions read labels."""
-    words, found = folded(search).split(), []
+    words, found = _folded(search).split(), []
     for recording in recordings:
-        shown = (c for c in workspace.comments.of(recording.id) if c.shows_in(workspace.layer))
-        own = [_placed(workspace, recording, c) for c in shown if not words or _has(c, words)]
+        own = [_placed(workspace, recording, c) for c in _matching(workspace, recording, words)]
         found += sorted(own, key=lambda f: (f.pin[1:3] if f.pin else (), f.comment.written))
     return found
+
+
+def count_in_study(workspace: Workspace, search: str) -> int:
+    words = _folded(search).split()
+    return sum(len(_matching(workspace, r, words)) for r in workspace.recordings.values())
 
 
 def recording_comments(workspace: Workspace, recording: Recording) -> list[Found]:
@@ -93,13 +97,18 @@ def recording_comments(workspace: Workspace, recording: Recording) -> list[Found
     return [_placed(workspace, recording, c) for c in own if c.shows_in(workspace.layer)]
 
 
-def folded(text: str) -> str:
+def _matching(workspace: Workspace, recording: Recording, words: list[str]) -> list[Comment]:
+    shown = (c for c in workspace.comments.of(recording.id) if c.shows_in(workspace.layer))
+    return [comment for comment in shown if not words or _has(comment, words)]
+
+
+def _folded(text: str) -> str:
     """Keyboards and systems differ in how they compose accented letters."""
     return unicodedata.normalize("NFKC", text).casefold()
 
 
 def _has(comment: Comment, words: list[str]) -> bool:
-    text = folded(f"{comment.text} {comment.author}")
+    text = _folded(f"{comment.text} {comment.author}")
     return all(word in text for word in words)
 
 

@@ -105,5 +105,6 @@ def test_finding_them_here_and_in_the_study(open_window, workspace, recording):
     place = panel.comments.visualRect(panel.comments.currentIndex()).center()
     choose(user, panel.comments.viewport(), place, "Remove the comment")
     user.wait(lambda: len(panel.comments.found) == 1)
+    user.come_back()
     user.press("Shift+F3")
     assert user.session.recording.name == "walk"

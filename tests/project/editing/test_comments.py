@@ -1,6 +1,5 @@
 """Comments stay with their labels, whatever is done to those."""
 
-import json
 import random
 
 import pytest
@@ -8,6 +7,7 @@ import pytest
 from builders import PHASE, add_recording, add_run
 from workbench import Project, WorkbenchError
 from workbench.api import project_over
+from workbench.model import groups
 from workbench.model.labels import Suggestion
 from workbench.project.editing.labeler import Labeler
 from workbench.project.maintenance.checking import check_project
@@ -49,6 +49,10 @@ def test_writing_changing_and_removing_are_undoable_and_no_effort(workspace, rec
     [
         (lambda it: it.move_boundary(TIER, 5, 6), ("label", "stand", 3, 6)),
         (lambda it: it.relabel(it.sheet.shown_at(TIER, 4), "lie"), ("label", "lie", 3, 5)),
+        (
+            lambda it: it.move_group(groups.of([it.sheet.shown_at(TIER, 4)]), 4),
+            ("label", "stand", 7, 9),
+        ),
         (lambda it: it.split(TIER, 4.5), ("label", "stand", 3, 4.5)),
         (lambda it: it.merge(TIER, 1, 5), ("label", "sit", 1, 5)),
         (lambda it: it.draw(TIER, 2, 7, "lie"), ("label", "lie", 2, 7)),
@@ -125,7 +129,7 @@ def test_the_command_lists_and_searches(project, workspace, run):
     add_recording(workspace, "other")
     project.comment("other", "Knie gebeugt\nfu\u0308r 2 s")
     assert "first on stand, posture, 3.000 s\n    sways" in run("comments", workspace.path)
-    found = json.loads(run("comments", workspace.path, "--search", "FÜR knie", "--json"))
+    found = run("comments", workspace.path, "--search", "FÜR knie", "--json")
     assert [(c["recording"], c["on"], c["tier"]) for c in found] == [("other", "recording", None)]
     assert "No comment matches" in run("comments", workspace.path, "--search", "zz")
 

@@ -3,10 +3,16 @@
 import csv
 import json
 
+import pympi
 import pytest
+from praatio import textgrid
 
 from workbench import Project
 from workbench.api import project_over
+from workbench.formats.labels.diary import read_diary
+from workbench.formats.labels.elan_scheme import read_elan_scheme
+from workbench.model.commented_rows import Remark, remarks_of
+from workbench.model.files import ReadOptions
 
 TIER = "posture"
 ODD = "=SUM(A1), \"quoted\"; <b>&amp;</b>\n二行目 'ü'"
@@ -41,6 +47,17 @@ def test_an_export_reads_back(project, tmp_path, name):
             new.import_files(tmp_path / name, "walk")
             assert said(new) == expected
         assert len(new.labels("walk")) == 3
+
+
+def test_other_libraries_read_the_tiers_of_comments(project, tmp_path):
+    name = "posture (comments by first)"
+    for file in ("a.eaf", "a.TextGrid"):
+        project.export(tmp_path / file)
+    document = pympi.Elan.Eaf(str(tmp_path / "a.eaf"))
+    assert document.get_annotation_data_for_tier(name) == [(3000, 5000, ODD, "stand")]
+    grid = textgrid.openTextgrid(str(tmp_path / "a.TextGrid"), False)
+    assert list(map(tuple, grid.getTier(name).entries)) == [(3, 5, ODD)]
+    assert [tier.name for tier in read_elan_scheme(tmp_path / "a.eaf")[0].tiers] == [TIER, "taps"]
 
 
 def test_columns_come_only_with_comments_and_run_no_formula(project, tmp_path):
@@ -102,3 +119,9 @@ def test_other_programs_comments_are_read(workspace, recording, tmp_path, name):
     assert not [text for text in warnings if "Left out" in text or "column" in text]
     project.undo()
     assert project.comments() == []
+
+
+def test_a_diarys_notes_are_comments(tmp_path):
+    (tmp_path / "d.csv").write_text("date,start,end,activity,notes\n2024-03-15,8:00,9:00,bus,late")
+    file = read_diary(tmp_path / "d.csv", ReadOptions())
+    assert remarks_of(file.rows[0]) == (Remark("late"),) and not file.warnings

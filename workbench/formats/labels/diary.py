@@ -8,12 +8,14 @@ from pathlib import Path
 
 from workbench.formats.errors import problem
 from workbench.formats.labels.cells import first_of, label_row, read_table
+from workbench.formats.labels.comment_columns import columns_among, remarks_in
 from workbench.formats.tables.dialect import is_missing, is_number
 from workbench.formats.tables.named_table import Record
 from workbench.formats.times.dates import read_dates
 from workbench.formats.times.handwritten import plain_date, range_of, time_of_day
 from workbench.formats.times.seconds import DAY_S, HOUR_S
 from workbench.formats.times.timestamps import has_zone, stamp_parts
+from workbench.model.commented_rows import Remark, with_remarks
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelFile, LabelRow, ReadOptions
 from workbench.model.wording import counted
@@ -47,6 +49,7 @@ _LARGEST_BYTES = 16 << 20
 class _DiaryEntry:
     line: int
     cells: dict[str, str]  # by role
+    remarks: list[Remark]
     day_s: float = 0.0  # the midnight of the date that it stands under
     start_s: float = 0.0
 
@@ -80,7 +83,7 @@ def _is_measured(records: list[Record], column: str) -> bool:
 def read_diary(path: Path, options: ReadOptions) -> LabelFile:
     table, names = read_table(path, "diary", COLUMNS)
     columns, warnings = _columns(names), list(table.warnings)
-    if unused := sorted(names - set(columns.values())):
+    if unused := sorted(names - {*columns.values(), *columns_among(names)}):
         warnings.append(f"Ignored columns: {', '.join(unused)}.")
     entries = [_entry(record, columns) for record in table.records]
     dated = {
@@ -126,7 +129,7 @@ def _entry(record: Record, columns: dict[str, str]) -> _DiaryEntry:
         cells[role] = "" if is_missing(cell) or cell in ('"', "〃") else plain_date(cell)
     if not cells["end"] and (both := range_of(cells["start"])):
         cells["start"], cells["end"] = both
-    return _DiaryEntry(record.line, cells)
+    return _DiaryEntry(record.line, cells, remarks_in(record.cells, columns_among(record.cells)))
 
 
 class _Diary:
@@ -159,7 +162,8 @@ class _Diary:
         rows = []
         for entry, following in zip(timed, [*timed[1:], None], strict=False):
             span = entry.start_s, self._end_s(entry, following)
-            rows.append(label_row(self._path, entry.line, TIER, *span, entry.cells["activity"]))
+            row = label_row(self._path, entry.line, TIER, *span, entry.cells["activity"])
+            rows.append(with_remarks(row, entry.remarks))
         return rows
 
     def _follow(self, previous: _DiaryEntry, entry: _DiaryEntry) -> None:

@@ -98,7 +98,8 @@ def write_eaf(path: Path, recording: ExportedRecording) -> list[str]:
     if comment_tiers:
         kind = SubElement(root, "LINGUISTIC_TYPE", kind.attrib, CONSTRAINTS=_ONE_TO_ONE)
         kind.attrib |= {"LINGUISTIC_TYPE_ID": COMMENT_TYPE, "TIME_ALIGNABLE": "false"}
-        SubElement(root, "CONSTRAINT", STEREOTYPE=_ONE_TO_ONE)
+        # pympi cannot open a file whose constraint has no description.
+        SubElement(root, "CONSTRAINT", STEREOTYPE=_ONE_TO_ONE, DESCRIPTION="One for each parent")
 
     indent(root, "    ")
     # A parser would turn a bare carriage return into a line feed.

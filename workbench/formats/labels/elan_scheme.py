@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from workbench.formats.errors import problem
 from workbench.formats.labels.documents import parse_xml, read_document
-from workbench.formats.labels.eaf import POINTS_PROPERTY, is_eaf
+from workbench.formats.labels.eaf import COMMENT_TYPE, POINTS_PROPERTY, is_eaf
 from workbench.model.names import tidy_name
 from workbench.model.scheme import Scheme, Tier
 
@@ -32,6 +32,8 @@ def read_elan_scheme(path: Path) -> tuple[Scheme, list[str]]:
     points = set(root.findtext(f"HEADER/PROPERTY[@NAME='{POINTS_PROPERTY}']", "").split())
     tiers, attached = [], set()
     for element in root.findall("TIER"):
+        if element.get("LINGUISTIC_TYPE_REF") == COMMENT_TYPE:
+            continue
         name = tidy_name(element.get("TIER_ID", ""))
         attached.add(vocabulary := vocabulary_of.get(element.get("LINGUISTIC_TYPE_REF"), ""))
         annotations = element.findall("ANNOTATION/*")

@@ -252,7 +252,7 @@ def _runs_or_points(rows: list[LabelRow], tier: str) -> list[LabelRow]:
             joined = [LabelRow._make((*run[:4], *rows[0][4:])) for run in runs]
             starts = np.array([run.start_s for run in runs])
             for row in filter(remarks_of, rows):
-                index = max(0, starts.searchsorted(row.start_s, "right") - 1)
+                index = max(0, int(starts.searchsorted(row.start_s, "right")) - 1)
                 joined[index] = with_remarks(joined[index], remarks_of(row))
             return joined
         if is_even:

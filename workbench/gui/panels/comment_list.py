@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOpti
 
 from workbench.gui.commands.navigation import show_span
 from workbench.gui.session import Session
-from workbench.gui.widgets.comment_look import comments_text
+from workbench.gui.widgets.comment_look import REMOVED, comments_text
 from workbench.gui.widgets.controls import DATA, passing_menu, tooltip
 from workbench.gui.widgets.timecode import timecode
 from workbench.project.comment_search import Found, comments_in
@@ -143,8 +143,8 @@ class CommentList(QListView):
     def _remove(self, each: Found) -> None:
         if each.recording != self._session.recording:  # where Ctrl+Z will find it
             self._session.open_recording(each.recording.id)
-        done = remove_comment(self._session.workspace, each)
-        self._session.said.emit(f"{done}. Ctrl+Z brings it back.")
+        remove_comment(self._session.workspace, each)
+        self._session.said.emit(REMOVED)
 
     def _show_menu(self, position: QPoint) -> None:
         if (index := self.indexAt(position)).isValid():

@@ -37,7 +37,7 @@ from workbench.gui.widgets.timecode import duration, timecode
 from workbench.model.labels import Suggestion
 from workbench.model.sheet import Sheet, Shown
 from workbench.model.wording import counted
-from workbench.project.comment_search import Found, comments_in
+from workbench.project.comment_search import Found, comments_in, count_in_study
 
 _Role, _Key = Qt.ItemDataRole, Qt.Key
 _Index = QModelIndex | QPersistentModelIndex
@@ -288,10 +288,10 @@ class LabelsPanel(QWidget):
 
     def _offer_comments(self) -> None:
         """A list of this recording's labels cannot show those elsewhere, or on no label."""
-        workspace, text, number = self._session.workspace, self.search.text().strip(), 0
-        if self.state.currentText() != _ALL_COMMENTS:
-            number = len(comments_in(workspace, workspace.recordings.values(), text)) if text else 0
-        self.to_comments.setText(f"Show {counted(number, 'matching comment')} in the study")
+        text, is_offered = self.search.text().strip(), self.state.currentText() != _ALL_COMMENTS
+        number = count_in_study(self._session.workspace, text) if is_offered else 0
+        what = counted(number, "matching comment" if text else "comment")
+        self.to_comments.setText(f"Show {what} in the study")
         self.to_comments.setVisible(number > self._total * self._lists_comments)
 
     def _list_labels(self, sheet: Sheet) -> None:

@@ -41,6 +41,16 @@ class _ProgressBar(QStyledItemDelegate):
             painter.fillRect(bar, QColor("#2E9E7B"))
 
 
+class _MarkAfterName(QStyledItemDelegate):
+    """So that all names begin in line."""
+
+    def initStyleOption(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        super().initStyleOption(option, index)
+        option.decorationPosition = QStyleOptionViewItem.Position.Right
+
+
 class RecordingsPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -54,6 +64,7 @@ class RecordingsPanel(QWidget):
         self._empty = text_label("No recordings yet. Drop files on the window.", faint=True)
         self._empty.setMargin(8)
         stretch_column(self.tree, 0)
+        self.tree.setItemDelegateForColumn(0, _MarkAfterName(self))
         self.tree.setItemDelegateForColumn(1, _ProgressBar(self))
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.tree.customContextMenuRequested.connect(self._show_menu)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QPlainTextEdit, QScrollArea, QToolButton, 
 from workbench.gui.timeline.axis import GUTTER
 from workbench.gui.timeline.canvas import Canvas
 from workbench.gui.timeline.rows import RULER_HEIGHT
+from workbench.gui.widgets.comment_look import KEPT, REMOVED
 from workbench.gui.widgets.controls import text_label, tooltip
 from workbench.gui.widgets.layouts import NO_MARGINS, SPACE, Stretch, hbox, vbox
 from workbench.gui.widgets.theme import theme
@@ -55,7 +56,8 @@ class CommentBox(QFrame):
         self._target: tuple[Recording, Pin | None, list[Comment]] | None = None
         self.title, self.text = text_label(wrap=False), _Text(tabChangesFocus=True)
         self.text.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 12)
-        self.others = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self.others = QScrollArea(widgetResizable=True)
+        self.others.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.others.setFrameShape(QFrame.Shape.NoFrame)
         self.others.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         keys = text_label("Enter keeps it · Shift+Enter: new line · Esc cancels", faint=True)
@@ -114,7 +116,7 @@ class CommentBox(QFrame):
                 self._target = target
             self._close()
             if done:
-                self._session.said.emit(f"{done}. Ctrl+F finds comments.")
+                self._session.said.emit(KEPT if text.strip() else REMOVED)
 
     def _open(self, pin: Pin | None, found: list[Found], what: str = "") -> None:
         if self._target:  # what is there could not be stored
@@ -143,7 +145,9 @@ class CommentBox(QFrame):
         page = QWidget()
         rows = vbox(on=page, margins=NO_MARGINS)
         for each in others:
-            remove = QToolButton(text="×", autoRaise=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+            remove = QToolButton(autoRaise=True)
+            remove.setText("×")
+            remove.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             remove.setToolTip(tooltip(f"Remove {each.comment.author}'s comment"))
             remove.setEnabled(commenting.may_remove(self._session.workspace, each.comment))
             # Queued, since it replaces the page that holds the button.
@@ -159,8 +163,8 @@ class CommentBox(QFrame):
         self._place()
 
     def _remove(self, found: Found, others: list[Found]) -> None:
-        done = commenting.remove_comment(self._session.workspace, found)
-        self._session.said.emit(f"{done}. Ctrl+Z brings it back.")
+        commenting.remove_comment(self._session.workspace, found)
+        self._session.said.emit(REMOVED)
         self._show_others([each for each in others if each is not found])
 
     def _place(self) -> None:

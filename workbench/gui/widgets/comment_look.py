@@ -12,6 +12,8 @@ from workbench.gui.widgets.theme import theme
 from workbench.model.wording import counted
 from workbench.project.comment_search import Found
 
+KEPT = "Your comment is stored. Ctrl+F finds it again."
+REMOVED = "The comment is removed. Ctrl+Z brings it back."
 BUBBLE = 14  # pixels wide and high
 _MOST_COMMENTS, _MOST_LINES, _LINE_LENGTH = 5, 8, 70
 

@@ -38,13 +38,13 @@ def write_comment(
     text: str,
     pin: Pin | None,
     replacing: Sequence[Comment] = (),
-) -> str:
-    """No text removes those that it is `replacing`. Returns what was done, if anything."""
+) -> bool:
+    """No text removes those that it is `replacing`. Returns whether anything changed."""
     text, what = plain_text(text), pin.label if pin else recording.name
     with workspace.transaction():
         old = [now for then in replacing if (now := workspace.comments.find(recording.id, then.id))]
         if text == joined_text(old):
-            return ""
+            return False
         changes = [RecordChange(comment, None) for comment in old]
         if not text:
             summary = f"Remove the comment on {what}"
@@ -56,7 +56,7 @@ def write_comment(
             new = Comment(new_id(), recording.id, *who, text, time.time(), pin)
             changes = [RecordChange(None, new)]
         workspace.commit(Edit(COMMENT, summary, recording.id, records=tuple(changes)))
-    return summary
+    return True
 
 
 def comment_at(
@@ -79,14 +79,14 @@ def comment_at(
         write_comment(workspace, recording, text, pin, own)
 
 
-def remove_comment(workspace: Workspace, found: Found) -> str:
+def remove_comment(workspace: Workspace, found: Found) -> None:
     """Whoever works on the final labels may remove anyone's."""
     if not may_remove(workspace, found.comment):
         raise WorkbenchError(
             f"This comment is {found.comment.author}'s, and is for all annotators. "
             "Write one of your own beside it."
         )
-    return write_comment(workspace, found.recording, "", found.pin, [found.comment])
+    write_comment(workspace, found.recording, "", found.pin, [found.comment])
 
 
 def joined_text(comments: Sequence[Comment]) -> str:
