@@ -128,7 +128,7 @@ def spot_check(
     if result.seed is None:
         click.echo(f"Draw one with --draw {spot_checks.SAMPLE_SIZE}.")
     elif result.waiting:
-        click.echo("In the window, N goes to each. Correct it, or press Enter to call it sound.")
+        click.echo("In the window, N goes to each. Correct it, or press Enter if it is right.")
 
 
 @click.command()

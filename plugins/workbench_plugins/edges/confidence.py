@@ -29,7 +29,7 @@ def rate_swings(swings: Swings, load: Load) -> list[DetectedStep]:
         return []
     swing, before, after = rhythm_checks(lifts.times, landings.times)
     first, last = bout_checks(lifts.times, landings.times, load.times)
-    both = {"foot barely unloads": falling(swings.residual, 0.03, 0.08)} | swing
+    both = {"weight stays on the foot": falling(swings.residual, 0.03, 0.08)} | swing
     lifted = weakest(lifts.times, _edge_checks(lifts, load) | before | both | first)
     landed = weakest(landings.times, _edge_checks(landings, load) | after | both | last)
     light = (np.maximum(lifts.peak, landings.peak) < _PEDAL_STROKE).tolist()

@@ -16,7 +16,7 @@ from workbench_plugins.hhmm.states import NO_PHASE, RATE_HZ, TOLERANCE_FRAMES, S
 from workbench_plugins.shared.learner.decoding import Reading, centred
 
 MISSING_STEP, NEAR_GAP = "a step may be missing here", "near a data gap"
-FIRST_STEP, LAST_STEP = "first step of a bout", "last step of a bout"
+FIRST_STEP, LAST_STEP = "first step of a series", "last step of a series"
 
 _WINDOW = 2 * TOLERANCE_FRAMES + 1
 _HARMLESS_GAP_S = 0.1

@@ -23,7 +23,7 @@ from workbench_plugins.shared.gait_labels.foot import Boundary, between
 from workbench_plugins.shared.learner.decoding import Reading
 
 Span = tuple[float, float]
-OTHER_ACTIVITY, UNLEARNED_TASK = "may be another activity", "edge of a task not learned yet"
+OTHER_ACTIVITY, UNLEARNED_TASK = "may be another activity", "start or end of a task not learned yet"
 _CUT_CONFIDENCE = 0.2  # a label that is cut short seldom really ends there
 
 

@@ -57,7 +57,7 @@ def trained(data: Sequence[RecordingData], settings: SoundSettings, job: Job) ->
     }
     summary = ", ".join(f"{name} ({len(by_class[name])})" for name in names) + "."
     if checked.any() and len(names) > 1:
-        summary += f" Right on {is_right.sum()} of {checked.sum()} held-out examples."
+        summary += f" Right on {is_right.sum()} of {checked.sum()} examples kept for testing."
     summary += "".join(f" {title}: {', '.join(of)}." for title, of in notes.items() if of)
     conditions = np.array([conditions_of(example, example.samples()) for example in examples])
     arrays = {**arrays, "counts": counts, "sources": sources, "conditions": conditions}

@@ -62,7 +62,7 @@ class Vil(VilSettings, Suggester):
 
         if model is None:
             raise WorkbenchError(
-                "'vil' has no model yet. Name two classes on the map (Ctrl+M), then train it."
+                "'vil' has no model yet. Name two groups on the map (Ctrl+M), then train it."
             )
         settings, classes = settings_of(model), model.info["classes"]
         windows = windows_of(data, settings, job.part(0, 3))

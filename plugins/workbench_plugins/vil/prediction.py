@@ -23,7 +23,7 @@ _LEAST_SHARED = 0.5  # of a model's features, for it to speak about a recording
 class TooFewClasses(WorkbenchError):
     def __init__(self, classes: Sequence[str]) -> None:
         so_far = f"Only '{classes[0]}' is named so far" if classes else "No window is named yet"
-        super().__init__(f"{so_far}. Name two classes, and the rest will be predicted.")
+        super().__init__(f"{so_far}. Use two names, and the rest will be predicted.")
 
 
 class Prediction(NamedTuple):

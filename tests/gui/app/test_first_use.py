@@ -117,14 +117,3 @@ def test_tab_leads_out_of_a_table(user):
     user.pick(dialog.table, dialog.table.visualItemRect(dialog.table.item(0, 0)))
     user.press("Tab")
     assert dialog.focusWidget().text().replace("&", "") == "Close"
-
-
-def test_long_remarks_do_not_run_into_the_effort_figures(user):
-    user.session.labeler.accept(2.1, 2.2)
-    user.session.labeler.accept_confident()
-    user.session.labeler.draw("notes", 1, 2, "mine")
-    user.settle()
-    panel = user.window.effort
-    (remarks,) = (label for label in panel.findChildren(QLabel) if "in bulk" in label.text())
-    user.wait(lambda: panel.table.height() >= panel.table.minimumSizeHint().height())
-    assert remarks.mapTo(panel, remarks.rect().topLeft()).y() > panel.table.geometry().bottom()

@@ -212,7 +212,7 @@ def test_a_view_too_crowded_to_read_is_accepted_as_unseen(open_window, workspace
     add_run(workspace, add_recording(workspace, seconds=100), bout(steps=90, end_s=100))
     user = open_window(workspace.path)
     user.press("F", "A")
-    assert "in bulk" in user.warning
+    assert "without looking" in user.warning
     assert {label.seen for label in user.session.sheet.labels[PHASE]} == {False}
 
 

@@ -18,7 +18,7 @@ def test_a_match_is_shown_first_then_applied_with_its_labels_and_undone(walker):
     walker.press("Ctrl+Shift+K")
     dialog = walker.dialog(SyncDialog)
     walker.wait(lambda: dialog.found and not dialog.chart.image.isNull())
-    assert "Score" in dialog.verdict.text() and walker.session.streams[2].clock == Clock()
+    assert "is clear" in dialog.verdict.text() and walker.session.streams[2].clock == Clock()
     walker.push(dialog.follow)
     walker.confirm(dialog)
     assert walker.session.streams[2].clock.offset_s == pytest.approx(-2.5, abs=0.01)

@@ -57,3 +57,9 @@ def test_the_figure_comes_with_enough_boundaries_and_undone_work_goes(open_windo
     assert shown(user)[0] == "No work here yet"
     user.press("Ctrl+Y", "F", "A")
     assert shown(user)[1] == "Under a minute. Effort: 10.0 fixes per 100 boundaries."
+
+
+def test_what_nobody_looked_at_stands_apart(user):
+    user.session.labeler.accept(2.1, 2.2)
+    user.session.labeler.accept_confident()
+    assert shown(user)[0] == "1 accepted, 8 accepted without looking"

@@ -130,7 +130,7 @@ def test_a_recording_that_is_cut_in_mid_stance_neither_starts_nor_ends_with_rest
 
 @pytest.mark.parametrize(
     ("swing_s", "load", "reason"),
-    [(0.2, 0, "unusually short swing"), (0.42, 0.12, "foot barely unloads")],
+    [(0.2, 0, "unusually short swing"), (0.42, 0.12, "weight stays on the foot")],
 )
 def test_an_odd_step_is_doubted(swing_s, load, reason):
     foot = Foot().stand(3).walk(6).to(0.1, 1).to(0.35, 1).to(0.13, load).to(swing_s, load)

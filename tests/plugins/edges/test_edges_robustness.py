@@ -130,7 +130,7 @@ def test_an_edge_in_a_bridged_gap_is_placed_by_the_others_and_doubted():
     assert_finds(foot, found)
     swing = swings_of(found)[5]
     assert swing.end_confidence < 0.7 < swing.start_confidence
-    assert swing.reason == "edge falls in a data gap"
+    assert swing.reason == "data is missing at this moment"
 
 
 @pytest.mark.parametrize("filler", [0, -1])

@@ -123,7 +123,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("agreement", "Agreement…", "", lambda w: w.show_dialog(AgreementDialog)),
         Action("compare", "Compare the annotators of this recording", "Ctrl+D", lambda w: w.compare_bar.toggle()),
         Action("audit", "Audit the annotators…", "", lambda w: AuditDialog(w, w.session).show()),
-        Action("spot_check", "Spot check of bulk accepts…", "", lambda w: w.show_dialog(SpotCheckDialog)),
+        Action("spot_check", "Spot check of labels that nobody saw…", "", lambda w: w.show_dialog(SpotCheckDialog)),
     ),
     "&Go": (
         Action("play", "Play or pause", "Space", lambda w: w.player.toggle(), "play"),

@@ -17,7 +17,9 @@ from workbench.gui.widgets.controls import button, text_label
 from workbench.gui.widgets.keyboards import with_native_keys
 from workbench.gui.widgets.layouts import Stretch, hbox
 from workbench.gui.widgets.theme import theme
+from workbench.model import gait
 from workbench.model.labels import Suggestion
+from workbench.model.sheet import Shown
 
 _NOTES_SHOWN = 2
 
@@ -87,16 +89,24 @@ class HintBar(QWidget):
         keyed = [f"{c.key} {c.name}" for c in tier.classes if c.key] if tier else []
         keys = " · ".join([*keyed[:4], "F2 type a name"])
         if selection is None and any(map(len, session.sheet.pending.values())):
-            return "Hatched = suggested. Press A to accept the view, N for the next doubt."
+            return "Hatched labels are suggestions · A accepts those in view · N finds a doubt"
         if selection is None:
             return "Space plays · a label's key starts it · Ctrl+R suggests labels · F1 all keys"
         if selection.kind == "boundary":
-            return (
-                "Drag it, or nudge with Alt+arrows · Enter accepts · Delete drops the shorter side"
-            )
+            effect = _deleting(*session.sheet.around(selection.tier or "", selection.start_s))
+            return f"Drag it, or use Alt+arrows · Enter if it is right · Delete {effect}"
         if session.several:
-            return f"{len(session.several):,} selected · drag to move · Ctrl+C copies · relabel: {keys}"
+            return f"Drag moves them · Enter accepts · Delete removes · relabel: {keys}"
         if selection.kind == "span":
             return f"Enter accepts the span · X rejects it · label it: {keys}"
         accept = "Enter accepts · " * isinstance(session.selected_item, Suggestion)
         return f"{accept}Delete removes · F4 times · S splits · relabel: {keys}"
+
+
+def _deleting(before: Shown | None, after: Shown | None) -> str:
+    """What Delete does to the labels that meet at a boundary."""
+    if not (before and after):
+        return "removes the label"
+    if before.tier in gait.ACTIVITY_OF and before.label != after.label:
+        return f"removes the {min(before, after, key=lambda i: i.end_s - i.start_s).label}"
+    return "joins the two labels"

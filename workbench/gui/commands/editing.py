@@ -30,13 +30,11 @@ def describe_item(item: Shown) -> str:
     if item.end_s > item.start_s:
         when += f" to {timecode(item.end_s)} ({duration(item.end_s - item.start_s)})"
     if isinstance(item, Label):
-        how = item.origin + ("" if item.seen else " in bulk")
+        how = item.origin + ("" if item.seen else " without looking")
         how = "accepted in an overlay" if item.origin == OVERLAID else how
         state = f"{how} by {item.annotator}" if item.annotator else how
     else:
-        state = f"suggested, confidence {item.confidence:.0%}" + f": {item.reason}" * bool(
-            item.reason
-        )
+        state = f"suggested, {item.confidence:.0%} sure" + f": {item.reason}" * bool(item.reason)
     return f"{item.label}, {when}\n{state}"
 
 
@@ -79,7 +77,7 @@ class Editor:
         if looked_at.on_screen:
             labeler.accept(start_s, end_s, looked_at.on_screen, finished, seen=legible)
         if not legible:
-            session.warned.emit("Those were too many to see, so they count as accepted in bulk.")
+            session.warned.emit("Too many to see: they count as accepted without looking.")
         elif tier := self._unseen_tier():
             session.tier = tier
             session.select(None)  # which scrolls to it

@@ -26,6 +26,20 @@ from workbench.project.reports.model_effort import (
     on_fixed_batch,
 )
 
+_MEANINGS = {
+    "Effort": "Boundaries that had to be added or removed, against those that stand",
+    "F1": "How well the suggested boundaries agree with the final ones. 100% is perfect",
+    "Miss rate": "The share of the final boundaries that had not been suggested",
+    "False disc.": "The share of the suggested boundaries that were wrong",
+    "Matched": "Suggested boundaries that were right",
+    "Added": "Boundaries that had to be added, or moved here",
+    "Deleted": "Suggested boundaries that had to be removed, or moved away",
+    "Unseen": "Boundaries that were accepted without looking",
+    "Relabels": "Suggestions that only needed another name",
+    "Actions": "Edits, with undone ones",
+    "Minutes": "Working time, without breaks",
+}
+
 
 class EffortDialog(ProjectDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
@@ -89,6 +103,9 @@ class EffortDialog(ProjectDialog):
         effort, *others = cost_cells(self.report.total)
         total = ["Total", effort, *[""] * (len(header) - len(others) - 2), *others]
         fill_table(self.table, header, [*rows, total], numbers_from=1)
+        for column, title in enumerate(header):
+            if heading := self.table.horizontalHeaderItem(column):
+                heading.setToolTip(_MEANINGS.get(title, ""))
         fixed = self.fixed if name == "batch" else None
         self.verdict.setVisible(fixed is not None)
         self.model_table.setVisible(bool(fixed and fixed.models))

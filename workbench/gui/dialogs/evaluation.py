@@ -29,7 +29,7 @@ from workbench.project.reports.charts import save_chart
 
 _INTRODUCTION = (
     "Trains on some of the confirmed labels and tests on the rest, in turn. Nothing is stored. "
-    "Hold out people to learn how it does on someone new; random folds flatter."
+    "Split by person to see how it does on someone new. A random split looks too good."
 )
 
 
@@ -65,7 +65,7 @@ class EvaluationDialog(ProjectDialog):
         self.resize(1120, 660)
 
     def _lay_out(self) -> None:
-        fields = ("Plugin", self.plugin), ("Hold out by", self.by), ("Folds", self.folds)
+        fields = ("Plugin", self.plugin), ("Split by", self.by), ("Turns", self.folds)
         self.settings.setFixedWidth(280)
         left = vbox(form(*fields, self.compare), Stretch(self.settings))
         right = vbox(self.headline, Stretch(self.chart, 3), Stretch(self.tables, 2))

@@ -19,7 +19,7 @@ _MOUSE = (
     ("Zoom a plot's values", "Ctrl+wheel"),
     ("Move, overlay or resize a row", "drag its name or edge"),
     ("Pan", "Shift+wheel"),
-    ("Scrub", "drag on the ruler"),
+    ("Move the playhead", "drag on the ruler"),
     ("Start or end a label, name the selection", "its key, or the palette"),
     ("Change a label's key", "right-click it in the palette"),
 )

@@ -11,9 +11,9 @@ from workbench.gui.widgets.layouts import form
 from workbench.project.quality import spot_checks
 
 _HOW = (
-    "Labels that were accepted in bulk, or named on the map, are drawn at random into the review "
-    "queue. Press Enter if one is sound; or correct it as usual, and press N. Come back here for "
-    "the estimate."
+    "This picks at random from the labels that were accepted without looking, or named on the "
+    "map. Press Enter if one is right; or correct it as usual, and press N. Come back here to "
+    "see how many of all are likely wrong."
 )
 
 
@@ -30,9 +30,10 @@ class SpotCheckDialog(Dialog):
         self.seed = QSpinBox(maximum=2**31 - 1)
         if self.estimate.seed is not None:
             self.seed.setValue((self.estimate.seed + 1) % 2**31)
+        self.seed.setToolTip("The same number picks the same labels again.")
         self.anew = button("Draw a new sample instead", self._draw_anew)
         how = text_label(_HOW, faint=True)
-        fields = ("Labels to draw", self.sample_size), ("Seed", self.seed)
+        fields = ("Labels to check", self.sample_size), ("Sample number", self.seed)
         rows = form(self.headline, how, *fields, self.anew, self.problem, self.buttons, on=self)
         self.anew.setVisible(bool(waiting))
         self._draws = not waiting

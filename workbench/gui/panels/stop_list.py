@@ -68,7 +68,7 @@ class StopList(QWidget):
     def _add(self, stops: list[Stop]) -> None:
         for stop in stops:
             side = _SIDE_LETTERS.get(stop.tier.rpartition("_")[2], "")
-            chance = "" if stop.confidence is None else f"{1 - stop.confidence:.0%}"
+            chance = "" if stop.confidence is None else f"{1 - stop.confidence:.0%} risk"
             item = QTreeWidgetItem(self.tree, [timecode(stop.time_s, 1), side, stop.reason, chance])
             for column in (2, 3):
                 item.setToolTip(column, tooltip(describe_stop(stop)))

@@ -74,8 +74,8 @@ class SuggestPanel(QWidget):
 
         self.jobs, self._cohort = QSpinBox(minimum=1, maximum=max(2, cores())), QWidget()
         self.jobs.setValue(preference("jobs", max(1, cores() // 2)))
-        self.jobs.setToolTip("Each job takes a processor core, and the memory for one recording.")
-        form(("Jobs in parallel", self.jobs), on=self._cohort, margins=NO_MARGINS)
+        self.jobs.setToolTip("Each takes a processor core, and memory. More is faster.")
+        form(("Recordings at once", self.jobs), on=self._cohort, margins=NO_MARGINS)
 
         choosing = self.automatic, self.plugin, self.panel_button
         settings = *choosing, Stretch(self._scroll), self._learning

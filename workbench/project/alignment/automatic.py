@@ -45,7 +45,9 @@ class Sync:
             return f"No match of {self.stream.name} with {self.reference.name} was found."
         return (
             f"{self.stream.name} to {self.reference.name}, by {self.match.basis}: "
-            f"{clocks.describe_clock(self.clock)}. Score {self.match.score:.2f}."
+            f"{clocks.describe_clock(self.clock)}."
+            + " The match is clear."
+            * (not self.match.doubt)
         )
 
     def apply(self, workspace: Workspace, follow: bool) -> None:

@@ -105,9 +105,9 @@ def describe_outside(errors: float | None) -> str:
     if errors is None:
         return "The plugin does not say how sure it is, so errors may be anywhere."
     if errors < 0.5:
-        return "Probably no error waits outside the queue."
+        return "Probably no error waits outside the doubtful places."
     about = round(float(f"{errors:.2g}"))  # it is not known any better
-    return f"Expect about {counted(about, 'error')} outside the queue."
+    return f"Expect about {counted(about, 'error')} outside the doubtful places."
 
 
 def referrals(workspace: Workspace, recording: str, layer: str | None = None) -> list[Referral]:

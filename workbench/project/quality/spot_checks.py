@@ -101,7 +101,7 @@ class ErrorEstimate:
         if rest := self.population - self.checked:
             text += (
                 f" So about {percent(self.error)} of the other {rest:,} are wrong "
-                f"({CONFIDENCE:.0%} interval: {percent(interval[0])} to {percent(interval[1])})."
+                f"({CONFIDENCE:.0%} sure: from {percent(interval[0])} to {percent(interval[1])})."
             )
         if self.waiting:
             text += f" That is provisional, with {counted(self.waiting, 'label')} still to check."

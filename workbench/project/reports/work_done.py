@@ -27,13 +27,15 @@ _VERBS = {
 class WorkDone(NamedTuple):
     drawn: int = 0
     accepted: int = 0
+    accepted_without_looking: int = 0
     moved: int = 0
     renamed: int = 0
     rejected: int = 0  # or deleted
     reshaped: int = 0  # split or merged
 
     def __str__(self) -> str:
-        return ", ".join(f"{number:,} {what}" for what, number in self._asdict().items() if number)
+        parts = (f"{number:,} {what}" for what, number in self._asdict().items() if number)
+        return ", ".join(parts).replace("_", " ")
 
 
 def work_done(workspace: Workspace, recording: str) -> WorkDone:
@@ -41,6 +43,8 @@ def work_done(workspace: Workspace, recording: str) -> WorkDone:
     done = Counter[str]()
     for summary, times in workspace.log.standing_summaries(recording):
         if what := _VERBS.get(re.split(r"\W", summary)[0]):
+            if what == "accepted" and summary.endswith(" in bulk"):
+                what = "accepted_without_looking"
             several = _SEVERAL.match(summary)
             done[what] += times * (int(several[1].replace(",", "")) if several else 1)
     return WorkDone(**done)

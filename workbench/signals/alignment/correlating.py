@@ -132,7 +132,7 @@ def _doubt(pairing: Pairing, seed: Found, whole: CurveLikeness, unsure_s: float)
         return "The streams share too little movement."
     if seed.rivalry > kinship.most_rivalry:
         stride = ", perhaps one stride off," * (abs(seed.rival_s) < _LONGEST_STRIDE_S)
-        return f"A match {abs(seed.rival_s):.2f} s away{stride} scores nearly as well."
+        return f"A match {abs(seed.rival_s):.2f} s away{stride} fits nearly as well."
     if unsure_s > kinship.most_uncertainty_s:
         return (
             f"The drift is uncertain: the ends may be {2000 * unsure_s:,.0f} ms off, "

@@ -59,7 +59,7 @@ class Syllabus:
         found = cls(spans, scale_s, points)
         if len(found.classes) < 2 and not found.follows_itself:
             raise WorkbenchError(
-                f"Only '{found.classes[0]}' is labelled on {tier}. Label some of another class too."
+                f"Only '{found.classes[0]}' is labelled on {tier}. Add examples of another label."
             )
         return found
 

@@ -95,10 +95,10 @@ def _class_names(
         return names, [name for name in new if name not in names]
     if len(counts) == 1:
         raise WorkbenchError(
-            f"Only '{new[0]}' is labelled on {settings.tier}. Label some of another class too."
+            f"Only '{new[0]}' is labelled on {settings.tier}. Add examples of another label."
         )
     raise WorkbenchError(
-        f"Too little is labelled on {settings.tier}: two classes need {FEWEST_WINDOWS} windows "
+        f"Too little is labelled on {settings.tier}: two labels need {FEWEST_WINDOWS} windows "
         f"each, or about {FEWEST_WINDOWS * settings.step_s:.0f} s. Label more, or choose shorter "
         "windows."
     )

@@ -86,7 +86,7 @@ def _rated(peaks: np.ndarray, motion: MeasuredMotion) -> list[Boundary]:
         ),
         "weak peak": falling(1 / height, 1.3, 2.0),
         "the gyroscope is at its limit": np.where(motion.clipped[peaks], 0.5, _STEADY),
-        "first or last cycle of a bout": np.r_[0.65, np.full(len(peaks) - 2, _STEADY), 0.65],
+        "first or last cycle of a series": np.r_[0.65, np.full(len(peaks) - 2, _STEADY), 0.65],
     }
     return weakest(motion.times[peaks], checks)
 
@@ -112,4 +112,4 @@ def _rough(motion: MeasuredMotion, sample: int) -> Boundary:
     time_s = float(motion.times[sample])
     if sample in (0, len(motion.times) - 1):
         return Boundary(time_s)
-    return Boundary(time_s, _ROUGH, "rest has no sharp edge here")
+    return Boundary(time_s, _ROUGH, "the rest begins or ends gradually")

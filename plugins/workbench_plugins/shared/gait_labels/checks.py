@@ -50,13 +50,13 @@ def bout_checks(
     cut_s = CUT_STANCE * stances_s[[0, -1]] if len(stances_s) else np.zeros(2)
     starts, stops = [lifts_s[0] - times[0], times[-1] - landings_s[-1]] > cut_s
     return (
-        {"first step of a bout": np.where(np.r_[starts, pause], 0.97, SURE)},
-        {"last step of a bout": np.where(np.r_[pause, stops], 0.93, SURE)},
+        {"first step of a series": np.where(np.r_[starts, pause], 0.97, SURE)},
+        {"last step of a series": np.where(np.r_[pause, stops], 0.93, SURE)},
     )
 
 
 def gap_check(gap_s: np.ndarray) -> Checks:
-    return {"edge falls in a data gap": falling(gap_s, 0.02, 0.1)}
+    return {"data is missing at this moment": falling(gap_s, 0.02, 0.1)}
 
 
 def falling(measure: np.ndarray, harmless: float, doubtful: float) -> np.ndarray:

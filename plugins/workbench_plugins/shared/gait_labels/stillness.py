@@ -49,7 +49,7 @@ def _within_task(
         state[pedalling if pedalling.any() or choice.stepping else state == 0] = 2
     yield Boundary(start_s, _ROUGH, "boundary taken from the task"), names[state[:1].sum()]
     for index in np.flatnonzero(np.diff(state)) + 1:
-        boundary = Boundary(float(times[index]), _ROUGH, "change of activity has no sharp edge")
+        boundary = Boundary(float(times[index]), _ROUGH, "the activity changes gradually")
         yield boundary, names[state[index]]
 
 

@@ -37,7 +37,7 @@ class SoundsPanel(QWidget):
         self.place.setPlaceholderText("Where? (optional)")
         self.yes = button("Yes", "Confirm it (Enter)", self._confirm)
         self.no = button("No", "It was something else. Or just type its name", self._deny)
-        self.save = button("Name it", "A new name starts a new class (Enter)", self._submit)
+        self.save = button("Name it", "A new name becomes a new label (Enter)", self._submit)
         self.noise = button("Just noise", f"Label it '{NOISE}'", lambda: self._answer(NOISE))
         self.replay = button("Replay", "Hear it again (Space)", self._replay)
         self.skip = button("Skip", "Leave it for later (↓)", lambda: self._step(1))

@@ -43,8 +43,8 @@ class Controls(QWidget):
         )
         self.check = self._button(
             "",
-            "Select labelled windows that look like another class, and offer its name. "
-            "They are marked ×. Click again for the next class",
+            "Select labelled windows that look like another label, and offer its name. "
+            "They are marked ×. Click again for the next label",
             state.pick_suspects,
         )
         self.send = self._button(

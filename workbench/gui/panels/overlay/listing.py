@@ -14,7 +14,7 @@ from workbench.project.quality.overlay.bundle import STATES, WAITING, Bundle
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
-COLUMNS = ("Recording", "Time", "Compared with its peers")
+COLUMNS = ("Recording", "Time", "Compared with the others")
 
 
 class CurveList(QAbstractTableModel):
