@@ -89,3 +89,12 @@ def test_those_on_labels_that_are_set_aside_go_with_them(project, copy, tmp_path
     copy.comment("walk", "sure", tier=TIER, at_s=5.5)
     assert project.merge(tmp_path / "copy")
     assert said(project, "on", "label") == [("old", "label", "sit"), ("sure", "own label", "stand")]
+
+
+def test_a_backup_brings_them_back(project, workspace, run):
+    project.comment("walk", "kept")
+    workspace.close()
+    (workspace.path / "project.sqlite").unlink()
+    run("restore", workspace.path, "newest")
+    with Project(workspace.path) as restored:
+        assert said(restored) == [("kept",)]
