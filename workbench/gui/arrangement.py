@@ -68,7 +68,7 @@ class Arrangement:
         return max(self.tiers if among is None else among, key=weight, default=None)
 
     def tier_behind(self, plot: Plot, sheet: Sheet, active: str | None) -> str | None:
-        """The tier that shades a plot, and that is edited by dragging on it."""
+        """The tier that shades a plot, and on which a drag there selects."""
         sides = {row.name: row.side for row in self.rows if isinstance(row, Tier)}
         own = [tier for tier in self.tiers if sides[tier] == plot.side]
         if active in own and active not in gait.PHASE_OF:

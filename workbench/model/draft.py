@@ -191,19 +191,20 @@ class Draft:
         tier: str,
         labels: Rows[Label],
         waiting: Rows[Suggestion],
-        change: Callable[[Label], Label],
+        change: Callable[[Rows[Label]], Rows[Label]],
     ) -> None:
         """Like `correct`, for many at once, so that none is in another's way."""
-        old = [*labels, *(self._accepted(tier, waiting) if waiting else ())]
-        new = list(map(change, old))
-        within = reach([*old, *new])
+        old = Rows.joined(
+            [labels, self._accepted(tier, waiting)] if waiting else [labels]
+        ).in_order()
+        new = change(old)
+        within = spans.merged(reach(old), reach(new))
         self._aimed_at = spans.merged(self._aimed_at, within)
         if tier in gait.ACTIVITY_OF:
             self.confirm(gait.ACTIVITY_OF[tier], reach(waiting))
         self.review(tier, within)
-        self.swap(
-            labels, [a if a == b else self._corrected(b) for a, b in zip(old, new, strict=True)]
-        )
+        is_same = old.find(new) >= 0
+        self.swap(labels, Rows.joined([new[is_same], self._all_corrected(tier, new[~is_same])]))
 
     def remove_all(self, tier: str, labels: Rows[Label], within: Spans) -> None:
         """These labels go, and so do the suggestions that wait within the spans."""
@@ -349,6 +350,20 @@ class Draft:
     def _corrected(self, label: Label) -> Label:
         origin = "drawn" if label.origin == "drawn" else "corrected"
         return label._replace(origin=origin, annotator=self._annotator, seen=self._is_seen(label))
+
+    def _all_corrected(self, tier: str, labels: Rows[Label]) -> Rows[Label]:
+        """`_corrected` for many, without making an object of each."""
+        looked_at, times = self._seen_again(tier), (labels.starts, labels.ends)
+        reviewed = spans.merged(
+            looked_at, self.sheet.reviews[tier].only(lambda r: r.seen).covered()
+        )
+        is_drawn = labels.where(lambda label: label.origin == "drawn")
+        seen = np.where(is_drawn, spans.holds(looked_at, *times), spans.holds(reviewed, *times))
+        now_seen = labels[seen].reworded(lambda label: self._corrected(label._replace(seen=True)))
+        others = labels[~seen].reworded(
+            lambda label: self._corrected(label._replace(seen=True))._replace(seen=label.seen)
+        )
+        return Rows.joined([now_seen, others])
 
     def _is_seen(self, label: Label) -> bool:
         """Whether all of its time has been looked at, now or before."""

@@ -43,7 +43,9 @@ def relabel(draft: Draft, group: Group, text: str) -> None:
     for tier, own in _activities_first(group):
         if gait.group_of(tier) not in gait.PHASE_OF:
             found = groups.members(draft.sheet, tier, own)
-            draft.correct_all(tier, *found, lambda label: label._replace(label=text))
+            draft.correct_all(
+                tier, *found, lambda rows: rows.reworded(lambda i: i._replace(label=text))
+            )
             continue
         for run in _runs(own):
             item = draft.sheet.shown_at(tier, sum(run.hull()) / 2)

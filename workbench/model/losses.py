@@ -11,7 +11,7 @@ import numpy as np
 from workbench.model import groups, spans
 from workbench.model.edits import LabelChange
 from workbench.model.groups import Group
-from workbench.model.labels import Label
+from workbench.model.labels import TICK_S, Label
 from workbench.model.rows import Rows
 from workbench.model.track import reach, times_of
 from workbench.model.wording import counted
@@ -30,7 +30,7 @@ class Aim(NamedTuple):
 def losses(change: LabelChange, aim: Aim) -> str:
     """Such as 'removing 2 confirmed labels and shortening 1', or nothing.
 
-    A label that has only grown, or joined its neighbour, is no loss.
+    A label that has only grown, moved or joined its neighbour, is no loss.
     """
     gone: Rows[Label] = Rows.of(change.labels_before)
     heirs = Rows.of(change.labels_after).grouped(_NAME)
@@ -41,8 +41,9 @@ def losses(change: LabelChange, aim: Aim) -> str:
         lives_on = groups.overlapping(
             spans.subtract(reach(kept), reach(written.get(name, ()))), rows
         )
-        lives_on |= groups.holds(groups.plain(kept), rows)
-        is_whole = spans.holds(times_of(kept), rows.starts, rows.ends)
+        has_only_moved = np.isin(_ids_and_lengths(rows), _ids_and_lengths(kept))
+        lives_on |= has_only_moved
+        is_whole = spans.holds(times_of(kept), rows.starts, rows.ends) | has_only_moved
         is_meant = np.isin(times_of(rows), aim.boundaries).any(axis=1)
         removed += int((~lives_on).sum())
         shortened += int((lives_on & ~is_whole & ~is_meant).sum())
@@ -50,3 +51,8 @@ def losses(change: LabelChange, aim: Aim) -> str:
         also = f" and shortening {shortened:,}" * bool(shortened)
         return f"removing {counted(removed, 'confirmed label')}{also}"
     return f"shortening {counted(shortened, 'confirmed label')}" * bool(shortened)
+
+
+def _ids_and_lengths(labels: Rows[Label]) -> np.ndarray:
+    ticks = ((labels.ends - labels.starts) / TICK_S).round().astype(np.int64)
+    return np.rec.fromarrays([labels.numbers("id"), ticks])

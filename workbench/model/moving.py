@@ -14,7 +14,9 @@ from workbench.model.draft import Draft
 from workbench.model.errors import WorkbenchError
 from workbench.model.groups import Group
 from workbench.model.labels import TIME_DIGITS, Label, tick
+from workbench.model.rows import Rows
 from workbench.model.sheet import Sheet, Shown
+from workbench.model.spans import Spans
 from workbench.model.track import reach, times_of
 
 
@@ -42,7 +44,7 @@ class Move:
 
     def __init__(self, sheet: Sheet, group: Group) -> None:
         self.group = groups.with_phases(sheet, group)
-        self._tiers: dict[str, tuple[Group, _Edges]] = {}
+        self._tiers: dict[str, tuple[Group, _Edges, _Edges]] = {}  # going earlier, and later
         self._feet: dict[str, np.ndarray] = {}  # by phase tier, where the activity has to follow
         rooms = []
         for tier, own in self.group.grouped(lambda item: gait.group_of(item.tier)).items():
@@ -59,7 +61,8 @@ class Move:
     def apply(self, draft: Draft, by_s: float) -> None:
         if not (by_s := self.possible(by_s)):
             return
-        for tier, (near, edges) in self._tiers.items():
+        for tier, (near, earlier, later) in self._tiers.items():
+            edges = later if by_s > 0 else earlier
             which = edges.moving.any(axis=1)
             old = edges.times[which]
             new = np.where(edges.moving[which], (old + by_s).round(TIME_DIGITS), old)
@@ -70,25 +73,30 @@ class Move:
                 bouts.follow_phase_boundary(draft, tier, from_s, tick(from_s + by_s))
 
     def _plan_tier(self, sheet: Sheet, tier: str, own: Group) -> tuple[float, float]:
-        """Labels with a neighbour right at both ends take those boundaries along. Others leave."""
+        """A shared boundary ahead moves along. One behind does so only if there is one ahead.
+
+        So labels without gaps stay so, and one that was pushed up to another can leave it again.
+        """
         near = _with_neighbours(sheet, tier, own)
-        times, chosen = times_of(near), groups.holds(own, near)
-        moving = chosen.repeat(2).reshape(-1, 2)
+        chosen, runs = groups.holds(own, near), reach(own[own.starts < own.ends])
         staying = ~chosen & (near.starts < near.ends)
-        runs = reach(own[own.starts < own.ends])
-        runs = runs[np.isin(runs[:, 0], near.ends[staying])]
-        runs = runs[np.isin(runs[:, 1], near.starts[staying])]
-        moving[:, 0] |= np.isin(near.starts, runs[:, 1])
-        moving[:, 1] |= np.isin(near.ends, runs[:, 0])
-        self._tiers[tier] = near, _Edges(times, moving)
-        return self._tiers[tier][1].room()
+
+        def taking_along(runs: Spans) -> _Edges:
+            starts = staying & np.isin(near.starts, runs[:, 1])
+            ends = staying & np.isin(near.ends, runs[:, 0])
+            return _Edges(times_of(near), np.stack([starts, ends], axis=1) | chosen[:, None])
+
+        earlier = taking_along(runs[np.isin(runs[:, 0], near.ends[staying])])
+        later = taking_along(runs[np.isin(runs[:, 1], near.starts[staying])])
+        self._tiers[tier] = near, earlier, later
+        return earlier.room()[0], later.room()[1]
 
     def _plan_foot(self, sheet: Sheet, tier: str, own: Group) -> list[tuple[float, float]]:
         """On a foot, all that meets at a boundary moves with it."""
         phase_tier, moving = gait.PHASE_OF[tier], np.unique(times_of(own))
         near = _with_neighbours(sheet, phase_tier, own)
         phases = _Edges(times_of(near), np.isin(times_of(near), moving))
-        self._tiers[phase_tier] = near, phases
+        self._tiers[phase_tier] = near, phases, phases
         wholes = _whole_activities(sheet, tier)
         activities = _Edges(wholes, np.isin(wholes, moving))
         self._feet[phase_tier] = np.union1d(reach(own), wholes[activities.moving])
@@ -127,11 +135,11 @@ def set_times(draft: Draft, item: Shown, start_s: float, end_s: float) -> None:
 def _retime(draft: Draft, tier: str, items: Group, times: np.ndarray) -> None:
     if not items:
         return
-    new = dict(zip(map(tuple, times_of(items).tolist()), times.tolist(), strict=True))
 
-    def moved(label: Label) -> Label:
-        start_s, end_s = new[label[1:3]]
-        return label._replace(start_s=start_s, end_s=end_s)
+    def moved(labels: Rows[Label]) -> Rows[Label]:
+        changed = labels[np.arange(len(labels))]  # a copy
+        changed.starts[:], changed.ends[:] = times[items.find(groups.plain(labels))].T
+        return changed
 
     draft.correct_all(tier, *groups.members(draft.sheet, tier, items), moved)
 

@@ -106,12 +106,17 @@ def test_several_labels_across_tiers_move_and_go_in_one_step(user):
     user.drag("posture", 6.5, 9)
     moved = [(2, 3, "sit"), (3, 4, "stand"), (7, 8, "sit")]
     assert (user.labels("posture"), user.labels("taps")) == (moved, [(6, 6, "tap")])
-    user.press(".")
-    assert "no room" in user.warning
     user.press("Del")
     assert (user.labels("posture"), user.labels("taps")) == ([(3, 4, "stand")], [])
     user.press("Ctrl+Z")
     assert (user.labels("posture"), user.labels("taps")) == (moved, [(6, 6, "tap")])
+
+
+def test_several_go_to_the_playhead_and_stop_at_the_recordings_start(user):
+    user.drag("posture", 0.5, 3.5, SHIFT)
+    user.press("Ctrl+A", "Home", "B", ",")
+    assert user.labels("posture") == [(0, 1, "sit"), (2, 3, "stand"), (6, 7, "sit")]
+    assert "no room" in user.warning
 
 
 def test_several_are_relabelled_accepted_and_rejected(user):
@@ -121,6 +126,7 @@ def test_several_are_relabelled_accepted_and_rejected(user):
     event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, user.viewport.mapToGlobal(at))
     QApplication.sendEvent(user.viewport, event)
     QApplication.activePopupWidget().close()
+    user.come_back()
     user.press(user.session.active_tier.find("stand").key)
     assert [text for *_, text in user.labels("posture")] == ["stand"] * 3
     enter(user, "F2", "lie")

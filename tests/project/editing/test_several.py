@@ -31,7 +31,6 @@ def test_a_label_stops_at_its_neighbour_and_can_leave_it_again(workspace, labele
     notes(labeler, (1, 2, "a"), (3, 4, "b"))
     before = labeler.sheet.labels["notes"].items[0]
     assert labeler.move_group(at(labeler, "notes", 1), 5) == 1
-    assert labeler.move_group(at(labeler, "notes", 2), 5) == 0
     labeler.move_group(at(labeler, "notes", 2), -0.5)
     assert shown(labeler) == [(1.5, 2.5, "a"), (3, 4, "b")]
     assert labeler.sheet.labels["notes"].items[0].id == before.id
@@ -43,6 +42,19 @@ def test_between_two_neighbours_the_boundaries_move_along_and_none_is_lost(works
     labeler.move_group(at(labeler, "notes", 2), 5)
     assert shown(labeler) == [(1, 2.998, "a"), (2.998, 3.998, "b"), (3.998, 4, "c")]
     assert said(workspace) == "Move b +998 ms, shortening 1 confirmed label"
+
+
+def test_the_first_of_a_row_pushes_the_boundary_that_it_shares(labeler):
+    notes(labeler, (1, 2, "a"), (2, 3, "b"))
+    labeler.move_group(at(labeler, "notes", 1), 0.5)
+    assert shown(labeler) == [(1.5, 2.5, "a"), (2.5, 3, "b")]
+
+
+def test_a_label_between_two_that_move_goes_along_and_is_no_loss(workspace, labeler):
+    notes(labeler, (1, 2, "a"), (2, 2.5, "b"), (2.5, 3, "c"), (3, 9, "d"))
+    labeler.move_group(at(labeler, "notes", 1, 2.5), 2)
+    assert shown(labeler) == [(3, 4, "a"), (4, 4.5, "b"), (4.5, 5, "c"), (5, 9, "d")]
+    assert said(workspace) == "Move 2 labels +2.0 s, shortening 1 confirmed label"
 
 
 def test_points_move_together_and_stop_short_of_another(labeler):

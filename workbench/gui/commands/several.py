@@ -99,7 +99,7 @@ def move_by(session: Session, group: Group, by_s: float) -> None:
     possible_s = within_recording(session, Move(session.sheet, group), by_s)
     if not possible_s:
         if by_s:
-            raise WorkbenchError("There is no room to move that way. Move a boundary instead.")
+            raise WorkbenchError("There is no room to move further that way.")
         return
     lead = session.selected_item
     moved_s = session.labeler.move_group(group, possible_s)
