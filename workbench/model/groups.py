@@ -59,7 +59,8 @@ def still_shown(sheet: Sheet, group: Group) -> Group:
 
 def members(sheet: Sheet, tier: str, group: Group) -> tuple[Rows[Label], Rows[Suggestion]]:
     """A group's confirmed labels on one tier, and its waiting suggestions there."""
-    labels, waiting = (tracks[tier].part(*group.hull()) for tracks in (sheet.labels, sheet.pending))
+    span = group.hull()
+    labels, waiting = sheet.labels[tier].part(*span), sheet.pending[tier].part(*span)
     return labels[holds(group, labels)], waiting[holds(group, waiting)]
 
 

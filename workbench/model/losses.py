@@ -27,11 +27,18 @@ class Aim(NamedTuple):
     boundaries: Sequence[float] = ()  # the labels that meet here may get shorter
 
 
-def losses(change: LabelChange, aim: Aim) -> str:
-    """Such as 'removing 2 confirmed labels and shortening 1', or nothing.
+def losses(changes: Sequence[LabelChange], aim: Aim) -> str:
+    """Such as 'removing 2 confirmed labels and shortening 1', or nothing."""
+    counts = [_removed_and_shortened(change, aim) for change in changes]
+    removed, shortened = (sum(pair[side] for pair in counts) for side in (0, 1))
+    if removed:
+        also = f" and shortening {shortened:,}" * bool(shortened)
+        return f"removing {counted(removed, 'confirmed label')}{also}"
+    return f"shortening {counted(shortened, 'confirmed label')}" * bool(shortened)
 
-    A label that has only grown, moved or joined its neighbour, is no loss.
-    """
+
+def _removed_and_shortened(change: LabelChange, aim: Aim) -> tuple[int, int]:
+    """A label that has only grown, moved or joined its neighbour is neither."""
     gone: Rows[Label] = Rows.of(change.labels_before)
     heirs = Rows.of(change.labels_after).grouped(_NAME)
     written = aim.written.grouped(_NAME)
@@ -47,10 +54,7 @@ def losses(change: LabelChange, aim: Aim) -> str:
         is_meant = np.isin(times_of(rows), aim.boundaries).any(axis=1)
         removed += int((~lives_on).sum())
         shortened += int((lives_on & ~is_whole & ~is_meant).sum())
-    if removed:
-        also = f" and shortening {shortened:,}" * bool(shortened)
-        return f"removing {counted(removed, 'confirmed label')}{also}"
-    return f"shortening {counted(shortened, 'confirmed label')}" * bool(shortened)
+    return removed, shortened
 
 
 def _ids_and_lengths(labels: Rows[Label]) -> np.ndarray:

@@ -63,7 +63,7 @@ class Move:
             return
         for tier, (near, earlier, later) in self._tiers.items():
             edges = later if by_s > 0 else earlier
-            which = edges.moving.any(axis=1)
+            which = np.flatnonzero(edges.moving.any(axis=1))
             old = edges.times[which]
             new = np.where(edges.moving[which], (old + by_s).round(TIME_DIGITS), old)
             _retime(draft, tier, near[which], new)

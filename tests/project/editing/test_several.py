@@ -7,6 +7,7 @@ from workbench.formats.labels.clipboard_text import from_text, to_text
 from workbench.model import groups
 from workbench.model.errors import WorkbenchError
 from workbench.plugin import Suggestion
+from workbench.project.editing.strokes import name_spans
 from workbench.project.editing.undo import undo
 
 
@@ -116,6 +117,12 @@ def test_labels_that_are_drawn_over_are_lost_even_if_named_alike(workspace, labe
         labeler.draw(tier, *row)
     labeler.draw(tier, 0.5, 6, "walking")
     assert said(workspace) == "Draw walking, removing 2 confirmed labels and shortening 1"
+
+
+def test_a_stroke_says_what_it_paints_over(workspace, recording, labeler):
+    notes(labeler, (1, 2, "a"))
+    name_spans(workspace, "notes", "b", {recording.id: [(0, 3)]})
+    assert said(workspace) == "Name 1 span b, removing 1 confirmed label"
 
 
 def test_what_an_edit_is_aimed_at_is_no_loss(workspace, labeler):

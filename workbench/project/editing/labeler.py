@@ -235,7 +235,7 @@ class Labeler:
     ) -> None:
         """With an `aim`, the summary tells what else the edit costs."""
         if change := draft.change(self._recording):
-            cost = losses(change, aim) if aim else ""
+            cost = losses([change], aim) if aim else ""
             summary += f", {cost}" * bool(cost)
             edit = Edit(action, summary, self._recording, (change,), (), tier, start_s, end_s)
             self._workspace.commit(replace(edit, costs_labels=bool(cost)))

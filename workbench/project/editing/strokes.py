@@ -12,6 +12,7 @@ from workbench.model.draft import Draft
 from workbench.model.edits import STROKE, Edit
 from workbench.model.errors import WorkbenchError
 from workbench.model.labels import TIME_DIGITS
+from workbench.model.losses import Aim, losses
 from workbench.model.wording import counted
 from workbench.project.workspace import Workspace
 
@@ -36,5 +37,8 @@ def name_spans(workspace: Workspace, tier: str, label: str, rows: Mapping[str, A
             count += len(within)
             changes += [change] if (change := draft.change(recording)) else []
         if changes:
-            summary = f"Name {counted(count, 'span')} {label}"
-            workspace.commit(Edit(STROKE, summary, labels=tuple(changes), tier=tier))
+            cost = losses(changes, Aim())
+            summary = f"Name {counted(count, 'span')} {label}" + f", {cost}" * bool(cost)
+            workspace.commit(
+                Edit(STROKE, summary, labels=tuple(changes), tier=tier, costs_labels=bool(cost))
+            )
