@@ -29,6 +29,7 @@ STUDIES = {
     "hhmm.md": walkers,
     "loop.md": walkers,
     "safety.md": accepted,
+    "scheme.md": files,
     "sounds.md": add_sounds,
     "teamwork.md": accepted,
     "vil.md": movers,

@@ -74,7 +74,7 @@ class Scheme:
 
         A foot's two tiers come together, and to a scheme without gait come both feet.
         """
-        absent = (name for name in needed if self.find(name) is None)
+        absent = (name for name in needed if not all(map(self.find, gait.tiers_with(name))))
         if not (feet := set(map(gait.group_of, absent)) & gait.PHASE_OF.keys()):
             return self
         feet = feet if self.has_gait else set(gait.PHASE_OF)

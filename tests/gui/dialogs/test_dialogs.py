@@ -192,7 +192,7 @@ def test_docks_are_remembered(user, open_window, workspace):
         bars = window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly)
         return sum(bar.isVisible() and bar.geometry().intersects(window.rect()) for bar in bars)
 
-    user.wait(lambda: tab_bars() == 3)
+    user.wait(lambda: tab_bars() == 2)
     assert window.dockWidgetArea(window.docks["Streams"]) == Qt.DockWidgetArea.LeftDockWidgetArea
 
 

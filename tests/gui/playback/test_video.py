@@ -39,7 +39,8 @@ def on_show(user):
 
 def due(time_s):
     counts = [int((TIMES[name] + OFFSETS_S[name] <= time_s + 1e-9).sum()) for name in TIMES]
-    return [count - 1 if count else None for count in counts]
+    imminent = [OFFSETS_S[name] - time_s < 0.04 - 1e-5 for name in TIMES]  # within a frame
+    return [max(n - 1, 0) if near else None for n, near in zip(counts, imminent, strict=True)]
 
 
 def frames_late(user):

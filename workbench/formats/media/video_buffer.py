@@ -70,6 +70,11 @@ class FrameBuffer:
         self._task: _FrameToDecode | None = None
         self._way: Iterator[Decoded] = iter(())
 
+    @property
+    def aspect(self) -> float:
+        """Width by height, as displayed."""
+        return self._index.size[0] / self._index.size[1]
+
     def close(self) -> None:
         self._way = iter(())
         self._ahead.close()

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabBar, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QScrollArea, QTabBar, QWidget
 
+from workbench.gui.app.video_column import PLAIN_WIDTH, VideoColumn
 from workbench.gui.widgets.keyboards import shortcut
 from workbench.gui.widgets.preferences import preference, set_preference
 
 _Area = Qt.DockWidgetArea
-_LAYOUT_VERSION = 2
+_LAYOUT_VERSION = 3
 _AREAS = {
-    "Cameras": _Area.TopDockWidgetArea,
     "Recordings": _Area.LeftDockWidgetArea,
     "Streams": _Area.LeftDockWidgetArea,
 }
-_BEHIND = {"Streams": "Recordings", "Suggest": "Review", "Labels": "Review", "History": "Effort"}
-_WIDTHS = {"Recordings": 180, "Review": 260}
-_HEIGHTS = {"Cameras": 190, "Review": 460, "Effort": 170}
+_BEHIND = {"Streams": "Recordings"} | dict.fromkeys(
+    ("Suggest", "Effort", "History", "Labels"), "Review"
+)
+_SCROLLING = ("Suggest",)  # so that a tall form behind a tab takes no room from the video
+_WIDTHS = {"Recordings": 180, "Review": PLAIN_WIDTH}
 
 
 class Docks:
@@ -25,13 +27,13 @@ class Docks:
         self._window, self._menu = window, menu
         self._docks: dict[str, QDockWidget] = {}
         self._standard = QByteArray()
-        self._specialists: set[str] = set()
+        self._specialists: list[str] = []
         self._covered: set[str] = set()  # open, but behind another tab
-        self._enlarged = False
         window.setCorner(Qt.Corner.TopLeftCorner, _Area.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.TopRightCorner, _Area.RightDockWidgetArea)
         for title, panel in panels.items():
             self.add(title, panel)
+        self.column = VideoColumn(window, self["Cameras"], self["Review"], self._has_wide_panel)
         self["Labels"].hide()
         self["Labels"].toggleViewAction().toggled.connect(self._follow_labels)
 
@@ -49,7 +51,7 @@ class Docks:
     def add(self, title: str, panel: QWidget) -> QDockWidget:
         dock = self._docks[title] = QDockWidget(title, self._window)
         dock.setObjectName(title)
-        dock.setWidget(panel)
+        dock.setWidget(_scrolling(panel) if title in _SCROLLING else panel)
         self._window.addDockWidget(_AREAS.get(title, _Area.RightDockWidgetArea), dock)
         if title in _BEHIND:
             self._window.tabifyDockWidget(self[_BEHIND[title]], dock)
@@ -63,29 +65,24 @@ class Docks:
         """A wide panel above the timeline, which stays out of the way until it is called for."""
         dock = self.add(title, panel)
         self._window.addDockWidget(_Area.TopDockWidgetArea, dock)
-        self._window.tabifyDockWidget(self["Cameras"], dock)
+        if self._specialists:
+            self._window.tabifyDockWidget(self[self._specialists[0]], dock)
         dock.hide()
         switch = dock.toggleViewAction()
         switch.setShortcut(shortcut(key))
-        switch.toggled.connect(lambda shown: None if shown else self._fit_cameras())
+        switch.toggled.connect(self.column.fit_soon)
         self._window.addAction(switch)
-        self._specialists.add(title)
+        self._specialists.append(title)
 
     def bring_up(self, title: str) -> None:
         self[title].show()
         self[title].raise_()
         if title in self._specialists and self[title].height() < self._window.height() // 2:
-            self._enlarged = True
             height = round(0.55 * self._window.height())
             self._window.resizeDocks([self[title]], [height], Qt.Orientation.Vertical)
 
-    def show_cameras(self, has_video: bool) -> None:
-        """With no video, the plots take the room."""
-        switch = self["Cameras"].toggleViewAction()
-        if has_video != switch.isEnabled() or not has_video:
-            switch.setEnabled(has_video)
-            self["Cameras"].setVisible(has_video)
-            self._fit_cameras()
+    def _has_wide_panel(self) -> bool:
+        return any(self[t].isVisible() and not self[t].isFloating() for t in self._specialists)
 
     def _note_cover(self, title: str, in_sight: bool) -> None:
         if in_sight:
@@ -103,30 +100,16 @@ class Docks:
         if shown or not self["Labels"].isHidden():
             return
         self["Review"].raise_()
+        self.column.fit_soon()
         if self["Review"].width() <= self["Labels"].minimumWidth():
             self._window.resizeDocks(
                 [self["Review"]], [_WIDTHS["Review"]], Qt.Orientation.Horizontal
             )
 
-    def _fit_cameras(self) -> None:
-        """They do not keep the height that a wide panel had in their place."""
-        if (
-            self._enlarged
-            and self["Cameras"].isVisible()
-            and all(self[t].isHidden() for t in self._specialists)
-        ):
-            self._enlarged = False
-            self._window.resizeDocks(
-                [self["Cameras"]], [_HEIGHTS["Cameras"]], Qt.Orientation.Vertical
-            )
-
     def restore(self) -> None:
         """Call it once, when all docks are there."""
-        for sizes, direction in (
-            (_WIDTHS, Qt.Orientation.Horizontal),
-            (_HEIGHTS, Qt.Orientation.Vertical),
-        ):
-            self._window.resizeDocks([self[t] for t in sizes], list(sizes.values()), direction)
+        docks, widths = [self[title] for title in _WIDTHS], list(_WIDTHS.values())
+        self._window.resizeDocks(docks, widths, Qt.Orientation.Horizontal)
         self._standard = self._window.saveState(_LAYOUT_VERSION)
         if stored := preference("window"):
             geometry, state = (QByteArray.fromBase64(text.encode()) for text in stored)
@@ -134,12 +117,13 @@ class Docks:
             self._restore(state)
         else:
             self._restore(self._standard)
-        self["Cameras"].toggleViewAction().setEnabled(False)  # until a recording has video
+        self.column.note_restored()
 
     def reset(self) -> None:
         has_video = self["Cameras"].toggleViewAction().isEnabled()
         self._restore(self._standard)
         self["Cameras"].setVisible(has_video)
+        self.column.reset()
 
     def _restore(self, state: QByteArray) -> None:
         # Qt would leave the old arrangement's tab bars lying around.
@@ -152,3 +136,11 @@ class Docks:
     def remember(self) -> None:
         parts = self._window.saveGeometry(), self._window.saveState(_LAYOUT_VERSION)
         set_preference("window", [bytes(part.toBase64().data()).decode() for part in parts])
+
+
+def _scrolling(panel: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(panel)
+    return area

@@ -26,6 +26,7 @@ from workbench.gui.widgets.controls import (
 from workbench.gui.widgets.keyboards import with_native_keys
 from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.gui.widgets.preferences import preference, recent_projects
+from workbench.gui.widgets.quitting import quits
 from workbench.project.maintenance.backups import Backup, restore_backup, why_not_opened
 from workbench.project.workspace import folder_of, is_project
 
@@ -106,7 +107,7 @@ class StartPage(QWidget):
         )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if not push_focused_button(self, event):
+        if not quits(event) and not push_focused_button(self, event):
             super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

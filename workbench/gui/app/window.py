@@ -85,7 +85,7 @@ class MainWindow(WindowParts):
         self.setAcceptDrops(True)
         self.resize(1366, 730)
         self.docks.restore()
-        self.video = VideoPlace(self, session, self.docks["Cameras"], self.commands)
+        self.video = VideoPlace(self, session, self.timeline, self.docks["Cameras"], self.commands)
 
         TypingGuard(self, self.timeline)
         self.label_keys = LabelKeys(self, session, self.keying)

@@ -100,6 +100,7 @@ class SchemeDialog(EditingDialog):
         names = [entry.tier.name for entry in self._entries]
         self._fill()
         self.tiers.setCurrentRow(names.index(session.tier) if session.tier in names else 0)
+        self.tiers.setFocus()
 
     def has_edits(self) -> bool:
         return self._scheme() != self._original

@@ -31,4 +31,5 @@ class EditingDialog(Dialog):
         self.show_problem(
             f"Your changes would be lost. Keep them with {self.confirm.text()}, or discard them."
         )
+        self.buttons.button(QDialogButtonBox.StandardButton.Cancel).hide()
         self.discard_button.show()

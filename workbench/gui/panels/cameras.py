@@ -1,11 +1,12 @@
-"""The cameras, side by side, each showing its frame at the playhead. Chapters share a pane."""
+"""The cameras, each showing its frame at the playhead. Chapters share a pane."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from itertools import chain, repeat
 
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QHideEvent,
@@ -26,23 +27,29 @@ from workbench.gui.playback.player import Player
 from workbench.gui.playback.stepping import SLACK_S, frame_at
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import button, tooltip
-from workbench.gui.widgets.layouts import NO_MARGINS, hbox, vbox
+from workbench.gui.widgets.layouts import vbox
+from workbench.gui.widgets.tiling import tiled
 from workbench.gui.widgets.timecode import timecode
 from workbench.model.recording import Stream
 
 _LONGEST_STEP = 4  # frames; a faster camera moves several for each step of a slower one
 _ABOVE = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignHCenter
-_TIP = "The wheel zooms in. Drag the edge below for a larger picture."
+_ROUNDING = 2  # pixels by which a picture is stretched, so as to leave no dark line
+_USUAL_ASPECT = 16 / 9
+_TIP = "A double-click fills the screen, and the wheel zooms in. Right-click for a second screen."
 _FLAWED = "The file is damaged here, so this picture may be wrong."
 
 
 class Camera(QWidget):
+    measured = Signal()
+
     def __init__(
         self, session: Session, player: Player, stream: Stream, relink: Callable[[Stream], None]
     ) -> None:
         super().__init__()
         self.stream = stream
         self.image = QImage()
+        self.aspect: float | None = None  # width by height, once the file is open
         self.problem = ""
         self._session, self._player = session, player
         self._wish: Wish | None = None
@@ -55,11 +62,12 @@ class Camera(QWidget):
         vbox(on=self).addWidget(self._relink, alignment=corner)
         self._zoom, self._focus = 1.0, QPointF(0.5, 0.5)  # the point of the picture that stays put
         self.setToolTip(_TIP)
-        self.setMinimumSize(120, 90)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         cameras = len({s.camera or s.id for s in session.streams if s.kind == "video"})
         self._decoder = Decoder(session.workspace.samples, stream, cameras, self)
+        self._decoder.changed.connect(self._measure)
         self._decoder.changed.connect(self._refresh)
+        self._measure()  # it may have been quicker
         self._relink.clicked.connect(self._decoder.retry)  # choosing the same file is no edit
 
     @property
@@ -77,7 +85,8 @@ class Camera(QWidget):
 
     @property
     def whereabouts(self) -> str:
-        start, end = (timecode(time_s, 1) for time_s in self.stream.span)
+        is_near = min(abs(time_s - self.time_s) for time_s in self.stream.span) < 0.1
+        start, end = (timecode(time_s, 3 if is_near else 1) for time_s in self.stream.span)
         return f"No video at this time. It runs from {start} to {end}."
 
     def stop(self) -> None:
@@ -103,6 +112,11 @@ class Camera(QWidget):
             self._refresh(is_scrubbing)
             if not self.settled and not self._player.playing:
                 self.update()  # the caption says that the picture is not yet the right one
+
+    def _measure(self) -> None:
+        if (buffer := self._decoder.buffer) and buffer.aspect != self.aspect:
+            self.aspect = buffer.aspect
+            self.measured.emit()
 
     def _refresh(self, is_scrubbing: bool = False) -> None:
         """Show the frame at the playhead. In motion, the nearest that is ready will do."""
@@ -157,6 +171,8 @@ class Camera(QWidget):
 
     def _picture_box(self) -> QRectF:
         size = self.image.size().scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio).toSizeF()
+        if max(self.width() - size.width(), self.height() - size.height()) <= _ROUNDING:
+            size = self.size().toSizeF()
         box = QRectF(QPointF(), size)
         box.moveCenter(QRectF(self.rect()).center())
         growth = size * (self._zoom - 1)
@@ -167,6 +183,9 @@ class Camera(QWidget):
         self._session.camera = self.stream.id
         self._session.said.emit(f"The arrow keys now step by the frames of {self.stream.name}.")
         self._session.playhead_changed.emit()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        event.ignore()  # it is the panel's
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -193,18 +212,21 @@ class Camera(QWidget):
 
 
 class CamerasPanel(QWidget):
+    reshaped = Signal()
+    double_clicked = Signal()
+
     def __init__(self, session: Session, player: Player, relink: Callable[[Stream], None]) -> None:
         super().__init__()
         self.cameras: list[Camera] = []
+        self.aspects: list[float] = []  # of the panes, once they are known
         self._session, self._player, self._relink = session, player, relink
-        self._row = hbox(on=self, margins=NO_MARGINS)
-        self._row.setSpacing(2)
+        self.setMinimumSize(120, 90)
         session.layout_changed.connect(self._rebuild)
         session.playhead_changed.connect(self._follow)
         player.changed.connect(self._follow)
 
     def sizeHint(self) -> QSize:
-        return QSize(480, 190)
+        return QSize(480, 270)
 
     def stop(self) -> None:
         for camera in self.cameras:
@@ -213,24 +235,51 @@ class CamerasPanel(QWidget):
             camera.deleteLater()
         self.cameras = []
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.double_clicked.emit()
+
     def _rebuild(self) -> None:
         videos = [stream for stream in self._session.streams if stream.kind == "video"]
         if [_link(camera.stream) for camera in self.cameras] != [_link(video) for video in videos]:
             self.stop()
             self.cameras = [Camera(self._session, self._player, v, self._relink) for v in videos]
             for camera in self.cameras:
-                self._row.addWidget(camera)
+                camera.setParent(self)
+                camera.measured.connect(self._arrange)
         for camera, video in zip(self.cameras, videos, strict=True):
             camera.stream = video  # its clock may have changed
             camera.update()
+        self._arrange()
         self._follow()
 
-    def _follow(self) -> None:
+    def _panes(self) -> list[list[Camera]]:
         panes: dict[str, list[Camera]] = {}
         for camera in self.cameras:
             panes.setdefault(camera.stream.camera or camera.stream.id, []).append(camera)
-        for chapters in panes.values():
-            chapters.sort(key=lambda chapter: chapter.stream.span)
+        return [sorted(chapters, key=lambda c: c.stream.span) for chapters in panes.values()]
+
+    def _arrange(self) -> None:
+        """Until a file is open, its pane keeps the shape that the last recording's had."""
+        panes, before = self._panes(), chain(self.aspects, repeat(_USUAL_ASPECT))
+        aspects = [
+            next((chapter.aspect for chapter in chapters if chapter.aspect), guess)
+            for chapters, guess in zip(panes, before, strict=False)
+        ]
+        places, size = tiled(aspects, self.size().toSizeF())
+        margin = (self.size().toSizeF() - size) / 2
+        for chapters, place in zip(panes, places, strict=True):
+            for chapter in chapters:
+                chapter.setGeometry(place.translated(margin.width(), margin.height()).toRect())
+        if aspects != self.aspects:
+            self.aspects = aspects
+            self.reshaped.emit()
+
+    def _follow(self) -> None:
+        for chapters in self._panes():
             begun = (c for c in reversed(chapters) if c.stream.span[0] <= c.time_s + SLACK_S)
             current = next(begun, chapters[0])
             for chapter in chapters:

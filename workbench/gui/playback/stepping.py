@@ -20,9 +20,14 @@ def instants(samples: Samples, stream: Stream) -> np.ndarray:
 
 
 def frame_at(session: Session, stream: Stream, time_s: float) -> int | None:
-    """The number of the frame or sample on show at a time, or None outside the stream."""
+    """The number of the frame or sample on show at a time, or None outside the stream.
+
+    A video that starts less than a frame later shows its first one already.
+    """
     own_s = stream.clock.to_stream(time_s) + SLACK_S
     number = int(instants(session.workspace.samples, stream).searchsorted(own_s, "right")) - 1
+    if stream.kind == "video" and stream.first_s - own_s < 1 / stream.rate_hz - 2 * SLACK_S:
+        number = max(number, 0)
     return number if number >= 0 and own_s <= stream.last_s + 1 / stream.rate_hz else None
 
 

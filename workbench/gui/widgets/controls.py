@@ -35,6 +35,7 @@ from workbench.gui.widgets.background import Worker
 from workbench.gui.widgets.keyboards import with_native_keys
 from workbench.gui.widgets.layouts import hbox
 from workbench.gui.widgets.preferences import preference, set_preference
+from workbench.gui.widgets.quitting import quits
 from workbench.model.errors import WorkbenchError
 from workbench.system.error_log import message_for
 
@@ -264,7 +265,7 @@ class Dialog(QDialog):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter confirms, unless the user has tabbed to another button, such as Cancel."""
         tabbed = self.testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
-        if not (tabbed and push_focused_button(self, event)):
+        if not quits(event) and not (tabbed and push_focused_button(self, event)):
             super().keyPressEvent(event)
 
     def show_problem(self, text: str) -> None:

@@ -36,6 +36,7 @@ class Watcher(QObject):
         self.window.resize(1600, 900)
         self.window.show()
         dock = self.window.docks["Cameras"]
+        self.window.addDockWidget(Qt.DockWidgetArea.TopDockWidgetArea, dock)  # the heavier case
         self.window.resizeDocks([dock], [_CAMERA_HEIGHT], Qt.Orientation.Vertical)
         self.window.activateWindow()
         self.wait(lambda: self.window.isActiveWindow() and self.is_right())
