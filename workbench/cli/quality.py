@@ -232,3 +232,8 @@ def queue(project: Path, names: Names, subjects: Names, as_json: bool) -> None:
         ]:
             common.print_table(["Tier", "Reason", "Time (s)", "Chance of an error"], rows, 2)
             click.echo()
+    if len(reports) > 1:
+        stops = counted(sum(len(report["stops"]) for report in reports), "stop")
+        estimates = [r["errors_outside"] for r in reports if r["errors_outside"] is not None]
+        outside = f" {describe_outside(sum(estimates))}" * bool(estimates)
+        click.echo(f"In all {len(reports):,} recordings: {stops}.{outside}")

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QProgressBar,
     QSizePolicy,
     QStatusBar,
+    QWidget,
 )
 
 from workbench.gui.commands.editing import describe_item
@@ -17,8 +18,11 @@ from workbench.gui.commands.several import describe_several
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import button, text_label
 from workbench.gui.widgets.keyboards import with_native_keys
+from workbench.gui.widgets.layouts import NO_MARGINS, hbox
 from workbench.gui.widgets.timecode import duration, timecode
 from workbench.model.edits import Edit
+
+_ROOM_TO_SPARE = 4  # letters, for the margins
 
 
 class StatusBar(QStatusBar):
@@ -40,7 +44,9 @@ class StatusBar(QStatusBar):
         for label in (self.message, self._selection):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             label.setContentsMargins(6, 0, 6, 0)
-            self.addPermanentWidget(label, 1)
+        texts = QWidget()
+        self._texts = hbox(self.message, self._selection, on=texts, margins=NO_MARGINS)
+        self.addPermanentWidget(texts, 1)
         self.addPermanentWidget(self._progress)
         self.addPermanentWidget(self.cancel)
         session.said.connect(self._say)
@@ -54,10 +60,17 @@ class StatusBar(QStatusBar):
 
     def _say(self, text: str) -> None:
         self.message.setText(with_native_keys(text))
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """By the length of the two texts, so that neither is cut off beside empty room."""
+        for label in (self.message, self._selection):
+            self._texts.setStretchFactor(label, len(label.text()) + _ROOM_TO_SPARE)
 
     def _show_edits(self, edits: Sequence[Edit]) -> None:
         if edits:
             self.message.setText(f"{edits[0].summary} · stored {time.strftime('%H:%M')}")
+            self._share_width()
 
     def _show_busy(self, busy: bool) -> None:
         self._progress.setVisible(busy)
@@ -70,6 +83,7 @@ class StatusBar(QStatusBar):
         if message:
             self._doing = f"{message}…"
             self.message.setText(self._doing)
+            self._share_width()
 
     def _show_selection(self) -> None:
         selection, item = self._session.selection, self._session.selected_item
@@ -85,3 +99,4 @@ class StatusBar(QStatusBar):
         else:
             text = ""
         self._selection.setText(text)
+        self._share_width()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -12,12 +11,10 @@ from workbench.gui.arrangement import tier_key
 from workbench.gui.session import Session
 from workbench.gui.widgets.background import Worker
 from workbench.model.errors import WorkbenchError
-from workbench.model.job import Job
 from workbench.project.quality.study_queue import StudyQueue, Tally
 from workbench.system.error_log import message_for
 
 _PAUSE_MS = 200
-_READING_S = 0.004  # at a stretch, on the window's thread
 _TELL_EVERY_S = 0.5
 
 
@@ -35,7 +32,7 @@ class StudyCounter(QObject):
         self._worker = Worker(self)
         self._worker.failed.connect(self._give_up)
         self._go_on_soon = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._go_on_soon.timeout.connect(self.go_on)
+        self._go_on_soon.timeout.connect(self._go_on)
         for acted in (
             session.project_changed,
             session.sheet_changed,
@@ -56,23 +53,22 @@ class StudyCounter(QObject):
             self.queue.tallies[recording] = self.queue.counter(recording)()
         return self.queue.tallies[recording]
 
-    def go_on(self) -> None:
-        """The open recording is left out, since the window has its queue anyway."""
-        here, until = self._session.recording, time.monotonic() + _READING_S
-        counters: dict[str, Callable[[], Tally]] = {}
+    def _go_on(self) -> None:
+        """One recording a turn, so that an edit which comes meanwhile is held up by no more.
+
+        The open one is left out, since the window has its queue anyway.
+        """
+        here = self._session.recording
         try:
             self.catch_up()
-            for key in self.queue.uncounted():
-                if counters and time.monotonic() > until:
-                    break
-                if here is None or key != here.id:
-                    counters[key] = self.queue.counter(key)
+            others = (key for key in self.queue.uncounted() if here is None or key != here.id)
+            if recording := next(others, None):
+                count = self.queue.counter(recording)
+                self._worker.start(lambda _: count(), partial(self._keep, recording))
         except (WorkbenchError, OSError) as error:
             self._give_up(message_for(error))
             return
-        if counters:
-            self._worker.start(partial(_count, counters), self._keep)
-        if self.problem or (self._told_at and not counters):
+        if recording is None and (self._told_at or self.problem):
             self.problem, self._told_at = "", 0.0
             self.counted.emit()
 
@@ -80,17 +76,13 @@ class StudyCounter(QObject):
         self._worker.cancel()
         self._go_on_soon.start()
 
-    def _keep(self, tallies: dict[str, Tally]) -> None:
-        self.queue.tallies.update(tallies)
+    def _keep(self, recording: str, tally: Tally) -> None:
+        self.queue.tallies[recording], self.problem = tally, ""
         if time.monotonic() > self._told_at + _TELL_EVERY_S:
             self._told_at = time.monotonic()
             self.counted.emit()
-        self.go_on()
+        self._go_on()
 
     def _give_up(self, problem: str) -> None:
         self.problem = problem
         self.counted.emit()
-
-
-def _count(counters: dict[str, Callable[[], Tally]], job: Job) -> dict[str, Tally]:
-    return {key: count() for key, count in counters.items() if not job.cancelled}

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.gui.arrangement import tier_key
 from workbench.gui.commands.navigation import show_span
 from workbench.gui.session import Selection, Session
-from workbench.model.sheet import Sheet
+from workbench.model.sheet import Sheet, Shown
 from workbench.model.stops import Stop
 from workbench.plugin.discovery import installed
 from workbench.project.quality.review_queue import Referral, waiting_referrals
@@ -38,7 +38,7 @@ def doubted_span(sheet: Sheet, stop: Stop) -> tuple[float, float]:
 
 def judging_view(sheet: Sheet, stop: Stop) -> tuple[float, float]:
     """A few labels wide: a second or two for a landing, a minute for a change of activity."""
-    near = []
+    near: list[Shown] = []
     for track in (sheet.labels[stop.tier], sheet.pending[stop.tier]):
         index = int(track.starts.searchsorted(stop.time_s))
         near += track.items[max(0, index - _NEIGHBOURS) : index + _NEIGHBOURS]

@@ -16,6 +16,10 @@ from workbench.project.reports.effort import EffortInput, EffortReport, effort_r
 from workbench.project.reports.work_done import WorkDone, work_done
 
 _ENOUGH_BOUNDARIES = 20  # with fewer, one correction moves the figure by ten points
+_COUNTED = (
+    "Labels in this recording. Deleted ones count as rejected, and split or merged ones as\n"
+    "reshaped. A span that you emptied counts once, as cleared."
+)
 _MEANING = (
     "Effort counts the boundaries that you had to add or remove, for every 100 that stand.\n"
     "A small move is free, and a larger one counts twice. Renaming a label does not count."
@@ -28,9 +32,7 @@ class EffortPanel(QWidget):
         self.report: EffortReport | None = None
         self._session = session
         self.headline = text_label(scale=1.05)
-        self.headline.setToolTip(
-            "In this recording. Deleted counts as rejected, and split or merged as reshaped."
-        )
+        self.headline.setToolTip(_COUNTED)
         self.detail = text_label(faint=True)
         self._more = button("More…", show_report.trigger)
         self._more.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -50,6 +50,7 @@ class StopList(QWidget):
                 self._add_cause(cause, number)
                 self._add(stops)
             self._add(listed[1])
+            self.tree.setColumnHidden(1, not any(item.text(1) for item in self._stops))
             self.tree.verticalScrollBar().setValue(scrolled)
         self._mark_current()
 

@@ -17,7 +17,8 @@ _VERBS = {
         "accepted": ("Accept",),
         "moved": ("Move", "Set"),
         "renamed": ("Relabel",),
-        "rejected": ("Reject", "Delete", "Clear"),
+        "rejected": ("Reject", "Delete"),
+        "cleared": ("Clear",),
         "reshaped": ("Split", "Merge", "Correct"),
     }.items()
     for verb in verbs
@@ -31,6 +32,7 @@ class WorkDone(NamedTuple):
     moved: int = 0
     renamed: int = 0
     rejected: int = 0  # or deleted
+    cleared: int = 0  # spans, whatever they held
     reshaped: int = 0  # split or merged
 
     def __str__(self) -> str:
