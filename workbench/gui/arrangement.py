@@ -88,7 +88,7 @@ def lay_out(
     streams = with_sound_tracks(list(streams))
     names = study_names([stream.name for stream in streams], recording)
     raw = [p for named in zip(streams, names, strict=True) for p in _plots_of(*named, source)]
-    layout, defaults, plots = Arrangement(), _telling(raw), []
+    layout, defaults, plots = Arrangement(), _telling(raw, sheet.scheme.has_gait), []
     for plot in raw:
         try:
             plots += _on_show(layout, plot, plot in defaults, choices, study.derived)
@@ -187,10 +187,10 @@ def _by_scale(channels: Sequence[Channel], indices: list[int]) -> list[list[int]
     return list(groups.values())
 
 
-def _telling(plots: Sequence[Plot]) -> list[Plot]:
+def _telling(plots: Sequence[Plot], has_gait: bool) -> list[Plot]:
     """Two plots a foot if there are feet; otherwise the first few."""
     chosen: list[Plot] = []
-    for side in FEET:
+    for side in FEET if has_gait else ():  # a left wrist is no reason to hide the chest
         kinds = ("pressure", "angular_rate", "acceleration")
         best = (next((p for p in plots if (p.kind, p.side) == (k, side)), None) for k in kinds)
         chosen += [plot for plot in best if plot][:2]

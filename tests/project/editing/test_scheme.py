@@ -1,5 +1,6 @@
 """Schemes of one's own: pasted, taken from elsewhere, without gait, and renamed."""
 
+import re
 from dataclasses import dataclass, replace
 
 import pytest
@@ -131,6 +132,22 @@ def test_neither_sided_sensors_nor_a_protocol_bring_feet(workspace, tmp_path):
         with pytest.raises(WorkbenchError, match="Nothing is labelled"):
             project.suggest()
         assert [tier["name"] for tier in project.scheme()] == ["activity", "task"]
+
+
+def test_a_study_without_gait_is_handed_out_merged_and_reported(workspace, tmp_path, run):
+    adopt_scheme(workspace, TEMPLATES["activities"])
+    add_recording(workspace)
+    with Project(workspace.path) as project:
+        project.hand_out(tmp_path / "out", "b")
+        with Project(tmp_path / "out") as copy:
+            copy.draw("walk", "activity", 1, 2, "lying")
+        assert project.merge(tmp_path / "out") == [] and project.adopt() == 0
+        assert [tier["name"] for tier in project.scheme()] == ["activity"]
+        project.report(tmp_path / "report.html")
+    page = re.sub(r'src="[^"]*"', "", (tmp_path / "report.html").read_text())
+    assert not re.findall(r"(?i).{0,60}\b(?:foot|feet|gait|swings?|strides?)\b.{0,60}", page)
+    for command in ("check", "effort", "queue", "gait"):
+        run(command, workspace.path)
 
 
 def test_only_unused_gait_tiers_can_go_and_only_in_pairs(workspace, recording):

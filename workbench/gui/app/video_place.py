@@ -198,7 +198,8 @@ class VideoPlace(QObject):
         bar, buttons = QWidget(), {}
         names = ("fullscreen", "open-in-new", "close")
         for name, action in zip(names, (*self._actions, close), strict=True):
-            each = buttons[name] = QToolButton(autoRaise=True, toolTip=action.toolTip())
+            each = buttons[name] = QToolButton(autoRaise=True)
+            each.setToolTip(action.toolTip())
             each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             each.setFixedSize(24, 20)
             each.clicked.connect(action.trigger)

@@ -14,7 +14,7 @@ from workbench.gui.widgets.controls import button, text_label, tick_box
 from workbench.gui.widgets.layouts import vbox
 from workbench.project.reports.study_report import ReportInput, write_report
 
-_CONTENTS = "One page with progress, effort, agreement, gait and the methods."
+_CONTENTS = "One page with progress, effort, agreement and the methods."
 
 
 class ReportDialog(ProjectDialog):

@@ -78,7 +78,7 @@ class SchemeDialog(EditingDialog):
         self.side.setToolTip("A tier with a side lies beside that side's sensors.")
         self.tolerance = QDoubleSpinBox(decimals=3, maximum=86400, prefix="Tolerance ", suffix=" s")
         self.tolerance.setSpecialValueText("Usual tolerance")
-        self.tolerance.setToolTip("How far a boundary may be moved at no effort.")
+        self.tolerance.setToolTip("A boundary this near the right place counts as right.")
         self.add_tier_button = button("Add tier", self._add_tier)
         self.add_label_button = button("Add label", self._add_label)
         self.add_many_button = button("Paste a list, or take a template…", self._add_many)
@@ -93,7 +93,9 @@ class SchemeDialog(EditingDialog):
         self.labels.cellClicked.connect(lambda _, column: column == KEY and self.key.setFocus())
         self.labels.cellDoubleClicked.connect(self._pick_colour)
         self.labels.currentCellChanged.connect(lambda *_: self._offer_keys())
-        self.labels.itemChanged.connect(lambda item: item.column() == NAME and self._offer_keys())
+        self.labels.itemChanged.connect(
+            lambda i: self._offer_keys() if i.column() == NAME else None
+        )
         self.key.changed.connect(self._take_key)
         paste = QShortcut(QKeySequence.StandardKey.Paste, self)
         paste.activated.connect(lambda: self._add_many(QApplication.clipboard().text()))
