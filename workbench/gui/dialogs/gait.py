@@ -35,7 +35,7 @@ class GaitDialog(ProjectDialog):
         self.scope = drop_down(self._scopes)
         self.scope.currentIndexChanged.connect(self._measure)
         self.chart, self.table, self.excel = ChartView(), read_only_table(), excel_box()
-        note = "Confirmed labels, each foot by itself. Nine in ten lie on the thin lines."
+        note = "Confirmed labels, each foot by itself. The thin lines span nine in ten values."
         top = hbox(self.scope, Stretch(text_label(note, faint=True)))
         bottom = hbox(
             button("Save the table…", self.saving("gait.csv", self._save_table)),

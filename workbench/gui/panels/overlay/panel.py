@@ -92,7 +92,7 @@ class OverlayPanel(QWidget):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.reject_button.setToolTip("Remove the chosen labels, as Delete does on the timeline")
         self.accept_button.setToolTip(
-            "Accept all that is neither unusual nor brushed.\n"
+            "Accept all that is neither unusual nor picked by you.\n"
             "It is recorded as accepted in an overlay, and one undo takes it back."
         )
         side, splitter = QWidget(), QSplitter()
@@ -149,7 +149,7 @@ class OverlayPanel(QWidget):
         self.plot.set_brushed(rows)
         self.plot.set_current(_NONE)
         if len(rows):
-            self.heading.setText(f"{len(rows):,} brushed, the oddest first")
+            self.heading.setText(f"{len(rows):,} picked, the oddest first")
         elif len(rows := bundle.ranked(bundle.unusual)):
             self.heading.setText(f"{len(rows):,} unusual. Click one to go there")
         else:
@@ -223,9 +223,7 @@ class OverlayPanel(QWidget):
         left = int(((bundle.states != CONFIRMED) & ~rest).sum())
         count = accept_lanes(self._session.workspace, bundle.by_lane(rest), bundle.label)
         text = f"Accepted {counted(count, 'label')} in the overlay."
-        self._session.said.emit(
-            text + f" {left:,} unusual or brushed are left to you." * bool(left)
-        )
+        self._session.said.emit(text + f" {left:,} unusual or picked are left to you." * bool(left))
 
     def _reject(self) -> None:
         bundle = self.plot.bundle
