@@ -176,6 +176,10 @@ class DerivedPlot(Plot):
         return self.recipe.steps[-1].operation == "spectrogram"
 
     @property
+    def is_only_filtered(self) -> bool:
+        return all(step.operation == "filter" for step in self.recipe.steps)
+
+    @property
     def is_ready(self) -> bool:
         if not self._steps or "curves" in vars(self):
             return not self.problem

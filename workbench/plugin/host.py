@@ -46,7 +46,10 @@ class PanelHost(Protocol):
 
     @property
     def colours(self) -> Mapping[str, str]:
-        """The theme: `window`, `canvas`, `text`, `faint`, `grid`, `accent`, `playhead`, `doubt`."""
+        """The theme: `window`, `canvas`, `text`, `faint`, `grid`, `accent`, `playhead`, `doubt`.
+
+        `x`, `y` and `z` are the colours of a sensor's axes.
+        """
 
     def on(self, event: Event, callback: Callable[[], object]) -> None: ...
 

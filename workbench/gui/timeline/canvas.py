@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache, partial
 
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt, QTimer
+from PySide6.QtCore import QRect, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import (
     QColor,
     QPainter,
     QPaintEvent,
-    QPen,
     QPixmap,
-    QPolygonF,
     QResizeEvent,
 )
 from PySide6.QtWidgets import QAbstractScrollArea
@@ -20,7 +18,7 @@ from PySide6.QtWidgets import QAbstractScrollArea
 from workbench.gui.arrangement import Opinion
 from workbench.gui.plot import Plot
 from workbench.gui.session import Session
-from workbench.gui.timeline import captions, lanes, rows
+from workbench.gui.timeline import captions, lanes, marks, rows
 from workbench.gui.timeline.axis import GUTTER, Axis, paint_ruler
 from workbench.gui.timeline.deriving import Deriver
 from workbench.gui.timeline.mouse import Gesture
@@ -307,29 +305,11 @@ class Canvas(QAbstractScrollArea):
         for row in self.visible_rows():
             if tier not in (None, self.tier_of(row)) and not isinstance(row.content, Opinion):
                 continue
-            box = QRectF(left, row.rect.top(), right - left, row.rect.height())
-            painter.fillRect(box, tinted(theme().accent, 0.13))
-            if isinstance(row.content, Tier) and tier is not None:
-                frame = box.adjusted(-3, 1, 3, -1) if left == right else box.adjusted(0, 1, 0, -1)
-                if frame.width() > 8:  # an inner line sets it off from a label of any colour
-                    painter.setPen(QColor(theme().canvas))
-                    painter.drawRect(frame.adjusted(1.5, 1.5, -1.5, -1.5))
-                painter.setPen(QPen(QColor(theme().accent), 2))
-                painter.drawRect(frame)
+            framed = isinstance(row.content, Tier) and tier is not None
+            marks.paint_selected(painter, row, left, right, framed)
         painter.restore()
 
     def _paint_playhead(self, painter: QPainter) -> None:
-        x, colour = round(self.axis.clipped_x(self.session.playhead_s)), QColor(theme().playhead)
-        self._playhead_x = x
-        painter.setPen(colour)
-        painter.drawLine(QLineF(x, RULER_HEIGHT - 8, x, self.viewport().height()))
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setBrush(colour)
-        corners = ((-4, -9), (5, -9), (0.5, -2))
-        painter.drawPolygon(QPolygonF([QPointF(x + dx, RULER_HEIGHT + dy) for dx, dy in corners]))
-        if self.gesture and self.gesture.caption:
-            box = QRectF(x + 8, 2, 76, RULER_HEIGHT - 4)
-            box.moveRight(min(box.right(), self.viewport().width()))
-            painter.drawRoundedRect(box, 3, 3)
-            painter.setPen(QColor(theme().canvas))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self.gesture.caption)
+        self._playhead_x = round(self.axis.clipped_x(self.session.playhead_s))
+        caption = self.gesture.caption if self.gesture else ""
+        marks.paint_playhead(painter, self._playhead_x, self.viewport().rect(), caption)

@@ -50,8 +50,10 @@ def paint_caption(painter: QPainter, row: Row, scales: Mapping[Plot, Scale]) -> 
         if box.bottom() <= row.rect.height():
             box = _paint_key(painter, box, plot, inks, with_lines=len(row.plots) > 1)
             scale = scales.get(plot)
-            painter.setPen(QColor(theme().accent if scale and scale.is_zoomed else theme().faint))
-            _write(painter, box, plot.unit + " ▸" * any(scale is other for other in others))
+            is_zoomed = scale is not None and scale.is_zoomed
+            painter.setPen(QColor(theme().accent if is_zoomed else theme().faint))
+            words = plot.unit, "▸" * any(scale is other for other in others), "zoomed" * is_zoomed
+            _write(painter, box, " ".join(filter(None, words)))
 
 
 def plot_named_at(row: Row, y: float) -> Plot:
@@ -84,8 +86,9 @@ def _lines(plot: Plot, row: Row) -> list[str]:
     """As many as leave a line for the key. The last are the first to go."""
     lines = [plot.title, plot.stream.name]
     if isinstance(plot, DerivedPlot):
-        steps = plot.steps_title
-        lines = [steps[0].upper() + steps[1:], plot.base.title, plot.stream.name]
+        *earlier, last = (step.title for step in plot.recipe.steps)
+        sources = (f"of {title}" for title in reversed(earlier))
+        lines = [last[0].upper() + last[1:], *sources, plot.base.title, plot.stream.name]
     elif sum(other.title == plot.title for other in row.plots) > 1:
         lines.reverse()
     return lines[: max(1, row.rect.height() // len(row.plots) // _LINE - 1)]
@@ -112,7 +115,7 @@ def _paint_key(
         box.setLeft(box.left() + width + (3 if with_lines else 6))
     if with_lines and inks:  # whether this plot's curves are the solid or the dashed ones
         colour = inks[0].colour if len(inks) == 1 else QColor(theme().faint)
-        painter.setPen(Ink(colour, max(ink.repeat for ink in inks)).pen)
+        painter.setPen(Ink(colour, max(ink.repeat for ink in inks), inks[0].is_pale).pen)
         left, y = box.left() if plot.traces[0].name else _INDENT, box.center().y() + 1
         painter.drawLine(QLineF(left, y, left + _SAMPLE, y))
         box.setLeft(left + _SAMPLE + 4)

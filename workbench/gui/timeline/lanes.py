@@ -10,11 +10,11 @@ from PySide6.QtCore import QLine, QPointF, QRect, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QPainter, QPen, QPolygonF
 
 from workbench.gui.timeline.axis import Axis
+from workbench.gui.timeline.doubt_triangles import paint_doubts
 from workbench.gui.timeline.images import paint_indexed
 from workbench.gui.timeline.label_text import fitted, sized
-from workbench.gui.widgets.theme import theme, tinted
+from workbench.gui.widgets.theme import DARK, theme, tinted
 from workbench.model import gait
-from workbench.model.doubts import DOUBTFUL_BELOW, open_doubts
 from workbench.model.labels import Label
 from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet, Shown
@@ -46,7 +46,7 @@ def paint_lane(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: T
             _paint_point(painter, axis.x(item.start_s), rect, item, colour(item.label))
     _paint_edges(painter, axis, rect, sheet, tier.name, 0.6)
     _paint_names(painter, axis, rect, items, tier)
-    _paint_doubts(painter, axis, rect.top(), sheet, tier.name)
+    paint_doubts(painter, axis, rect.top(), sheet, tier.name)
 
 
 def _paint_names(
@@ -111,27 +111,11 @@ def paint_shading(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier
     """Labels behind the signal they describe. Where phases blur, their activity stands in."""
     if not _is_sparse(axis, sheet, tier.name):
         tier = sheet.scheme.find(gait.group_of(tier.name)) or tier
-    _paint_strip(painter, axis, rect, sheet.labels[tier.name], tier, 0.26)
-    _paint_strip(painter, axis, rect, sheet.pending[tier.name], tier, 0.14)
+    opacity = 0.16 if theme() is DARK else 0.24  # so that the axes' colours stand out on both
+    _paint_strip(painter, axis, rect, sheet.labels[tier.name], tier, opacity)
+    _paint_strip(painter, axis, rect, sheet.pending[tier.name], tier, 0.55 * opacity)
     if _is_sparse(axis, sheet, tier.name):
         _paint_edges(painter, axis, rect, sheet, tier.name, 0.35)
-
-
-def _paint_doubts(painter: QPainter, axis: Axis, top: int, sheet: Sheet, tier: str) -> None:
-    """A triangle at each. It is smaller where an error is only a little likely."""
-    points = open_doubts(sheet, gait.tiers_with(tier), axis.start_s, axis.end_s)
-    if not (points := points[points.where(lambda point: point.tier == tier)]):
-        return
-    columns = (axis.x(points.starts).round() + 0.5).tolist()
-    sizes = np.where(points.confidences < DOUBTFUL_BELOW, 6, 4).tolist()
-    painter.save()
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QColor(theme().canvas))
-    painter.setBrush(QColor(theme().doubt))
-    for x, size in sorted(set(zip(columns, sizes, strict=True))):
-        corners = (x - size, top), (x + size, top), (x, top + 1.5 * size)
-        painter.drawPolygon(QPolygonF([QPointF(*corner) for corner in corners]))
-    painter.restore()
 
 
 def _is_sparse(axis: Axis, sheet: Sheet, tier: str) -> bool:

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from workbench.gui.plot import Plot
+from workbench.gui.plot import DerivedPlot, Plot
 from workbench.gui.session import Session
 from workbench.gui.timeline.axis import GUTTER, Axis
 from workbench.gui.timeline.lanes import paint_fills, paint_highlights
@@ -43,7 +43,7 @@ class Overview(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setToolTip(
-            "The whole recording, with its top plot. Hatched time still waits for review,\n"
+            "The whole recording, with its first signal. Hatched time still waits for review,\n"
             "and triangles mark the doubts."
         )
         session.sheet_changed.connect(self._redraw)
@@ -103,7 +103,8 @@ class Overview(QWidget):
             self.update()
 
     def _paint_picture(self, key: tuple[object, ...]) -> QPixmap:
-        plot = next((plot for plot in self._session.layout.plots if plot.is_ready), None)
+        raw = (plot for plot in self._session.layout.plots if not isinstance(plot, DerivedPlot))
+        plot = next(raw, None)
         if (*key, plot) != self._signal_key:  # an edit leaves the signal as it is
             self._signal_key, self._signal = (*key, plot), self._paint_signal(plot)
         picture, sheet, axis = self._signal.copy(), self._session.sheet, self.axis
@@ -144,7 +145,7 @@ class Overview(QWidget):
                 y = Scale(*usual, 1, _SIGNAL_HEIGHT - 2).y(values.clip(*usual))
                 area.setHeight(_SIGNAL_HEIGHT)
                 painter.setOpacity(0.75)
-                paint_envelopes(painter, area, y, inks_of([plot])[0][: len(columns)], ratio)
+                paint_envelopes(painter, area, y, inks_of([plot])[0], ratio)
         return picture
 
     def _paint_doubts(self, painter: QPainter) -> None:

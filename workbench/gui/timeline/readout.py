@@ -90,7 +90,7 @@ class Readout(QObject):
         digits = min(max(0, math.ceil(-math.log10(canvas.axis.pixel_s))), 3)
         time = [Reading(timecode(canvas.axis.time(x), digits), theme().text)]
         width = self._width(time)
-        self._write(painter, min(x + 2, self._viewport.width() - width), 2, time)
+        self._write(painter, min(x + 2, self._viewport.width() - width), 2, time, theme().grid)
         painter.setClipRect(self._viewport.rect().adjusted(GUTTER, RULER_HEIGHT, 0, 0))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QColor(theme().canvas))
@@ -105,16 +105,16 @@ class Readout(QObject):
                     left = min(x + _CLEARANCE, max(left, row.rect.right() - width))
                 top = max(row.rect.top(), RULER_HEIGHT) + 1 + number * _LINE
                 if top + _LINE <= row.rect.bottom():
-                    self._write(painter, left, top, line)
+                    self._write(painter, left, top, line, theme().canvas)
 
     def _width(self, line: list[Reading]) -> int:
         metrics = QFontMetrics(small_font(self._canvas))
         return sum(metrics.horizontalAdvance(r.text) + _SPACE for r in line) - _SPACE + 2 * _PADDING
 
-    def _write(self, painter: QPainter, x: int, y: int, line: list[Reading]) -> None:
+    def _write(self, painter: QPainter, x: int, y: int, line: list[Reading], ground: str) -> None:
         says, size = tuple(reading[:2] for reading in line), QSize(self._width(line), _LINE)
         paint = partial(_paint_line, line=line)
-        painter.drawPixmap(x, y, self._pictures.get(says, size, paint, QColor(theme().window)))
+        painter.drawPixmap(x, y, self._pictures.get(says, size, paint, QColor(ground)))
 
 
 def _of_curves(plot: Plot, scale: Scale, sample: int, inks: list[Ink]) -> Iterator[Reading]:

@@ -15,7 +15,7 @@ from workbench.model.scheme import Tier
 
 RULER_HEIGHT = 22
 LANE_HEIGHT = 21
-_SMALLEST_SHARE = 54
+_SMALLEST_SHARE = 44
 _LOWEST_LANE, _LOWEST_PLOT, _TALLEST = 15, 28, 2000
 _SIDE_GAP = 5
 

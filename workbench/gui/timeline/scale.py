@@ -56,14 +56,16 @@ class Scale(NamedTuple):
         pixel = (self.high - self.low) / self.height
         decade = 10.0 ** math.floor(math.log10(pixel * _CLOSEST_TICKS))
         steps = [m * decade for m in (1, 2, 5, 10, 20, 50) if m * decade >= pixel * _CLOSEST_TICKS]
-        found = []
-        for step in steps:
-            first, last = math.ceil(self.low / step - 1e-6), math.floor(self.high / step + 1e-6)
-            if last > first or not found:
-                found = [number * step for number in range(first, last + 1)]
-            if step >= pixel * _TICK_SPACING:
+        numbers, step = range(0), steps[0]
+        for coarser in steps:
+            first = math.ceil(self.low / coarser - 1e-6)
+            within = range(first, math.floor(self.high / coarser + 1e-6) + 1)
+            if len(within) > 1 or not numbers:
+                numbers, step = within, coarser
+            if coarser >= pixel * _TICK_SPACING:
                 break
-        return found
+        is_crowded = len(numbers) > 3 and step < pixel * _TICK_SPACING
+        return [number * step for number in numbers if not (is_crowded and number % 2)]
 
     def reading(self, value: float) -> str:
         """To about a thousandth of the scale, so that the number of digits holds still."""

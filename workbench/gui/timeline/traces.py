@@ -11,34 +11,48 @@ from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from workbench.gui.plot import Plot
+from workbench.gui.plot import DerivedPlot, Plot, Trace
 from workbench.gui.timeline.images import paint_indexed
 from workbench.gui.widgets.theme import theme, tinted
 
+_PALE = 0.3
 _DASHES = ((), (5, 3), (1.5, 2.5), (8, 3, 1.5, 3))  # pixels drawn and left out
 
 
 class Ink(NamedTuple):
     colour: QColor
     repeat: int = 0  # how many curves before it in its row have that colour
+    is_pale: bool = False
 
     @property
     def pen(self) -> QPen:
-        pen = QPen(self.colour, 0)
+        pen = QPen(tinted(self.colour, _PALE) if self.is_pale else self.colour, 0)
         if dashes := _DASHES[self.repeat % len(_DASHES)]:
             pen.setDashPattern(list(dashes))
         return pen
 
+    @property
+    def fill(self) -> QColor:
+        """An envelope cannot be dashed, so it lets the others show through."""
+        return tinted(self.colour, _PALE if self.is_pale else 0.55 if self.repeat else 1.0)
+
 
 def inks_of(plots: Sequence[Plot]) -> list[list[Ink]]:
-    """For each curve of a row's plots. An axis keeps its colour, so its second curve is dashed."""
+    """For each curve of a row's plots.
+
+    An axis keeps its colour, so its second curve is dashed. Under its filtered self, it is pale.
+    """
+    filtered = {p.base.key for p in plots if isinstance(p, DerivedPlot) and p.is_only_filtered}
     uses: Counter[int] = Counter()
 
-    def ink(colour: QColor) -> Ink:
+    def ink(plot: Plot, trace: Trace) -> Ink:
+        colour = theme().trace(trace.axis, trace.place, plot.side)
+        if plot.key in filtered:
+            return Ink(colour, is_pale=True)
         uses[colour.rgb()] += 1
         return Ink(colour, uses[colour.rgb()] - 1)
 
-    return [[ink(theme().trace(t.axis, t.place, p.side)) for t in p.traces] for p in plots]
+    return [[ink(plot, trace) for trace in plot.traces] for plot in plots]
 
 
 def paint_lines(
@@ -78,14 +92,13 @@ def _paint_line(
     else:
         dots = ~(joins | np.append(False, joins[:-1]))
     if dots.any():
-        painter.setPen(QPen(ink.colour, 3, c=Qt.PenCapStyle.RoundCap))
+        painter.setPen(QPen(ink.pen.color(), 3, c=Qt.PenCapStyle.RoundCap))
         painter.drawPointsNp(x[dots], y[dots])
 
 
 def paint_envelopes(
     painter: QPainter, rect: QRect, y: np.ndarray, inks: list[Ink], detail: float = 1.0
 ) -> None:
-    """What would be dashed as a line is pale."""
     bottom, top = y = y * detail
     bottom += detail - 1  # so that a level line keeps its weight
     # Each column reaches to its neighbour, or a steep edge would fall apart into dots.
@@ -102,5 +115,4 @@ def paint_envelopes(
     for depth, number in enumerate(order, 1):
         inside = (rows >= first[number]) & (rows <= last[number])
         np.maximum(index, inside.view(np.uint8) * np.uint8(depth), out=index)
-    colours = [tinted(ink.colour, 0.5) if ink.repeat else ink.colour for ink in inks]
-    paint_indexed(painter, rect, index, [0, *(colours[number].rgba() for number in order)])
+    paint_indexed(painter, rect, index, [0, *(inks[number].fill.rgba() for number in order)])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import qtawesome
@@ -11,7 +10,6 @@ from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 from workbench.gui.widgets.fonts import ensure_text_font
-from workbench.signals.axes import axes_of
 
 
 @dataclass(frozen=True)
@@ -29,9 +27,9 @@ class Theme:
     neutral: str
     minor_traces: tuple[str, ...]
     # The same in both themes. They stay apart in each common kind of colour blindness.
-    x: str = "#B58500"
-    y: str = "#00897B"
-    z: str = "#9466FF"
+    x: str = "#BE8A00"
+    y: str = "#00A08F"
+    z: str = "#9B6FFF"
 
     def trace(self, axis: str, place: int | None = None, side: str = "none") -> QColor:
         """An axis has its own colour. Other curves go by their place, or alone by their side."""
@@ -59,12 +57,6 @@ _current = LIGHT
 
 def theme() -> Theme:
     return _current
-
-
-def channel_colours(names: Sequence[str], side: str = "none") -> list[QColor]:
-    """The colours that the timeline gives to all the channels of one sensor."""
-    places = range(len(names)) if len(names) > 1 else [None]
-    return [_current.trace(*own, side) for own in zip(axes_of(names), places, strict=False)]
 
 
 def apply_theme(name: str) -> None:
