@@ -11,6 +11,7 @@ from workbench.plugin import RecordingData
 from workbench_plugins.vil.study import Study
 
 DAY_S = 86_400
+_TRIAL_S = 1800
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,17 @@ class Day:
     def extent_s(self, study: Study) -> tuple[float, float]:
         first_s = study.windows.own_starts_s[self.rows.start] - self.zero_s
         return float(first_s), float(study.windows.own_ends_s[self.rows.stop - 1] - self.zero_s)
+
+
+def schedule_rows(study: Study) -> list[Day]:
+    """Its days; but short recordings, which would be slivers in a day, each from its own start."""
+    windows, trials = study.windows, []
+    for index, data in enumerate(study.datas):
+        own = windows.rows_of(index)
+        if own.stop > own.start:
+            trials.append(Day(data.name, data.name, float(windows.starts_s[own.start]), own, False))
+    are_short = len(trials) > 1 and all(day.extent_s(study)[1] <= _TRIAL_S for day in trials)
+    return trials if are_short else days_of(study)
 
 
 def days_of(study: Study) -> list[Day]:

@@ -1,6 +1,7 @@
 """The Map panel, worked with the mouse and the keyboard."""
 
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from workbench.project.importing.committing import import_files
 from workbench.project.importing.staging import ImportRequest
 from workbench_plugins.vil.panel import map_layout
 from workbench_plugins.vil.panel.options import Options
+from workbench_plugins.vil.panel.state import State
 
 SHIFT, CTRL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 
@@ -271,3 +273,39 @@ def test_odd_labels_on_the_tier_in_use_offer_the_name_that_fits(open_window, wor
     assert mapper.panel.controls.name.currentText() == "walk"
     mapper.name("")
     assert [label for *_, label in mapper.user.labels("posture")] == ["still", "walk", "walk"]
+
+
+def test_many_short_recordings_are_paged_through_and_each_has_a_row(
+    open_window, workspace, monkeypatch
+):
+    monkeypatch.setattr(State, "draw_map", lambda self: None)  # these tabs need no map
+    (signal,) = made_up().signals
+    for number in range(30):
+        short = replace(signal.between(24, 36), times=signal.times[:601])
+        content = SensorFile((short,), 601, epoch_s=1.7e9 + 900 * number)
+        import_files(workspace, [ImportRequest(Path("imu"), f"trial {number}", content=content)])
+    mapper = Mapper(open_window(workspace.path), wait=False)
+    user, state, schedule = mapper.user, mapper.state, mapper.panel.schedule
+    user.wait(lambda: state.study)
+    mapper.show(schedule)
+    assert schedule.axis.last_s < 13 and schedule.bands(0)[0].height() > 0.7 * schedule.line
+    for _ in range(3):
+        trough = QPoint(5, schedule.height() - 20)
+        QTest.mouseClick(schedule.scroll_bar, LEFT, PLAIN, trough)
+    top, bottom = (schedule.bands(row)[0].center().y() for row in (28, 29))
+    drag(schedule, [(schedule.axis.x(1), top), (schedule.axis.x(5), bottom)])
+
+    examples, pager = mapper.panel.examples, mapper.panel.examples.pager
+    mapper.show(examples)
+    selected, shown = np.flatnonzero(state.selection).tolist(), []
+    half = len(selected) // 2
+    sources = [f"{2 * half} from 2 recordings", f"{half} from trial 28", f"{half} from trial 29"]
+    assert [pager.source.itemText(i) for i in range(3)] == sources and half > 3
+    for _ in range(-(-len(selected) // 3)):
+        shown += examples.rows
+        user.push(pager.forward)
+    assert sorted(shown) == selected and pager.words.text().startswith("page 1 of")
+    user.push(pager.source)
+    for key in (Qt.Key.Key_End, Qt.Key.Key_Return):
+        QTest.keyClick(pager.source.view(), key)
+    assert {state.study.place(row)[0] for row in examples.rows} == {"trial 29"}

@@ -1,15 +1,14 @@
-"""The map's colours laid out in time: a row for each day, with its diary beneath."""
+"""The map's colours in time: a row for each day or short recording, with its diary beneath."""
 
 from __future__ import annotations
 
-from math import ceil
-
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QMouseEvent, QPainter, QPen, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QApplication, QScrollBar
 
 from workbench.plugin import Label
-from workbench_plugins.vil.days import Day, days_of, moment
+from workbench_plugins.vil.days import Day, moment, schedule_rows
 from workbench_plugins.vil.panel.colouring import Colouring
 from workbench_plugins.vil.panel.raster import image_of
 from workbench_plugins.vil.panel.state import State
@@ -18,6 +17,7 @@ from workbench_plugins.vil.panel.view import CLICK_PX, RIGHT, View, how_of
 from workbench_plugins.vil.study import Study
 
 _TOP, _TALLEST_PX, _WIDEST_TITLE_PX = 6, 96, 110
+_ELIDE = Qt.TextElideMode.ElideMiddle  # trials often differ only in how their names end
 
 
 class Schedule(View):
@@ -26,7 +26,11 @@ class Schedule(View):
         self.days: list[Day] = []
         self._axis: TimeAxis | None = None
         self._drag: tuple[QPointF, QPointF] | None = None
+        self.scroll_bar = QScrollBar(self)  # in rows, for when they would be too thin to name
+        self.scroll_bar.hide()
+        self.scroll_bar.valueChanged.connect(self.refresh)
         state.loaded.connect(self._follow_study)
+        state.selected.connect(self._reveal_selection)
         state.host.on("playhead", self.update)
         state.host.on("edit", self.refresh)  # the diary may have changed
 
@@ -36,16 +40,18 @@ class Schedule(View):
         if self._axis is None:
             widest = max(self.fontMetrics().horizontalAdvance(day.title) for day in self.days)
             left = min(widest, _WIDEST_TITLE_PX) + 12
-            self._axis = TimeAxis.over(self.state.study, self.days, left, self.width() - 8)
+            right = self.width() - 8 - self.scroll_bar.width() * bool(self.scroll_bar.maximum())
+            self._axis = TimeAxis.over(self.state.study, self.days, left, right)
         return self._axis
 
     def bands(self, index: int) -> tuple[QRectF, QRectF]:
         """Where a day's windows are drawn, and where its diary."""
-        pitch = min((self.height() - _TOP - self.line - 2) / len(self.days), _TALLEST_PX)
+        pitch = min(self._room_px / len(self._in_sight), _TALLEST_PX)
+        top = _TOP + (index - self._in_sight.start) * pitch
         height = pitch - min(8, 0.2 * pitch)
         has_diary = self.state.diary(self.days[index].recording)
         diary = min(0.4 * height, self.line + 4) if has_diary else 0
-        band = QRectF(self.axis.left, _TOP + index * pitch, self.axis.width, height - diary)
+        band = QRectF(self.axis.left, top, self.axis.width, height - diary)
         return band, QRectF(band.left(), band.bottom(), band.width(), diary)
 
     def draw(self, painter: QPainter, study: Study) -> None:
@@ -53,13 +59,14 @@ class Schedule(View):
         colours, chosen = self.colouring.colours, self.state.selection
         faded = colours.pixels(self.state.host.colours["canvas"], 0.35 if chosen.any() else 1.0)
         shades = np.append(np.where(chosen, colours.pixels(), faded), np.uint32(0))
-        for index, day in enumerate(self.days):
-            band, diary = self.bands(index)
+        for index in self._in_sight:
+            day, band = self.days[index], self.bands(index)[0]
             rows = day.windows_at(study, self.axis.columns_s())
             painter.drawImage(band, image_of(shades[rows][None]))
-            if index % ceil(0.85 * self.line / max(band.height() + diary.height(), 0.1)) == 0:
-                box = QRectF(2, band.center().y() - self.line / 2, band.left() - 8, self.line)
-                self.write(painter, box, day.title, RIGHT, "text")
+            box = QRectF(2, band.center().y() - self.line / 2, band.left() - 8, self.line)
+            title = self.fontMetrics().elidedText(day.title, _ELIDE, int(box.width()))
+            is_faded = chosen.any() and not chosen[day.rows].any()
+            self.write(painter, box, title, RIGHT, "faint" if is_faded else "text")
             self._mark_selection(painter, study, day, band)
             for entry, box in self._entries(index):
                 painter.fillRect(box.adjusted(0.5, 1.5, -0.5, 0), self.colour("grid"))
@@ -70,7 +77,8 @@ class Schedule(View):
     def draw_over(self, painter: QPainter, study: Study) -> None:
         host = self.state.host
         row = study.row_at(host.recording or "", host.playhead_s)
-        for index, day in enumerate(self.days):
+        for index in self._in_sight:
+            day = self.days[index]
             if row is not None and day.rows.start <= row < day.rows.stop:
                 band, x = self.bands(index)[0], self.axis.x(host.playhead_s - day.zero_s)
                 painter.setPen(QPen(self.colour("playhead"), 2))
@@ -88,6 +96,13 @@ class Schedule(View):
             data = study.datas[study.names.index(day.recording)]
             return f"{data.name}, {moment(data, time_s)}\nDrag to select, or click to go there"
         return ""
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_scroll_bar()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        QApplication.sendEvent(self.scroll_bar, event)
+        event.accept()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
@@ -127,6 +142,30 @@ class Schedule(View):
             ]
             self.state.pick(np.concatenate(rows), how_of(event), found[1].label)
 
+    @property
+    def _room_px(self) -> int:
+        return self.height() - _TOP - self.line - 2
+
+    @property
+    def _in_sight(self) -> range:
+        first = self.scroll_bar.value()
+        return range(first, min(first + self.scroll_bar.pageStep(), len(self.days)))
+
+    def _fit_scroll_bar(self) -> None:
+        bar, fitting = self.scroll_bar, max(1, self._room_px // self.line)
+        bar.setPageStep(fitting)
+        bar.setRange(0, max(0, len(self.days) - fitting))
+        bar.setVisible(bool(bar.maximum()))
+        width = bar.sizeHint().width()
+        bar.setGeometry(self.width() - width, 0, width, self.height())
+        self._axis = None
+
+    def _reveal_selection(self) -> None:
+        chosen = self.state.selection
+        rows = [index for index, day in enumerate(self.days) if chosen[day.rows].any()]
+        if rows and not any(index in self._in_sight for index in rows):
+            self.scroll_bar.setValue(rows[0])
+
     def _mark_selection(self, painter: QPainter, study: Study, day: Day, band: QRectF) -> None:
         """By window rather than by pixel, so that a lone window is not missed."""
         seconds = study.windows.own_starts_s[day.rows][self.state.selection[day.rows]] - day.zero_s
@@ -147,15 +186,16 @@ class Schedule(View):
         return found
 
     def _entry_at(self, at: QPointF) -> tuple[str, Label] | None:
-        for index, day in enumerate(self.days):
+        for index in self._in_sight:
             if self.bands(index)[1].contains(at):
                 hits = (entry for entry, box in self._entries(index) if box.contains(at))
-                return next(((day.recording, entry) for entry in hits), None)
+                return next(((self.days[index].recording, entry) for entry in hits), None)
         return None
 
     def _days_between(self, top: float, bottom: float) -> list[Day]:
-        bands = ((day, *self.bands(index)) for index, day in enumerate(self.days))
+        bands = ((self.days[index], *self.bands(index)) for index in self._in_sight)
         return [day for day, a, b in bands if a.top() - 1 <= bottom and top <= b.bottom() + 1]
 
     def _follow_study(self) -> None:
-        self.days, self._axis = days_of(self.state.study) if self.state.study else [], None
+        self.days = schedule_rows(self.state.study) if self.state.study else []
+        self._fit_scroll_bar()

@@ -13,7 +13,7 @@ from workbench_plugins.vil.days import Day, elapsed
 from workbench_plugins.vil.panel.view import CENTRE, View
 from workbench_plugins.vil.study import Study
 
-_STEPS_S = (1, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 43_200)
+_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 43_200)
 _TICK_PX = 52
 
 
