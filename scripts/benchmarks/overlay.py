@@ -44,11 +44,9 @@ def false_step(lane: Lane, row: int, sign: int) -> tuple[Lane, float]:
     stance_s = lane.starts[row] - lane.ends[row - 1]
     length_s = min(float(np.median(lane.ends - lane.starts)), 0.8 * stance_s)
     start_s = lane.ends[row - 1] + (stance_s - length_s) / 2
-    starts, ends = (
-        np.insert(lane.starts, row, start_s),
-        np.insert(lane.ends, row, start_s + length_s),
-    )
-    return replace(lane, starts=starts, ends=ends, states=np.insert(lane.states, row, 0)), start_s
+    longer = lane.only(np.insert(np.arange(len(lane.starts)), row, row))
+    longer.starts[row], longer.ends[row] = start_s, start_s + length_s
+    return longer, start_s
 
 
 def found(workspace: Workspace, clean: Bundle, fault: Fault, seed: int) -> np.ndarray:

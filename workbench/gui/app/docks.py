@@ -20,6 +20,7 @@ _BEHIND = {"Streams": "Recordings"} | dict.fromkeys(
 )
 _SCROLLING = ("Suggest",)  # so that a tall form behind a tab takes no room from the video
 _WIDTHS = {"Recordings": 180, "Review": PLAIN_WIDTH}
+_SHARES = {"Overlay": 0.42}  # of the window's height. Its curves are corrected on the timeline
 
 
 class Docks:
@@ -78,7 +79,7 @@ class Docks:
         self[title].show()
         self[title].raise_()
         if title in self._specialists and self[title].height() < self._window.height() // 2:
-            height = round(0.55 * self._window.height())
+            height = round(_SHARES.get(title, 0.55) * self._window.height())
             self._window.resizeDocks([self[title]], [height], Qt.Orientation.Vertical)
 
     def _has_wide_panel(self) -> bool:

@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.model import gait
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.labels import Suggestion
 from workbench.model.overlaid import is_blind
 from workbench.model.recording import Recording
 from workbench.model.scheme import Scheme
+from workbench.model.sheet import Sheet, as_one
 from workbench.model.wording import listed
 from workbench.project.quality.overlay.cutting import Curves, Frame, Lane, cut
 from workbench.project.quality.overlay.ranking import STANDS_OUT, Ranking, rank
@@ -46,9 +48,18 @@ def lanes_of(
             blind = confirmed.items.where(is_blind)
             states = np.r_[np.where(blind, IN_BULK, CONFIRMED), np.full(len(waiting), WAITING)]
             times = np.r_[confirmed.starts, waiting.starts], np.r_[confirmed.ends, waiting.ends]
-            lane = Lane(recording, name, tier.side, tuple(streams), *times, states)
+            above = _activities(sheet, name, (times[0] + times[1]) / 2)
+            lane = Lane(recording, name, tier.side, tuple(streams), *times, states, above)
             lanes.append(lane.only(lane.starts.argsort(kind="stable")))
     return lanes
+
+
+def _activities(sheet: Sheet, tier: str, times_s: np.ndarray) -> np.ndarray:
+    if tier not in gait.ACTIVITY_OF:
+        return np.full(len(times_s), "")
+    bouts = as_one(sheet.labels[gait.ACTIVITY_OF[tier]], sheet.pending[gait.ACTIVITY_OF[tier]])
+    names, places = bouts.items.classes(lambda bout: bout.label)
+    return np.array([*names, ""])[np.append(places, -1)[bouts.index_at(times_s)]]
 
 
 class Place(NamedTuple):
@@ -167,11 +178,13 @@ def bundle_of(
 
 
 def _circles(lanes: Sequence[Lane]) -> list[np.ndarray]:
-    """Each curve's lane, and its subject."""
+    """A running step is compared with running ones: its lane's, its subject's, or anyone's."""
     counts = [len(lane.starts) for lane in lanes]
     people = [lane.recording.subject or lane.recording.id for lane in lanes]
     groups = np.arange(len(lanes)), np.unique(people, return_inverse=True)[1]
-    return [np.repeat(each, counts) for each in groups]
+    lane, subject = (np.repeat(each, counts) for each in groups)
+    names, doing = np.unique(np.concatenate([own.activities for own in lanes]), return_inverse=True)
+    return [lane * len(names) + doing, subject * len(names) + doing, doing, subject]
 
 
 def _joined(parts: Sequence[Curves], trace: Trace) -> Curves:

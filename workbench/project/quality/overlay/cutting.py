@@ -10,7 +10,7 @@ import numpy as np
 from workbench.model.job import Job
 from workbench.model.recording import Recording, Stream
 from workbench.model.signal import Side
-from workbench.project.quality.overlay.traces import Trace, read_at
+from workbench.project.quality.overlay.traces import Recorded, Trace, read_at
 from workbench.project.samples import Samples
 
 SHOWN_POINTS, WHOLE_POINTS = 160, 48
@@ -34,11 +34,11 @@ class Lane:
     starts: np.ndarray
     ends: np.ndarray
     states: np.ndarray  # places in `bundle.STATES`
+    activities: np.ndarray  # the name of the bout above each phase, or ""
 
     def only(self, rows: np.ndarray | slice) -> Lane:
-        return replace(
-            self, starts=self.starts[rows], ends=self.ends[rows], states=self.states[rows]
-        )
+        arrays = ("starts", "ends", "states", "activities")
+        return replace(self, **{name: getattr(self, name)[rows] for name in arrays})
 
 
 class Frame(NamedTuple):
@@ -76,10 +76,11 @@ class Curves(NamedTuple):
 
 def cut(samples: Samples, lane: Lane, trace: Trace, frame: Frame, job: Job) -> tuple[Lane, Curves]:
     """The labels that have a signal, and their curves."""
+    recorded = np.asarray(samples.times(trace.stream)), np.asarray(samples.values(trace.stream))
     parts = []
     for first in range(0, len(lane.starts), _AT_ONCE):
         job.silent().progress(0.0)
-        parts.append(_read(samples, lane.only(slice(first, first + _AT_ONCE)), trace, frame))
+        parts.append(_read(recorded, lane.only(slice(first, first + _AT_ONCE)), trace, frame))
     read = Curves(*map(np.concatenate, zip(*parts, strict=True)))
     known = np.isfinite(read.whole).all(axis=2).mean(axis=1) >= _LEAST_KNOWN
     read = Curves(*(values[known] for values in read))
@@ -90,25 +91,27 @@ def cut(samples: Samples, lane: Lane, trace: Trace, frame: Frame, job: Job) -> t
     return lane.only(known), Curves(*((values - zero) @ weights for values in read))
 
 
-def _read(samples: Samples, lane: Lane, trace: Trace, frame: Frame) -> Curves:
+def _read(recorded: Recorded, lane: Lane, trace: Trace, frame: Frame) -> Curves:
     starts, ends, times_s = lane.starts[:, None], lane.ends[:, None], frame.times_s
     near_s = NEAR * frame.typical_s
     along = (np.arange(WHOLE_POINTS) + 0.5) / WHOLE_POINTS
     inside = (ends - starts) * along if frame.long_s else (along - 0.5) * frame.typical_s
     return Curves(
-        _averaged(samples, trace, ends if frame.at_end else starts, times_s),
-        _averaged(samples, trace, starts, near_s),
-        _averaged(samples, trace, ends, near_s),
-        read_at(samples, trace, starts + inside),
+        _averaged(recorded, trace, ends if frame.at_end else starts, times_s),
+        _averaged(recorded, trace, starts, near_s),
+        _averaged(recorded, trace, ends, near_s),
+        read_at(recorded, trace, starts + inside),
     )
 
 
-def _averaged(samples: Samples, trace: Trace, at_s: np.ndarray, times_s: np.ndarray) -> np.ndarray:
+def _averaged(
+    recorded: Recorded, trace: Trace, at_s: np.ndarray, times_s: np.ndarray
+) -> np.ndarray:
     """Where a point stands for many samples, a single one would show rhythms that are not there."""
     step_s = times_s[1] - times_s[0]
     count = int(np.clip(step_s * trace.stream.rate_hz, 1, _MOST_AVERAGED))
     within_s = ((np.arange(count) + 0.5) / count - 0.5) * step_s
-    return read_at(samples, trace, (at_s + times_s)[..., None] + within_s).mean(axis=2)
+    return read_at(recorded, trace, (at_s + times_s)[..., None] + within_s).mean(axis=2)
 
 
 def _projection(points: np.ndarray, trace: Trace) -> tuple[np.ndarray, np.ndarray]:

@@ -18,6 +18,7 @@ _STEP = NEAR[1] - NEAR[0]
 # The least spreads that are believed, or exact labels would make any deviation look huge.
 _LEAST = np.array([0.03, 0.03, 0.08, 0.15, 0.3])
 _FULL_GAIN = 0.5
+_PEERS_AGREE = (0.6, 0.8)  # their usual fit, from which a shift means a little, and all it can
 
 
 class Ranking(NamedTuple):
@@ -30,9 +31,13 @@ class Ranking(NamedTuple):
         if self.scores[row] < STANDS_OUT / 2:
             return "like the others"
         if way in (START, END):
-            by = f"{1000 * abs(amount):.0f} ms" if abs(amount) < 1 else f"{abs(amount):.1f} s"
-            verb = "" if are_points else "starts " if way == START else "ends "
-            return f"{verb}{by} {'late' if amount > 0 else 'early'}"
+            by = (
+                f"{1000 * round(abs(amount), 2):.0f} ms"
+                if abs(amount) < 1
+                else f"{abs(amount):.1f} s"
+            )
+            verb = "be" if are_points else "start" if way == START else "end"
+            return f"may {verb} {by} {'late' if amount > 0 else 'early'}"
         if way == LENGTH:
             return f"{np.exp(amount):.1f} times the usual length"
         if way == MOVEMENT:
@@ -89,7 +94,9 @@ def _lateness(near: np.ndarray, peers: np.ndarray) -> tuple[np.ndarray, np.ndarr
     The usual course around a boundary is slid along each curve. An odd step fits badly at any
     shift, but a misplaced boundary fits much better elsewhere.
     """
-    usual = _unit(np.median(peers[:, _MOST_SHIFT:-_MOST_SHIFT], axis=0))
+    peers = peers[:, _MOST_SHIFT:-_MOST_SHIFT]
+    usual = _unit(np.median(peers, axis=0))
+    agreement = np.interp(np.median(_unit(peers) @ usual), _PEERS_AGREE, (0, 1))
     windows = sliding_window_view(near, len(usual), axis=1)
     near = near - near.mean(axis=1, keepdims=True)
     sums, squares = (
@@ -99,13 +106,13 @@ def _lateness(near: np.ndarray, peers: np.ndarray) -> tuple[np.ndarray, np.ndarr
     fits = (windows @ usual) / (norms + 0.1 * np.median(norms[:, _MOST_SHIFT]) + 1e-12)
     best = fits.max(axis=1)
     gain = best - fits[:, _MOST_SHIFT]
-    sure = np.clip(gain / _FULL_GAIN, 0, 1) * np.clip(best, 0, 1)
+    sure = agreement * np.clip(gain / _FULL_GAIN, 0, 1) * np.clip(best, 0, 1)
     return (_MOST_SHIFT - fits.argmax(axis=1)) * _STEP, sure
 
 
 def _unit(values: np.ndarray) -> np.ndarray:
-    centred = values - values.mean()
-    return centred / (np.linalg.norm(centred) + 1e-12)
+    centred = values - values.mean(axis=-1, keepdims=True)
+    return centred / (np.linalg.norm(centred, axis=-1, keepdims=True) + 1e-12)
 
 
 def _bridged(values: np.ndarray) -> np.ndarray:

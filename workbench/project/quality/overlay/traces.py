@@ -12,11 +12,11 @@ import numpy as np
 from workbench.model.recording import Stream
 from workbench.model.signal import Side, find_channels, insole_cells
 from workbench.model.sound import with_sound_tracks
-from workbench.project.samples import Samples
 
 _VECTORS = {"angular_rate": "angular rate", "acceleration": "acceleration"}
 _SIDE_WORD = re.compile(r"(?i)(?<![a-z])(left|right|l|r)(?![a-z])")
 _BRIDGED_S = 0.15  # a longer gap in the samples is left open
+Recorded = tuple[np.ndarray, np.ndarray]  # a stream's times and values
 LOAD, TURNING = "load", "angular rate, main axis"
 
 
@@ -44,16 +44,22 @@ def traces_of(streams: Sequence[Stream], side: Side) -> dict[str, Trace]:
         for what, trace in _traces_in(stream):
             own = stream.channels[trace.columns[0]].side
             if own != "none":
-                what = _SIDE_WORD.sub("", what).strip(" _-.") or what
+                what = _without_side(what)
                 what = f"{own} {what}" if side == "none" else "other foot: " * (own != side) + what
             found.append((side not in ("none", own), own, what, trace))
     uses = Counter(what for _, _, what, _ in found)
     traces = dict[str, Trace]()
     for is_foreign, own, what, trace in sorted(found, key=lambda row: row[0]):
-        is_the_foots = own == side != "none" and what not in traces
-        is_plain = is_the_foots or (uses[what] == 1 and (own != "none" or not is_foreign))
-        traces[what if is_plain else f"{trace.stream.name}: {what}"] = trace
+        if "none" not in (own, side):  # named alike for either foot
+            name, is_plain = _without_side(trace.stream.name), what not in traces
+        else:
+            name, is_plain = trace.stream.name, uses[what] == 1 and not is_foreign
+        traces[what if is_plain else f"{name}: {what}"] = trace
     return traces
+
+
+def _without_side(name: str) -> str:
+    return _SIDE_WORD.sub("", name).strip(" _-.") or name
 
 
 def _traces_in(stream: Stream) -> Iterator[tuple[str, Trace]]:
@@ -70,10 +76,10 @@ def _traces_in(stream: Stream) -> Iterator[tuple[str, Trace]]:
         yield from ((channels[i].name, Trace(stream, (i,), "channel")) for i in columns)
 
 
-def read_at(samples: Samples, trace: Trace, times_s: np.ndarray) -> np.ndarray:
+def read_at(recorded: Recorded, trace: Trace, times_s: np.ndarray) -> np.ndarray:
     """Its values at timeline times, NaN where there are none. A main axis keeps all its axes."""
     stream = trace.stream
-    times, values = samples.times(stream), samples.values(stream)
+    times, values = recorded
     wanted = stream.clock.to_stream(times_s.ravel())
     after = times.searchsorted(wanted).clip(0, len(times) - 1)
     before = np.maximum(after - 1, 0)
@@ -81,10 +87,10 @@ def read_at(samples: Samples, trace: Trace, times_s: np.ndarray) -> np.ndarray:
     share = ((wanted - times[before]) / np.maximum(step_s, 1e-12)).astype(np.float32)
     is_bridged = step_s <= _BRIDGED_S + 1.5 / stream.rate_hz
     share[(wanted < times[0]) | (wanted > times[-1]) | ~is_bridged] = np.nan
-    read = np.empty((len(wanted), len(trace.columns)), np.float32)
+    read = np.empty((len(wanted), len(trace.columns)), np.float32, order="F")
     for place, column in enumerate(trace.columns):
-        first = values[before, column]
-        read[:, place] = first + share * (values[after, column] - first)
+        first = values[:, column][before]
+        read[:, place] = first + share * (values[:, column][after] - first)
     if trace.how == "sum":  # a dead cell does not take the whole insole along
         read = np.where(np.isnan(read).all(axis=1), np.nan, np.nansum(read, axis=1))
     elif trace.how == "magnitude":
