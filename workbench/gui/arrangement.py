@@ -88,7 +88,7 @@ def lay_out(
     streams = with_sound_tracks(list(streams))
     names = study_names([stream.name for stream in streams], recording)
     raw = [p for named in zip(streams, names, strict=True) for p in _plots_of(*named, source)]
-    layout, defaults, plots = Arrangement(), _telling(raw, sheet.scheme.has_gait), []
+    layout, defaults, plots = Arrangement(), _telling(raw, sheet.scheme.has_gait), list[Plot]()
     for plot in raw:
         try:
             plots += _on_show(layout, plot, plot in defaults, choices, study.derived)

@@ -33,7 +33,7 @@ class Arranger(QObject):
         # A drag or the wheel changes it many times a second.
         self._store_soon = QTimer(self, singleShot=True, interval=400)
         self._store_soon.timeout.connect(self._store)
-        session.closing.connect(lambda: self._store_soon.isActive() and self._store())
+        session.closing.connect(self._store_if_due)
 
     @property
     def _layout(self) -> StudyLayout:
@@ -122,6 +122,10 @@ class Arranger(QObject):
         self._session.study_layout = replace(self._layout, **changes)
         self._store_soon.start()
         self._session.scales_changed.emit()
+
+    def _store_if_due(self) -> None:
+        if self._store_soon.isActive():
+            self._store()
 
     def _store(self) -> None:
         self._store_soon.stop()
