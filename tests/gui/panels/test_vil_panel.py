@@ -278,7 +278,8 @@ def test_odd_labels_on_the_tier_in_use_offer_the_name_that_fits(open_window, wor
 def test_many_short_recordings_are_paged_through_and_each_has_a_row(
     open_window, workspace, monkeypatch
 ):
-    monkeypatch.setattr(State, "draw_map", lambda self: None)  # these tabs need no map
+    for slow in ("draw_map", "_point"):  # these tabs need no map
+        monkeypatch.setattr(State, slow, lambda self: None)
     (signal,) = made_up().signals
     for number in range(30):
         short = replace(signal.between(24, 36), times=signal.times[:601])

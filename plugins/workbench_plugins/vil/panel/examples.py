@@ -120,7 +120,8 @@ class Examples(View):
         values = values[np.isfinite(values)]
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
         channel, stream = sensors[0].channel, sensors[0].signal.name
-        name = sensors[0].name if len(sensors[0].columns) == 1 else stream or sensors[0].name
+        is_shared = all(sensor.signal.name == stream for sensor in sensors)
+        name = stream if stream and is_shared and len(sensors[0].columns) > 1 else sensors[0].name
         title = f"{name}, {low:.3g} to {high:.3g} {channel.unit}"
         box = QRectF(_GAP_PX, top, self.width() - 2 * _GAP_PX, self.line)
         if len(sensors[0].columns) == len(AXES):
