@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Signal
@@ -13,6 +14,7 @@ from workbench.gui.session import Session
 from workbench.gui.widgets.controls import bar_choice, offer
 from workbench.gui.widgets.layouts import NO_MARGINS, Stretch, hbox
 from workbench.model import gait
+from workbench.model.track import Track
 from workbench.project.quality.overlay.bundle import Bundle, tiers_like
 
 Kind = tuple[tuple[str, ...], str]  # tiers, and a label on them
@@ -64,7 +66,8 @@ class Choices(QWidget):
         """Those of the open recording. Without a choice, its most frequent one is taken."""
         sheet, scheme = self._session.sheet, self._session.workspace.scheme
         counts = Counter[Kind]()
-        for tier, track in (*sheet.labels.items(), *sheet.pending.items()):
+        tracks: list[tuple[str, Track[Any]]] = [*sheet.labels.items(), *sheet.pending.items()]
+        for tier, track in tracks:
             names, places = track.items.classes(lambda item: item.label)
             for name, count in zip(names, np.bincount(places).tolist(), strict=True):
                 counts[tiers_like(scheme, tier), name] += count

@@ -159,7 +159,8 @@ class OverlayPanel(QWidget):
 
     @property
     def _selected(self) -> np.ndarray:
-        ranges = self.table.selectionModel().selection()
+        selection = self.table.selectionModel().selection()
+        ranges = (selection.at(index) for index in range(selection.count()))
         return np.concatenate([_NONE, *(self.list.rows[r.top() : r.bottom() + 1] for r in ranges)])
 
     @property
