@@ -33,6 +33,7 @@ from workbench.plugin.parameters import parameters_of, parse_settings
 from workbench.project.learning.models import models_of
 from workbench.project.learning.suggesting import checked
 from workbench.project.workspace import Workspace
+from workbench_plugins.shared.learner import networks
 
 PLUGINS = discovery.installed().suggesters
 
@@ -74,7 +75,9 @@ def walking():
 @pytest.fixture(scope="module")
 def ready(name, data):
     plugin = PLUGINS[name]()
-    return plugin, plugin.train([data], None, Job()) if plugin.trains() else None
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(networks, "MEMBERS", 1)  # half the wait
+        return plugin, plugin.train([data], None, Job()) if plugin.trains() else None
 
 
 def test_the_built_ins_are_installed():

@@ -67,13 +67,17 @@ def test_when_a_run_starts_over(project, orders):
         assert [visited("a"), visited("a", "b"), visited()] == ["a", "ab", "d"]
 
 
-@pytest.mark.parametrize("plugin", ["classifier", "vil"])
-def test_features_computed_ahead_are_the_ones_that_training_reads(project, monkeypatch, plugin):
-    assert project.cache_features(plugin) == list("abcd")
+@pytest.mark.parametrize(
+    ("plugin", "settings"), [("classifier", {"method": "blend"}), ("vil", {"preset": "activities"})]
+)
+def test_features_computed_ahead_are_those_that_training_reads(
+    project, monkeypatch, plugin, settings
+):
+    assert project.cache_features(plugin, parameters=settings) == list("abcd")
     monkeypatch.setattr(cutting, "_computed", None)
     project.draw("a", "activity", 0, 10, "one")
     project.draw("b", "activity", 0, 10, "two")
-    assert project.train(plugin) == 1
+    assert project.train(plugin, parameters=settings) == 1
     with pytest.raises(WorkbenchError, match="not callable"):
         project.train(plugin, parameters={"window_s": 1})
 

@@ -52,6 +52,10 @@ class Layout:
     def learned(cls, recordings: Sequence[RecordingData], channels: str = "") -> Layout:
         seen: dict[tuple[str, ...], list[np.ndarray]] = defaultdict(list)
         worn = [sensors_of(data, channels) for data in recordings]
+        if not any(worn):
+            raise WorkbenchError(
+                f"There is no channel{f' like {channels!r}' * bool(channels)} to learn from."
+            )
         for sensors in worn:
             for group in _groups(sensors, chosen=bool(channels)):
                 names = tuple(sensor.name for sensor in group)
