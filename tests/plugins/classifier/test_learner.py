@@ -14,19 +14,12 @@ from workbench.store.folder import Folder
 from workbench_plugins.classifier import Classifier
 from workbench_plugins.classifier.learner import training
 from workbench_plugins.classifier.learner.syllabus import NOTHING, Syllabus
-from workbench_plugins.shared.learner import networks
 from workbench_plugins.shared.learner.channels import Layout
 
 KNOWN, NEW = moving(), moving("two", ("run", "rest", "walk"), seed=1)
 LABELS = KNOWN.labels["activity"]
 
-
-@pytest.fixture(scope="module", autouse=True)
-def brief_training():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(networks, "MEMBERS", 1)
-        patch.setattr(networks, "FEWEST_ROUNDS", 3)
-        yield
+pytestmark = pytest.mark.usefixtures("brief_training")
 
 
 @pytest.fixture(scope="module")

@@ -19,18 +19,12 @@ from workbench_plugins.hhmm.examples import example_of
 from workbench_plugins.hhmm.feet import Foot, feet_of
 from workbench_plugins.hhmm.states import States
 from workbench_plugins.hhmm.training import states_of
-from workbench_plugins.shared.learner import decoding, networks
+from workbench_plugins.shared.learner import decoding
 from workbench_plugins.shared.markov import Transitions, best_path, posteriors
 
 PUBLISHED = Hhmm(emissions="mixture")
 
-
-@pytest.fixture(scope="module", autouse=True)
-def brief_training():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(networks, "MEMBERS", 1)
-        patch.setattr(networks, "FEWEST_ROUNDS", 4)
-        yield
+pytestmark = pytest.mark.usefixtures("brief_training")
 
 
 @pytest.fixture(scope="module")

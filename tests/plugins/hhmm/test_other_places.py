@@ -11,15 +11,8 @@ from benchmarks.support.studies import read_study
 
 from workbench.plugin import DOUBTFUL_BELOW, Job, WorkbenchError
 from workbench_plugins.hhmm import Hhmm
-from workbench_plugins.shared.learner import networks
 
-
-@pytest.fixture(scope="module", autouse=True)
-def brief_training():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(networks, "MEMBERS", 1)
-        patch.setattr(networks, "FEWEST_ROUNDS", 3)
-        yield
+pytestmark = pytest.mark.usefixtures("brief_training")
 
 
 def walk_of(subject):
