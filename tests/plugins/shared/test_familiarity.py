@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from benchmarks.support import changed_sensors
 
 from window_signals import changed, moving
-from workbench.plugin import Job, Suggestion
+from workbench.plugin import Channel, Job, RecordingData, Signal, Suggestion
 from workbench_plugins.shared.familiarity import comparing, doubted, impression, strangeness
 
 KNOWN = impression([moving()])
@@ -44,3 +45,18 @@ def test_an_oddity_doubts_every_suggestion_and_tells_the_user():
 def test_a_model_of_the_first_release_and_a_lacking_sensor_give_no_oddity():
     assert strangeness(changed_sensors.gain(NEW), {}) == []
     assert strangeness(replace(NEW, signals=()), KNOWN) == []
+
+
+@pytest.mark.parametrize("axes", [(-1, -1, -1), (1, -1, 1)])
+def test_a_reversed_gyroscope_of_a_real_person_disagrees_with_gravity(real_data, axes):
+    def recording(person, trial, signs=(1, 1, 1)):
+        folder, signals = real_data / "daily-activities" / person, []
+        for name, kind, factor in ("acc", "acceleration", 1), ("gyr", "angular_rate", signs):
+            values = np.loadtxt(folder / f"{person}-{trial}_{name}.txt") * factor
+            channels = tuple(Channel(axis, "", kind) for axis in "xyz")
+            signals.append(Signal(name, np.arange(len(values)) / 50, values, channels, 50.0))
+        return RecordingData(person, tuple(signals))
+
+    known = impression([recording("s01", "e01")])
+    assert strangeness(recording("s02", "e03"), known) == []
+    assert ("angular rate", comparing.FLIPPED) in strangeness(recording("s02", "e03", axes), known)

@@ -33,6 +33,8 @@ _GRAVITY_FACTOR, _TURNING_FACTOR, _LIVELIER_FACTOR = 1.2, 2.4, 3.0
 _WIDEST_TILT = np.radians(50)
 _BETTER_FIT = 0.7  # another mounting must bring a recording this much closer to the training
 _FAR_BETTER_FIT = 0.45  # where no gravity bears it out
+_REVERSED_FIT = 0.85
+_AGREEING = 0.3  # a correlation
 _MOST_COMPARED = 40
 
 
@@ -135,9 +137,10 @@ def _in_motion(seen: Glimpses, known: Glimpses, with_gyroscope: bool) -> tuple[s
     ours, theirs = (g.take(g.liveliness > moving) for g in (seen, known))
     if min(len(ours.means), len(theirs.means)) < _FEWEST_GLIMPSES:
         return (TURNED, TURNED) if _is_tilted(seen, known) else ("", "")
-    if _is_tilted(ours, theirs):
-        return TURNED, TURNED
+    is_tilted = _is_tilted(ours, theirs)
     ours = ours.take(slice(None, None, len(ours.means) // _MOST_COMPARED + 1))
+    if is_tilted:
+        return TURNED, FLIPPED if with_gyroscope and _fits_reversed(ours, theirs) else TURNED
     changes = [c for c in _changes() if with_gyroscope or c[1][1] != FLIPPED]
     axes = 6 if with_gyroscope else 3
     apart = _distances(ours, theirs, np.array([change for change, _ in changes]), axes)
@@ -145,12 +148,31 @@ def _in_motion(seen: Glimpses, known: Glimpses, with_gyroscope: bool) -> tuple[s
     if gains.min() < (_BETTER_FIT if _has_gravity(known) else _FAR_BETTER_FIT):
         return changes[gains.argmin()][1]
     if with_gyroscope:
+        if ((_tilt_agreement(known) > _AGREEING) & (_tilt_agreement(seen) < -_AGREEING)).any():
+            return FLIPPED, FLIPPED  # either of them
         # Against the most similar movements, since some turn the sensor more than others.
         usual = (theirs.turning / theirs.liveliness)[apart[0].argmin(axis=1)]
         ratio = np.median(ours.turning / ours.liveliness / (usual + 1e-12))
         if not 1 / _TURNING_FACTOR < ratio < _TURNING_FACTOR:
             return "", SCALED
     return "", ""
+
+
+def _tilt_agreement(glimpses: Glimpses) -> np.ndarray:
+    """By axis, how the gyroscope's turns correlate with those that gravity shows."""
+    both, tilts, turns = glimpses.tilting.sum(axis=0).T
+    return both / (np.sqrt(tilts * turns) + 1e-12)
+
+
+def _fits_reversed(seen: Glimpses, known: Glimpses) -> bool:
+    """Whether a turned sensor is more like the training with its gyroscope reversed too."""
+    turns = np.array([change for change, causes in _changes() if causes == (TURNED, TURNED)])
+    gyro_reversed = turns * np.repeat([1, -1], 3)
+    plain, *others = (
+        np.median(_distances(seen, known, changes, 6).min(axis=2), axis=1).min()
+        for changes in (turns, gyro_reversed, -turns)
+    )
+    return bool(min(others) < _REVERSED_FIT * plain)
 
 
 def _directions(glimpses: Glimpses) -> np.ndarray:

@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.plugin import RecordingData
+from workbench.signals.filters import blurred
 from workbench_plugins.shared.windows.sensors import Sensor, gyroscope_beside, sensors_of
 
 _GLIMPSE_S, _SAMPLES = 3.0, 150
 _MOST_GLIMPSES = 400
 _LAGS = (0, 4, 10)  # samples
+_TILT_SAMPLES = 35  # long enough for steps to average out
 _PREFIX = "familiar"
 
 
@@ -26,6 +28,7 @@ class Glimpses(NamedTuple):
     # For an accelerometer: how its axes, and its gyroscope's, move together, by (lag, axis, axis).
     patterns: np.ndarray
     turning: np.ndarray  # and that gyroscope's spread
+    tilting: np.ndarray  # by axis: the sums for a correlation of the two sensors' rates of tilt
 
     @property
     def liveliness(self) -> np.ndarray:
@@ -52,6 +55,7 @@ def glimpses_of(data: RecordingData, channels: str = "") -> dict[str, Glimpses]:
             np.median(np.linalg.norm(own, axis=2), axis=1),
             _patterns(own, turns) if is_accelerometer else np.empty((len(own), 0, 6, 6)),
             np.linalg.norm(turns.std(axis=1), axis=1),
+            _tilting(own, turns) if is_accelerometer else np.empty((len(own), 0, 3)),
         )
     return found
 
@@ -89,6 +93,13 @@ def _patterns(acc: np.ndarray, gyro: np.ndarray) -> np.ndarray:
     both = np.concatenate([even(acc), even(gyro)], axis=2)
     lagged = [both[:, lag:].swapaxes(1, 2) @ both[:, : both.shape[1] - lag] for lag in _LAGS]
     return np.stack(lagged, axis=1)
+
+
+def _tilting(acc: np.ndarray, gyro: np.ndarray) -> np.ndarray:
+    up, turns = (blurred(v.swapaxes(0, 1), _TILT_SAMPLES, 2).swapaxes(0, 1) for v in (acc, gyro))
+    up = up / (np.linalg.norm(up, axis=2, keepdims=True) + 1e-12)
+    tilts = np.cross(np.gradient(up, axis=1), up)
+    return np.stack([tilts * turns, tilts**2, turns**2], axis=3).sum(axis=1)
 
 
 def impression(recordings: Sequence[RecordingData], channels: str = "") -> dict[str, np.ndarray]:
