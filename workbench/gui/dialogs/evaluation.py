@@ -14,6 +14,7 @@ from workbench.gui.session import Session
 from workbench.gui.widgets.chart_view import ChartView
 from workbench.gui.widgets.controls import button, choice, fill_table, read_only_table, text_label
 from workbench.gui.widgets.layouts import Stretch, form, hbox, vbox
+from workbench.gui.widgets.number_boxes import name_lowest
 from workbench.gui.widgets.parameter_form import ParameterForm
 from workbench.model.errors import WorkbenchError
 from workbench.plugin.discovery import installed
@@ -42,7 +43,7 @@ class EvaluationDialog(ProjectDialog):
         self.result_shown: Evaluation | None = None
         self.plugin, self.by = choice(trainable, _likeliest(session, trainable)), choice(SPLITS)
         self.folds = QSpinBox(minimum=1, maximum=100)
-        self.folds.setSpecialValueText("automatic")
+        name_lowest(self.folds, "automatic")
         self.folds.setToolTip("Automatic: one for each person or day, or five random ones.")
         self.compare = QCheckBox("Compare with other settings")
         self.settings, self.forms = QTabWidget(), list[ParameterForm]()

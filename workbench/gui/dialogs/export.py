@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import Dialog, button, excel_box, text_label
 from workbench.gui.widgets.layouts import form, hbox
+from workbench.gui.widgets.number_boxes import name_lowest
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.wording import counted, file_safe, listed
@@ -188,6 +189,6 @@ class ExportDialog(Dialog):
 
 def _number_box(unit: str, if_zero: str = "") -> QDoubleSpinBox:
     box = QDoubleSpinBox(suffix=unit, decimals=3)
-    box.setSpecialValueText(if_zero)
+    name_lowest(box, if_zero)
     box.setRange(0 if if_zero else 0.001, 100_000)
     return box

@@ -38,6 +38,7 @@ from workbench.gui.widgets.controls import (
 )
 from workbench.gui.widgets.key_editor import KeyEditor
 from workbench.gui.widgets.layouts import SPACE, Stretch, hbox
+from workbench.gui.widgets.number_boxes import name_lowest
 from workbench.model import gait
 from workbench.model.errors import WorkbenchError
 from workbench.model.label_keys import clash
@@ -77,7 +78,7 @@ class SchemeDialog(EditingDialog):
         self.side, self.points = offer(QComboBox(), _SIDES), tick_box("Points", tip=POINTS_TIP)
         self.side.setToolTip("A tier with a side lies beside that side's sensors.")
         self.tolerance = QDoubleSpinBox(decimals=3, maximum=86400, prefix="Tolerance ", suffix=" s")
-        self.tolerance.setSpecialValueText("Usual tolerance")
+        name_lowest(self.tolerance, "Usual tolerance")
         self.tolerance.setToolTip("A boundary this near the right place counts as right.")
         self.add_tier_button = button("Add tier", self._add_tier)
         self.add_label_button = button("Add label", self._add_label)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, Q
 
 from workbench.gui.widgets.controls import choice, text_label, tick_box, tooltip
 from workbench.gui.widgets.layouts import NO_MARGINS, form
+from workbench.gui.widgets.number_boxes import name_lowest
 from workbench.plugin.parameters import Parameter
 
 _LIMIT = 10**9
@@ -67,7 +68,7 @@ class ParameterForm(QWidget):
         spin.setRange(type(value)(low), type(value)(high))
         spin.setSuffix(f" {spec.unit}" if spec.unit else "")
         if low == 0 and spec.help.startswith("0 "):  # then zero is no amount, but a choice
-            spin.setSpecialValueText("automatic")
+            name_lowest(spin, "automatic")
         spin.setValue(value)
         spin.setKeyboardTracking(False)
         spin.valueChanged.connect(self.changed)
