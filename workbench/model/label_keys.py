@@ -59,9 +59,13 @@ def clash(
     return None
 
 
-def with_key(scheme: Scheme, tier: Tier, label: str, key: str) -> Scheme:
+def with_key(scheme: Scheme, tier: Tier, label: str, key: str, name: str | None = None) -> Scheme:
+    """With a `name`, the label also takes that."""
+    name = label if name is None else name
     for each in twins(scheme, tier):
-        classes = tuple(replace(c, key=key) if c.name == label else c for c in each.classes)
+        classes = tuple(
+            replace(c, key=key, name=name) if c.name == label else c for c in each.classes
+        )
         scheme = scheme.with_tier(replace(each, classes=classes))
     return scheme
 

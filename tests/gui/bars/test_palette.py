@@ -11,6 +11,12 @@ def chips(user):
     return {chip.label.name: chip for chip in user.window.label_palette.chips}
 
 
+def right_click(user, name):
+    event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(5, 5), QPoint())
+    QApplication.sendEvent(chips(user)[name], event)
+    return QApplication.activePopupWidget()
+
+
 def test_a_click_does_what_the_key_does_and_the_open_label_shows(coder):
     assert {name: chip.label.key for name, chip in chips(coder).items()} == dict(
         zip(("sit", "stand", "lie", "talk", "cough"), "12345", strict=True)
@@ -39,9 +45,7 @@ def test_a_new_label_gets_a_free_key_that_works_at_once(coder):
 
 
 def test_a_clash_shows_as_the_key_is_typed(coder):
-    right_click = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(5, 5), QPoint())
-    QApplication.sendEvent(chips(coder)["stand"], right_click)
-    popup = QApplication.activePopupWidget()
+    popup = right_click(coder, "stand")
     assert [offer.text() for offer in popup.keys.offers] == list("67890QW")
     for key, named, bars in (("s", "Split", True), ("1", "'sit'", True), ("4", "'talk'", False)):
         coder.type(key)
@@ -82,3 +86,39 @@ def test_one_foot_stands_for_both_and_hidden_tiers_are_left_out(user):
     assert tiers() == ["activity_right", "phase_right"]
     user.session.set_shown({f"tier/{name}": False for name in user.session.layout.tiers})
     assert tiers() == []
+
+
+def test_a_label_is_renamed_where_it_is_shown_even_while_it_is_open(coder):
+    coder.press("1")
+    coder.play_to(2)
+    popup = right_click(coder, "sit")
+    for name in ("stand", "seated"):
+        popup.name.setFocus()
+        popup.name.selectAll()
+        coder.type(name)
+        coder.press("Return")
+        assert name == "seated" or "two labels" in popup.keys.note.text()
+    coder.come_back()
+    assert coder.labels("posture") == [(0, 2, "seated")]
+    assert "sit" not in chips(coder) and chips(coder)["seated"].label.key == "1"
+
+
+def test_a_new_key_is_not_typed_into_the_search(coder):
+    coder.press("Ctrl+F")
+    coder.wait(coder.window.labels.search.hasFocus)
+    coder.push(coder.window.label_palette.add)
+    coder.type("stairs")
+    coder.press("Return")
+    coder.come_back()
+    coder.press("6")
+    assert chips(coder)["stairs"].is_open and not coder.window.labels.search.text()
+
+
+def test_the_hint_says_how_to_end_a_label_while_it_is_open(coder):
+    hint = coder.window.hints.label
+    coder.press("1")
+    coder.play_to(1)
+    coder.press("2")
+    assert "'stand'" in hint.text() and "Esc ends it" in hint.text()
+    coder.press("Esc")
+    assert "Space plays" in hint.text()

@@ -3,9 +3,11 @@ import threading
 import pytest
 
 from dated_files import write_study
+from gutter_driver import read
 from workbench.gui.dialogs.import_files import ImportDialog
-from workbench.gui.dialogs.import_folder import FolderDialog
+from workbench.gui.dialogs.import_folder import FailuresDialog, FolderDialog
 from workbench.gui.dialogs.import_tree import SIDE
+from workbench.gui.dialogs.import_wording import after_import
 from workbench.project.importing import surveying
 
 
@@ -110,3 +112,27 @@ def test_a_column_of_codes_is_chosen_as_labels_for_a_tier(user, tmp_path):
     user.type("posture\t")
     user.confirm(dialog)
     assert [label for *_, label in user.labels("posture")] == ["1", "2"]
+
+
+def test_a_folder_without_times_asks_for_the_rate_and_keeps_the_proposal(user, tmp_path):
+    (folder := tmp_path / "bare").mkdir()
+    for n in range(1, 5):
+        (folder / f"s0{n}_acc.txt").write_text("".join(f"{i % 3} {n} 0.5\n" for i in range(26)))
+    user.drop(folder)
+    user.push(user.dialog(FolderDialog).confirm)
+    failures = user.dialog(FailuresDialog)
+    causes = failures.causes.toPlainText()
+    assert causes.count("no sampling rate") == 1 and causes.count("_acc.txt") == 4
+    user.push(failures.rate)
+    user.type("25")
+    user.confirm(failures)
+    assert list(imported(user)) == ["s01", "s02", "s03", "s04"]
+    assert user.session.workspace.streams(user.session.recording.id)[0].rate_hz == 25
+    assert user.warning.count("no name") == 1 and "--" not in user.warning
+    assert read(user, "Acceleration", 0.4)[0].startswith("1: 1")  # the first column, and its value
+
+
+def test_a_note_after_an_import_says_where_its_field_is():
+    note = after_import("a.csv: If not, pass --time-unit UNIT.")
+    assert note.endswith("the field Unit. File > Import files has these fields.")
+    assert after_import("a.csv: Plain.") == "a.csv: Plain."

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from workbench.gui.dialogs.export import ExportDialog
 from workbench.gui.dialogs.import_files import ImportDialog
 from workbench.gui.dialogs.import_folder import FailuresDialog, FolderDialog
+from workbench.gui.dialogs.import_wording import after_import
 from workbench.gui.dialogs.properties import StreamDialog, TextDialog
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import ask_for_folder, file_dialog
@@ -96,21 +97,23 @@ class FileCommands:
         session.require_idle()
 
         def enter(staged: list[StagedFile]) -> None:
-            result = commit_import(workspace, staged)
-            touched = [r for r in workspace.recordings.values() if r.name in result.recordings]
-            if touched and session.recording not in touched:
-                session.open_recording(touched[0].id)
-            session.said.emit(str(result))
-            # What the preview has shown is no news.
-            shown = {text for r in requests if r.content for text in r.content.warnings}
-            if news := varied_first(
-                w for w in result.warnings if w.partition(": ")[2] not in shown
-            ):
-                session.noted.emit(news)
-            if failed := result.failures:
-                causes, again = [f.problem for f in failed], [f.request for f in failed]
-                FailuresDialog(
-                    self._window, str(result), causes, lambda: self._preview(again)
-                ).open()
+            failed = [file for file in staged if file.problem]
+            done = self._commit(requests, staged) if len(failed) < len(staged) else ""
+            if failed:
+                FailuresDialog(self._window, done, failed, self._preview, self._import).open()
 
         session.worker.start(lambda job: stage(workspace, requests, job, True), enter)
+
+    def _commit(self, requests: Sequence[ImportRequest], staged: Sequence[StagedFile]) -> str:
+        """Returns what it has told the user."""
+        session, workspace = self._session, self._session.workspace
+        result = commit_import(workspace, staged)
+        touched = [r for r in workspace.recordings.values() if r.name in result.recordings]
+        if touched and session.recording not in touched:
+            session.open_recording(touched[0].id)
+        session.said.emit(str(result))
+        # What the preview has shown is no news.
+        shown = {text for r in requests if r.content for text in r.content.warnings}
+        if news := [w for w in result.warnings if w.partition(": ")[2] not in shown]:
+            session.noted.emit(varied_first(map(after_import, news)))
+        return str(result)

@@ -168,6 +168,10 @@ class MainWindow(WindowParts):
         GrowingLabels(self.timeline, self.keying)
         TierMenu(self.session, self.timeline, self.commands["scheme"], self.gutter.menus)
         self.label_palette = Palette(self.session, self.keying, RESERVED_KEYS)
+        self.label_palette.changed.connect(self.focus_timeline)
+        self.keying.changed.connect(
+            lambda: self.hints.show_running([each.label for each in self.keying.open.values()])
+        )
         self.comment_box, self.comment_marks = (
             CommentBox(self.timeline),
             CommentMarks(self.timeline),

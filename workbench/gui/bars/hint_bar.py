@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -11,6 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from workbench.gui.dialogs.import_wording import once_each
 from workbench.gui.dialogs.notes import NotesDialog
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import button, text_label
@@ -20,6 +22,7 @@ from workbench.gui.widgets.theme import theme
 from workbench.model import gait
 from workbench.model.labels import Suggestion
 from workbench.model.sheet import Shown
+from workbench.model.wording import listed
 
 _NOTES_SHOWN = 2
 
@@ -32,6 +35,7 @@ class HintBar(QWidget):
         self._session = session
         self.warning = ""
         self._gives_way = False
+        self._running: Sequence[str] = ()
         self.label = text_label()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -47,7 +51,7 @@ class HintBar(QWidget):
         self.setMinimumHeight(26)
         hbox(Stretch(self.label), self.notes_button, self._close, on=self, margins=(9, 3, 4, 3))
         session.warned.connect(self.warn)
-        session.noted.connect(lambda notes: self.warn(" ".join(notes[:_NOTES_SHOWN]), notes))
+        session.noted.connect(self._show_notes)
         session.opinions_changed.connect(self.refresh)
         session.project_changed.connect(self.dismiss)
         session.recording_opening.connect(self.dismiss)
@@ -59,9 +63,16 @@ class HintBar(QWidget):
         self.notes_button.setText(f"All {len(notes):,} notes…")
         self.refresh()
 
+    def _show_notes(self, notes: Sequence[str]) -> None:
+        self.warn(" ".join(islice(once_each(notes, _NOTES_SHOWN), _NOTES_SHOWN)), notes)
+
     def give_way(self, to_a_bar: bool) -> None:
         """While another bar has the keys, only warnings show."""
         self._gives_way = to_a_bar
+        self.refresh()
+
+    def show_running(self, labels: Sequence[str]) -> None:
+        self._running = labels
         self.refresh()
 
     def dismiss(self) -> None:
@@ -86,6 +97,9 @@ class HintBar(QWidget):
             return ""
         if session.previewing:
             return "A preview stands in for your labels here. Run keeps it, and Esc ends it."
+        if self._running and selection is None:
+            names = listed((f"'{name}'" for name in self._running), 2)
+            return f"Labelling {names} · another key starts the next · its own key or Esc ends it"
         keyed = [f"{c.key} {c.name}" for c in tier.classes if c.key] if tier else []
         keys = " · ".join([*keyed[:4], "F2 type a name"])
         if selection is None and any(map(len, session.sheet.pending.values())):

@@ -83,13 +83,10 @@ class Keying(QObject):
             name_selection(session, label)
             return
         _ = session.labeler  # which refuses during a preview
-        at_s, is_first = self._time_of_press(tier), tier.name not in self.open
-        self._open.press(tier, label, at_s)
+        self._open.press(tier, label, self._time_of_press(tier))
         session.last_label[tier.name] = label
         if session.selection:  # or after a pause, the next key would rename it
             session.select(None)
-        if is_first and tier.name in self.open:  # later, the line tells of the label that ended
-            session.said.emit(f"'{label}' has begun. The next key ends it, and so does Esc.")
         self.changed.emit()
 
     def end_all(self) -> None:

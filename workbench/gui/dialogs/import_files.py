@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -17,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.gui.dialogs.channels import ChannelTable
+from workbench.gui.dialogs.import_wording import in_window_terms, lacks_rate
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import (
     WorkingDialog,
@@ -44,18 +44,6 @@ from workbench.model.wording import counted, listed
 from workbench.project.importing.preview import FilePreview, preview_file
 from workbench.project.importing.staging import ImportRequest
 
-_FIELDS = {
-    "rate": "the field Rate",
-    "time-column": "the field Time",
-    "time-unit": "the field Unit",
-    "date-order": "the field Unit",
-    "side": "the field Side",
-    "sheet": "the field Sheet",
-    "label-column": "the field Labels",
-    "tier": "the field Tier",
-    "pattern": "the field Pattern",
-    "channels": "the table of channels",
-}
 _DATE_NAMES = {"dmy": "dates, day first", "mdy": "dates, month first"}
 
 
@@ -295,8 +283,8 @@ class ImportDialog(WorkingDialog):
         if options == file.request.options:
             return
         for other in self._files:  # files that lack a rate too most likely share this one
-            lacks_rate = other.preview and "--rate" in other.preview.problem
-            if rate_hz and lacks_rate and other is not file:
+            needs_it = other.preview and lacks_rate(other.preview.problem)
+            if rate_hz and needs_it and other is not file:
                 given = replace(other.request.options, rate_hz=rate_hz)
                 other.request, other.preview = replace(other.request, options=given), None
         # Other columns shift the channels, and a side for all overrules each one's own.
@@ -317,12 +305,6 @@ class ImportDialog(WorkingDialog):
         del self._files[row]
         self._fill()
         self._read_next()
-
-
-def in_window_terms(message: str) -> str:
-    """The readers name command-line options, and here those are fields."""
-    option = f'--({"|".join(_FIELDS)})( HZ| NAME| UNIT| "a b c")?'
-    return re.sub(option, lambda found: _FIELDS[found[1]], message)
 
 
 def _grid(**fields: QWidget) -> QWidget:

@@ -8,9 +8,8 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 
-from workbench.gui.dialogs.import_files import in_window_terms
 from workbench.gui.dialogs.import_tree import (
     AS_IN_FILE,
     KIND,
@@ -19,6 +18,7 @@ from workbench.gui.dialogs.import_tree import (
     FileRow,
     FileTree,
 )
+from workbench.gui.dialogs.import_wording import in_window_terms, lacks_rate, once_each
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import (
     Dialog,
@@ -29,18 +29,20 @@ from workbench.gui.widgets.controls import (
     text_label,
 )
 from workbench.gui.widgets.layouts import Stretch, hbox, vbox
+from workbench.gui.widgets.number_boxes import rate_box
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.signal import SIDES
 from workbench.model.wording import counted
 from workbench.project.importing.name_patterns import EXAMPLE
 from workbench.project.importing.sorting_files import FolderSorter, Proposal
-from workbench.project.importing.staging import ImportRequest
+from workbench.project.importing.staging import ImportRequest, StagedFile
 
 _PATTERN_HELP = (
     "{subject}, {recording}, {stream}, {side} and {label} stand for themselves. Any other field, "
     "such as {trial},\nis part of the recording's name. * stands for any text, and / parts folders."
 )
+_CORRECT = "Correct them in the preview…"
 _HOW_TO_EDIT = (
     "Double-click a cell to correct it, for a file, a whole group or all that are selected."
 )
@@ -89,9 +91,8 @@ class FolderDialog(WorkingDialog):
         self.filter = QLineEdit(placeholderText="Filter by any words", clearButtonEnabled=True)
         self.tick = button("Tick all shown", lambda: self.files.tick_shown(True))
         self.untick = button("Untick all shown", lambda: self.files.tick_shown(False))
-        self.rate = QDoubleSpinBox(decimals=2, maximum=1e6, suffix=" Hz")
+        self.rate = rate_box()
         self.rate.setToolTip("Files with times of their own keep those.")
-        self.rate.setSpecialValueText("not known")
         pattern_title, grouping_title, rate_title = (
             text_label(title, wrap=False)
             for title in ("Pattern", "Group by", "Rate, if some files have no times")
@@ -167,14 +168,46 @@ class FolderDialog(WorkingDialog):
 
 
 class FailuresDialog(Dialog):
+    """A missing rate is typed right here. All else is corrected in the preview."""
+
     def __init__(
-        self, parent: QWidget, done: str, failures: Sequence[str], retry: Callable[[], object]
+        self,
+        parent: QWidget,
+        done: str,
+        failures: Sequence[StagedFile],
+        preview: Callable[[Sequence[ImportRequest]], None],
+        retry: Callable[[Sequence[ImportRequest]], None],
     ) -> None:
-        super().__init__(parent, "Import", "Correct them in the preview…")
-        self.causes = QPlainTextEdit(in_window_terms("\n\n".join(failures)), readOnly=True)
-        heading = text_label(f"{done} {counted(len(failures), 'file')} could not be read:")
-        vbox(heading, self.causes, self.buttons, on=self)
-        # The other files are in, and this does not take them out again.
-        self.buttons.button(self.buttons.StandardButton.Cancel).setText("Leave them out")
-        self.accepted.connect(retry)
+        super().__init__(parent, "Import", _CORRECT)
+        self._failures, self._preview, self._retry = failures, preview, retry
+        causes = "\n\n".join(once_each((file.problem for file in failures), len(failures)))
+        self.causes = QPlainTextEdit(in_window_terms(causes), readOnly=True)
+        heading = text_label(f"{done} {counted(len(failures), 'file')} could not be read:".strip())
+        self.rate, rate_title = rate_box(), text_label("Rate", wrap=False)
+        footer = hbox(rate_title, self.rate, Stretch(self.buttons))
+        vbox(heading, self.causes, self.problem, footer, on=self)
+        for part in (rate_title, self.rate):
+            part.setVisible(lacks_rate(causes))
+        if lacks_rate(causes):
+            self.rate.setFocus()
+        self.rate.valueChanged.connect(
+            lambda hz: self.confirm.setText("Import" if hz else _CORRECT)
+        )
+        if done:  # the other files are in, and this does not take them out again
+            self.buttons.button(self.buttons.StandardButton.Cancel).setText("Leave them out")
+        self.accepted.connect(self._offer_preview)
         self.resize(720, 360)
+
+    def apply(self) -> None:
+        if self.rate.value():
+            self._retry([self._with_rate(file) for file in self._failures])
+
+    def _offer_preview(self) -> None:
+        if not self.rate.value():
+            self._preview([file.request for file in self._failures])
+
+    def _with_rate(self, file: StagedFile) -> ImportRequest:
+        if not lacks_rate(file.problem):
+            return file.request
+        options = replace(file.request.options, rate_hz=self.rate.value())
+        return replace(file.request, options=options)

@@ -122,7 +122,8 @@ def _of_curves(plot: Plot, scale: Scale, sample: int, inks: list[Ink]) -> Iterat
     curves = zip(plot.traces, inks, samples.values[sample, columns].tolist(), strict=True)
     for trace, ink, value in sorted(curves, key=lambda curve: curve[0].place or 0):
         figure, y = (scale.reading(value), scale.y(value)) if math.isfinite(value) else ("–", None)
-        yield Reading(f"{trace.name} {figure}".strip(), ink.colour.name(), y)
+        colon = ":" * trace.name[-1:].isdigit()  # or the name would read as part of the value
+        yield Reading(f"{trace.name}{colon} {figure}".strip(), ink.colour.name(), y)
     if plot.unit:
         yield Reading(plot.unit, theme().faint)
 

@@ -91,7 +91,10 @@ def tinted(colour: str | QColor, opacity: float) -> QColor:
 
 def ink_on(colour: str | QColor) -> QColor:
     """For text on a label's colour."""
-    return QColor("#15181C" if QColor(colour).lightnessF() > 0.42 else "#FFFFFF")
+    ground = QColor(colour)
+    red, green, blue = (part**2.2 for part in (ground.redF(), ground.greenF(), ground.blueF()))
+    luminance = 0.2126 * red + 0.7152 * green + 0.0722 * blue
+    return QColor("#15181C" if luminance > 0.2 else "#FFFFFF")  # there, both contrast alike
 
 
 def icon(name: str) -> QIcon:

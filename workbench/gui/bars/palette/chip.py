@@ -77,4 +77,4 @@ class Chip(QAbstractButton):
             how = f"A click or {key} {does}."
         else:
             how = f"A click {does}. So does {key}, while '{self.tier.name}' is the active tier."
-        return f"{name}\n{how}\nRight-click to {'change its' if key else 'give it a'} key."
+        return f"{name}\n{how}\nRight-click to change its name or its key."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QLineEdit, QSpinBox, QWidget
 
@@ -15,8 +15,9 @@ from workbench.gui.widgets.key_editor import KeyEditor
 from workbench.gui.widgets.layouts import SPACE, form, hbox
 from workbench.gui.widgets.theme import theme
 from workbench.model.errors import WorkbenchError
-from workbench.model.label_keys import with_key, with_label
-from workbench.model.scheme import Scheme, Tier
+from workbench.model.label_keys import twins, with_key, with_label
+from workbench.model.names import tidy_name
+from workbench.model.scheme import Tier
 from workbench.project.editing.scheme import change_scheme
 from workbench.system.error_log import message_for
 
@@ -24,6 +25,8 @@ _WIDTH = 390
 
 
 class Popup(QFrame):
+    confirmed = Signal()
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Popup)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -39,6 +42,7 @@ class Popup(QFrame):
 
     def confirm(self) -> None:
         self.close()
+        self.confirmed.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
@@ -61,7 +65,7 @@ class _SchemePopup(Popup):
     def _is_barred(self) -> bool:
         return bool((clash := self.keys.clash) and clash.bars)
 
-    def _changed(self, scheme: Scheme) -> Scheme:
+    def _store(self) -> None:
         raise NotImplementedError
 
     def _current(self, name: str) -> Tier:
@@ -72,28 +76,36 @@ class _SchemePopup(Popup):
     def confirm(self) -> None:
         if self._is_barred:
             return
-        workspace = self._session.workspace
         try:
-            change_scheme(workspace, self._changed(workspace.scheme))
+            self._store()
         except (WorkbenchError, OSError) as error:
             self.keys.warn(message_for(error))
         else:
-            self.close()
+            super().confirm()
 
 
-class KeyPopup(_SchemePopup):
+class LabelPopup(_SchemePopup):
     def __init__(
         self, parent: QWidget, session: Session, commands: Mapping[str, str], tier: Tier, label: str
     ) -> None:
         super().__init__(parent, session, commands, "Change")
         self._tier, self._label = tier.name, label
-        title = text_label(f"Press the new key for '{label}'.")
-        form(title, self.keys, hbox(SPACE, self.button), on=self)
+        self.name = QLineEdit(label)
+        title = text_label("Press a new key, or change the name in all recordings.", faint=True)
+        form(title, ("Name", self.name), ("Key", self.keys), hbox(SPACE, self.button), on=self)
         self.keys.edit(session.workspace.scheme, tier, label)
         self.keys.picked.connect(self.confirm)
 
-    def _changed(self, scheme: Scheme) -> Scheme:
-        return with_key(scheme, self._current(self._tier), self._label, self.keys.key)
+    def _store(self) -> None:
+        workspace, old = self._session.workspace, self._label
+        new = tidy_name(self.name.text()) if self.name.text() != old else old
+        if new != old:
+            self._session.require_idle()
+            self._session.storing_wanted.emit()  # an open label would bring the old name back
+        tier = self._current(self._tier)
+        scheme = with_key(workspace.scheme, tier, old, self.keys.key, name=new)
+        renamed = {(t.name, old): (t.name, new) for t in twins(workspace.scheme, tier)}
+        change_scheme(workspace, scheme, renamed)
 
 
 class AddPopup(_SchemePopup):
@@ -111,9 +123,10 @@ class AddPopup(_SchemePopup):
     def _offer_keys(self) -> None:
         self.keys.edit(self._session.workspace.scheme, self._current(self.tier.currentData()), "")
 
-    def _changed(self, scheme: Scheme) -> Scheme:
-        tier = self._current(self.tier.currentData())
-        return with_label(scheme, tier, self.name.text().strip(), self.keys.key)
+    def _store(self) -> None:
+        workspace, tier = self._session.workspace, self._current(self.tier.currentData())
+        name = self.name.text().strip()
+        change_scheme(workspace, with_label(workspace.scheme, tier, name, self.keys.key))
 
 
 class ReactionPopup(Popup):

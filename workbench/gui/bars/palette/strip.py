@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPalette, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QToolButton, QWidget
 
 from workbench.gui.bars.palette.chip import HEIGHT, Chip, chip_width
 from workbench.gui.bars.palette.packing import GAP, Group, Place, holds_all, pack
-from workbench.gui.bars.palette.popups import AddPopup, KeyPopup, ReactionPopup
+from workbench.gui.bars.palette.popups import AddPopup, LabelPopup, Popup, ReactionPopup
 from workbench.gui.commands.keying import Keying
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import menu_text, passing_menu, tooltip
@@ -30,6 +30,8 @@ _ADD_WIDTH, _REACTION_WIDTH, _MORE_WIDTH = 24, 112, 76
 
 class Palette(QWidget):
     """One row or two. The active tier never changes how many, so the lanes hold still."""
+
+    changed = Signal()  # in one of its popups
 
     def __init__(self, session: Session, keying: Keying, commands: Mapping[str, str]) -> None:
         """`commands` are those whose keys no label can have."""
@@ -64,7 +66,7 @@ class Palette(QWidget):
         if not (tiers := self._keying.shown_tiers):
             raise WorkbenchError("No tier is shown. Add one with Ctrl+L, or tick one in Streams.")
         popup = AddPopup(self, self._session, self._commands, tiers)
-        popup.open_under(self.add, popup.name)
+        self._open(popup, self.add, popup.name)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._refresh()
@@ -169,7 +171,7 @@ class Palette(QWidget):
     def _chip(self, tier: Tier, label: LabelClass) -> Chip:
         chip = Chip(self, tier, label, self._keying.tiers_for(label.key) == [tier])
         chip.clicked.connect(self._session.safely(self._keying.give, tier, label.name))
-        chip.customContextMenuRequested.connect(lambda _: self._change_key(chip))
+        chip.customContextMenuRequested.connect(lambda _: self._change_label(chip))
         self.chips.append(chip)
         return chip
 
@@ -196,13 +198,17 @@ class Palette(QWidget):
         self._session.tier = tier.name
         self._session.select(None)
 
-    def _change_key(self, chip: Chip) -> None:
-        popup = KeyPopup(self, self._session, self._commands, chip.tier, chip.label.name)
-        popup.open_under(chip, popup.keys)
+    def _change_label(self, chip: Chip) -> None:
+        popup = LabelPopup(self, self._session, self._commands, chip.tier, chip.label.name)
+        self._open(popup, chip, popup.keys)
 
     def _set_reaction(self) -> None:
         popup = ReactionPopup(self, self._keying)
-        popup.open_under(self.reaction, popup.time)
+        self._open(popup, self.reaction, popup.time)
+
+    def _open(self, popup: Popup, anchor: QWidget, focus: QWidget) -> None:
+        popup.confirmed.connect(self.changed)
+        popup.open_under(anchor, focus)
 
     def _list_the_rest(self) -> None:
         menu = passing_menu(self)
