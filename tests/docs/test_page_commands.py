@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 from loopback import local_cluster
 from manual import PAGES, shell_lines
-from small_studies import accepted, audited, build, files, gesturing, movers, walkers
+from small_studies import accepted, audited, build, commented, files, gesturing, movers, walkers
 from workbench.cli import workbench
 from workbench.demo.sounds import add_sounds
 
@@ -21,6 +21,7 @@ STUDIES = {
     "audit.md": audited,
     "classifier.md": movers,
     "cohorts.md": walkers,
+    "comments.md": commented,
     "cycles.md": walkers,
     "edges.md": walkers,
     "effort.md": files,
@@ -30,6 +31,7 @@ STUDIES = {
     "loop.md": walkers,
     "safety.md": accepted,
     "scheme.md": files,
+    "similar.md": gesturing,
     "sounds.md": add_sounds,
     "teamwork.md": accepted,
     "vil.md": movers,

@@ -8,6 +8,7 @@ import numpy as np
 from audited_study import add_study
 from builders import add_recording, add_run, bout, write_clip
 from window_signals import add_people, moving
+from workbench.api import project_over
 from workbench.demo import recordings
 from workbench.demo.gestures import simulate_gestures
 from workbench.demo.simulation import simulate_subject
@@ -46,6 +47,11 @@ def accepted(workspace):
     workspace.connection.backups.start("merge")
     workspace.connection.backups.wait()
     Labeler(workspace, recording.id).accept_confident()
+
+
+def commented(workspace):
+    add_recording(workspace, "walk-1", "s01")
+    project_over(workspace).comment("walk-1", "The strap loose, then tightened")
 
 
 def audited(workspace):

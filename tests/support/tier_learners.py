@@ -1,5 +1,6 @@
 """Instant stand-ins for the plugins that learn any tier."""
 
+import time
 from dataclasses import dataclass
 
 from workbench.plugin import Model, Suggester, Suggestion, parameter
@@ -26,3 +27,13 @@ class FirstName(Suggester):
 def stand_ins(registry):
     for name in ("classifier", "similar"):
         registry.suggesters[name] = FirstName
+
+
+@dataclass(frozen=True)
+class Endless(FirstName):
+    """Trains until it is cancelled."""
+
+    def train(self, data, previous, job):
+        while True:
+            job.progress(0.5)
+            time.sleep(0.01)

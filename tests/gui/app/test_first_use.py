@@ -116,4 +116,4 @@ def test_tab_leads_out_of_a_table(user):
     user.wait(dialog.table.rowCount)
     user.pick(dialog.table, dialog.table.visualItemRect(dialog.table.item(0, 0)))
     user.press("Tab")
-    assert dialog.focusWidget().text().replace("&", "") == "Close"
+    assert dialog.focusWidget().text() == "Compare the models"

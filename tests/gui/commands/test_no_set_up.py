@@ -3,7 +3,7 @@
 import pytest
 
 from builders import add_recording
-from tier_learners import FirstName, stand_ins
+from tier_learners import Endless, FirstName, stand_ins
 from workbench import Project
 
 
@@ -43,7 +43,10 @@ def test_two_tiers_in_turn_and_then_the_next_recording(study, open_window):
     assert waiting(user) == {("room", "some room")}
 
 
-def test_a_lone_recording_gets_its_rest_and_a_cancel_leaves_no_message(study, open_window):
+def test_a_lone_recording_gets_its_rest_and_a_cancel_leaves_no_message(
+    study, open_window, registry
+):
+    registry.suggesters["classifier"] = Endless
     user = open_window(study.path)
     status = user.window.status
     user.click("posture", 0.5)
@@ -51,6 +54,7 @@ def test_a_lone_recording_gets_its_rest_and_a_cancel_leaves_no_message(study, op
     user.wait(lambda: status.message.text().startswith("Training"))
     user.push(status.cancel)
     assert status.message.text() == ""
+    registry.suggesters["classifier"] = FirstName
     user.press("Ctrl+T")
     user.wait(lambda: waiting(user) == {("posture", "some posture")})
 
