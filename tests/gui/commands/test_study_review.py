@@ -153,6 +153,12 @@ def test_a_replay_returns_to_the_stop_and_a_key_ends_it(user, tmp_path):
     user.wait(lambda: not player.playing)
     assert min(visited) < 2.9 and max(visited) > 3.9
     assert place(user) == ("a", 3.4) and user.session.view == view
+    user.session.set_view(3.2, 5.2)  # as at the start of a long label that is doubted
+    views = []
+    user.session.view_changed.connect(lambda: views.append(user.session.view))
+    user.press("Ctrl+Space")
+    user.wait(lambda: not player.playing)
+    assert views == [] and place(user) == ("a", 3.4)
     user.push(user.window.review.replay_box)
     user.press("Home", "Esc", "N")
     assert player.playing and user.session.playhead_s < 3.4

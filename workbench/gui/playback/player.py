@@ -28,7 +28,7 @@ class Player(QObject):
         self.since_s = 0.0  # where it has been playing from without a jump
         self._session = session
         self._loop: tuple[float, float] | None = None
-        self._until_s = math.inf
+        self._until_s, self._turns_pages = math.inf, True
         self._last_tick = 0.0
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
@@ -48,13 +48,13 @@ class Player(QObject):
             self._session.seek(self._session.extent[0])
         self._play()
 
-    def play_until(self, end_s: float) -> None:
+    def play_until(self, end_s: float, turn_pages: bool = True) -> None:
         self.pause()
-        self._until_s = end_s
+        self._until_s, self._turns_pages = end_s, turn_pages
         self._play()
 
     def pause(self) -> None:
-        self._loop, self._until_s = None, math.inf
+        self._loop, self._until_s, self._turns_pages = None, math.inf, True
         self._timer.stop()
         self.changed.emit()
 
@@ -107,7 +107,8 @@ class Player(QObject):
             session.seek(start_s)
             return
         self._advance(time_s)
-        session.reveal(session.playhead_s, at=0.03, margin=0)
+        if self._turns_pages:
+            session.reveal(session.playhead_s, at=0.03, margin=0)
         if time_s >= min(session.extent[1], self._until_s):
             self.pause()
         if time_s >= session.extent[1]:

@@ -11,7 +11,7 @@ from workbench.gui.session import Session
 
 _MOST_AROUND_S = 3.0
 _LEAST_AROUND_S = 0.5
-_OF_THE_VIEW = 0.45  # on each side, so that the page does not turn
+_OF_THE_VIEW = 0.45  # on each side
 _Key = Qt.Key
 # Space pauses where the replay has got to.
 _GOES_ON_THROUGH = {_Key.Key_Space, _Key.Key_Control, _Key.Key_Shift, _Key.Key_Alt, _Key.Key_Meta}
@@ -36,8 +36,9 @@ class Replay(QObject):
         now_s, (first_s, last_s) = session.playhead_s, session.extent
         around_s = min(max(_OF_THE_VIEW * session.view_length_s, _LEAST_AROUND_S), _MOST_AROUND_S)
         self._until_s = min(now_s + around_s, last_s)
+        session.reveal(now_s, at=0.5, margin=0)
         session.seek(max(now_s - around_s, first_s))
-        self._player.play_until(self._until_s)
+        self._player.play_until(self._until_s, turn_pages=False)  # the place stays in sight
         self._home = now_s, session.view
         self._watched = QApplication.focusWidget()
         if self._watched:
@@ -61,6 +62,7 @@ class Replay(QObject):
             if self._session.playhead_s >= self._until_s:
                 self.finish()
             self._abandon()
+            self._session.reveal(self._session.playhead_s, margin=0)
 
     def _abandon(self) -> None:
         if self._watched:
