@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 
 from builders import PHASE, add_recording, write_clip
 from driver import LEFT, PLAIN, pixels
-from strides import two_walks
+from strides import add_walk, suggest_walk, two_walks
 from workbench import Project
 
 
@@ -123,3 +123,36 @@ def test_without_labels_it_says_what_it_is_for(open_window, workspace):
     panel = call_up(open_window(workspace.path))
     assert "Once there are labels" in panel.plot.message
     assert not panel.accept_button.isEnabled()
+
+
+def test_keys_go_through_the_list_and_keep_the_place_after_a_correction(open_window, workspace):
+    for seed, name in enumerate("abc"):
+        suggest_walk(workspace, add_walk(workspace, name, name, seed), {5.4: 5.5})
+    user = open_window(workspace.path)
+    user.press("Alt+Down")
+    assert "Open the overlay first" in user.warning
+    panel = call_up(user)
+    first, second, third = (panel.list.index(row, 0).data() for row in range(3))
+    user.press("Alt+Down", "Alt+Down")
+    assert user.session.recording.name == second
+    user.drag(PHASE, 5.5, 5.4)
+    user.settle()
+    assert len(panel.list.rows) == 2
+    user.press("Alt+Down")
+    assert (user.session.recording.name, user.session.playhead_s) == (third, 5.5)
+    user.press("Alt+Down")
+    assert "ends here" in user.window.status.message.text()
+    user.press("Alt+Up")
+    assert user.session.recording.name == first
+    user.settle()
+    brush(panel, (-0.2, -0.16), (-1.0, 1.1))
+    assert "picked" in panel.heading.text()
+    user.press("Esc", "Esc")
+    assert panel.heading.text().startswith("2 unusual")
+
+
+def test_it_does_not_follow_into_an_empty_project(user, open_window, tmp_path):
+    call_up(user)
+    user.window.close()
+    Project(tmp_path / "empty", create=True).close()
+    assert not open_window(tmp_path / "empty").window.overlay.isVisible()

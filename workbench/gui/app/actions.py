@@ -152,6 +152,8 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("find", "Find labels and comments", "Ctrl+F", lambda w: w.find_labels()),
         Action("next_match", "Next match", "F3", lambda w: w.labels.step(1)),
         Action("previous_match", "Previous match", "Shift+F3", lambda w: w.labels.step(-1)),
+        Action("next_overlaid", "Next in the overlay's list", "Alt+Down", lambda w: w.overlay.step(1)),
+        Action("previous_overlaid", "Previous in the overlay's list", "Alt+Up", lambda w: w.overlay.step(-1)),
         None,
         Action("next_recording", "Next recording", "Ctrl+Down", lambda w: w.navigator.next_recording(1)),
         Action("previous_recording", "Previous recording", "Ctrl+Up", lambda w: w.navigator.next_recording(-1)),

@@ -82,6 +82,10 @@ class Docks:
             height = round(_SHARES.get(title, 0.55) * self._window.height())
             self._window.resizeDocks([self[title]], [height], Qt.Orientation.Vertical)
 
+    def put_specialists_away(self) -> None:
+        for title in self._specialists:
+            self[title].hide()
+
     def _has_wide_panel(self) -> bool:
         return any(self[t].isVisible() and not self[t].isFloating() for t in self._specialists)
 

@@ -29,8 +29,8 @@ from workbench.gui.panels.suggest import SuggestPanel
 from workbench.gui.playback.player import Player
 from workbench.gui.playback.speaker import Speaker
 from workbench.gui.session import Session
-from workbench.gui.timeline.gutter import Gutter
 from workbench.gui.timeline.comment_box import CommentBox
+from workbench.gui.timeline.gutter import Gutter
 from workbench.gui.timeline.view import Timeline
 from workbench.gui.widgets.preferences import set_preference
 from workbench.gui.widgets.theme import DARK, apply_theme, theme
@@ -76,6 +76,8 @@ class WindowParts(QMainWindow):
             self.suggest.preview.setChecked(False)
             self.session.set_aligning(None)
             self.compare_bar.stop()
+            if self.session.selection is None:
+                self.overlay.drop_picked()
         if not self.timeline.gesture:
             self.similar_bar.stop()
         self.timeline.cancel_gesture()

@@ -85,6 +85,8 @@ class MainWindow(WindowParts):
         self.setAcceptDrops(True)
         self.resize(1366, 730)
         self.docks.restore()
+        if not session.workspace.recordings:  # those of the last project would stand empty
+            self.docks.put_specialists_away()
         self.video = VideoPlace(self, session, self.timeline, self.docks["Cameras"], self.commands)
 
         TypingGuard(self, self.timeline)

@@ -19,9 +19,11 @@ from workbench.gui.widgets.controls import (
     size_columns,
     text_label,
 )
+from workbench.gui.widgets.keyboards import with_native_keys
 from workbench.gui.widgets.layouts import NO_MARGINS, Stretch, hbox, vbox
+from workbench.model.errors import WorkbenchError
 from workbench.model.wording import counted
-from workbench.project.quality.overlay.bundle import CONFIRMED, Bundle
+from workbench.project.quality.overlay.bundle import CONFIRMED, Bundle, Place
 from workbench.project.quality.overlay.deciding import accept_lanes, reject_places
 from workbench.project.quality.overlay.picture import Picture
 from workbench.project.quality.overlay.ranking import END
@@ -38,6 +40,7 @@ class OverlayPanel(QWidget):
         super().__init__()
         self._session = session
         self._brushed = np.zeros(0, bool)
+        self._visited: tuple[int, Place] | None = None  # and where it stood in the list
         self._loader = Loader(session.workspace, self)
         self.choices, self.plot, self.list = Choices(session), CurvePlot(), CurveList()
         self.table, self.heading = QTableView(), text_label(wrap=False)
@@ -51,6 +54,8 @@ class OverlayPanel(QWidget):
         self._loader.worker.busy_changed.connect(self._offer)
         self.choices.changed.connect(self._load)
         self.plot.brushed.connect(self._brush)
+        for change in (self.choices.changed, self.plot.brushed):
+            change.connect(self._start_over)
         self.plot.picked.connect(self._go_to)
         self.table.clicked.connect(self._follow_click)
         self.table.selectionModel().selectionChanged.connect(self._follow_list)
@@ -65,7 +70,30 @@ class OverlayPanel(QWidget):
 
     def overlay_selection(self) -> None:
         self.choices.take_selection()
+        self._start_over()
         self._load()
+
+    def step(self, direction: int) -> None:
+        """A corrected label moves in the list or leaves it, so go on from where it stood."""
+        bundle, rows = self.plot.bundle, self.list.rows
+        if not (self.isVisible() and bundle):
+            raise WorkbenchError("Open the overlay first, with Ctrl+U.")
+        index = 0 if direction > 0 else len(rows) - 1
+        if self._visited:
+            index, (recording, item) = self._visited
+            middle_s = (item.start_s + item.end_s) / 2
+            now = bundle.at(recording.id, item.tier, middle_s, middle_s)
+            if direction < 0 or np.isin(rows[index : index + 1], now).any():
+                index = min(index + direction, len(rows) - (direction < 0))
+        if not 0 <= index < len(rows):
+            self._session.said.emit("The overlay's list ends here.")
+            return
+        self.table.selectRow(index)
+        self._go_to(int(rows[index]))
+
+    def drop_picked(self) -> None:
+        if self.isVisible() and self.plot.bundle and self._brushed.any():
+            self.plot.brushed.emit(np.zeros_like(self._brushed), False)
 
     def showEvent(self, event: QShowEvent) -> None:
         if not event.spontaneous():
@@ -108,6 +136,9 @@ class OverlayPanel(QWidget):
         last = hbox(Stretch(self.words), bar, self.accept_button)
         vbox(self.choices, Stretch(splitter), last, on=self, margins=(4, 2, 4, 2)).setSpacing(3)
 
+    def _start_over(self) -> None:
+        self._visited = None
+
     def _load(self) -> None:
         if not self.isVisible():
             return
@@ -128,18 +159,18 @@ class OverlayPanel(QWidget):
     def _show(self, bundle: Bundle, picture: Picture) -> None:
         old = self.plot.bundle
         kept = old.by_lane(self._brushed) if old and old.label == bundle.label else []
-        scrolled = (
-            self.table.verticalScrollBar().value() if old and old.frame == bundle.frame else 0
-        )
+        scrolled = self.table.verticalScrollBar().value()
         self.plot.show_bundle(bundle, picture)
         self.choices.follow(bundle)
         count = len({lane.recording.id for lane in bundle.lanes})
         text = f"{counted(len(bundle), 'curve')} from {counted(count, 'recording')}"
         text += f"; {bundle.without_signal:,} more lack this signal" * bool(bundle.without_signal)
-        self.words.setText(f"{text}. Drag across curves to list them.")
+        keys = with_native_keys("Alt+Down goes through the list.")
+        self.words.setText(f"{text}. Drag across curves to list them. {keys}")
         self._brush(bundle.overlapping(kept), adds=False)
-        self.table.verticalScrollBar().setValue(scrolled)
         self._follow_timeline()
+        if old and old.frame == bundle.frame:  # the list does not run after a corrected label
+            self.table.verticalScrollBar().setValue(scrolled)
 
     def _brush(self, which: np.ndarray, adds: bool) -> None:
         bundle = self.plot.bundle
@@ -206,6 +237,8 @@ class OverlayPanel(QWidget):
         bundle = self.plot.bundle
         assert bundle
         session, (recording, item) = self._session, bundle.place(row)
+        for index in np.flatnonzero(self.list.rows == row).tolist():
+            self._visited = index, bundle.place(row)
         boundary_s = item.end_s if bundle.ranking.ways[row] == END else item.start_s
         with session.guarded():
             if session.recording is None or session.recording.id != recording.id:
