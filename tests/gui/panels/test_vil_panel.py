@@ -306,6 +306,12 @@ def test_many_short_recordings_are_paged_through_and_each_has_a_row(
         shown += examples.rows
         user.push(pager.forward)
     assert sorted(shown) == selected and pager.words.text().startswith("page 1 of")
+    name = mapper.panel.controls.name
+    name.addItems(["sit", "walk"])
+    name.setEditText("stand")
+    name.setFocus()
+    user.press("PgDown", "PgDown", "PgUp")
+    assert pager.words.text().startswith("page 2 of") and name.currentText() == "stand"
     user.push(pager.source)
     for key in (Qt.Key.Key_End, Qt.Key.Key_Return):
         QTest.keyClick(pager.source.view(), key)

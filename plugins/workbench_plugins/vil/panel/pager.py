@@ -21,13 +21,13 @@ class Pager(QWidget):
         self._selected = self._owners = np.empty(0, int)
         self._page = 0
         self.source, self.words = QComboBox(), QLabel()
-        self.source.setToolTip("Where the selected windows come from. Choose one to see only its")
+        self.source.setToolTip("Where the selected windows come from. Choose one to see it alone")
         self.source.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.source.activated.connect(lambda: self._turn_to(0))
-        self.back = self._button(Qt.ArrowType.LeftArrow, "Previous windows", -1)
-        self.forward = self._button(Qt.ArrowType.RightArrow, "Next windows", 1)
+        self.back = self._button(Qt.ArrowType.LeftArrow, "Previous windows (Page Up)", -1)
+        self.forward = self._button(Qt.ArrowType.RightArrow, "Next windows (Page Down)", 1)
         row = QHBoxLayout(self)
         row.setContentsMargins(6, 2, 2, 0)
         row.setSpacing(2)

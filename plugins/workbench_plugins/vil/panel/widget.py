@@ -22,6 +22,8 @@ from workbench_plugins.vil.panel.sphere import Sphere
 from workbench_plugins.vil.panel.state import State
 from workbench_plugins.vil.panel.status import Status
 
+_PAGE_KEYS: dict[int, int] = {Qt.Key.Key_PageUp: -1, Qt.Key.Key_PageDown: 1}
+
 
 class MapPanel(QWidget):
     def __init__(self, host: PanelHost) -> None:
@@ -70,6 +72,12 @@ class MapPanel(QWidget):
             if pressed:
                 state.select(np.empty(0, int))
                 self.map.setFocus()
+            return True
+        if event.key() in _PAGE_KEYS and state.selection.any():
+            event.accept()  # the name's box would swap the name for another
+            if pressed:
+                self.tabs.setCurrentWidget(self.examples)
+                self.examples.pager.turn(_PAGE_KEYS[event.key()])
             return True
         if watched is not self.map or event.type() == QEvent.Type.KeyRelease:
             return False
