@@ -77,13 +77,13 @@ class Session(QObject):
         self.aligning: str | None = None  # the id of the stream being aligned
         self.camera: str | None = None  # the id of the video that steps go by
         self.dragged: tuple[str, float] | None = None  # a stream's id, and by how many seconds
-        self.highlights: dict[str, Spans] = {}  # by recording name, set by plugins' panels
         self.opinions: list[Opinion] = []  # the lanes of the comparison view
         self.snap = "samples"
         self.last_label: dict[str, str] = {}  # by tier
         self.worker = Worker(self)  # for the long jobs that the status bar shows
         self.worker.failed.connect(self.warned)
         self.looked_at = LookedAt()
+        self._highlights: dict[object, dict[str, Spans]] = {}  # by owner and recording name
         self._clocks: list[Clock] = []
         self._preview: Sheet | None = None
         workspace.listeners.append(self._on_edits)
@@ -112,11 +112,15 @@ class Session(QObject):
     def labeler(self) -> Labeler:
         if self.previewing:
             raise WorkbenchError("This is only a preview. Run the plugin, or turn the preview off.")
-        self.note_look()
+        self._note_view()  # also under the video, by which a single label may be judged
         return Labeler(self.workspace, self.require_recording().id, self._seen)
 
     def note_look(self) -> None:
-        """The view is on the screen."""
+        """The view has been painted."""
+        if not self.looked_at.is_covered():
+            self._note_view()
+
+    def _note_view(self) -> None:
         if self.recording and not self.previewing:
             sheet = self.sheet
             subject = self.recording.id, self.workspace.layer, sheet.runs, self._clocks
@@ -151,7 +155,10 @@ class Session(QObject):
 
     @property
     def highlighted(self) -> Spans:
-        return self.highlights.get(self.recording.name if self.recording else "", merged())
+        """The newest that anyone has asked for in this recording."""
+        name = self.recording.name if self.recording else ""
+        asked = (own.get(name, merged()) for own in reversed(self._highlights.values()))
+        return next(filter(len, asked), merged())
 
     def require_recording(self) -> Recording:
         if self.recording is None:
@@ -261,8 +268,9 @@ class Session(QObject):
         self.aligning = stream_id
         self.aligning_changed.emit()
 
-    def set_highlights(self, highlights: dict[str, Spans]) -> None:
-        self.highlights = highlights
+    def set_highlights(self, owner: object, highlights: dict[str, Spans]) -> None:
+        self._highlights.pop(owner, None)
+        self._highlights[owner] = highlights
         self.highlights_changed.emit()
 
     def set_opinions(self, opinions: list[Opinion]) -> None:

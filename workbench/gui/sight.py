@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -20,6 +20,7 @@ class LookedAt:
 
     def __init__(self) -> None:
         self.on_screen: Collection[str] = ()  # groups of tiers, as the timeline reports them
+        self.is_covered: Callable[[], bool] = lambda: False  # the timeline, by the video
         self._time: dict[str, Spans] = defaultdict(spans.merged)  # by group
         self._subject: object = None
 

@@ -55,7 +55,7 @@ def suggestions_from(
     winners = _winners(spans, likeness, sorted(taken))
     chosen = [index for index in winners if likeness[index] >= choice.least_likeness]
     if not chosen:
-        job.note(_why_nothing(likeness[winners], choice.least_likeness))
+        job.note(_why_nothing(likeness, winners, choice.least_likeness))
         return []
     size = float(np.median((scaled if len(scaled) else matches[chosen])["size"]))
     if abs(size) >= _SAME_GAIN:
@@ -175,8 +175,10 @@ def _meeting(found: list[Suggestion], labels: Sequence[Label]) -> list[Suggestio
     return [item for item in items if isinstance(item, Suggestion) and item.start_s <= item.end_s]
 
 
-def _why_nothing(likeness: np.ndarray, least: float) -> str:
-    text = f"Nothing unlabelled has a likeness of {least:g} or more to an example"
-    if likeness.max(initial=0) >= least - _NEAR_MISS:
+def _why_nothing(likeness: np.ndarray, unlabelled: list[int], least: float) -> str:
+    text = f"Nothing unlabelled here is {least:.0%} like an example"
+    if likeness[unlabelled].max(initial=0) >= least - _NEAR_MISS:
         return f"{text}. A lower likeness would find something."
+    if likeness.max(initial=0) >= least - _NEAR_MISS:
+        return f"{text}. All that comes close has a label already."
     return f"{text}. If it should, check that the sensors were worn as in the example."

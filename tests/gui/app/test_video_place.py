@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QSizeF
+from PySide6.QtCore import QPoint, QSizeF, Qt
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from builders import ACTIVITY, add_recording, write_clip
+from builders import ACTIVITY, PHASE, add_recording, write_clip
 from driver import LEFT
 from workbench.gui.widgets.preferences import preference, set_preference
 from workbench.gui.widgets.tiling import tiled
@@ -111,3 +111,34 @@ def test_the_video_waits_in_the_dock_while_its_screen_is_unplugged(user, open_wi
     user = open_window(path)
     user.wait(lambda: not user.window.video.is_out and user.window.cameras.isVisible())
     assert preference("video window")[0] == "projector"
+
+
+def test_a_accepts_nothing_while_the_video_covers_the_timeline(user):
+    session = user.session
+    session.set_view(0, 1)
+    session.looked_at.note(None, session.sheet, session.view, session.extent)  # forgets the past
+    user.press("F11")
+    window = own_window(user)
+    session.set_view(2, 6)
+    user.viewport.repaint()
+    user.press("A")
+    assert "covers the timeline" in window.message.text() and not user.labels(PHASE)
+    assert not (session.looked_at.time(PHASE) > 2).any()
+    user.press("Esc")
+    user.wait(user.window.isActiveWindow)
+    user.press("A")
+    assert {label.seen for label in session.sheet.labels[PHASE]} == {True}
+
+
+def test_its_own_window_opens_where_the_video_was_and_stays_above(user):
+    corner = user.window.cameras.mapToGlobal(QPoint())
+    user.window.commands["detach_video"].trigger()
+    window = own_window(user)
+    place = window.geometry()
+    assert (place.topLeft() - corner).manhattanLength() < 10
+    assert window.windowType() == Qt.WindowType.Dialog and not window.covers_timeline
+    user.come_back()
+    user.press("F11")
+    assert own_window(user).covers_timeline
+    user.press("Esc")
+    assert window.windowType() == Qt.WindowType.Dialog and window.size() == place.size()

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from repetitions import GYRO, are_at, planned, repetitions
 from workbench import Project
+from workbench.model import spans
 from workbench.project.learning.models import models_of
 
 TIER = "exercise"
@@ -84,3 +85,14 @@ def test_a_label_and_then_a_named_span_each_add_their_likes(user):
     assert [row[2] for row in user.labels(TIER)] == ["curl", "press"] and not bar.isVisible()
     assert are_at(waiting(user, "one"), planned()[2:])
     assert are_at(waiting(user, "two"), planned("press"))
+
+
+def test_finding_nothing_blames_no_sensor_and_leaves_other_highlights(user):
+    bar, session = user.window.similar_bar, user.session
+    session.labeler.draw(TIER, 3, session.extent[1], "rest")
+    session.set_highlights("a panel", {"one": spans.merged((6, 8))})
+    user.click(TIER, 2.5)
+    user.press("Ctrl+Shift+F")
+    assert lit(user) == [7] and bar.result.text().endswith("has a label already.")
+    bar.scope.setCurrentIndex(1)
+    assert lit(user) == [7] and bar.result.text().endswith("the other recordings too.")

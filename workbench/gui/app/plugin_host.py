@@ -83,8 +83,8 @@ class Host:
         self._player.play_until(end_s)
 
     def highlight(self, spans: Mapping[str, ArrayLike]) -> None:
-        self._session.highlights = {name: span_sets.merged(rows) for name, rows in spans.items()}
-        self._session.highlights_changed.emit()
+        merged = {name: span_sets.merged(rows) for name, rows in spans.items()}
+        self._session.set_highlights(self, merged)
 
     def frames(
         self,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import partial
 
-from PySide6.QtCore import QByteArray, QObject, QPoint, Qt, QTimer
+from PySide6.QtCore import QByteArray, QObject, QPoint, QRect, Qt, QTimer
 from PySide6.QtGui import QAction, QGuiApplication, QScreen
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QToolButton, QWidget
 
@@ -68,7 +68,7 @@ class VideoPlace(QObject):
         elif self._screen is None:
             self._dock_again()
         else:
-            self.own_window.showNormal()
+            self._show_normal()
 
     def toggle_own_window(self) -> None:
         self._show_state()
@@ -76,8 +76,11 @@ class VideoPlace(QObject):
         if self._screen is not None:
             self._dismiss(True)
             return
+        if not self.is_out and self._cameras.isVisible():  # where it was, clear of the signals
+            corner = self._cameras.mapToGlobal(QPoint())
+            self.own_window.setGeometry(QRect(corner, self._cameras.size()))
         self._take_out()
-        self.own_window.showNormal()
+        self._show_normal()
         self._keep()
 
     def send_to(self, screen: QScreen) -> None:
@@ -92,14 +95,24 @@ class VideoPlace(QObject):
         if not self._has_video:
             raise WorkbenchError("This recording has no video. Drop one on the window.")
 
+    def _show_normal(self) -> None:
+        window = self.own_window
+        place = window.normalGeometry() if window.isFullScreen() else window.geometry()
+        window.stay_above(True)
+        window.setWindowState(Qt.WindowState.WindowNoState)
+        window.setGeometry(place)
+        window.show()
+
     def _fill(self, screen: QScreen) -> None:
         window = self.own_window
         self._take_out()
-        if not window.isVisible() or window.screen() is not screen:
+        is_there = window.isVisible() and window.screen() is screen
+        window.stay_above(False)
+        if not is_there:
             window.setWindowState(Qt.WindowState.WindowNoState)
             window.setScreen(screen)
             window.move(screen.availableGeometry().center() - window.rect().center())
-        window.message.setText("A double-click or Esc goes back. All keys work here too.")
+        window.message.setText("A double-click or Esc goes back. The keys work here too.")
         window.showFullScreen()
         window.activateWindow()
 
@@ -142,6 +155,7 @@ class VideoPlace(QObject):
             self._screen = screen
             self._take_out()
             self.own_window.restoreGeometry(QByteArray.fromBase64(geometry.encode()))
+            self.own_window.stay_above(not self.own_window.isFullScreen())
             # It comes by itself, so it leaves the keyboard where it is.
             self.own_window.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
             self.own_window.show()

@@ -11,6 +11,8 @@ from workbench.gui.widgets.controls import text_label
 from workbench.gui.widgets.layouts import NO_MARGINS, Stretch, hbox, vbox
 from workbench.gui.widgets.timecode import timecode
 
+_BUTTONS = Qt.WindowType.WindowMaximizeButtonHint | Qt.WindowType.WindowCloseButtonHint
+
 
 class VideoWindow(QWidget):
     """A line under the picture says what the keys did, since the timeline may be out of sight."""
@@ -24,14 +26,16 @@ class VideoWindow(QWidget):
         self._main, self._session = window, session
         self.place, self.message = text_label(wrap=False), text_label(faint=True, wrap=False)
         self.message.setAlignment(Qt.AlignmentFlag.AlignRight)
-        for label in (self.place, self.message):
-            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        line = hbox(Stretch(self.place), Stretch(self.message, 2), margins=(8, 3, 8, 3))
+        self.place.setMinimumWidth(1)  # it has the first claim on the line, but widens no window
+        self.place.setContentsMargins(0, 0, 12, 0)
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        line = hbox(self.place, Stretch(self.message), margins=(8, 3, 8, 3))
         self._column = vbox(line, on=self, margins=NO_MARGINS)
         self._column.setSpacing(0)
         self.setWindowTitle("Video")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.resize(800, 475)
+        session.looked_at.is_covered = lambda: self.covers_timeline
         session.playhead_changed.connect(self._show_place)
         session.sheet_changed.connect(self._show_place)
         session.said.connect(self.message.setText)
@@ -41,6 +45,19 @@ class VideoWindow(QWidget):
         self._column.insertWidget(0, cameras, 1)
         cameras.show()
         self.addActions([action for action in self._main.actions() if action not in self.actions()])
+
+    def stay_above(self, stays: bool) -> None:
+        """X11 keeps only a dialog above its parent, and may not let a dialog fill the screen."""
+        kind = Qt.WindowType.Dialog if stays else Qt.WindowType.Window
+        if kind != self.windowType():
+            self.setWindowFlags(kind | _BUTTONS)  # which hides it
+
+    @property
+    def covers_timeline(self) -> bool:
+        is_large = self.isFullScreen() or self.isMaximized()
+        is_up = self.isVisible() and not self.isMinimized()
+        is_in_front = self.windowType() == Qt.WindowType.Dialog or not self._main.isActiveWindow()
+        return is_large and is_up and is_in_front and self.screen() is self._timeline.screen()
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.WindowActivate:

@@ -83,7 +83,7 @@ class CompareBar(QWidget):
             self._opinions = self.current = None
             self.hide()
             self._session.set_opinions([])
-            self._session.set_highlights({})
+            self._session.set_highlights(self, {})
 
     def step(self, direction: int) -> None:
         if self._open:
@@ -206,7 +206,12 @@ class CompareBar(QWidget):
             ]
         )
         session.set_highlights(
-            {opinions.recording.name: spans.merged([p[:2] for p in self._open if p.group == group])}
+            self,
+            {
+                opinions.recording.name: spans.merged(
+                    [p[:2] for p in self._open if p.group == group]
+                )
+            },
         )
 
     def _offer(self, names: dict[int, str]) -> None:

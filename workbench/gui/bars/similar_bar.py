@@ -70,6 +70,7 @@ class SimilarBar(QWidget):
         vbox(hbox(*what, *how), ending, on=self, margins=(8, 4, 8, 4)).setSpacing(2)
         for change in (self.likeness.valueChanged, self.tier.currentTextChanged):
             change.connect(self._search)
+        self.scope.currentIndexChanged.connect(self._search)
         session.recording_changed.connect(self._search)
         session.project_changed.connect(self._search)
         self.hide()
@@ -105,7 +106,7 @@ class SimilarBar(QWidget):
         if self._example:
             self._example = None
             self.searcher.cancel()
-            self._session.set_highlights({})
+            self._session.set_highlights(self, {})
             self.hide()
             self.shown.emit(False)
             self.finished.emit()
@@ -201,12 +202,13 @@ class SimilarBar(QWidget):
             for s in found
             for inset_s in [(s.end_s - s.start_s) / 25 or -_POINT_S]
         ]
-        self._session.set_highlights({proposal.recording.name: spans.merged(lit)})
+        self._session.set_highlights(self, {proposal.recording.name: spans.merged(lit)})
         doubtful = sum(item.confidence < DOUBTFUL_BELOW for item in found)
         count = f"Found {len(found):,} more in this recording"
         count += f", {doubtful:,} of them doubtful." if doubtful else "."
-        self.result.setText(" ".join([count] * bool(found) + list(proposal.notes[:1])))
+        others = ["Suggest searches the other recordings too."] * bool(self.scope.currentIndex())
+        self.result.setText(" ".join([count] * bool(found) + [*proposal.notes[:1], *others]))
 
     def _show_failure(self, message: str) -> None:
-        self._session.set_highlights({})
+        self._session.set_highlights(self, {})
         self.result.setText(message)

@@ -63,6 +63,8 @@ class Editor:
 
     def accept_view(self) -> None:
         """Accept all that has been seen to its end, and turn the page."""
+        if self._session.looked_at.is_covered():
+            raise WorkbenchError("The video covers the timeline. Go back to it to accept the view.")
         session, labeler = self._session, self._session.labeler
         (start_s, end_s), looked_at = session.view, session.looked_at
         at_end = end_s >= session.extent[1] - TICK_S
