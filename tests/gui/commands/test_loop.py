@@ -12,7 +12,9 @@ from workbench.gui.dialogs.effort import EffortDialog
 from workbench.gui.dialogs.gait import GaitDialog
 from workbench.gui.dialogs.import_files import ImportDialog
 from workbench.gui.dialogs.models import ModelsDialog
+from workbench.model.errors import WorkbenchError
 from workbench.plugin import Model, Suggester
+from workbench.project.learning.plugin_setup import Setup
 
 
 @dataclass(frozen=True)
@@ -124,3 +126,25 @@ def test_a_dropped_protocol_and_the_gait_summary(user, tmp_path):
     save_as(user, target := user.session.workspace.path / "project.sqlite.csv")
     user.wait(lambda: "cannot be overwritten" in dialog.problem.text())
     assert not target.exists()
+
+
+@dataclass(frozen=True)
+class Choosy(FirstStep):
+    def suggest(self, data, model, job):
+        raise WorkbenchError("It lacks a sensor.")
+
+
+def test_a_retraining_whose_recordings_are_all_skipped_says_that_it_trained(user, registry):
+    registry.add("choosy", Choosy)
+    user.press("A")
+    user.window.runner.retrain_and_go_on(Setup.of(user.session.workspace, "choosy", {}), 2)
+    user.wait(lambda: "Skipped 2 recordings" in user.warning)
+    assert "is trained, but has no new suggestions" in user.window.status.message.text()
+
+
+def test_the_total_says_when_it_counts_what_the_headline_leaves_out(user):
+    user.session.set_shown({f"tier/{PHASE}": False})
+    user.press("A", "Ctrl+B")
+    table = user.dialog(EffortDialog).table
+    user.wait(table.rowCount)
+    assert table.item(table.rowCount() - 1, 0).text() == "Total, with unseen"

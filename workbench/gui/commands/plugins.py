@@ -201,6 +201,8 @@ class Runner:
             + f"New suggestions from {_source(setup)} wait in {listed(names, 4)}." * bool(names)
         )
         if skipped := cohort.skipped:
+            if setup.model and not names:  # or it would seem that the training had failed
+                session.said.emit(f"{_source(setup)} is trained, but has no new suggestions.")
             several = len(skipped) + len(runs) + earlier > 1
             failed = listed((recording.name for recording in cohort.batch.failures), 4)
             count = f"Skipped {counted(len(skipped), 'recording')}: {failed}. " * several

@@ -101,7 +101,8 @@ class EffortDialog(ProjectDialog):
         name = BREAKDOWNS[self.tabs.currentIndex()]
         header, rows = self.report.table(name)
         effort, *others = cost_cells(self.report.total)
-        total = ["Total", effort, *[""] * (len(header) - len(others) - 2), *others]
+        title = "Total, with unseen" if self.report.total.unseen else "Total"  # unlike the headline
+        total = [title, effort, *[""] * (len(header) - len(others) - 2), *others]
         fill_table(self.table, header, [*rows, total], numbers_from=1)
         for column, title in enumerate(header):
             if heading := self.table.horizontalHeaderItem(column):
