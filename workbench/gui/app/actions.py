@@ -61,8 +61,8 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("quit", "Quit", QUIT_KEY, lambda w: quit_program()),
     ),
     "&Edit": (
-        Action("undo", "Undo", "Ctrl+Z", lambda w: w.keying.undo_start() or w.reviewer.undo(w.editor.undo), "undo"),
-        Action("redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", lambda w: w.keying.redo_start() or w.editor.redo(), "redo"),
+        Action("undo", "Undo", "Ctrl+Z", lambda w: w.undo(), "undo"),
+        Action("redo", "Redo", "Ctrl+Shift+Z Ctrl+Y", lambda w: w.redo(), "redo"),
         None,
         Action("cut", "Cut", "Ctrl+X", lambda w: w.clipboard.cut()),
         Action("copy_labels", "Copy", "Ctrl+C", lambda w: w.clipboard.copy()),

@@ -68,6 +68,15 @@ class WindowParts(QMainWindow):
         self.player.pause()
         self.navigator.step(frames)
 
+    def undo(self) -> None:
+        """A label that is still open goes first, since it is no edit yet."""
+        if not self.keying.undo_start():
+            self.reviewer.undo(self.editor.undo)
+
+    def redo(self) -> None:
+        if not self.keying.redo_start():
+            self.editor.redo()
+
     def escape(self) -> None:
         """Back out of whatever is going on."""
         if self.timeline.hasFocus() and not self.timeline.gesture:
