@@ -56,7 +56,7 @@ def found(workspace: Workspace, clean: Bundle, fault: Fault, seed: int) -> np.nd
     chosen = np.sort(random.choice(len(places), round(SHARE * len(places)), replace=False))
     for number in chosen[::-1]:
         index, row = places[number]
-        lanes[index], start_s = fault(lanes[index], row, random.choice([-1, 1]))
+        lanes[index], start_s = fault(lanes[index], row, int(random.choice([-1, 1])))
         planted.add((lanes[index].recording.id, lanes[index].tier, start_s))
     bundle = bundle_of(workspace.samples, lanes, gait.SWING, Job(), earlier=clean)
 
