@@ -16,6 +16,7 @@ from workbench.model import groups
 from workbench.model.clock import Clock
 from workbench.model.edits import Edit
 from workbench.model.errors import WorkbenchError
+from workbench.model.gait import group_of
 from workbench.model.groups import Group
 from workbench.model.recording import Recording, Stream, moves_with
 from workbench.model.scheme import Scheme, Tier
@@ -112,15 +113,11 @@ class Session(QObject):
     def labeler(self) -> Labeler:
         if self.previewing:
             raise WorkbenchError("This is only a preview. Run the plugin, or turn the preview off.")
-        self._note_view()  # also under the video, by which a single label may be judged
+        self.note_look()
         return Labeler(self.workspace, self.require_recording().id, self._seen)
 
     def note_look(self) -> None:
-        """The view has been painted."""
-        if not self.looked_at.is_covered():
-            self._note_view()
-
-    def _note_view(self) -> None:
+        """The view has been painted, or is being worked in."""
         if self.recording and not self.previewing:
             sheet = self.sheet
             subject = self.recording.id, self.workspace.layer, sheet.runs, self._clocks
@@ -128,7 +125,14 @@ class Session(QObject):
 
     def _seen(self, tier: str) -> Spans:
         """A tier that is hidden is not seen, even beside the other one of its foot."""
-        return self.looked_at.time(tier) if tier in self.layout.tiers else merged()
+        if tier not in self.layout.tiers:
+            return merged()
+        seen, active = self.looked_at.time(tier), self.tier or ""
+        if self.looked_at.is_covered() and tier in (active, group_of(active)):
+            # The video's window names the label at the playhead, which may be judged by it.
+            judged = self.sheet.shown(active, self.playhead_s, self.playhead_s)
+            return merged(seen, *(item[1:3] for item in judged))
+        return seen
 
     @property
     def selected_item(self) -> Shown | None:

@@ -30,6 +30,8 @@ class LookedAt:
         if subject != self._subject:
             self._subject = subject
             self._time.clear()
+        if self.is_covered():
+            return
         slack_s = _SLACK * (view[1] - view[0])
         start_s = -np.inf if view[0] - slack_s <= extent[0] else view[0] - slack_s
         end_s = np.inf if view[1] + slack_s >= extent[1] else view[1] + slack_s

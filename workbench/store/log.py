@@ -86,13 +86,18 @@ class Log:
         )
         return list(map(LogEntry._make, rows))
 
-    def standing_summaries(self, recording: str) -> list[tuple[str, int]]:
-        """Of this layer's actions on a recording's tiers that are not undone, with how often."""
+    def standing_summaries(self, recording: str) -> list[tuple[str, int, str, float]]:
+        """Of this layer's actions on a recording's tiers that are not undone, with how often.
+
+        Moves come one by one and in order, with their tier and the time that they went to.
+        """
         return self._read(
-            "SELECT summary, count(*) FROM log WHERE recording = ? AND layer = ? AND tier != '' "
+            "SELECT summary, count(*), tier, start_s FROM log "
+            "WHERE recording = ? AND layer = ? AND tier != '' "
             "AND reverts IS NULL AND id NOT IN (SELECT reverts FROM log WHERE recording = ? "
             "AND reverts IS NOT NULL GROUP BY reverts HAVING count(*) % 2) "
-            f"AND (NOT merged OR {_IN_THE_STORY}) GROUP BY summary",
+            f"AND (NOT merged OR {_IN_THE_STORY}) "
+            "GROUP BY summary, CASE action WHEN 'move' THEN id END ORDER BY min(id)",
             *(recording, self.layer, recording),
         )
 

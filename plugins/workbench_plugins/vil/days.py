@@ -43,7 +43,7 @@ def schedule_rows(study: Study) -> list[Day]:
         own = windows.rows_of(index)
         if own.stop > own.start:
             trials.append(Day(data.name, data.name, float(windows.starts_s[own.start]), own, False))
-    are_short = len(trials) > 1 and all(day.extent_s(study)[1] <= _TRIAL_S for day in trials)
+    are_short = all(day.extent_s(study)[1] <= _TRIAL_S for day in trials)
     return trials if are_short else days_of(study)
 
 
@@ -68,7 +68,9 @@ def days_of(study: Study) -> list[Day]:
 
 
 def moment(data: RecordingData, time_s: float) -> str:
-    if data.local_epoch_s is not None:
+    """In a short recording, the time of day tells less than the timeline's own time."""
+    lengths_s = (signal.times[-1] - signal.times[0] for signal in data.signals if len(signal.times))
+    if data.local_epoch_s is not None and max(lengths_s, default=0) > _TRIAL_S:
         return f"{_calendar_time(data.local_epoch_s + time_s):%a %H:%M:%S}"
     return elapsed(time_s)
 

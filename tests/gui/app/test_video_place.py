@@ -142,3 +142,19 @@ def test_its_own_window_opens_where_the_video_was_and_stays_above(user):
     assert own_window(user).covers_timeline
     user.press("Esc")
     assert window.windowType() == Qt.WindowType.Dialog and window.size() == place.size()
+
+
+def test_under_the_video_only_the_label_at_the_playhead_counts_as_seen(user):
+    session = user.session
+    session.set_view(0, 1)
+    session.looked_at.note(None, session.sheet, session.view, session.extent)
+    user.press("F11")
+    own_window(user)
+    session.set_view(1.5, 6)
+    session.select_item(session.sheet.shown_at(PHASE, 2.2))
+    session.seek(2.2)
+    user.press("Return")
+    assert session.sheet.labels[PHASE].at(2.2).seen
+    session.labeler.accept(5.1, 5.2)
+    assert not session.sheet.labels[PHASE].at(5.2).seen
+    assert not (session.looked_at.time(PHASE) > 1.5).any()

@@ -3,6 +3,7 @@
 from itertools import count
 
 import pytest
+from PySide6.QtCore import Qt
 
 from builders import ACTIVITY, PHASE, add_recording, add_run, bout, write_clip
 from workbench.gui.dialogs.accept_in_bulk import BulkDialog
@@ -82,6 +83,8 @@ def test_accepting_without_looking_spans_the_study_as_one_step(user):
         workspace = user.session.workspace
         return [workspace.progress()[key].pending for key in workspace.recordings]
 
+    outside = user.window.review.outside
+    assert "without looking" not in outside.text()
     user.push(user.window.review.bulk_button)
     dialog = user.dialog(BulkDialog)
     user.wait(lambda: dialog.count.text() == "21 of 27 suggestions; 6 left for you.")
@@ -90,8 +93,19 @@ def test_accepting_without_looking_spans_the_study_as_one_step(user):
     dialog.scope.setCurrentIndex(0)
     user.confirm(dialog)
     assert waiting() == [2, 0, 0, 4] and "21 suggestions in 3 recordings" in said(user)
+    user.wait(lambda: outside.text().endswith("leaves out labels accepted without looking."))
     user.press("Ctrl+Z")
     assert waiting() == [9, 9, 0, 9]
+
+
+def test_a_long_reason_takes_the_lines_that_the_column_needs(open_window, workspace):
+    reason = "change of activity has no sharp edge, and the foot barely unloads"
+    add_run(workspace, add_recording(workspace), doubting(3.4, reason=reason))
+    user = open_window(workspace.path)
+    tree, line = user.window.review.stops.tree, user.window.fontMetrics().height()
+    user.wait(lambda: tree.visualItemRect(tree.topLevelItem(0)).height() >= 2 * line)
+    user.window.resizeDocks([user.window.docks["Review"]], [720], Qt.Orientation.Horizontal)
+    user.wait(lambda: tree.visualItemRect(tree.topLevelItem(0)).height() < 2 * line)
 
 
 def test_n_zooms_to_the_labels_around_and_a_zooms_back(open_window, workspace):

@@ -63,3 +63,15 @@ def test_what_nobody_looked_at_stands_apart(user):
     user.session.labeler.accept(2.1, 2.2)
     user.session.labeler.accept_confident()
     assert shown(user)[0] == "1 accepted, 8 accepted without looking"
+
+
+def test_a_boundary_counts_once_however_often_it_is_nudged(user):
+    user.session.select_boundary(PHASE, 3.0)
+    user.press("Alt+Right", "Alt+Right", "Alt+Right")
+    assert shown(user)[0] == "1 moved"
+    first_s = user.session.selection.start_s
+    user.session.select_boundary(PHASE, 4.0)
+    user.press("Alt+Left", "Alt+Left", "Ctrl+Z")
+    user.session.labeler.move_boundary(PHASE, first_s, 2.91234)
+    user.session.labeler.move_boundary(PHASE, 2.91234, 2.95)
+    assert shown(user)[0] == "2 moved"

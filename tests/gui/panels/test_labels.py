@@ -1,6 +1,7 @@
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QTabBar
 
 from builders import ACTIVITY, PHASE, Scripted, add_recording, add_run, bout
 from driver import LEFT, PLAIN
@@ -52,7 +53,7 @@ def test_the_list_is_sorted_and_filtered_and_a_click_keeps_the_zoom(user):
     at = QPoint(header.sectionPosition(DURATION) + 20, 8)
     QTest.mouseClick(header.viewport(), LEFT, PLAIN, at)
     assert panel.order.currentText() == "Shortest first"
-    user.pick(panel.table, panel.table.visualRect(panel.table.model().index(2, 0)))
+    user.pick(panel.table, panel.table.visualRect(panel.table.model().index(2, DURATION)))
     assert user.session.selection == ("label", ACTIVITY, 5.4, 10)
     assert user.session.view_length_s == pytest.approx(2)
     assert user.session.view[0] < 5.4 < user.session.view[1]
@@ -94,3 +95,16 @@ def test_every_match_is_located_in_its_own_row(workspace, order, descending):
         Sheet.build(workspace.scheme, labels), Query(order=order, descending=descending)
     )
     assert [matches.locate(matches[row]) for row in range(37)] == [(r, True) for r in range(37)]
+
+
+def test_the_list_fits_the_column_as_it_is(user):
+    panel, width = user.window.labels, user.window.timeline.width()
+    user.press("Ctrl+F")
+    user.settle()
+    assert user.window.timeline.width() == width
+    assert [panel.table.isColumnHidden(column) for column in (0, 1)] == [False, True]
+    assert panel.table.columnWidth(3) > 70
+    bars = (bar for bar in user.window.findChildren(QTabBar) if bar.isVisible())
+    assert all(bar.sizeHint().width() <= bar.width() for bar in bars)  # no title is cut short
+    panel.table.horizontalHeader().setSortIndicator(1, Qt.SortOrder.AscendingOrder)
+    assert [panel.table.isColumnHidden(column) for column in (0, 1)] == [True, False]

@@ -1,5 +1,7 @@
 """The overlay, worked with the mouse and the keyboard."""
 
+from contextlib import closing
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF, Qt
@@ -9,6 +11,8 @@ from builders import PHASE, add_recording, write_clip
 from driver import LEFT, PLAIN, pixels
 from strides import add_walk, suggest_walk, two_walks
 from workbench import Project
+from workbench.gui.timeline.rows import RULER_HEIGHT
+from workbench.project.workspace import Workspace
 
 
 @pytest.fixture
@@ -151,8 +155,34 @@ def test_keys_go_through_the_list_and_keep_the_place_after_a_correction(open_win
     assert panel.heading.text().startswith("2 unusual")
 
 
-def test_it_does_not_follow_into_an_empty_project(user, open_window, tmp_path):
+def test_it_comes_back_in_its_own_project_only(user, open_window, tmp_path):
     call_up(user)
+    path = user.session.workspace.path
     user.window.close()
-    Project(tmp_path / "empty", create=True).close()
-    assert not open_window(tmp_path / "empty").window.overlay.isVisible()
+    user = open_window(path)
+    assert user.window.overlay.isVisible()
+    user.window.close()
+    with closing(Workspace(tmp_path / "other", create=True)) as other:
+        add_recording(other)
+    assert not open_window(tmp_path / "other").window.overlay.isVisible()
+
+
+def test_the_list_narrows_to_one_kind_of_oddity(user):
+    panel = call_up(user)
+    choose(user, panel.way, "in length")
+    assert (panel.heading.text(), len(panel.list.rows)) == ("0 unusual", 0)
+    assert panel.accept_button.text() == "Accept the rest (47)"
+    choose(user, panel.way, "at the end")
+    assert panel.list.index(0, 2).data() == "may end 100 ms late"
+
+
+def test_it_leaves_room_for_the_signals_even_after_the_taller_map(user):
+    window = user.window
+    user.press("Ctrl+M")
+    user.wait(lambda: window.docks["Map"].height() > window.height() / 2)
+    window.docks["Map"].close()
+    call_up(user)
+    user.wait(lambda: window.docks["Overlay"].height() < 0.45 * window.height())
+    window.timeline.setFixedHeight(120)
+    user.press("Alt+Down")
+    assert window.timeline.lane(PHASE).top() == RULER_HEIGHT

@@ -10,7 +10,7 @@ from vil_signals import TRUTH, made_up, strokes
 from workbench.plugin import Job, Label, WorkbenchError
 from workbench_plugins.vil import Vil
 from workbench_plugins.vil.advice import next_group
-from workbench_plugins.vil.days import days_of
+from workbench_plugins.vil.days import days_of, moment, schedule_rows
 from workbench_plugins.vil.islands import islands_of
 from workbench_plugins.vil.loudness import BINS, bin_shares
 from workbench_plugins.vil.maps import make_map
@@ -135,6 +135,15 @@ def test_what_is_missing_is_said_plainly():
     too_brief = strokes((5, 15, "still"), (40, 40.1, "walk"))
     _, verdict = verdict_on([made_up(labels=too_brief)], Vil("activities", map="pca"))
     assert "Only 'still'" in verdict.hint and UNNAMED in verdict.predicted
+
+
+def test_only_long_recordings_get_clock_times():
+    data = made_up(epoch_s=86_400 * 365 + 9 * 3600.0)
+    assert moment(data, 7) == "0:07"
+    [row] = schedule_rows(Study.of([data], Vil(), Job()))
+    assert not row.dated and abs(row.zero_s) < 5
+    slow = replace(data.signals[0], times=data.signals[0].times * 1000)
+    assert moment(replace(data, signals=(slow,)), 7) == "Fri 09:00:07"
 
 
 def test_days_get_routines_and_are_cut_at_midnight():

@@ -3,7 +3,17 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QScrollArea, QTabBar, QWidget
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QMainWindow,
+    QMenu,
+    QProxyStyle,
+    QScrollArea,
+    QStyle,
+    QStyleOption,
+    QTabBar,
+    QWidget,
+)
 
 from workbench.gui.app.video_column import PLAIN_WIDTH, VideoColumn
 from workbench.gui.widgets.keyboards import shortcut
@@ -21,6 +31,21 @@ _BEHIND = {"Streams": "Recordings"} | dict.fromkeys(
 _SCROLLING = ("Suggest",)  # so that a tall form behind a tab takes no room from the video
 _WIDTHS = {"Recordings": 180, "Review": PLAIN_WIDTH}
 _SHARES = {"Overlay": 0.42}  # of the window's height. Its curves are corrected on the timeline
+_SIZED_FOR = "wide panel"  # a preference: the one that was called for last
+
+
+class _NarrowTabs(QProxyStyle):
+    """So that five titles fit under the right column."""
+
+    def pixelMetric(
+        self,
+        metric: QStyle.PixelMetric,
+        option: QStyleOption | None = None,
+        widget: QWidget | None = None,
+    ) -> int:
+        if metric == QStyle.PixelMetric.PM_TabBarTabHSpace:
+            return 10
+        return super().pixelMetric(metric, option, widget)
 
 
 class Docks:
@@ -58,6 +83,7 @@ class Docks:
             self._window.tabifyDockWidget(self[_BEHIND[title]], dock)
             self[_BEHIND[title]].raise_()
         dock.visibilityChanged.connect(lambda in_sight: self._note_cover(title, in_sight))
+        dock.visibilityChanged.connect(lambda: self._narrow_tabs())
         dock.toggleViewAction().triggered.connect(lambda shown: self._switch(title, shown))
         self._menu.addAction(dock.toggleViewAction())
         return dock
@@ -78,13 +104,13 @@ class Docks:
     def bring_up(self, title: str) -> None:
         self[title].show()
         self[title].raise_()
-        if title in self._specialists and self[title].height() < self._window.height() // 2:
+        if title not in self._specialists:
+            return
+        is_anothers = preference(_SIZED_FOR, title) != title  # they share one height
+        set_preference(_SIZED_FOR, title)
+        if is_anothers or self[title].height() < self._window.height() // 2:
             height = round(_SHARES.get(title, 0.55) * self._window.height())
             self._window.resizeDocks([self[title]], [height], Qt.Orientation.Vertical)
-
-    def put_specialists_away(self) -> None:
-        for title in self._specialists:
-            self[title].hide()
 
     def _has_wide_panel(self) -> bool:
         return any(self[t].isVisible() and not self[t].isFloating() for t in self._specialists)
@@ -101,18 +127,14 @@ class Docks:
             self.bring_up(title)
 
     def _follow_labels(self, shown: bool) -> None:
-        """Closing the list gives its column back to the review queue, at the usual width."""
+        """Closing the list gives its column back to the review queue."""
         if shown or not self["Labels"].isHidden():
             return
         self["Review"].raise_()
         self.column.fit_soon()
-        if self["Review"].width() <= self["Labels"].minimumWidth():
-            self._window.resizeDocks(
-                [self["Review"]], [_WIDTHS["Review"]], Qt.Orientation.Horizontal
-            )
 
-    def restore(self) -> None:
-        """Call it once, when all docks are there."""
+    def restore(self, project: str) -> None:
+        """Call it once, when all docks are there. Wide panels come back only in their project."""
         docks, widths = [self[title] for title in _WIDTHS], list(_WIDTHS.values())
         self._window.resizeDocks(docks, widths, Qt.Orientation.Horizontal)
         self._standard = self._window.saveState(_LAYOUT_VERSION)
@@ -122,6 +144,9 @@ class Docks:
             self._restore(state)
         else:
             self._restore(self._standard)
+        if preference("window's project") != project:
+            for title in self._specialists:
+                self[title].hide()
         self.column.note_restored()
 
     def reset(self) -> None:
@@ -132,13 +157,24 @@ class Docks:
 
     def _restore(self, state: QByteArray) -> None:
         # Qt would leave the old arrangement's tab bars lying around.
-        direct = Qt.FindChildOption.FindDirectChildrenOnly
-        for bar in self._window.findChildren(QTabBar, options=direct):
+        for bar in self._tab_bars():
             bar.hide()
         if not self._window.restoreState(state, _LAYOUT_VERSION):  # from another version
             self._window.restoreState(self._standard, _LAYOUT_VERSION)
 
-    def remember(self) -> None:
+    def _narrow_tabs(self) -> None:
+        for bar in self._tab_bars():  # Qt makes them as they are needed
+            if not bar.findChild(_NarrowTabs):
+                style = _NarrowTabs("Fusion")
+                style.setParent(bar)
+                bar.setStyle(style)
+
+    def _tab_bars(self) -> list[QTabBar]:
+        direct = Qt.FindChildOption.FindDirectChildrenOnly
+        return list(self._window.findChildren(QTabBar, options=direct))
+
+    def remember(self, project: str) -> None:
+        set_preference("window's project", project)
         parts = self._window.saveGeometry(), self._window.saveState(_LAYOUT_VERSION)
         set_preference("window", [bytes(part.toBase64().data()).decode() for part in parts])
 

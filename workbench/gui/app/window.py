@@ -84,9 +84,7 @@ class MainWindow(WindowParts):
         self._show_icons()
         self.setAcceptDrops(True)
         self.resize(1366, 730)
-        self.docks.restore()
-        if not session.workspace.recordings:  # those of the last project would stand empty
-            self.docks.put_specialists_away()
+        self.docks.restore(str(workspace.path))
         self.video = VideoPlace(self, session, self.timeline, self.docks["Cameras"], self.commands)
 
         TypingGuard(self, self.timeline)
@@ -127,7 +125,7 @@ class MainWindow(WindowParts):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.isEnabled():
-            self.docks.remember()
+            self.docks.remember(str(self.session.workspace.path))
             self.shut_down()
             self.closed.emit()
 
@@ -241,6 +239,7 @@ class MainWindow(WindowParts):
         self.docks["Labels"].visibilityChanged.connect(self.labels.set_in_sight)
         self.overlay = OverlayPanel(session)
         self.overlay.went.connect(self.focus_timeline)
+        self.overlay.went.connect(self.timeline.scroll_to_signals)
         self.docks.add_specialist("Overlay", self.overlay, "Ctrl+U")
         host = Host(session, self.runner, self.player)
         for name, plugin in installed().suggesters.items():

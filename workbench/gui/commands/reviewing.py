@@ -79,7 +79,9 @@ class Reviewer(QObject):
         here = self._session.recording
         self.study.catch_up()
         return self.study.queue.summary(
-            {here.id: Tally.of(self.doubts, len(self.referred))} if here else {}
+            {here.id: Tally.of(self._session.sheet, self.doubts, len(self.referred))}
+            if here
+            else {}
         )
 
     def settle_doubt(self, accept: Callable[[], None]) -> None:

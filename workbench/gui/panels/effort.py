@@ -18,7 +18,8 @@ from workbench.project.reports.work_done import WorkDone, work_done
 _ENOUGH_BOUNDARIES = 20  # with fewer, one correction moves the figure by ten points
 _COUNTED = (
     "Labels in this recording. Deleted ones count as rejected, and split or merged ones as\n"
-    "reshaped. A span that you emptied counts once, as cleared."
+    "reshaped. A span that you emptied counts once, as cleared.\n"
+    "A boundary counts once, however often you move it."
 )
 _MEANING = (
     "Effort counts the boundaries that you had to add or remove, for every 100 that stand.\n"
@@ -31,14 +32,15 @@ class EffortPanel(QWidget):
         super().__init__()
         self.report: EffortReport | None = None
         self._session = session
+        self.scope = text_label("In this recording", faint=True)
         self.headline = text_label(scale=1.05)
         self.headline.setToolTip(_COUNTED)
         self.detail = text_label(faint=True)
-        self._more = button("More…", show_report.trigger)
+        self._more = button("Whole study…", show_report.trigger)
         self._more.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._more.setToolTip(show_report.toolTip())
         below = hbox(Stretch(self.detail), self._more)
-        vbox(self.headline, below, SPACE, on=self, margins=(8, 4, 8, 4)).setSpacing(2)
+        vbox(self.scope, self.headline, below, SPACE, on=self, margins=(8, 4, 8, 4)).setSpacing(2)
         self._worker = Worker(self)
         self._worker.failed.connect(session.warned)
         self._measure_soon = QTimer(self, singleShot=True, interval=120)

@@ -15,7 +15,7 @@ from PySide6.QtCore import (
     QTimer,
     Signal,
 )
-from PySide6.QtGui import QFont, QKeyEvent
+from PySide6.QtGui import QFont, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QHeaderView, QLineEdit, QTableView, QWidget
 
 from workbench.gui.commands.editing import describe_item
@@ -45,6 +45,7 @@ _ROOT = QModelIndex()
 _STATES = {"Any state": (True, True), "Confirmed": (True, False), "Suggested": (False, True)}
 _COMMENTS_HERE, _ALL_COMMENTS = "Comments here", "All comments"
 _UP, _DOWN = Qt.SortOrder.AscendingOrder, Qt.SortOrder.DescendingOrder
+_ROOM_FOR_ALL = 330  # pixels, for the four columns
 _ORDERS = {
     "By start": (START, _UP),
     "Shortest first": (DURATION, _UP),
@@ -146,7 +147,8 @@ class LabelsPanel(QWidget):
         self.to_comments = button("", lambda: self.state.setCurrentText(_ALL_COMMENTS))
         self.to_comments.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFocusProxy(self.search)
-        self.setMinimumWidth(330)
+        self.setMinimumWidth(260)
+        self.table.horizontalHeader().sortIndicatorChanged.connect(self._fit_columns)
         grid = QGridLayout(self)
         grid.setContentsMargins(6, 4, 6, 4)
         grid.setColumnStretch(0, 1)
@@ -241,6 +243,16 @@ class LabelsPanel(QWidget):
             header.resizeSection(column, self.fontMetrics().horizontalAdvance(widest) + 6)
         header.setSectionResizeMode(LABEL, QHeaderView.ResizeMode.Stretch)
         return table
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """A narrow list has room for one time: the duration if it is sorted by that."""
+        by_duration = self.table.horizontalHeader().sortIndicatorSection() == DURATION
+        is_narrow = self.width() < _ROOM_FOR_ALL
+        self.table.setColumnHidden(START, is_narrow and by_duration)
+        self.table.setColumnHidden(DURATION, is_narrow and not by_duration)
 
     def _name_order(self, column: int, order: Qt.SortOrder) -> None:
         name = next((name for name, known in _ORDERS.items() if known == (column, order)), "")

@@ -162,4 +162,6 @@ def _outside(study: Summary) -> str:
     text = describe_outside(study.errors_outside)
     if study.errors_outside is not None and study.unrated:
         text += f" For {counted(study.unrated, 'recording')}, the plugin gives no clue."
+    if study.errors_outside is not None and study.has_blind:
+        text += " This leaves out labels accepted without looking."
     return text

@@ -2,7 +2,15 @@
 
 from __future__ import annotations
 
-from PySide6.QtWidgets import QTreeWidgetItem, QWidget
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
+from PySide6.QtWidgets import (
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
 
 from workbench.gui.commands.reviewing import Reviewer
 from workbench.gui.commands.stop_view import describe_stop
@@ -15,7 +23,33 @@ from workbench.model.wording import counted
 
 _MOST_LISTED = 120  # of one cause, or of the rest, around the playhead
 _FOLDED_FROM = 15
+_REASON = 2  # its column
 _SIDE_LETTERS = {"left": "L", "right": "R"}
+
+
+class _Wrapping(QStyledItemDelegate):
+    """A tree wraps its text, but does not by itself make the row any taller for it."""
+
+    def __init__(self, tree: QTreeWidget) -> None:
+        super().__init__(tree)
+        self._tree = tree
+        tree.setWordWrap(True)
+        tree.setUniformRowHeights(False)
+        tree.header().sectionResized.connect(tree.scheduleDelayedItemsLayout)
+
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        tree, option = self._tree, QStyleOptionViewItem(option)
+        self.initStyleOption(option, index)
+        if tree.isFirstColumnSpanned(index.row(), index.parent()):
+            option.rect = QRect(0, 0, tree.viewport().width(), 1)
+        elif index.column() == _REASON:
+            option.rect = QRect(0, 0, tree.columnWidth(_REASON), 1)
+        else:
+            option.features &= ~QStyleOptionViewItem.ViewItemFeature.WrapText
+        kind = QStyle.ContentsType.CT_ItemViewItem
+        return tree.style().sizeFromContents(kind, option, QSize(), tree)
 
 
 class StopList(QWidget):
@@ -31,7 +65,8 @@ class StopList(QWidget):
         self.tree.setIndentation(0)
         self.tree.setExpandsOnDoubleClick(False)
         self.tree.setMinimumHeight(2 * self.fontMetrics().height())
-        stretch_column(self.tree, 2)
+        stretch_column(self.tree, _REASON)
+        self.tree.setItemDelegate(_Wrapping(self.tree))
         self.tree.itemClicked.connect(self._go_to)
         vbox(self.tree, on=self, margins=NO_MARGINS)
         session.selection_changed.connect(self._mark_current)
@@ -71,6 +106,8 @@ class StopList(QWidget):
             side = _SIDE_LETTERS.get(stop.tier.rpartition("_")[2], "")
             chance = "" if stop.confidence is None else f"{1 - stop.confidence:.0%} risk"
             item = QTreeWidgetItem(self.tree, [timecode(stop.time_s, 1), side, stop.reason, chance])
+            for column in range(item.columnCount()):  # beside the first line of the reason
+                item.setTextAlignment(column, Qt.AlignmentFlag.AlignTop)
             for column in (2, 3):
                 item.setToolTip(column, tooltip(describe_stop(stop)))
             self._stops[item] = stop

@@ -97,6 +97,12 @@ class Canvas(QAbstractScrollArea):
         found = (r for r in self.rows if isinstance(r.content, Tier) and r.content.name == tier)
         return next((row.rect for row in found), None)
 
+    def scroll_to_signals(self) -> None:
+        """Put the active lane at the top, so that a low timeline has room for what is under it."""
+        if lane := self.lane(self.session.tier):
+            bar = self.verticalScrollBar()
+            bar.setValue(bar.value() + lane.top() - RULER_HEIGHT)
+
     def tier_of(self, row: Row) -> str | None:
         if isinstance(row.content, Plot):
             return self.session.layout.tier_behind(

@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.model.accepting import pending_confidences
 from workbench.model.edits import Edit
+from workbench.model.overlaid import is_blind
 from workbench.model.recording import Recording, Run
 from workbench.model.scheme import Scheme
 from workbench.model.sheet import Sheet
@@ -27,11 +28,15 @@ class Tally(NamedTuple):
     odd: int = 0  # stops at confirmed cycles that merely stand out
     errors_outside: float | None = None
     at_least: np.ndarray = NONE_AT_LEAST  # how many suggestions reach each whole per cent
+    has_blind: bool = False  # labels that were accepted without looking
 
     @classmethod
-    def of(cls, queue: Queue, referred: int, at_least: np.ndarray = NONE_AT_LEAST) -> Tally:
+    def of(
+        cls, sheet: Sheet, queue: Queue, referred: int, at_least: np.ndarray = NONE_AT_LEAST
+    ) -> Tally:
         odd = max(0, queue.second_looks - referred)
-        return cls(len(queue) - odd, odd, queue.errors_outside, at_least)
+        has_blind = any(track.items.where(is_blind).any() for track in sheet.labels.values())
+        return cls(len(queue) - odd, odd, queue.errors_outside, at_least, has_blind)
 
 
 class Summary(NamedTuple):
@@ -42,6 +47,7 @@ class Summary(NamedTuple):
     errors_outside: float | None  # none if no plugin has said how sure it is
     unrated: int  # recordings whose errors are missing from that estimate
     uncounted: int
+    has_blind: bool  # labels that were accepted without looking, which that estimate leaves out
 
 
 def at_least(sheet: Sheet) -> np.ndarray:
@@ -95,7 +101,7 @@ class StudyQueue:
             sheet = build()
             waiting = [r for r in referred if not r.sound and r.found_in(sheet)]
             queue = review_queue(sheet, tiers, cleared, waiting)
-            return Tally.of(queue, len(waiting), at_least(sheet))
+            return Tally.of(sheet, queue, len(waiting), at_least(sheet))
 
         return count
 
@@ -120,6 +126,7 @@ class StudyQueue:
             sum(rated) if rated else None,
             len(estimates) - len(rated),
             len(order) - len(tallies),
+            any(tally.has_blind for tally in tallies.values()),
         )
 
     def _forget_edited(self, edits: Sequence[Edit]) -> None:

@@ -13,6 +13,7 @@ from workbench.gui.panels.overlay.loader import Loader
 from workbench.gui.panels.overlay.plot import CurvePlot
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import (
+    bar_choice,
     button,
     compact_rows,
     progress_bar,
@@ -26,10 +27,17 @@ from workbench.model.wording import counted
 from workbench.project.quality.overlay.bundle import CONFIRMED, Bundle, Place
 from workbench.project.quality.overlay.deciding import accept_lanes, reject_places
 from workbench.project.quality.overlay.picture import Picture
-from workbench.project.quality.overlay.ranking import END
+from workbench.project.quality.overlay.ranking import END, LENGTH, MOVEMENT, SHAPE, START
 
 _NONE = np.empty(0, int)
 _LENGTHS_IN_VIEW = 6
+_WAYS = {
+    "in any way": (START, END, LENGTH, SHAPE, MOVEMENT),
+    "at the start": (START,),
+    "at the end": (END,),
+    "in length": (LENGTH,),
+    "in shape": (SHAPE, MOVEMENT),
+}
 _NOTHING = "Once there are labels or suggestions, their signals are laid over each other here."
 
 
@@ -45,6 +53,7 @@ class OverlayPanel(QWidget):
         self.choices, self.plot, self.list = Choices(session), CurvePlot(), CurveList()
         self.table, self.heading = QTableView(), text_label(wrap=False)
         self.words = text_label(faint=True, wrap=False)
+        self.way = bar_choice(_WAYS, "List only the labels that are odd in this way")
         self.reject_button = button("Reject", session.safely(self._reject))
         self.accept_button = button("Accept the rest", session.safely(self._accept))
         self._arrange()
@@ -54,7 +63,8 @@ class OverlayPanel(QWidget):
         self._loader.worker.busy_changed.connect(self._offer)
         self.choices.changed.connect(self._load)
         self.plot.brushed.connect(self._brush)
-        for change in (self.choices.changed, self.plot.brushed):
+        self.way.activated.connect(self._list)
+        for change in (self.choices.changed, self.plot.brushed, self.way.activated):
             change.connect(self._start_over)
         self.plot.picked.connect(self._go_to)
         self.table.clicked.connect(self._follow_click)
@@ -124,7 +134,7 @@ class OverlayPanel(QWidget):
             "It is recorded as accepted in an overlay, and one undo takes it back."
         )
         side, splitter = QWidget(), QSplitter()
-        heading = hbox(Stretch(self.heading), self.reject_button)
+        heading = hbox(Stretch(self.heading), self.way, self.reject_button)
         vbox(heading, Stretch(table), on=side, margins=NO_MARGINS).setSpacing(2)
         splitter.addWidget(self.plot)
         splitter.addWidget(side)
@@ -154,6 +164,7 @@ class OverlayPanel(QWidget):
         self.list.show(None, _NONE)
         self.words.clear()
         self.heading.clear()
+        self.way.hide()
         self._offer()
 
     def _show(self, bundle: Bundle, picture: Picture) -> None:
@@ -166,23 +177,29 @@ class OverlayPanel(QWidget):
         text = f"{counted(len(bundle), 'curve')} from {counted(count, 'recording')}"
         text += f"; {bundle.without_signal:,} more lack this signal" * bool(bundle.without_signal)
         keys = with_native_keys("Alt+Down goes through the list.")
-        self.words.setText(f"{text}. Drag across curves to list them. {keys}")
+        self.words.setText(f"{text}. Click a row, or drag across curves. {keys}")
         self._brush(bundle.overlapping(kept), adds=False)
         self._follow_timeline()
         if old and old.frame == bundle.frame:  # the list does not run after a corrected label
             self.table.verticalScrollBar().setValue(scrolled)
 
     def _brush(self, which: np.ndarray, adds: bool) -> None:
+        self._brushed = self._brushed | which if adds else which
+        self._list()
+
+    def _list(self) -> None:
         bundle = self.plot.bundle
         assert bundle
-        self._brushed = self._brushed | which if adds else which
         rows = bundle.ranked(self._brushed)
         self.plot.set_brushed(rows)
         self.plot.set_current(_NONE)
+        self.way.setVisible(not len(rows) and bool(bundle.unusual.any()))
         if len(rows):
             self.heading.setText(f"{len(rows):,} picked, the oddest first")
-        elif len(rows := bundle.ranked(bundle.unusual)):
-            self.heading.setText(f"{len(rows):,} unusual. Click one to go there")
+        elif bundle.unusual.any():
+            is_wanted = np.isin(bundle.ranking.ways, _WAYS[self.way.currentText()])
+            rows = bundle.ranked(bundle.unusual & is_wanted)
+            self.heading.setText(f"{len(rows):,} unusual")
         else:
             self.heading.setText("None is unusual")
         self.list.show(bundle, rows)
