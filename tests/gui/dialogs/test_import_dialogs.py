@@ -1,13 +1,14 @@
 import threading
 
 import pytest
+from PySide6.QtWidgets import QFileDialog
 
 from dated_files import write_study
 from gutter_driver import read
 from workbench.gui.dialogs.import_files import ImportDialog
 from workbench.gui.dialogs.import_folder import FailuresDialog, FolderDialog
 from workbench.gui.dialogs.import_tree import SIDE
-from workbench.gui.dialogs.import_wording import after_import
+from workbench.gui.dialogs.import_wording import after_import, by_kind
 from workbench.project.importing import surveying
 
 
@@ -136,3 +137,34 @@ def test_a_note_after_an_import_says_where_its_field_is():
     note = after_import("a.csv: If not, pass --time-unit UNIT.")
     assert note.endswith("the field Unit. File > Import files has these fields.")
     assert after_import("a.csv: Plain.") == "a.csv: Plain."
+    assert "with -3.5 s in the field Offset." in after_import("a.csv: Import with --offset -3.5.")
+    assert "with the field Offset." in after_import("a.csv: Place them with --offset SECONDS.")
+
+
+def test_notes_that_differ_in_their_figures_become_one():
+    notes = [f"{n}.csv: 'imu_1' moved by {ms} ms." for n, ms in enumerate(("9.5", "1,200", "30"))]
+    assert by_kind([*notes, "3.csv: 'imu_2' moved by 4 ms.", "Nothing else."]) == [
+        "0.csv, 1.csv and 1 more: 'imu_1' moved by 9.5 to 1,200 ms.",
+        "3.csv: 'imu_2' moved by 4 ms.",
+        "Nothing else.",
+    ]
+
+
+def test_a_typed_offset_of_zero_counts(user, tmp_path):
+    user.drop(next((tmp_path / "data").glob("p1_a*")))
+    dialog = user.dialog(ImportDialog)
+    user.wait(dialog.confirm.isEnabled)
+    assert dialog._current.request.offset_s is None
+    dialog.offset.setFocus()
+    user.press("Ctrl+A", "0")
+    assert dialog._current.request.offset_s == 0
+
+
+def test_a_typed_folder_is_taken_though_qt_reports_its_parent_too(user, tmp_path):
+    user.press("Ctrl+Shift+I")
+    chooser = user.dialog(QFileDialog)
+    chooser.filesSelected.emit([str(tmp_path), str(tmp_path / "data")])
+    chooser.close()
+    dialog = user.dialog(FolderDialog)
+    user.wait(dialog.confirm.isEnabled)
+    assert dialog.files.rows[0].cells[0].startswith("p1_a")

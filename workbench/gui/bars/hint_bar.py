@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import islice
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -12,7 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.gui.dialogs.import_wording import once_each
+from workbench.gui.dialogs.import_wording import by_kind
 from workbench.gui.dialogs.notes import NotesDialog
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import button, text_label
@@ -60,11 +59,13 @@ class HintBar(QWidget):
 
     def warn(self, text: str, notes: Sequence[str] = ()) -> None:
         self.warning, self._notes = text, notes
-        self.notes_button.setText(f"All {len(notes):,} notes…")
         self.refresh()
 
     def _show_notes(self, notes: Sequence[str]) -> None:
-        self.warn(" ".join(islice(once_each(notes, _NOTES_SHOWN), _NOTES_SHOWN)), notes)
+        kinds = by_kind(notes)
+        has_more = len(kinds) > _NOTES_SHOWN
+        self.notes_button.setText(f"All {len(kinds):,} notes…" if has_more else "File by file…")
+        self.warn(" ".join(kinds[:_NOTES_SHOWN]), notes)
 
     def give_way(self, to_a_bar: bool) -> None:
         """While another bar has the keys, only warnings show."""
@@ -121,6 +122,9 @@ def _deleting(before: Shown | None, after: Shown | None) -> str:
     """What Delete does to the labels that meet at a boundary."""
     if not (before and after):
         return "removes the label"
-    if before.tier in gait.ACTIVITY_OF and before.label != after.label:
-        return f"removes the {min(before, after, key=lambda i: i.end_s - i.start_s).label}"
-    return "joins the two labels"
+    if before.label == after.label:
+        return "joins the two labels"
+    shorter, longer = sorted((before, after), key=lambda item: item.end_s - item.start_s)
+    if before.tier in gait.ACTIVITY_OF:
+        return f"removes the {shorter.label}"
+    return f"joins the two as '{longer.label}'"

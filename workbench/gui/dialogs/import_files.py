@@ -157,7 +157,10 @@ class ImportDialog(WorkingDialog):
         self.recording.currentTextChanged.connect(self._take_placing)
         self.subject.textChanged.connect(self._take_placing)
         self.stream.textChanged.connect(self._take_placing)
-        self.offset.valueChanged.connect(self._take_placing)
+        self.offset.valueChanged.connect(self._take_offset)
+        # A typed 0 changes no value, and still overrules the devices' clock.
+        for field in self.offset.findChildren(QLineEdit):
+            field.textEdited.connect(self._take_offset)
         self.channels.edited.connect(self._take_channels)
         self.rate.editingFinished.connect(self._take_reading)
         self.tier.editingFinished.connect(self._take_reading)
@@ -236,16 +239,19 @@ class ImportDialog(WorkingDialog):
         self._tabs.setCurrentIndex(0 if file.guessed_channels else 1)
         self._filling = False
 
+    def _take_offset(self) -> None:
+        """Without one, a device's clock places the file."""
+        if not self._filling:
+            self._current.request = replace(self._current.request, offset_s=self.offset.value())
+
     def _take_placing(self) -> None:
         if self._filling:
             return
-        is_offset = self.sender() is self.offset  # without one, a device's clock places the file
         self._current.request = request = replace(
             self._current.request,
             recording=self.recording.currentText(),
             subject=self.subject.text(),
             stream=self.stream.text().strip(),
-            offset_s=self.offset.value() if is_offset else self._current.request.offset_s,
         )
         if self.sender() is self.subject:  # a recording has one subject
             for file in self._files:

@@ -18,7 +18,7 @@ from workbench.gui.dialogs.import_tree import (
     FileRow,
     FileTree,
 )
-from workbench.gui.dialogs.import_wording import in_window_terms, lacks_rate, once_each
+from workbench.gui.dialogs.import_wording import by_cause, in_window_terms, lacks_rate
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import (
     Dialog,
@@ -180,7 +180,7 @@ class FailuresDialog(Dialog):
     ) -> None:
         super().__init__(parent, "Import", _CORRECT)
         self._failures, self._preview, self._retry = failures, preview, retry
-        causes = "\n\n".join(once_each((file.problem for file in failures), len(failures)))
+        causes = by_cause(file.problem for file in failures)
         self.causes = QPlainTextEdit(in_window_terms(causes), readOnly=True)
         heading = text_label(f"{done} {counted(len(failures), 'file')} could not be read:".strip())
         self.rate, rate_title = rate_box(), text_label("Rate", wrap=False)

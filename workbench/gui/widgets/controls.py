@@ -225,6 +225,13 @@ def file_dialog(parent: QWidget, title: str, mode: QFileDialog.FileMode) -> QFil
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setFileMode(mode)
     dialog.accepted.connect(lambda: set_preference("folder", dialog.directory().absolutePath()))
+
+    def take_last(paths: Sequence[str]) -> None:
+        # While a path is typed, Qt may leave a folder on its way selected, and then reports none.
+        if len(paths) > 1 and mode != QFileDialog.FileMode.ExistingFiles:
+            dialog.fileSelected.emit(paths[-1])
+
+    dialog.filesSelected.connect(take_last)
     return dialog
 
 
