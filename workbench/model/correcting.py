@@ -76,8 +76,8 @@ def split(draft: Draft, tier: str, at_s: float) -> None:
     draft.split(draft.sheet.labels[tier].overlapping(at_s, at_s)[0], at_s)
 
 
-def merge(draft: Draft, tier: str, start_s: float, end_s: float) -> None:
-    """Make the labels in a span one, named as the first. A lone label takes in the next."""
+def merge(draft: Draft, tier: str, start_s: float, end_s: float, label: str = "") -> None:
+    """Make the labels in a span one, by default named as the first. A lone one takes the next."""
     items = draft.sheet.shown_within(tier, start_s, end_s)
     if len(items) == 1:
         following = draft.sheet.around(tier, items[0].end_s)[1]
@@ -87,7 +87,7 @@ def merge(draft: Draft, tier: str, start_s: float, end_s: float) -> None:
         items += [following] if following else []
     if len(items) < 2:
         raise WorkbenchError("There is nothing to merge. Select a label that another one follows.")
-    draw(draft, tier, items[0].start_s, items[-1].end_s, items[0].label)
+    draw(draft, tier, items[0].start_s, items[-1].end_s, label or items[0].label)
 
 
 def boundary_limits(sheet: Sheet, tier: str, time_s: float) -> tuple[float, float]:

@@ -240,3 +240,28 @@ def test_a_streams_offset_is_typed(user):
     user.press("Return")
     assert user.session.streams[0].clock.offset_s == -1.25 and field.text() == "-1.250 s"
     assert user.session.aligning and user.window.timeline.hasFocus()
+
+
+def test_the_longer_label_outlives_a_deleted_boundary(coder):
+    coder.session.labeler.draw("posture", 1, 2, "sit")
+    coder.session.labeler.draw("posture", 2, 8, "stand")
+    coder.click("posture", 2)
+    assert "joins the two as 'stand'" in coder.window.hints.label.text()
+    coder.press("Del")
+    assert coder.labels("posture") == [(1, 8, "stand")]
+
+
+def test_only_a_suggestions_menu_offers_accept_and_reject(user):
+    def offered():
+        place = user.point(PHASE, 2.2)
+        event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, place, place)
+        QApplication.sendEvent(user.viewport, event)
+        menu = QApplication.activePopupWidget()
+        names = {name for name, action in user.window.commands.items() if action in menu.actions()}
+        menu.close()
+        return names & {"accept", "reject", "delete"}
+
+    assert offered() == {"accept", "reject", "delete"}
+    user.session.labeler.accept(0, 10)
+    user.session.select(None)
+    assert offered() == {"delete"}

@@ -4,11 +4,13 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QApplication
 
-from builders import ACTIVITY, add_recording
+from builders import ACTIVITY, add_recording, add_run
 from driver import PLAIN
 from workbench.gui.app.actions import RESERVED_KEYS
 from workbench.gui.dialogs.export import ExportDialog
-from workbench.model.scheme import LABEL_KEYS
+from workbench.model.labels import Suggestion
+from workbench.model.scheme import LABEL_KEYS, Scheme
+from workbench.project.editing.scheme import change_scheme
 
 
 def play(user, *presses):
@@ -130,3 +132,18 @@ def test_a_key_of_both_feet_needs_one_of_them_active(open_window, workspace, rec
     assert list(user.window.keying.open) == [ACTIVITY]
     user.press("7", "Up", "Up", "7")
     assert "Up or Down" in user.warning and not user.window.keying.open
+
+
+def test_a_key_fills_the_place_where_a_label_may_be_missing(open_window, workspace):
+    change_scheme(workspace, Scheme().including(("notes", n, False) for n in ("sit", "walk")))
+    found = [Suggestion("notes", 0, 6, "sit"), Suggestion("notes", 6, 10, "walk")]
+    doubt = Suggestion("notes", 4, 4, "", 0.3, 0.3, "'walk' may be missing here")
+    add_run(workspace, add_recording(workspace), found, doubts=(doubt,))
+    user = open_window(workspace.path)
+    user.press("N")
+    assert user.window.reviewer.marked[-2:] == (4, 6)
+    user.press("2")
+    assert user.labels("notes") == [(4, 6, "walk")]
+    assert not user.window.keying.open and not user.window.reviewer.doubts
+    user.press("Ctrl+Z", "Esc", "N", "Right", "2")
+    assert not user.labels("notes") and user.window.keying.open

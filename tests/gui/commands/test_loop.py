@@ -148,3 +148,11 @@ def test_the_total_says_when_it_counts_what_the_headline_leaves_out(user):
     table = user.dialog(EffortDialog).table
     user.wait(table.rowCount)
     assert table.item(table.rowCount() - 1, 0).text() == "Total, with unseen"
+
+
+def test_retraining_brings_the_queue_in_front_of_the_list_of_labels(user):
+    user.press("A", "Ctrl+F")
+    user.wait(lambda: user.window.review.visibleRegion().isEmpty())
+    user.press("Ctrl+T")
+    user.wait(lambda: not user.window.review.visibleRegion().isEmpty())
+    assert user.window.timeline.hasFocus()

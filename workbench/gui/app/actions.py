@@ -95,7 +95,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
     ),
     "&Review": (
         Action("run", "Suggest labels", "Ctrl+R", lambda w: w.suggest.run(), "auto-fix", "Suggest"),
-        Action("retrain", "Retrain, and suggest for the next batch", "Ctrl+T", lambda w: w.suggest.retrain(), "brain", "Retrain"),
+        Action("retrain", "Retrain, and suggest for the next batch", "Ctrl+T", lambda w: w.retrain(), "brain", "Retrain"),
         Action("refresh", "Retrain, and refresh the rest of this recording", "Ctrl+Shift+T", lambda w: w.suggest.refresh_rest()),
         Action("similar", "Find more like this", "Ctrl+Shift+F", lambda w: w.similar_bar.start()),
         Action("overlay", "Overlay all like this", "", lambda w: w.overlay_selection()),

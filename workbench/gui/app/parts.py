@@ -105,6 +105,13 @@ class WindowParts(QMainWindow):
             self.labels.search.setFocus()
             self.labels.search.selectAll()
 
+    def retrain(self) -> None:
+        """The queue is what comes next, so the list of labels steps behind it."""
+        self.suggest.retrain()
+        if not self.labels.visibleRegion().isEmpty():
+            self.docks["Review"].raise_()
+            self.focus_timeline()
+
     def overlay_selection(self) -> None:
         self.docks.bring_up("Overlay")
         self.overlay.overlay_selection()

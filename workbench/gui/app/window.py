@@ -71,7 +71,7 @@ class MainWindow(WindowParts):
         self.player, self.files = Player(session), FileCommands(session, self)
         self.runner, self.speaker = Runner(session), Speaker(session, self.player)
         self.reviewer = Reviewer(session, self.player)
-        self.keying = Keying(session, self.player)
+        self.keying = Keying(session, self.player, self.reviewer.place_to_fill)
         self.clipboard = Clipboard(session)
         self.commands: dict[str, QAction] = {}
         menus = {title: self._add_menu(title) for title in MENUS}
@@ -183,8 +183,6 @@ class MainWindow(WindowParts):
         self.upkeep = TroubleBar(self.session)
         self.invitation = Invitation(self.session, self.commands, over=self.timeline.viewport())
         names = (
-            "accept",
-            "reject",
             "cut",
             "copy_labels",
             "paste",
@@ -198,6 +196,7 @@ class MainWindow(WindowParts):
             "similar",
             "overlay",
         )
+        self.timeline.suggestion_actions = [self.commands["accept"], self.commands["reject"]]
         self.timeline.context_actions = [self.commands[name] for name in names]
         centre = QWidget()
         bars = self.upkeep, self.hints, self.align_bar, self.compare_bar, self.similar_bar

@@ -133,12 +133,14 @@ class Editor:
         if selection and selection.kind == "span":
             session.labeler.erase(self._tier(), selection.start_s, selection.end_s)
         elif selection and selection.kind == "boundary" and all(self._sides(selection)):
-            # A false boundary usually comes with a false phase, which is the shorter neighbour.
-            sides = [side for side in self._sides(selection) if side]
-            if sides[0].tier in gait.ACTIVITY_OF and sides[0].label != sides[1].label:
-                session.labeler.delete(min(sides, key=lambda item: item.end_s - item.start_s))
+            # A false boundary usually comes with a false label, which is the shorter neighbour.
+            sides = filter(None, self._sides(selection))
+            shorter, longer = sorted(sides, key=lambda item: item.end_s - item.start_s)
+            if shorter.tier in gait.ACTIVITY_OF and shorter.label != longer.label:
+                session.labeler.delete(shorter)
             else:
-                self.merge()
+                around = selection.start_s - TICK_S, selection.end_s + TICK_S
+                session.labeler.merge(self._tier(), *around, longer.label)
         else:
             session.labeler.delete(self._item())
         # What took its place is selected, so that Enter goes on from here.

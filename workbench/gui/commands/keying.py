@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -15,6 +15,7 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.label_keys import tiers_for_key
 from workbench.model.labels import tick
 from workbench.model.scheme import Tier
+from workbench.model.stops import Stop
 from workbench.model.wording import listed
 from workbench.project.editing.labeler import Labeler
 from workbench.project.editing.open_labels import OpenLabel, OpenLabels, recover
@@ -27,9 +28,11 @@ class Keying(QObject):
     changed = Signal()  # which labels are open, or the reaction time
     pressed = Signal()
 
-    def __init__(self, session: Session, player: Player) -> None:
+    def __init__(
+        self, session: Session, player: Player, place_to_fill: Callable[[], Stop | None]
+    ) -> None:
         super().__init__(session)
-        self._session, self._player = session, player
+        self._session, self._player, self._place_to_fill = session, player, place_to_fill
         self._open = OpenLabels(session.workspace, "")
         self._marked_in_play: Selection | None = None
         self._noting = QTimer(self, singleShot=True, interval=_NOTE_EVERY_MS)
@@ -82,7 +85,13 @@ class Keying(QObject):
                 session.tier = tier.name
             name_selection(session, label)
             return
-        _ = session.labeler  # which refuses during a preview
+        labeler = session.labeler  # which refuses during a preview
+        place = None if self._player.playing or tier.name in self.open else self._place_to_fill()
+        if place and place.tier == tier.name:
+            labeler.draw_over(tier.name, place.time_s, place.end_s, label)
+            session.last_label[tier.name] = label
+            session.select_item(session.sheet.shown_at(tier.name, (place.time_s + place.end_s) / 2))
+            return
         self._open.press(tier, label, self._time_of_press(tier))
         session.last_label[tier.name] = label
         if session.selection:  # or after a pause, the next key would rename it

@@ -8,7 +8,13 @@ from PySide6.QtCore import QObject, Signal
 
 from workbench.gui.arrangement import tier_key
 from workbench.gui.commands.counting import StudyCounter
-from workbench.gui.commands.stop_view import describe_stop, doubted_span, show_doubt, show_referral
+from workbench.gui.commands.stop_view import (
+    describe_stop,
+    doubted_span,
+    missing_span,
+    show_doubt,
+    show_referral,
+)
 from workbench.gui.playback.player import Player
 from workbench.gui.playback.replay import Replay
 from workbench.gui.session import Session
@@ -74,6 +80,13 @@ class Reviewer(QObject):
             return None
         stop = self.doubts.touching(place[1], place[0], place[0])
         return stop if stop and (self._session.selection or stop[:2] == place) else None
+
+    def place_to_fill(self) -> Stop | None:
+        """The marked place, while the playhead rests where a label may be missing."""
+        marked, stop = self.marked, self.current_stop
+        if not (marked and stop and marked[:2] == stop[:2] and marked.end_s > marked.time_s):
+            return None
+        return marked if missing_span(self._session, stop) else None
 
     def summary(self) -> Summary:
         here = self._session.recording
@@ -153,7 +166,8 @@ class Reviewer(QObject):
             show_referral(session, referral)
             hint, span = "", (referral.start_s, referral.end_s)
         else:
-            hint, span = show_doubt(session, stop), doubted_span(session.sheet, stop)
+            hint = show_doubt(session, stop)
+            span = missing_span(session, stop) or doubted_span(session.sheet, stop)
         self._shown, self._zoomed = stop, (own_s, session.view_length_s)
         self._mark(stop._replace(start_s=span[0], end_s=span[1]))
         session.said.emit(f"{news}Check this: {describe_stop(stop)}.{hint}")

@@ -9,6 +9,7 @@ import numpy as np
 from workbench.gui.arrangement import tier_key
 from workbench.gui.commands.navigation import show_span
 from workbench.gui.session import Selection, Session
+from workbench.model import gait
 from workbench.model.sheet import Sheet, Shown
 from workbench.model.stops import Stop
 from workbench.plugin.discovery import installed
@@ -36,6 +37,25 @@ def doubted_span(sheet: Sheet, stop: Stop) -> tuple[float, float]:
     return start_s, end_s
 
 
+def missing_span(session: Session, stop: Stop) -> tuple[float, float] | None:
+    """Where a label that may start at a stop would lie: up to the next boundary, within view.
+
+    None on a foot's tiers, where a missing step ends long before the next boundary.
+    """
+    sheet, tier = session.sheet, session.workspace.scheme.find(stop.tier)
+    if tier is None or tier.points or gait.group_of(stop.tier) in gait.PHASE_OF:
+        return None
+    if _is_at_boundary(sheet, stop):
+        return None
+    next_s = sheet.next_boundary(stop.tier, stop.time_s, 1) or session.extent[1]
+    end_s = min(next_s, session.view[1])
+    return (stop.time_s, end_s) if end_s > stop.time_s else None
+
+
+def _is_at_boundary(sheet: Sheet, stop: Stop) -> bool:
+    return any(stop.time_s in i[1:3] for i in sheet.shown(stop.tier, stop.time_s, stop.time_s))
+
+
 def judging_view(sheet: Sheet, stop: Stop) -> tuple[float, float]:
     """A few labels wide: a second or two for a landing, a minute for a change of activity."""
     near: list[Shown] = []
@@ -54,17 +74,17 @@ def judging_view(sheet: Sheet, stop: Stop) -> tuple[float, float]:
 def show_doubt(session: Session, stop: Stop) -> str:
     """Returns what the user can do there, if the selection does not make that plain."""
     hint = _panel_hint(session, stop)
-    near = session.sheet.shown(stop.tier, stop.time_s, stop.time_s)
     if stop.tier not in session.layout.tiers:
         session.set_shown({tier_key(stop.tier): True})
     session.set_view(*judging_view(session.sheet, stop))
-    if any(stop.time_s in item[1:3] for item in near):
+    if _is_at_boundary(session.sheet, stop):
         session.select_boundary(stop.tier, stop.time_s)
         return hint
     session.tier = stop.tier
     session.seek(stop.time_s)
     session.select(None)
-    return " Draw it, or press Enter if nothing is missing." + hint
+    way = "A label's key fills the frame. Or draw it" if missing_span(session, stop) else "Draw it"
+    return f" {way}, or press Enter if nothing is missing.{hint}"
 
 
 def show_referral(session: Session, referral: Referral) -> None:

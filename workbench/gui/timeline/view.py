@@ -33,7 +33,7 @@ from workbench.gui.timeline.several_marks import paint_several
 from workbench.gui.timeline.times_box import TimesBox
 from workbench.gui.widgets.controls import menu_text, passing_menu, tooltip
 from workbench.model import groups
-from workbench.model.labels import tick
+from workbench.model.labels import Suggestion, tick
 from workbench.model.recording import Stream
 from workbench.model.scheme import Tier
 from workbench.model.sound import owner_id
@@ -46,6 +46,7 @@ class Timeline(Canvas):
     def __init__(self, session: Session, editor: Editor) -> None:
         super().__init__(session)
         self.context_actions: Sequence[QAction] = ()
+        self.suggestion_actions: Sequence[QAction] = ()  # offered only where some wait
         self.name_box, self.times_box = NameBox(self), TimesBox(self, editor)
         self.loss_notice = LossNotice(self, editor)
         self.overlays.append(partial(paint_several, self))
@@ -137,8 +138,19 @@ class Timeline(Canvas):
             action = menu.addAction(f"{menu_text(choice.name)}\t{choice.key}")
             action.triggered.connect(session.safely(name_selection, session, choice.name))
         menu.addSeparator()
+        if self._selects_suggestions():
+            menu.addActions(list(self.suggestion_actions))
         menu.addActions(list(self.context_actions))
         menu.popup(event.globalPos())
+
+    def _selects_suggestions(self) -> bool:
+        session, selection = self.session, self.session.selection
+        if session.several:
+            return bool(session.several.where(lambda item: isinstance(item, Suggestion)).any())
+        if selection is None or selection.kind == "label":
+            return isinstance(session.selected_item, Suggestion)
+        tiers = [selection.tier] if selection.tier else session.layout.tiers
+        return any(session.sheet.pending[tier].touching(*selection[2:]) for tier in tiers)
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:

@@ -138,10 +138,10 @@ class Labeler:
         with self._editing("split", "Split", tier, at_s, at_s, aim) as draft:
             correcting.split(draft, tier, at_s)
 
-    def merge(self, tier: str, start_s: float, end_s: float) -> None:
+    def merge(self, tier: str, start_s: float, end_s: float, label: str = "") -> None:
         start_s, end_s = _checked(tier, start_s, end_s)
         with self._editing("merge", "Merge", tier, start_s, end_s) as draft:
-            correcting.merge(draft, tier, start_s, end_s)
+            correcting.merge(draft, tier, start_s, end_s, label)
 
     def accept_group(self, group: Group) -> int:
         return self.accept(*group.hull(), rows_by_tier(group), group_edits.choice(group))

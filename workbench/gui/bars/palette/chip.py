@@ -47,7 +47,8 @@ class Chip(QAbstractButton):
             idle = tinted(colour, 0.3) if self.underMouse() else QColor(theme().canvas)
             painter.setBrush(colour if self.is_open else idle)
             painter.drawRoundedRect(box, 3, 3)
-            painter.setBrush(colour)
+            is_solid = self.key_works or self.is_open or not self.label.key
+            painter.setBrush(colour if is_solid else tinted(colour, 0.3))
             if self.tier.points:  # a diamond, as on the lane
                 corners = (0, 0.5), (0.55, 0), (1.1, 0.5), (0.55, 1)
                 painter.drawPolygon(QPolygonF([QPointF(x * _CAP, y * HEIGHT) for x, y in corners]))
@@ -65,7 +66,7 @@ class Chip(QAbstractButton):
             font = painter.font()
             font.setBold(self.key_works)
             painter.setFont(font)
-            painter.setPen(tinted(ink_on(colour), 1.0 if self.key_works else 0.35))
+            painter.setPen(ink_on(colour) if is_solid else QColor(theme().text))
             painter.drawText(cap, Qt.AlignmentFlag.AlignCenter, self.label.key)
 
     def _tip(self) -> str:
