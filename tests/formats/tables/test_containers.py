@@ -101,10 +101,10 @@ def test_damaged_containers_give_a_signal_or_a_message(tmp_path_factory, name, d
     path = tmp_path_factory.mktemp("damaged") / name
     WRITERS[name](path)
     content = bytearray(path.read_bytes())
-    place = data.draw(st.integers(0, len(content) - 1))
-    content[place : data.draw(st.sampled_from([place + 1, None]))] = data.draw(
-        st.binary(max_size=1)
-    )
+    # As a share, since a workbook holds the time of writing, and its size varies with that.
+    place = data.draw(st.integers(0, 9999)) * len(content) // 10_000
+    stop = place + 1 if data.draw(st.booleans()) else None
+    content[place:stop] = data.draw(st.binary(max_size=1))
     path.write_bytes(content)
     try:
         signals = read_file(path).signals
