@@ -60,6 +60,13 @@ def test_n_goes_on_into_the_next_recording_with_a_doubt_and_back(user):
     assert said(user).startswith("No doubtful place is left in any recording. Look through")
 
 
+def test_n_shows_a_doubt_that_the_playhead_merely_rests_on(user):
+    user.session.tier = PHASE
+    user.session.seek(3.4)
+    user.press("N")
+    assert place(user) == ("a", 3.4) and said(user).startswith("Check this: odd landing")
+
+
 def test_a_goes_on_and_all_is_reviewed_only_at_the_very_end(user):
     panel = user.window.review
     user.press("A")

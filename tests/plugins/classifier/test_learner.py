@@ -13,8 +13,11 @@ from workbench.plugin import Channel, Job, Label, Model, RecordingData, Signal, 
 from workbench.store.folder import Folder
 from workbench_plugins.classifier import Classifier
 from workbench_plugins.classifier.learner import training
+from workbench_plugins.classifier.learner.chains import Chains
+from workbench_plugins.classifier.learner.labeling import Stretch, labelled
 from workbench_plugins.classifier.learner.syllabus import NOTHING, Syllabus
 from workbench_plugins.shared.learner.channels import Layout
+from workbench_plugins.shared.learner.decoding import Reading
 
 KNOWN, NEW = moving(), moving("two", ("run", "rest", "walk"), seed=1)
 LABELS = KNOWN.labels["activity"]
@@ -201,3 +204,17 @@ def test_a_run_is_scored_at_the_tolerance_that_its_model_took_from_the_labels(wo
     workspace.refresh()
     (run,) = (run for key in workspace.recordings for run in workspace.runs(key))
     assert run.tolerance_s == 2.0 != Classifier().tolerance_s
+
+
+@pytest.mark.parametrize(
+    ("kind", "reason"), [(0, "'a' may begin only here"), (1, "'b' may be missing here")]
+)
+def test_a_boundary_that_only_other_paths_have_is_a_doubt(kind, reason):
+    arrivals, none, job = np.zeros((60, 2)), np.zeros(60), Job()
+    arrivals[30, kind] = 0.4
+    reading = Reading(np.ones(60, int), arrivals, none + 1, none)
+    stretch = Stretch(np.arange(61) / 10, reading, none, none, (False, False))
+    (found,) = labelled(stretch, Chains("ab", [3, 3], False), 2, "activity", job)
+    (doubt,) = job.doubts
+    assert (found.label, doubt.reason, doubt.confidence) == ("a", reason, 0.6)
+    assert doubt.start_s == 3.0

@@ -139,7 +139,8 @@ class Reviewer(QObject):
         if direction > 0 and (left := self._left_of_shown()):
             self.show_stop(left)
             return
-        at_stop = self.current_stop
+        # A recording may open with its playhead on a stop, which nobody has been shown yet.
+        at_stop = self.current_stop if self._shown or session.selection else None
         here = at_stop[:2] if at_stop else (session.playhead_s, "")
         index = found.before(here, inclusive=True) if direction > 0 else found.before(here) - 1
         if 0 <= index < len(found):

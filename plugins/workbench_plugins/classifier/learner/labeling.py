@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import convolve1d, maximum_filter1d
+from scipy.signal import find_peaks
 
 from workbench.plugin import Job, Suggestion
 from workbench_plugins.classifier.learner.chains import Chains
@@ -98,10 +99,12 @@ def _doubt_missed(
     taken = np.zeros(len(chance), bool)
     taken[frames] = True
     chance[maximum_filter1d(taken, 2 * window + 1)] = 0
-    peaks = (chance == maximum_filter1d(chance, 2 * window + 1)) & (chance > _WORTH_TELLING)
-    for frame in np.flatnonzero(peaks[1:] & ~peaks[:-1]) + 1:
-        name = chains.classes[nearby[frame].argmax()]
+    for frame in find_peaks(chance, height=_WORTH_TELLING, distance=window + 1)[0]:
+        kind = nearby[frame].argmax()
+        name = chains.classes[kind]
         reason = f"'{name}' may be missing here" if name else "the label may end here"
+        if name and not chains.points and kind == chains.class_of[stretch.reading.path[frame]]:
+            reason = f"'{name}' may begin only here"
         confidence = float(1 - chance[frame])
         job.doubt(
             tier, float(stretch.edges[frame]), confidence, reason * (confidence < _PAYS_BELOW)
