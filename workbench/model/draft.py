@@ -317,7 +317,7 @@ class Draft:
         alike = all(seen) or (
             not any(seen) and (left.origin == "drawn") == (right.origin == "drawn")
         )
-        if alike or gait.group_of(tier) in gait.PHASE_OF:
+        if alike or gait.is_foot_tier(tier):
             survivor = right if left.origin == "drawn" else left  # keep the link to a suggestion
             joined = survivor._replace(start_s=left.start_s, end_s=right.end_s, seen=all(seen))
             self.swap([left, right], [self._corrected(joined) if correcting else joined])

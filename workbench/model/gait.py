@@ -29,6 +29,11 @@ def group_of(tier: str) -> str:
     return ACTIVITY_OF.get(tier, tier)
 
 
+def is_foot_tier(tier: str) -> bool:
+    """Whether it is a foot's activity or phase tier, on which the gait rules hold."""
+    return group_of(tier) in PHASE_OF
+
+
 def tiers_with(tier: str) -> tuple[str, ...]:
     """All tiers of this tier's group, the activity first."""
     group = group_of(tier)

@@ -97,7 +97,7 @@ class Clipboard:
             if is_point != tier.points:
                 holds = "points, not intervals" if tier.points else "intervals, not points"
                 raise WorkbenchError(f"{name} holds {holds}. {other}")
-            if gait.group_of(name) in gait.PHASE_OF and not tier.find(label):
+            if gait.is_foot_tier(name) and not tier.find(label):
                 raise WorkbenchError(f"{name} has no label '{label}'. {other}")
         for name, own in rows_by_tier(group).items():
             if clash := Track(own).first_overlap():

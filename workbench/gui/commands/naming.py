@@ -19,7 +19,7 @@ def name_selection(session: Session, name: str) -> None:
     if session.several:
         several.relabel(session, name)
         return
-    is_gait = gait.group_of(tier.name) in gait.PHASE_OF
+    is_gait = gait.is_foot_tier(tier.name)
     if is_gait and not tier.find(name):  # a typo here would be trained on
         raise WorkbenchError(f"{tier.name} has no label '{name}'. To add one, press Ctrl+L.")
     session.last_label[tier.name] = name

@@ -43,7 +43,7 @@ def missing_span(session: Session, stop: Stop) -> tuple[float, float] | None:
     None on a foot's tiers, where a missing step ends long before the next boundary.
     """
     sheet, tier = session.sheet, session.workspace.scheme.find(stop.tier)
-    if tier is None or tier.points or gait.group_of(stop.tier) in gait.PHASE_OF:
+    if tier is None or tier.points or gait.is_foot_tier(stop.tier):
         return None
     if _is_at_boundary(sheet, stop):
         return None

@@ -55,7 +55,7 @@ def grab_on_lane(pick: Pick) -> Grab:
         return Grab.LABEL
     if pick.edge_s is not None:
         return Grab.BOUNDARY
-    if item and gait.group_of(item.tier) in gait.PHASE_OF:
+    if item and gait.is_foot_tier(item.tier):
         is_held = item == session.selected_item and item.label != gait.STANCE
         return Grab.LABEL if is_held else Grab.NEW_LABEL
     return Grab.LABEL if item else Grab.NEW_LABEL

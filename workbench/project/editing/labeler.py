@@ -78,7 +78,7 @@ class Labeler:
 
     def draw(self, tier: str, start_s: float, end_s: float, label: str) -> None:
         start_s, end_s = _checked(tier, start_s, end_s)
-        if start_s == end_s and gait.group_of(tier) in gait.PHASE_OF:
+        if start_s == end_s and gait.is_foot_tier(tier):
             raise WorkbenchError(f"'{tier}' holds intervals. Give the label some length.")
         aim = Aim(written=groups.of([Suggestion(tier, start_s, end_s, label)]))
         with self._editing("draw", f"Draw {label}", tier, start_s, end_s, aim) as draft:

@@ -31,7 +31,7 @@ def change_scheme(
     scheme = with_tasks_following(scheme, followed_by((), texts))
     check_scheme(scheme, workspace.scheme)
     for tier, label in texts:
-        if gait.group_of(tier) in gait.PHASE_OF and label in _FIXED:
+        if gait.is_foot_tier(tier) and label in _FIXED:
             raise WorkbenchError(f"The gait rules know '{label}' by name, so it has to keep it.")
     with workspace.transaction():
         for (tier, label), (where, waits) in names_in_use(workspace, scheme, renamed).items():
@@ -192,7 +192,7 @@ def check_scheme(scheme: Scheme, before: Scheme | None = None) -> None:
             raise WorkbenchError(f"'{tier.name}' has two labels '{twice}'. Rename one of them.")
         if twice := _repeated(c.key for c in tier.classes if c.key):
             raise WorkbenchError(f"Two labels on '{tier.name}' have the key {twice}. Change one.")
-        if tier.points and gait.group_of(tier.name) in gait.PHASE_OF:
+        if tier.points and gait.is_foot_tier(tier.name):
             raise WorkbenchError(f"'{tier.name}' holds intervals. Use a new tier for points.")
 
 

@@ -21,7 +21,7 @@ def name_spans(workspace: Workspace, tier: str, label: str, rows: Mapping[str, A
     """`rows` holds (start, end) pairs by recording id. What was there gives way."""
     if not tier.strip() or not label.strip():
         raise WorkbenchError("The tier and the label both need a name. Type one.")
-    if gait.group_of(tier) in gait.PHASE_OF:
+    if gait.is_foot_tier(tier):
         raise WorkbenchError(f"'{tier}' is corrected on the timeline. Name these on another tier.")
     with workspace.transaction():
         changes, count = [], 0

@@ -72,7 +72,7 @@ def check_example(workspace: Workspace, example: Label) -> None:
     if not example.label:
         raise WorkbenchError("The example needs a name, which its matches will get too. Type one.")
     tier = workspace.scheme.find(example.tier)
-    if gait.group_of(example.tier) in gait.PHASE_OF and not (tier and tier.find(example.label)):
+    if gait.is_foot_tier(example.tier) and not (tier and tier.find(example.label)):
         raise WorkbenchError(
             f"{example.tier} has no label '{example.label}'. Choose another tier, or type one."
         )

@@ -7,13 +7,13 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
+from workbench.model import gait
 from workbench.model.errors import WorkbenchError
 from workbench.model.recording import ModelRecord, Recording, Stream
 from workbench.plugin.discovery import installed
 from workbench.project.learning.plugin_setup import NEED_LABELS, Setup
 from workbench.project.learning.tier_in_use import (
     examples_on,
-    is_gait,
     kin_of,
     recordings_labelled_on,
     tier_in_use,
@@ -90,9 +90,9 @@ def suited_plugin(
     preferred: str | None = None,
 ) -> Setup:
     """The best that can read the streams and fill the tier; without a tier, the best start."""
-    on_gait = bool(tier and is_gait(tier))
+    on_gait = bool(tier and gait.is_foot_tier(tier))
     for setup in _candidates(workspace, streams, tier, preferred):
-        on_feet = all(map(is_gait, setup.tiers))
+        on_feet = all(map(gait.is_foot_tier, setup.tiers))
         fills = tier is None or not set(setup.tiers).isdisjoint(kin_of(tier))
         is_gait_study = workspace.scheme.has_gait and (setup.model or _has_feet(streams))
         placed = not on_feet or on_gait or is_gait_study
@@ -125,7 +125,7 @@ def _candidates(
                 if setup.tiers:
                     yield setup
 
-    free = bool(tier and not is_gait(tier))
+    free = bool(tier and not gait.is_foot_tier(tier))
     yield from setups(preferred, moved=False)
     models = sorted(workspace.tables.records(ModelRecord), key=lambda model: -model.created)
     # Whoever has trained a plugin on this tier goes on with it.
@@ -176,6 +176,6 @@ def trains_first(workspace: Workspace, setup: Setup, streams: Sequence[Stream]) 
     # With so few examples each new one counts, and taking them in costs nothing.
     if not setup.plugin.trains() or (setup.model and setup.name != _FOR_FEW):
         return False
-    starts_well = all(map(is_gait, setup.tiers)) and _has_feet(streams)
+    starts_well = all(map(gait.is_foot_tier, setup.tiers)) and _has_feet(streams)
     needed = _ENOUGH_FOR_FEET if starts_well else 1
     return len(list(islice(examples_on(workspace, setup.tiers), needed))) == needed

@@ -11,13 +11,9 @@ from workbench.model.sound import with_sound_tracks
 from workbench.project.workspace import Workspace
 
 
-def is_gait(tier: str) -> bool:
-    return gait.group_of(tier) in gait.PHASE_OF
-
-
 def kin_of(tier: str) -> Collection[str]:
     """The tiers that are worked on together with this one: both feet's, or itself alone."""
-    return {*gait.PHASE_OF, *gait.ACTIVITY_OF} if is_gait(tier) else {tier}
+    return {*gait.PHASE_OF, *gait.ACTIVITY_OF} if gait.is_foot_tier(tier) else {tier}
 
 
 def tier_in_use(
@@ -33,7 +29,7 @@ def tier_in_use(
     places = [
         (recording, tier)
         for recording, tier in workspace.tables.labelled()
-        if tier not in gait.CONTEXT_TIERS and (with_gait or not is_gait(tier))
+        if tier not in gait.CONTEXT_TIERS and (with_gait or not gait.is_foot_tier(tier))
     ]
     candidates = [(r, active) for r, tier in places if active and tier in kin_of(active)] + places
     ours = _sensors(streams)
