@@ -31,6 +31,7 @@ from workbench_plugins.shared.gait_labels.cross_checks import one_foot_walks
 from workbench_plugins.shared.gait_labels.faults import wherever
 from workbench_plugins.shared.learner.channels import Layout
 from workbench_plugins.shared.learner.decoding import Scorer
+from workbench_plugins.shared.learner.frames import Reader
 from workbench_plugins.shared.learner.scoring import OUTLANDISH, FrameScorer, lacking_sensors
 
 _VAGUE, _FEWEST_STEPS = 0.8, 8  # a median confidence this low is no longer about single steps
@@ -89,7 +90,7 @@ def _oddities(data: RecordingData, half: Model) -> list[Oddity]:
     layout = Layout.of(half.info["layout"])
     # The body's own axes are found anew in each recording, so another mounting does no harm.
     found = [o for o in strangeness(data, half.arrays, layout.sensors) if o.cause != TURNED]
-    return found + lacking_sensors(data, layout)
+    return found + lacking_sensors(Reader(data, layout, RATE_HZ), layout, data.name)
 
 
 def _from_body(

@@ -25,7 +25,7 @@ def suggested(data: RecordingData, model: Model, tier: str, job: Job) -> list[Su
     )
     oddities = strangeness(data, model.arrays, layout.sensors)
     reader = Reader(data, layout, rate_hz, oddities)
-    oddities += lacking_sensors(data, layout)
+    oddities += lacking_sensors(reader, layout, data.name)
     graph = chains.graph(model.arrays["transitions"])
     weight = _OBSERVATIONS / min(32, info["scale_s"] * rate_hz)
     spans, suggestions = reader.spans(), []

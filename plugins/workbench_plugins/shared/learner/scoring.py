@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from workbench.plugin import RecordingData, WorkbenchError
+from workbench.plugin import WorkbenchError
 from workbench_plugins.shared.familiarity import Oddity
 from workbench_plugins.shared.familiarity.comparing import LACKING
 from workbench_plugins.shared.learner import networks
@@ -16,12 +16,11 @@ OUTLANDISH = 0.3  # of a frame's columns; beyond it, the model has no right to a
 _PROBE_EVERY = 16  # frames
 
 
-def lacking_sensors(data: RecordingData, layout: Layout) -> list[Oddity]:
+def lacking_sensors(reader: Reader, layout: Layout, recording: str) -> list[Oddity]:
     """Those that the model has never done without. The recording must have one source."""
-    reader = Reader(data, layout, 1.0)
     if not reader.has_data:
         raise WorkbenchError(
-            f"'{data.name}' lacks channels that the model learned from: "
+            f"'{recording}' lacks channels that the model learned from: "
             f"{', '.join(reader.lacking[:6])}. Label a little of it, and train again."
         )
     return [Oddity(name, LACKING) for name in reader.lacking if name in layout.always]
