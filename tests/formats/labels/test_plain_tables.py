@@ -36,12 +36,6 @@ def write(tmp_path):
     return write_text
 
 
-@pytest.fixture
-def project(tmp_path):
-    with Project(tmp_path / "project", create=True) as opened:
-        yield opened
-
-
 def spans(rows):
     return [tuple(row[1:4]) for row in rows]
 

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from workbench import Project, WorkbenchError
+from workbench import WorkbenchError
 from workbench.model.files import ReadOptions
 from workbench.project.importing.inspecting import read_file
 
@@ -22,12 +22,6 @@ def table(tmp_path):
         return tmp_path / name
 
     return write
-
-
-@pytest.fixture
-def project(tmp_path):
-    with Project(tmp_path / "project", create=True) as opened:
-        yield opened
 
 
 def found(path, **options):
