@@ -20,24 +20,28 @@ _WHEELS_ONLY = ("--only-binary", ":all:")
 
 
 def prepare(dev: bool = False) -> None:
-    """Does nothing if this Python installed the same requirements from this place before."""
+    """Does nothing if this Python installed the same requirements from this place before.
+
+    WORKBENCH_EXTRAS names further extras, such as "voice,lstm". Those once installed are kept.
+    """
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"Annotation Workbench needs Python 3.11 or later, not {sys.version.split()[0]}.")
     inputs = [(ROOT / "pyproject.toml").read_bytes(), PINS.read_bytes(), ROOT, sys.version]
     wanted = hashlib.sha256(ascii(inputs).encode()).hexdigest()
     stamp = VENV / "installed.txt"
     installed = stamp.read_text().split() if stamp.exists() and PYTHON.exists() else []
-    if installed[:1] == [wanted] and ("dev" in installed or not dev):
+    asked = os.environ.get("WORKBENCH_EXTRAS", "").replace(",", " ").split()
+    extras = sorted({*installed[1:], *asked, *["dev"] * dev})
+    if installed == [wanted, *extras]:
         return
     print(f"Setting up {VENV.name}; the first time takes a minute or two.", file=sys.stderr)
-    dev = dev or "dev" in installed
     try:
         stamp.unlink(missing_ok=True)  # an interrupted install must not pass for the old one
         _make_environment()
-        _install(".[dev]" if dev else ".")
+        _install(f".[{','.join(extras)}]" if extras else ".")
         for path_file in VENV.glob("[Ll]ib/**/site-packages/*annotation_workbench.pth"):
             spell_in_ascii(path_file)
-        stamp.write_text(f"{wanted} {'dev' if dev else ''}")
+        stamp.write_text(" ".join([wanted, *extras]))
     except OSError as error:
         sys.exit(f"Could not set up {VENV}: {error.strerror or error}.")
 

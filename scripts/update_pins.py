@@ -10,9 +10,8 @@ HEADER = "# The versions that scripts/run.py and test.py install. Made by script
 
 if __name__ == "__main__":
     try:
-        pins = resolve(
-            "pyproject.toml", "--extra", "dev", "--universal", "--python-version", PYTHONS[0]
-        )
+        extras = (f"--extra={name}" for name in ("dev", "lstm", "voice"))
+        pins = resolve("pyproject.toml", *extras, "--universal", "--python-version", PYTHONS[0])
     except Unresolvable as error:
         sys.exit(str(error))
     PINS.write_text(HEADER + pins, "utf-8", newline="\n")

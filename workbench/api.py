@@ -46,6 +46,7 @@ from workbench.project.learning.plugin_choice import choice_for
 from workbench.project.learning.plugin_setup import Setup, Source
 from workbench.project.learning.suggesting_many import Picked, SuggestingCohort
 from workbench.project.learning.tier_in_use import tier_in_use
+from workbench.project.live.finishing import finish_interrupted
 from workbench.project.lookup import find_recording, find_stream, select_recordings
 from workbench.project.quality.audit import AuditInput, audit
 from workbench.project.quality.overlay.bundle import unusual_labels
@@ -82,6 +83,7 @@ class Project:
         self._workspace = Workspace(Path(path), create, annotator)
         if independent:
             self._workspace.set_layer(self._workspace.annotator)
+        finish_interrupted(self._workspace)
 
     def __enter__(self) -> Project:
         return self

@@ -27,6 +27,7 @@ _MARKERS = {
     "python_full_version": f"{_VERSION}.0",
 }
 # Later versions of Qt use the ICU library of Windows, which Wine 8 lacks.
+_EXTRAS = ("torch", "transformers")  # large, and their tests skip without them
 _HELD_BACK = {"pyside6-essentials": "==6.9.0", "shiboken6": "==6.9.0"}
 _LIBRARIES = {"bcryptprimitives.dll": "random_bytes.c", "complex_math.dll": "complex_math.c"}
 _PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check")
@@ -134,7 +135,7 @@ def _pins() -> Iterator[str]:
     for line in (ROOT / "constraints.txt").read_text("utf-8").splitlines():
         if text := line.partition("#")[0].strip():
             pin = Requirement(text)
-            if not pin.marker or pin.marker.evaluate(_MARKERS):
+            if pin.name not in _EXTRAS and (not pin.marker or pin.marker.evaluate(_MARKERS)):
                 yield pin.name + _HELD_BACK.get(pin.name, str(pin.specifier))
 
 

@@ -82,10 +82,13 @@ def independent_annotator() -> str | None:
 
 @contextmanager
 def opened(project: Path) -> Iterator[Workspace]:
+    from workbench.project.live.finishing import finish_interrupted
     from workbench.project.workspace import Workspace
 
     with closing(Workspace(project)) as workspace:
         workspace.work_as(independent_annotator())
+        for message in finish_interrupted(workspace):
+            click.echo(message, err=True)
         yield workspace
 
 

@@ -19,6 +19,7 @@ WHOLE_PROJECT = ""
 FINAL = ""  # the layer of the final labels; each independent annotator has one by name
 HANDOUT, MERGE, RESTORE = "handout", "merge", "restore"
 SUGGEST = "suggest"
+RECORD = "record"  # the action of all that a live recording enters by itself
 IDLE_S = 60.0  # a longer pause between two actions is a break, not work
 STROKE = "stroke"  # the action of naming many spans at once
 OVERLAY = "overlay"  # the action of accepting the curves of an overlay

@@ -46,6 +46,8 @@ class Stream:
     utc_offset_s: float | None = field(default=None, repr=False)  # of its file's dates
     camera: str = field(default="", repr=False)  # shared by a camera's chapters and own sensors
     device_clock_s: float | None = field(default=None, repr=False)  # as in `SensorFile`
+    device: str = field(default="", repr=False)  # its serial number, or what else tells it apart
+    growing: bool = field(default=False, repr=False)  # it is being recorded, or that was cut short
 
     @property
     def span(self) -> tuple[float, float]:

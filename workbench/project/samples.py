@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,10 @@ from workbench.model.job import Job
 from workbench.model.recording import Stream
 from workbench.model.sound import SOUND_RATE_HZ, Sound
 from workbench.project.derived_samples import DerivedSamples
-from workbench.signals.pyramid import MARK_EVERY, Pyramid, build_levels
+from workbench.signals.growing_pyramid import GrowingPyramid
+from workbench.signals.pyramid import MARK_EVERY, Pyramid, added_up, build_levels
 from workbench.store.folder import Folder
+from workbench.store.journal import without_torn_end
 
 _LONG = 1 << 20  # samples, from which even a scattered look at a file is worth caching
 
@@ -23,6 +26,7 @@ class Samples:
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
         self.derived = DerivedSamples(folder)
+        self._growing: dict[str, GrowingPyramid] = {}
 
     def save(self, stream: str, times: np.ndarray, values: np.ndarray, job: Job) -> None:
         """Store new samples and their pyramid, which is built while the disk is busy."""
@@ -33,6 +37,19 @@ class Samples:
                 self._marks(stream, times)
                 self._liveliness(stream, times, values)
             saving.result()
+
+    def as_grown(self, stream: Stream) -> Stream:
+        """With the end that it has by now. Its pyramids grow along."""
+        rows = self._folder.growing_rows(stream)
+        if rows is None:
+            self._growing.pop(stream.id, None)
+            return stream
+        rows = without_torn_end(rows)
+        if pyramid := self._growing.get(stream.id):
+            pyramid.grow(rows[:, 0], rows[:, 1:])
+        if stream.kind == "audio":
+            return replace(stream, last_s=len(self._folder.sound(stream.id)) / SOUND_RATE_HZ)
+        return replace(stream, last_s=float(rows[-1, 0]))
 
     def times(self, stream: Stream) -> np.ndarray:
         return self._folder.times(stream)
@@ -50,26 +67,29 @@ class Samples:
         return Sound(stream.name, samples, len(samples) / (end_s - start_s), start_s)
 
     def pyramid(self, stream: Stream) -> Pyramid:
+        if stream.growing:
+            return self._growing_pyramid(stream)
         return self._pyramid(stream, "levels", self._folder.values(stream))
 
     def liveliness(self, stream: Stream) -> np.ndarray:
-        """How much each channel swings."""
+        """How much each channel swings. While it is recorded, that is too early to say."""
+        if stream.growing:
+            return np.zeros(len(stream.channels))
         return self._liveliness(stream.id, self.times(stream), self._folder.values(stream))
 
     def total_pyramid(self, stream: Stream, cells: Sequence[int]) -> Pyramid:
         """The sum of an insole's cells, as the only channel."""
-
-        def add_up() -> np.ndarray:
-            values = self._folder.values(stream)
-            total, known = np.zeros(len(values), np.float32), np.zeros(len(values), bool)
-            for cell in cells:
-                finite = np.isfinite(values[:, cell])
-                total += np.where(finite, values[:, cell], 0)
-                known |= finite
-            return np.where(known, total, np.nan)[:, None]
-
+        if stream.growing:
+            return self._growing_pyramid(stream).total_of(cells)
         name = f"total-{zlib.crc32(repr(list(cells)).encode()):08x}"
-        return self._pyramid(stream, f"{name}-levels", self._folder.cached(stream.id, name, add_up))
+        total = self._folder.cached(stream.id, name, lambda: added_up(self.values(stream), cells))
+        return self._pyramid(stream, f"{name}-levels", total)
+
+    def _growing_pyramid(self, stream: Stream) -> GrowingPyramid:
+        if stream.id not in self._growing:
+            pyramid = GrowingPyramid(self.times(stream), self.values(stream), stream.rate_hz)
+            self._growing[stream.id] = pyramid
+        return self._growing[stream.id]
 
     def _pyramid(self, stream: Stream, name: str, values: np.ndarray) -> Pyramid:
         levels = self._folder.cached(stream.id, name, lambda: build_levels(values))

@@ -14,6 +14,7 @@ from typing import Any
 from workbench.model.dependence import changed_fields
 from workbench.model.edits import (
     FINAL,
+    RECORD,
     WHOLE_PROJECT,
     Edit,
     LabelChange,
@@ -156,7 +157,15 @@ class Workspace:
         return self._recordings
 
     def streams(self, recording: str) -> list[Stream]:
-        return self.tables.records(Stream, recording)
+        """Those that are growing end where they have come to."""
+        return [self.samples.as_grown(s) for s in self.tables.records(Stream, recording)]
+
+    def require_finished(self, recording: str | None = None) -> None:
+        """For work that needs whole streams, of one recording or of all."""
+        for stream in self.tables.growing_streams():
+            if recording in (None, stream.recording) and stream.recording in self.recordings:
+                name = self.recordings[stream.recording].name
+                raise WorkbenchError(f"'{name}' is still being recorded. Stop recording first.")
 
     def runs(self, recording: str) -> list[Run]:
         """Newest first."""
@@ -264,6 +273,7 @@ class Workspace:
         """Check an edit, apply it and log it. Nothing else writes labels or records."""
         with self.transaction():
             assert self._uncommitted is not None
+            self._refuse_while_growing(edit)
             records = filter(self.comments.still_applies, edit.records)
             edit = replace(
                 edit, records=tuple(self._rebased(r, reverts is not None) for r in records)
@@ -291,6 +301,14 @@ class Workspace:
     def _suggestions(self, run: str) -> Rows[Suggestion]:
         """Under today's names. A copy of the run takes those of the tables instead."""
         return renamed_rows(self.tables.suggestions(run), self.tables.renamed_in(run))
+
+    def _refuse_while_growing(self, edit: Edit) -> None:
+        """Only its recorder may change a growing stream, or take its recording from under it."""
+        for before, after in () if edit.action == RECORD else edit.records:
+            if isinstance(before, Stream) and before.growing:
+                self.require_finished(before.recording)
+            elif isinstance(before, Recording) and after is None:
+                self.require_finished(before.id)
 
     def _rebased(self, change: RecordChange, reverting: bool) -> RecordChange:
         """The log tells what was really there. An edit made from an older view is refused.

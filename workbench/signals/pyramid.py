@@ -51,8 +51,20 @@ def _coarsen(finer: np.ndarray, step: int, extreme: np.ufunc, coarse: np.ndarray
         coarse[start // step :][: len(chunk)] = chunk
 
 
+def added_up(values: np.ndarray, columns: Sequence[int]) -> np.ndarray:
+    """The sum of some columns, as the only one. It is empty where they all are."""
+    total, known = np.zeros(len(values), np.float32), np.zeros(len(values), bool)
+    for column in columns:
+        finite = np.isfinite(values[:, column])
+        total += np.where(finite, values[:, column], 0)
+        known |= finite
+    return np.where(known, total, np.nan)[:, None]
+
+
 class Pyramid:
     """A stream's samples with their levels. Times are the stream's own."""
+
+    _finest = FINEST
 
     def __init__(
         self,
@@ -108,8 +120,8 @@ class Pyramid:
         step, sources = 1, (self.values.T, self.values.T)
         per_column = np.max(np.diff(index))
         for depth, level in enumerate(self._levels):
-            if FINEST * FACTOR**depth * 2 <= per_column:
-                step, sources = FINEST * FACTOR**depth, (level[0], level[1])
+            if self._finest * FACTOR**depth * 2 <= per_column:
+                step, sources = self._finest * FACTOR**depth, (level[0], level[1])
         rows = slice(first.min() // step, max(index[-1] - 1, first.max()) // step + 1)
         filled = index[:-1][~empty] // step - rows.start
         result = np.empty((2, len(channels), len(first)))

@@ -24,6 +24,8 @@ _UNSET = (
     ("utc_offset_s", None),
     ("camera", ""),
     ("device_clock_s", None),
+    ("device", ""),
+    ("growing", False),
     ("notes", ()),
     ("renamed", ()),
 )

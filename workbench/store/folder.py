@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import zlib
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -24,7 +25,9 @@ from workbench.model.wording import file_safe
 from workbench.store import videos
 from workbench.store.durable import make_folders, written_whole
 from workbench.store.errors import moved_away
+from workbench.store.journal import JOURNAL, Journal, lock_beside, whole_rows
 from workbench.store.trust import confined, is_inside
+from workbench.system.file_lock import is_locked
 
 KEPT_FOLDERS = ("signals", "models", "plugins", "videos")
 _SAMPLE_FILES = ("times.npy", "values.npy", "sound.pcm")
@@ -33,7 +36,7 @@ _SEAL_BYTES, _SEALED_BLOCKS, _BLOCK_BYTES = 4, 16, 4096
 
 
 class Folder:
-    """Safe to use from worker threads: files are written once, whole, and never changed."""
+    """Safe to use from worker threads: files are written once and whole, or only added to."""
 
     def __init__(self, root: Path) -> None:
         self.root = root
@@ -63,22 +66,54 @@ class Folder:
     def sound(self, stream: str) -> np.ndarray:
         path = self._path("signals", stream, "sound.pcm")
         try:
-            return np.asarray(np.memmap(_plain(path), "<i2", "r"))
+            return whole_rows(_plain(path), "<i2", 1)[:, 0]
         except (OSError, ValueError) as error:
             raise WorkbenchError(
                 f"{path} is missing or damaged. Remove that stream and import its file again."
             ) from error
 
+    def journal(self, stream: str, channels: int, with_sound: bool) -> Journal:
+        path = self._path("signals", stream, JOURNAL)
+        confined(path.parent, self.root)
+        make_folders(self.root, "signals", stream)
+        return Journal(path, channels, path.with_name("sound.pcm") if with_sound else None)
+
+    def is_being_recorded(self, stream: Stream) -> bool:
+        return stream.growing and is_locked(lock_beside(self._path("signals", stream.id, JOURNAL)))
+
+    def discard_journal(self, stream: str) -> None:
+        """Windows keeps one that is still on show. It is then a leftover."""
+        journal = self._path("signals", stream, JOURNAL)
+        for path in (journal, lock_beside(journal)):
+            with suppress(OSError):
+                confined(path, self.root).unlink()
+
+    def growing_rows(self, stream: Stream) -> np.ndarray | None:
+        """All that has arrived by now, each row a time and its values. None once it is finished."""
+        if stream.growing:
+            with suppress(OSError, ValueError):
+                journal = _plain(self._path("signals", stream.id, JOURNAL))
+                return whole_rows(journal, "<f8", 1 + len(stream.channels))
+        return None
+
     def times(self, stream: Stream) -> np.ndarray:
+        """Of a growing stream, up to its `last_s`, so that they go with its values."""
+        if (rows := self.growing_rows(stream)) is not None:
+            return rows[: bisect_right(rows[:, 0], stream.last_s), 0]
         return self._samples(stream, "times.npy", lambda shape: len(shape) == 1 and shape[0] > 0)
 
     def values(self, stream: Stream) -> np.ndarray:
         expected = len(self.times(stream)), len(stream.channels)
+        if (rows := self.growing_rows(stream)) is not None:
+            return rows[: expected[0], 1:]
         return self._samples(stream, "values.npy", lambda shape: shape == expected)
+
+    def has_samples(self, stream: str) -> bool:
+        return self._path("signals", stream, "times.npy").is_file()
 
     def copy_samples(self, stream: str, source: Folder) -> None:
         origin = source._path("signals", stream)
-        if not (origin / "times.npy").is_file():
+        if not source.has_samples(stream):
             raise WorkbenchError(
                 f"{origin} is missing. The whole folder of that project is needed."
             )

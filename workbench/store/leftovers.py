@@ -29,7 +29,14 @@ def find_leftovers(root: Path, needed: Collection[str]) -> list[Path]:
     folders = [root, root / BACKUPS, root / "models", *root.glob("plugins/*")]
     folders += [path for _, path in _by_id(root) if path not in unowned]
     drafts = [draft for folder in folders for draft in folder.glob(PARTIAL_PATTERN)]
-    found = (*unowned, *drafts, *root.glob(EXPORT_PATTERN))
+    finished = (path.parent for path in root.glob("signals/*/values.npy"))
+    journals = [path for folder in finished for path in folder.glob("growing.*")]
+    found = (
+        *unowned,
+        *drafts,
+        *(p for p in journals if p.parent not in unowned),
+        *root.glob(EXPORT_PATTERN),
+    )
     return sorted(path for path in found if is_inside(path, root) and not path.is_symlink())
 
 

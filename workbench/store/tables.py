@@ -11,7 +11,7 @@ from workbench.model.edits import FINAL, LabelChange, Record, RecordChange
 from workbench.model.gait import CONTEXT_TIERS
 from workbench.model.labels import Label, Review, Suggestion
 from workbench.model.progress import Progress
-from workbench.model.recording import Renamed, Run
+from workbench.model.recording import Renamed, Run, Stream
 from workbench.model.reviews import strand_of
 from workbench.model.rows import Rows
 from workbench.model.track import rows_by_tier, uses_of
@@ -43,6 +43,9 @@ class Tables:
     def all_records(self, kind: type[AnyRecord]) -> list[AnyRecord]:
         """Of every recording, also of those that have been removed."""
         return self._records(kind, "")
+
+    def growing_streams(self) -> list[Stream]:
+        return self._records(Stream, "AND instr(body, ?)", '"growing":true')
 
     def _records(self, kind: type[AnyRecord], where: str, *values: str) -> list[AnyRecord]:
         name = codec.KINDS[kind]

@@ -188,25 +188,38 @@ class OpenLabels:
 def recover(workspace: Workspace) -> list[OpenLabel]:
     """Store the labels that were open when the program last stopped. Returns them.
 
-    If their recording has been edited since, they only fill time that has no label.
+    Those of a recording that is still growing are left to whoever finishes it.
     """
     if workspace.read_only or not _notes(workspace):
         return []
-    stored = []
     with workspace.transaction():
-        for recording, note in _notes(workspace).items():
-            if recording not in workspace.recordings:
-                continue
-            labeler = Labeler(workspace, recording)
-            is_newest = note["edit"] == _newest_edit(workspace, recording)
-            labels = map(OpenLabel._make, note["labels"])
-            for each in sorted(labels, key=lambda label: _is_activity(label.tier)):
-                pieces = [each[2:]] if is_newest else _unlabelled(labeler.sheet, each)
-                for start_s, end_s in pieces:
-                    if end_s > start_s:
-                        labeler.draw_over(each.tier, start_s, end_s, each.label)
-                        stored.append(each._replace(start_s=start_s, watched_s=end_s))
-        workspace.tables.set_setting(_notes_key(workspace), {})
+        growing = {stream.recording for stream in workspace.tables.growing_streams()}
+        left = [recording for recording in _notes(workspace) if recording not in growing]
+        return [label for recording in left for label in store_noted(workspace, recording)]
+
+
+def store_noted(
+    workspace: Workspace, recording: str, until_s: float | None = None
+) -> list[OpenLabel]:
+    """Store one recording's noted labels, as far as they had come, or on until a time.
+
+    If the recording has been edited since, they only fill time that has no label.
+    """
+    notes, stored = _notes(workspace), []
+    if (note := notes.pop(recording, None)) and recording in workspace.recordings:
+        labeler = Labeler(workspace, recording)
+        is_newest = note["edit"] == _newest_edit(workspace, recording)
+        labels = [OpenLabel._make(row) for row in note["labels"]]
+        if until_s is not None:
+            labels = [o._replace(watched_s=max(o.watched_s, tick(until_s))) for o in labels]
+        for each in sorted(labels, key=lambda label: _is_activity(label.tier)):
+            pieces = [each[2:]] if is_newest else _unlabelled(labeler.sheet, each)
+            for start_s, end_s in pieces:
+                if end_s > start_s:
+                    labeler.draw_over(each.tier, start_s, end_s, each.label)
+                    stored.append(each._replace(start_s=start_s, watched_s=end_s))
+    if note:
+        workspace.tables.set_setting(_notes_key(workspace), notes)
     return stored
 
 

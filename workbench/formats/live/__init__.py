@@ -1,0 +1,1 @@
+"""Feeds from devices that are sending now: Lab Streaming Layer, and microphones."""
