@@ -26,8 +26,8 @@ _MARKERS = {
     "python_version": _VERSION,
     "python_full_version": f"{_VERSION}.0",
 }
-# Later versions of Qt use the ICU library of Windows, which Wine 8 lacks.
 _EXTRAS = ("torch", "transformers")  # large, and their tests skip without them
+# Later versions of Qt use the ICU library of Windows, which Wine 8 lacks.
 _HELD_BACK = {"pyside6-essentials": "==6.9.0", "shiboken6": "==6.9.0"}
 _LIBRARIES = {"bcryptprimitives.dll": "random_bytes.c", "complex_math.dll": "complex_math.c"}
 _PIP = (sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check")

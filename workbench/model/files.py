@@ -103,6 +103,7 @@ class ProtocolRow(NamedTuple):
     subject: str = ""
     start_s: float | None = None
     end_s: float | None = None
+    duration_s: float | None = None
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from workbench.formats.tables.dialect import split_list
 from workbench.formats.tables.named_table import NamedTable, Record, header_names, read_named_table
 from workbench.model.files import ProtocolFile, ProtocolRow
 
-COLUMNS = ("task", "activities", "recording", "subject", "start_s", "end_s")
+_TIMES = ("start_s", "end_s", "duration_s")
+COLUMNS = ("task", "activities", "recording", "subject", *_TIMES)
 
 
 def is_protocol_table(path: Path) -> bool:
@@ -21,7 +22,7 @@ def is_protocol_table(path: Path) -> bool:
 
 
 def read_protocol_table(path: Path) -> ProtocolFile:
-    table = read_named_table(path, "protocol", COLUMNS, ("task",), ("start_s", "end_s"))
+    table = read_named_table(path, "protocol", COLUMNS, ("task",), _TIMES)
     if not table.records:
         raise problem(path, "the protocol lists no tasks", "Add a row for each task")
     return ProtocolFile(tuple(_row(table, record) for record in table.records), table.warnings)
@@ -31,10 +32,12 @@ def _row(table: NamedTable, record: Record) -> ProtocolRow:
     cells = {name: cell.strip() for name, cell in record.cells.items()}
     if not cells["task"]:
         raise problem(table.path, "task is empty", "Fill it in on every row", record.line)
-    start_s, end_s = (seconds_in(table, record, column) for column in ("start_s", "end_s"))
+    start_s, end_s, duration_s = (seconds_in(table, record, column) for column in _TIMES)
+    if duration_s is not None and duration_s <= 0:
+        raise problem(table.path, "duration_s is not above zero", "Correct it", record.line)
     if end_s is not None and (start_s is None or end_s <= start_s):
         raise problem(table.path, "end_s has no earlier start_s", "Correct the times", record.line)
     activities = split_list(cells["activities"], ",;|")
     return ProtocolRow(
-        cells["task"], activities, cells["recording"], cells["subject"], start_s, end_s
+        cells["task"], activities, cells["recording"], cells["subject"], start_s, end_s, duration_s
     )

@@ -18,7 +18,7 @@ from workbench.model.wording import counted, listed, numbered
 from workbench.project.importing.dated_labels import on_timelines
 from workbench.project.importing.labels import LabelImport
 from workbench.project.importing.placing import as_chapters, distance_notes, on_device_clock
-from workbench.project.importing.protocols import task_labels, with_tasks
+from workbench.project.importing.protocols import enter_tasks, task_labels
 from workbench.project.importing.spellings import with_one_spelling
 from workbench.project.importing.staging import ImportRequest, StagedFile, stage
 from workbench.project.importing.synchronised_dates import with_synchronised_dates
@@ -84,9 +84,7 @@ def commit_import(workspace: Workspace, staged: Sequence[StagedFile]) -> ImportR
 
 
 def _enter_protocol(workspace: Workspace, file: StagedFile, result: ImportResult) -> None:
-    if (scheme := with_tasks(workspace.scheme, file.protocol)) != workspace.scheme:
-        records = (RecordChange(workspace.scheme, scheme),)
-        workspace.commit(Edit("scheme", f"Import {file.request.path.name}", records=records))
+    enter_tasks(workspace, file.protocol, file.request.path.name)
     result.tasks += len({row.task for row in file.protocol})
     _enter_labels(workspace, task_labels(workspace, file, result.warnings), result)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from workbench.model import gait
+from workbench.model.edits import Edit, RecordChange
 from workbench.model.errors import WorkbenchError
 from workbench.model.files import LabelRow, ProtocolRow
 from workbench.model.recording import Recording
@@ -32,6 +33,12 @@ def with_tasks(scheme: Scheme, rows: Sequence[ProtocolRow]) -> Scheme:
     scheme = scheme.with_tier(replace(tasks, classes=tuple(classes)))
     feet = filter(scheme.find, gait.PHASE_OF)
     return scheme.including((tier, name, False) for tier in feet for name in activities)
+
+
+def enter_tasks(workspace: Workspace, rows: Sequence[ProtocolRow], file_name: str) -> None:
+    if (scheme := with_tasks(workspace.scheme, rows)) != workspace.scheme:
+        records = (RecordChange(workspace.scheme, scheme),)
+        workspace.commit(Edit("scheme", f"Import {file_name}", records=records))
 
 
 def task_labels(workspace: Workspace, file: StagedFile, warnings: list[str]) -> list[StagedFile]:
@@ -89,7 +96,8 @@ def _timed(
         start_s = free_s if task.start_s is None else task.start_s
         later = [other.start_s for other in tasks[index + 1 :]] + [last_s]
         sharing, until_s = next((n, t) for n, t in enumerate(later, 1) if t is not None)
-        free_s = start_s + (until_s - start_s) / sharing if task.end_s is None else task.end_s
+        length_s = task.duration_s or (until_s - start_s) / sharing
+        free_s = start_s + length_s if task.end_s is None else task.end_s
         if free_s <= start_s:
             raise WorkbenchError(
                 f"{file.request.path}: no time is left for the task '{task.task}', which starts "
