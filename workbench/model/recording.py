@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
+from workbench.model.calibration import Calibration
 from workbench.model.clock import Clock
 from workbench.model.signal import Channel
 
@@ -48,6 +49,12 @@ class Stream:
     device_clock_s: float | None = field(default=None, repr=False)  # as in `SensorFile`
     device: str = field(default="", repr=False)  # its serial number, or what else tells it apart
     growing: bool = field(default=False, repr=False)  # it is being recorded, or that was cut short
+    calibration: Calibration = field(default=(), repr=False)
+
+    def __repr__(self) -> str:
+        """A calibration changes the values, so fingerprints have to show it."""
+        names = [f.name for f in fields(self) if f.repr] + ["calibration"] * bool(self.calibration)
+        return f"Stream({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     @property
     def span(self) -> tuple[float, float]:

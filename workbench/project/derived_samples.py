@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from workbench.model.calibration import cache_name
 from workbench.model.job import Job
 from workbench.model.recording import Stream
 from workbench.signals.derived import Step, derive
@@ -31,7 +32,7 @@ class Derivation:
     @cached_property
     def file_name(self) -> str:
         details = self.inputs, list(self.columns), self.steps, self.stream.rate_hz
-        return f"{_prefix(self.name)}-{_digest(repr(details))}"
+        return cache_name(f"{_prefix(self.name)}-{_digest(repr(details))}", self.stream.calibration)
 
 
 class DerivedSamples:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from workbench.model.calibration import cache_name
 from workbench.model.job import Job
 from workbench.model.recording import Stream
 from workbench.model.sound import SOUND_RATE_HZ, Sound
@@ -35,7 +36,7 @@ class Samples:
             self._folder.cached(stream, "levels", lambda: build_levels(values))
             if len(times) >= _LONG:
                 self._marks(stream, times)
-                self._liveliness(stream, times, values)
+                self._liveliness(stream, "liveliness", times, values)
             saving.result()
 
     def as_grown(self, stream: Stream) -> Stream:
@@ -69,19 +70,21 @@ class Samples:
     def pyramid(self, stream: Stream) -> Pyramid:
         if stream.growing:
             return self._growing_pyramid(stream)
-        return self._pyramid(stream, "levels", self._folder.values(stream))
+        return self._pyramid(stream, cache_name("levels", stream.calibration), self.values(stream))
 
     def liveliness(self, stream: Stream) -> np.ndarray:
         """How much each channel swings. While it is recorded, that is too early to say."""
         if stream.growing:
             return np.zeros(len(stream.channels))
-        return self._liveliness(stream.id, self.times(stream), self._folder.values(stream))
+        name = cache_name("liveliness", stream.calibration)
+        return self._liveliness(stream.id, name, self.times(stream), self.values(stream))
 
     def total_pyramid(self, stream: Stream, cells: Sequence[int]) -> Pyramid:
         """The sum of an insole's cells, as the only channel."""
         if stream.growing:
             return self._growing_pyramid(stream).total_of(cells)
         name = f"total-{zlib.crc32(repr(list(cells)).encode()):08x}"
+        name = cache_name(name, stream.calibration)
         total = self._folder.cached(stream.id, name, lambda: added_up(self.values(stream), cells))
         return self._pyramid(stream, f"{name}-levels", total)
 
@@ -101,7 +104,9 @@ class Samples:
             return None
         return self._folder.cached(stream, "marks", lambda: times[::MARK_EVERY].copy())
 
-    def _liveliness(self, stream: str, times: np.ndarray, values: np.ndarray) -> np.ndarray:
+    def _liveliness(
+        self, stream: str, name: str, times: np.ndarray, values: np.ndarray
+    ) -> np.ndarray:
         def measure() -> np.ndarray:
             # Judged on means over 80 ms, so that an axis that only rings on impact does not win.
             size = max(1, int(times[:1000].searchsorted(times[0] + 0.079)))
@@ -111,4 +116,4 @@ class Samples:
             return np.ma.masked_invalid(means).std(axis=1).filled(0)
 
         is_short = len(times) < _LONG
-        return measure() if is_short else self._folder.cached(stream, "liveliness", measure)
+        return measure() if is_short else self._folder.cached(stream, name, measure)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from workbench.model.calibration import Correction
 from workbench.model.clock import Clock
 from workbench.model.comments import Comment, Pin
 from workbench.model.edits import WHOLE_PROJECT, Edit, LabelChange, Record, RecordChange
@@ -26,6 +27,7 @@ _UNSET = (
     ("device_clock_s", None),
     ("device", ""),
     ("growing", False),
+    ("calibration", ()),
     ("notes", ()),
     ("renamed", ()),
 )
@@ -70,6 +72,7 @@ def record_from(kind: str, body: dict[str, Any]) -> Record:
         fields |= {name: fields[name] and Pin(*fields[name]) for name in ("pin", "adopted")}
     if kind == "stream":
         fields["channels"] = tuple(Channel(**channel) for channel in fields["channels"])
+        fields["calibration"] = tuple(map(_correction, fields.get("calibration", ())))
     return next(cls for cls, name in KINDS.items() if name == kind)(**fields)
 
 
@@ -114,6 +117,10 @@ def _rows_from_json(kind: Any, value: Any) -> Sequence[Any]:
 def _tier(body: dict[str, Any]) -> Tier:
     classes = (LabelClass(**{k: _frozen(v) for k, v in c.items()}) for c in body["classes"])
     return Tier(**{**body, "classes": tuple(classes)})
+
+
+def _correction(body: dict[str, Any]) -> Correction:
+    return Correction(**{name: _frozen(value) for name, value in body.items()})
 
 
 def _frozen(value: Any) -> Any:

@@ -16,6 +16,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from workbench.model.calibration import Calibration, cache_name, corrected_column
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.precision import needs_double
@@ -32,6 +33,7 @@ from workbench.system.file_lock import is_locked
 KEPT_FOLDERS = ("signals", "models", "plugins", "videos")
 _SAMPLE_FILES = ("times.npy", "values.npy", "sound.pcm")
 _BLOCK_ROWS = 1 << 20
+_WORTH_A_FILE = 1 << 18  # calibrated values; fewer are computed each time
 _SEAL_BYTES, _SEALED_BLOCKS, _BLOCK_BYTES = 4, 16, 4096
 
 
@@ -48,15 +50,7 @@ class Folder:
             np.save(file, np.asarray(times, float))
         if values is not None:
             with self._writing("signals", stream, "values.npy") as file:
-                dtype = np.dtype(_narrowest_float(values))
-                header = {"descr": dtype.str, "fortran_order": True, "shape": values.shape}
-                np.lib.format.write_array_header_1_0(file, header)
-                parts = len(values) // _BLOCK_ROWS + 1  # so that there is no second copy
-                blocks = [block for column in values.T for block in np.array_split(column, parts)]
-                for index, block in enumerate(blocks):
-                    if job and parts > 1:
-                        job.progress(index / len(blocks))
-                    file.write(np.ascontiguousarray(block, dtype).data)
+                _write_columns(file, values, np.dtype(_narrowest_float(values)), (), job)
 
     def save_sound(self, stream: str, blocks: Iterable[np.ndarray]) -> None:
         with self._writing("signals", stream, "sound.pcm") as file:
@@ -102,7 +96,26 @@ class Folder:
             return rows[: bisect_right(rows[:, 0], stream.last_s), 0]
         return self._samples(stream, "times.npy", lambda shape: len(shape) == 1 and shape[0] > 0)
 
-    def values(self, stream: Stream) -> np.ndarray:
+    def values(self, stream: Stream, job: Job | None = None) -> np.ndarray:
+        """With its calibration, which is applied here and nowhere else."""
+        raw, calibration = self.raw_values(stream), stream.calibration
+        if not calibration:
+            return raw
+        if any(column >= raw.shape[1] for each in calibration for column in each.columns):
+            raise WorkbenchError(f"The calibration of '{stream.name}' is damaged. Remove it.")
+        if raw.size >= _WORTH_A_FILE:
+            key = stream.id, cache_name("values", calibration)
+            if self._kept(*key) is None:
+                self._keep(*key, lambda f: _write_columns(f, raw, raw.dtype, calibration, job))
+            if (kept := self._kept(*key)) is not None:
+                return kept
+        values = np.empty_like(raw, order="F")
+        for column in range(raw.shape[1]):
+            values[:, column] = corrected_column(calibration, raw, column)
+        values.flags.writeable = False
+        return values
+
+    def raw_values(self, stream: Stream) -> np.ndarray:
         expected = len(self.times(stream)), len(stream.channels)
         if (rows := self.growing_rows(stream)) is not None:
             return rows[: expected[0], 1:]
@@ -172,19 +185,29 @@ class Folder:
 
     def cached(self, owner: str, name: str, compute: Callable[[], np.ndarray]) -> np.ndarray:
         """An array that is kept on disk where possible, and computed again where not."""
-        path, key = self._path("cache", owner, f"{name}.npy"), f"{owner}/{name}"
+        if (array := self._kept(owner, name)) is None:
+            array = fresh = compute()
+            self._keep(owner, name, lambda file: np.save(file, fresh, allow_pickle=False))
+        return array
+
+    def _kept(self, owner: str, name: str) -> np.ndarray | None:
+        path = self._path("cache", owner, f"{name}.npy")
         with suppress(OSError, ValueError), _plain(path).open("rb") as file:
             size = file.seek(-_SEAL_BYTES, os.SEEK_END)
-            if file.read() == _seal(file, size, key):
+            if file.read() == _seal(file, size, f"{owner}/{name}"):
                 return _mapped(path)
-        array = compute()
-        with suppress(WorkbenchError, ValueError), self._writing("cache", owner, path.name) as file:
-            np.save(file, array, allow_pickle=False)
+        return None
+
+    def _keep(self, owner: str, name: str, write: Callable[[BinaryIO], None]) -> None:
+        with (
+            suppress(WorkbenchError, ValueError),
+            self._writing("cache", owner, f"{name}.npy") as file,
+        ):
+            write(file)
             size = file.seek(0, os.SEEK_END)
-            seal = _seal(file, size, key)
+            seal = _seal(file, size, f"{owner}/{name}")
             file.seek(size)
             file.write(seal)
-        return array
 
     def discard_cached(self, prefix: str) -> None:
         """Every owner's arrays whose names start so. One that is still in use may stay."""
@@ -251,6 +274,19 @@ def read_model(path: Path) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
         raise WorkbenchError(
             f"{path} is missing, damaged or not a model. Train the model again."
         ) from error
+
+
+def _write_columns(
+    file: BinaryIO, values: np.ndarray, dtype: np.dtype, calibration: Calibration, job: Job | None
+) -> None:
+    header = {"descr": dtype.str, "fortran_order": True, "shape": values.shape}
+    np.lib.format.write_array_header_1_0(file, header)
+    parts = np.array_split(values, len(values) // _BLOCK_ROWS + 1)  # so there is no second copy
+    blocks = [(rows, column) for column in range(values.shape[1]) for rows in parts]
+    for index, block in enumerate(blocks):
+        if job and len(parts) > 1:
+            job.progress(index / len(blocks))
+        file.write(np.ascontiguousarray(corrected_column(calibration, *block), dtype).data)
 
 
 def _mapped(path: Path) -> np.ndarray:
