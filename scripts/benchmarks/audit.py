@@ -17,7 +17,7 @@ from workbench.model.job import Job
 from workbench.project.importing.committing import import_files
 from workbench.project.importing.staging import study_requests
 from workbench.project.quality.audit import AuditInput, comparable_labels, judge_of
-from workbench.project.quality.audit_findings import DEFAULT_METHOD, METHODS
+from workbench.project.quality.audit_findings import DEFAULT_METHOD, METHODS, REJECTED
 from workbench.project.workspace import Workspace
 
 KINDS = ("random", "swapped", "30% wrong")
@@ -71,7 +71,9 @@ def stretches(
             yield judge.verdict(windows[first : first + length]).flagged
 
 
-def minutes(pool: Pool, recordings: np.ndarray, method: str, seed: int) -> dict[str, list[bool]]:
+def minutes(
+    pool: Pool, recordings: np.ndarray, method: str, seed: int, rejected: float = REJECTED
+) -> dict[str, list[bool]]:
     """Each quarter of the people in turn is judged as they are, and with random wrong labels.
 
     The published models trust the other people. The default trusts nobody, and while it judges
@@ -92,7 +94,7 @@ def minutes(pool: Pool, recordings: np.ndarray, method: str, seed: int) -> dict[
             }
         else:
             cases = {
-                name: (labels, judge_of(labels, method, others, Job()), quarter)
+                name: (labels, judge_of(labels, method, others, Job(), rejected), quarter)
                 for name, labels in (("dishonest", bad), ("honest", pool))
             }
         for name, (labels, judge, people) in cases.items():
@@ -107,11 +109,24 @@ def print_minutes(
 ) -> None:
     print(f"Judged correctly, with random wrong labels (target at 60 s: {MINUTE_TARGET:.0%})")
     for method in methods:
-        runs = [minutes(pool, recordings, method, seed) for seed in seeds]
-        shares = {key: np.mean([r for run in runs for r in run[key]]) for key in sorted(runs[0])}
+        shares = _shares([minutes(pool, recordings, method, seed) for seed in seeds])
         met = all(share >= MINUTE_TARGET for key, share in shares.items() if key.startswith("60"))
-        figures = "  ".join(f"{key} {share:6.1%}" for key, share in shares.items())
-        print(f"  {method:12}{figures}  {'met' if met else 'MISSED'}", flush=True)
+        print(f"  {method:12}{_spelled(shares)}  {'met' if met else 'MISSED'}", flush=True)
+
+
+def print_fractions(pool: Pool, recordings: np.ndarray, seeds: Sequence[int]) -> None:
+    print("Judged correctly by gaussian, by the rejected fraction")
+    for rejected in (0, 0.02, 0.05, 0.1, 0.2, 0.3):
+        shares = _shares([minutes(pool, recordings, "gaussian", seed, rejected) for seed in seeds])
+        print(f"  {rejected:<12}{_spelled(shares)}", flush=True)
+
+
+def _shares(runs: Sequence[dict[str, list[bool]]]) -> dict[str, float]:
+    return {key: float(np.mean([r for run in runs for r in run[key]])) for key in sorted(runs[0])}
+
+
+def _spelled(shares: dict[str, float]) -> str:
+    return "  ".join(f"{key} {share:6.1%}" for key, share in shares.items())
 
 
 def print_ranking(pool: Pool, seeds: Sequence[int]) -> None:
@@ -150,6 +165,7 @@ if __name__ == "__main__":
     study, window_recordings = load()
     print_ranking(study, SEEDS)
     print_minutes(study, window_recordings, SEEDS[:2])
+    print_fractions(study, window_recordings, SEEDS[:2])
     print("The half of the people on whom nothing was tuned, by themselves")
     study, window_recordings = untuned(study, window_recordings)
     print_ranking(study, SEEDS)

@@ -25,6 +25,12 @@ _MOST_LISTED = 5
 @click.option(
     "--trusted", multiple=True, metavar="A", help="Learn only from this annotator. Repeatable."
 )
+@click.option(
+    "--rejected",
+    type=float,
+    metavar="F",
+    help="The fraction of trusted windows that those methods reject.  [default: 0.1]",
+)
 @click.option("--queue", is_flag=True, help="Send flagged annotators' suspect labels for review.")
 @common.recordings_option
 @common.subjects_option
@@ -34,6 +40,7 @@ def audit(
     tier: str | None,
     method: str,
     trusted: Names,
+    rejected: float | None,
     queue: bool,
     names: Names,
     subjects: Names,
@@ -47,7 +54,7 @@ def audit(
     with common.chosen(project, names, subjects) as (workspace, chosen):
         inputs = audit.AuditInput.everyones(workspace, chosen)
         with common.progress("Auditing") as job:
-            result = audit.audit(inputs, tier, method, trusted, job)
+            result = audit.audit(inputs, tier, method, trusted, job, rejected)
         if queue:
             click.echo(describe_sent(workspace, refer(workspace, result.referrals())), err=True)
     if as_json:

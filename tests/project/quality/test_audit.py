@@ -49,6 +49,21 @@ def test_each_method_with_a_trusted_set(workspace, method):
     assert [f.status for f in result.annotators[1:]] == ["nothing stands out", *["trusted"] * 3]
 
 
+def test_a_larger_rejected_fraction_rejects_more_of_a_sound_annotator(workspace, run):
+    add_study(workspace)
+    options = "--method", "gaussian", "--trusted", "p1", "--trusted", "p2", "--json"
+
+    def sound_score(fraction):
+        found = run("audit", workspace.path, *options, "--rejected", fraction)["annotators"]
+        return next(each["score"] for each in found if each["name"] == "p3")
+
+    assert sound_score(0) < sound_score(0.2) < sound_score(0.5)
+    assert "from 0 to 0.5" in run(
+        "audit", workspace.path, *options[:-1], "--rejected", 10, status=2
+    )
+    assert "no rejected fraction" in run("audit", workspace.path, "--rejected", 0.2, status=2)
+
+
 def test_independent_labels_are_audited_and_counted_once(workspace):
     for name in ("p1", "p2", "p3"):
         add_person(workspace, name)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QPoint, QRect, Qt
-from PySide6.QtWidgets import QComboBox, QLayout, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QComboBox, QLayout, QListWidget, QListWidgetItem, QSpinBox, QWidget
 
 from workbench.gui.dialogs.audit_evidence import Evidence, EvidenceView, SuspectPlace
 from workbench.gui.dialogs.project_dialog import ProjectDialog
@@ -19,6 +19,10 @@ from workbench.project.quality.audit_findings import Audit, AuditFinding
 
 Snapshot = tuple[AuditInput, hasty_accepts.HasteInput]
 _ASIDE_PX = 300
+_REJECTED = (
+    "The share of the trusted annotators' windows that falls outside the limit.\n"
+    "More catches more wrong labels, and flags more sound annotators."
+)
 _TRUST = "Tick annotators to learn from them alone. Every method but consensus needs some."
 
 
@@ -31,6 +35,11 @@ class AuditDialog(ProjectDialog):
         tiers = {name: name for name in session.workspace.labelled_tiers()}
         self.tier = offer(QComboBox(), {None: "all tiers", **tiers})
         self.method = choice(audit_findings.METHODS)
+        most, usual = audit_findings.MOST_REJECTED, audit_findings.REJECTED
+        self.rejected = QSpinBox(maximum=round(100 * most), value=round(100 * usual), suffix="%")
+        self.rejected.setToolTip(_REJECTED)
+        self.method.currentIndexChanged.connect(self._follow_method)
+        self._follow_method()
         self.trusted = QListWidget()
         self.start = button("Audit again", self._start)
         self.labels, self.haste = (EvidenceView(session, self.attempt) for _ in range(2))
@@ -48,7 +57,8 @@ class AuditDialog(ProjectDialog):
 
     def _lay_out(self) -> None:
         options = vbox(on=self._options, margins=(0, 9, 0, 9))
-        fields = {"Tier": self.tier, "Method": self.method, "Trusted": self.trusted}
+        fields: dict[str, QWidget] = {"Tier": self.tier, "Method": self.method}
+        fields |= {"Rejected fraction": self.rejected, "Trusted": self.trusted}
         for title, field in fields.items():
             options.addWidget(text_label(title))
             options.addWidget(field)
@@ -59,6 +69,9 @@ class AuditDialog(ProjectDialog):
         self.tabs = tabbed({"Labels and signals": page, "Hasty accepts": self.haste})
         vbox(Stretch(self.tabs), self.problem, self.footer(self.back), on=self)
         self.back.hide()
+
+    def _follow_method(self) -> None:
+        self.rejected.setEnabled(self.method.currentData() != audit_findings.DEFAULT_METHOD)
 
     def _step_aside(self) -> None:
         """On a laptop it would hide the very place that was clicked."""
@@ -96,6 +109,7 @@ class AuditDialog(ProjectDialog):
         items = map(self.trusted.item, range(self.trusted.count()))
         trusted = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
         options = self.tier.currentData(), self.method.currentData(), trusted
+        rejected = self.rejected.value() / 100 if self.rejected.isEnabled() else None
         self.result_shown = None
         self.show_problem("")
         self.labels.clear("Comparing the labels with the signals…")
@@ -105,7 +119,7 @@ class AuditDialog(ProjectDialog):
             return labels, hasty_accepts.HasteInput.of(workspace, recording)
 
         def judge(parts: list[Snapshot], job: Job) -> tuple[Audit, hasty_accepts.Haste]:
-            result = audit((labels for labels, _ in parts), *options, job)
+            result = audit((labels for labels, _ in parts), *options, job, rejected)
             return result, hasty_accepts.hasty_accepts(log for _, log in parts)
 
         self.gather_for(snapshot, judge, lambda results: self._show(*results))

@@ -18,7 +18,6 @@ from workbench.metrics.audit.pool import FEWEST_EXAMPLES, AnnotatorVerdict, Cann
 from workbench.model.job import Job
 
 Distance = Callable[[np.ndarray], np.ndarray]
-REJECTED_SHARE = 0.1  # of sound windows: the paper's fracrej
 _FOLDS = 4
 _MOST_EXAMPLES = 300
 _CLUSTERS = 5
@@ -87,7 +86,10 @@ MODELS: dict[str, Callable[[np.ndarray], Distance]] = {
 }
 
 
-def one_class(pool: Pool, method: str, trusted: Collection[int], job: Job) -> Judge:
+def one_class(
+    pool: Pool, method: str, trusted: Collection[int], job: Job, rejected_fraction: float
+) -> Judge:
+    """Its limit rejects that fraction of the sound windows: the paper's fracrej."""
     classes, authors = pool.classes[pool.segments], pool.annotators[pool.segments]
     examples = pool.classes[np.isin(pool.annotators, list(trusted))]
     taught = np.bincount(examples, minlength=pool.class_count) >= FEWEST_EXAMPLES
@@ -108,7 +110,7 @@ def one_class(pool: Pool, method: str, trusted: Collection[int], job: Job) -> Ju
     for each in np.flatnonzero(taught):
         seen = sound[(classes == each) & np.isfinite(sound)]
         taught[each] = len(seen) > 0
-        distances[:, each] /= np.quantile(seen, 1 - REJECTED_SHARE) + 1e-9 if len(seen) else 1e-9
+        distances[:, each] /= np.quantile(seen, 1 - rejected_fraction) + 1e-9 if len(seen) else 1e-9
     rejected = distances[np.arange(len(classes)), classes] > 1
 
     def verdict(chosen: np.ndarray) -> AnnotatorVerdict:

@@ -23,6 +23,8 @@ from workbench.project.learning.plugin_setup import Source
 from workbench.project.quality.audit_findings import (
     DEFAULT_METHOD,
     METHODS,
+    MOST_REJECTED,
+    REJECTED,
     Audit,
     AuditFinding,
     Suspect,
@@ -95,19 +97,24 @@ def audit(
     method: str = DEFAULT_METHOD,
     trusted: Sequence[str] = (),
     job: Job | None = None,
+    rejected: float | None = None,
 ) -> Audit:
-    """By default on every tier but tasks and diaries. An annotator's worst tier counts."""
+    """By default on every tier but tasks and diaries. An annotator's worst tier counts.
+
+    `rejected` is the fraction of trusted windows that a one-class model leaves outside its limit.
+    """
     inputs, job, notes = list(inputs), job or Job(), list[str]()
     everything = [label for each in inputs for _, label in each.labels]
     tiers = _chosen_tiers(everything, tier)
     names = sorted({label.annotator for label in everything if label.tier in tiers})
     _check(method, trusted, names)
+    rejected = _checked_fraction(method, rejected)
     groups = comparable_labels(inputs, tiers, notes, job.part(0, 2))
     findings: dict[str, list[AuditFinding]] = defaultdict(list)
     for index, group in enumerate(groups):
         try:
             part = job.part(len(groups) + index, 2 * len(groups), group.tier)
-            for finding in _findings(group, method, trusted, notes, part):
+            for finding in _findings(group, method, trusted, rejected, notes, part):
                 findings[finding.name].append(finding)
         except CannotJudge as reason:
             alone = sum(other.tier == group.tier for other in groups) == 1
@@ -154,18 +161,25 @@ def comparable_labels(
     return list(groups.values())
 
 
-def judge_of(pool: Pool, method: str, trusted: Sequence[int], job: Job) -> Judge:
+def judge_of(
+    pool: Pool, method: str, trusted: Sequence[int], job: Job, rejected: float = REJECTED
+) -> Judge:
     if method == DEFAULT_METHOD:
         from workbench.metrics.audit.consensus import consensus
 
         return consensus(pool, trusted, job)
     from workbench.metrics.audit.one_class import one_class
 
-    return one_class(pool, method, trusted, job)
+    return one_class(pool, method, trusted, job, rejected)
 
 
 def _findings(
-    group: Comparable, method: str, trusted: Sequence[str], notes: list[str], job: Job
+    group: Comparable,
+    method: str,
+    trusted: Sequence[str],
+    rejected: float,
+    notes: list[str],
+    job: Job,
 ) -> Iterator[AuditFinding]:
     pool, classes, people = group.pool()
     teachers = [number for number, name in enumerate(people) if name in trusted]
@@ -178,7 +192,7 @@ def _findings(
             f"it has {counted(len(people), 'annotator')}, and it takes {FEWEST_ANNOTATORS}, "
             "or a trusted one and another"
         )
-    judge, short, rare = judge_of(pool, method, teachers, job), [], list[str]()
+    judge, short, rare = judge_of(pool, method, teachers, job, rejected), [], list[str]()
     for number, name in enumerate(people):
         if name in trusted:
             continue
@@ -212,6 +226,20 @@ def _chosen_tiers(labels: Sequence[Label], tier: str | None) -> list[str]:
     if tier and tier not in used:
         raise WorkbenchError(f"There are no labels on '{tier}'. Choose from: {listed(used)}.")
     return [tier] if tier else [name for name in used if name not in gait.CONTEXT_TIERS] or used
+
+
+def _checked_fraction(method: str, rejected: float | None) -> float:
+    if rejected is None:
+        return REJECTED
+    if method == DEFAULT_METHOD:
+        others = listed(name for name in METHODS if name != DEFAULT_METHOD)
+        raise WorkbenchError(f"'{method}' has no rejected fraction. These methods do: {others}.")
+    if not 0 <= rejected <= MOST_REJECTED:  # beyond it, the majority would flag the trusted
+        raise WorkbenchError(
+            f"The rejected fraction is {rejected:g}. Give one from 0 to {MOST_REJECTED:g}, "
+            f"such as {REJECTED:g} for {REJECTED:.0%}."
+        )
+    return rejected
 
 
 def _check(method: str, trusted: Sequence[str], names: Sequence[str]) -> None:

@@ -11,6 +11,7 @@ from workbench.model.recording import Recording
 from workbench.model.wording import counted, listed
 from workbench.project.quality.review_queue import Referral
 
+REJECTED, MOST_REJECTED = 0.1, 0.5  # of trusted windows, by a one-class model
 DEFAULT_METHOD = "consensus"
 METHODS = (DEFAULT_METHOD, "gaussian", "pca", "autoencoder", "kmeans", "mst")
 COLUMNS = ("Annotator", "AuditFinding", "Most often", "Score", "Suspect", "Judged")
