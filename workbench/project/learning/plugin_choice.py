@@ -23,6 +23,7 @@ from workbench.project.workspace import Workspace
 
 _BEST_STARTS = ("edges", "hhmm", "sounds")  # for insoles, for IMUs on the feet, for a microphone
 _LEARNER, _FOR_SOUND, _FOR_FEW = "classifier", "sounds", "similar"
+_ONLY_IF_ASKED = ("voice",)  # a sound track is no sign that anybody narrated
 _FEW = 2  # examples
 _LONGEST_EVENT_S = 5.0
 _ENOUGH_FOR_FEET = 20  # labels; a model of fewer knows less than the untrained start does
@@ -138,8 +139,8 @@ def _candidates(
         # With no tier in use here, labels that it learned from would lie on other sensors.
         if setup.model and (tier or not recordings_labelled_on(workspace, setup.tiers)):
             yield setup
-    general = (_LEARNER, _FOR_FEW, "vil")
-    own = [name for name in (*_BEST_STARTS, *installed().suggesters) if name not in general]
+    others = (_LEARNER, _FOR_FEW, "vil", *_ONLY_IF_ASKED)
+    own = [name for name in (*_BEST_STARTS, *installed().suggesters) if name not in others]
     yield from (s for s in setups(*own, moved=False) if tier or s.name not in NEED_LABELS)
     if tier and free:
         labelled = recordings_labelled_on(workspace, [tier])[:1]

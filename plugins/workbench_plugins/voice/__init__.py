@@ -1,0 +1,5 @@
+"""Spoken notes in a sound or video track, as suggestions."""
+
+from workbench_plugins.voice.plugin import Voice
+
+__all__ = ["Voice"]

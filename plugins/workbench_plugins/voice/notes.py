@@ -1,0 +1,141 @@
+"""From a transcript to the notes, or the answer, that it holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from workbench_plugins.voice.transcript import Transcript, Word, text_of
+from workbench_plugins.voice.vocabulary import Match, Vocabulary
+from workbench_plugins.voice.words import parts_of, plain_words
+
+SURE, DOUBTED, GUESSED = 0.95, 0.5, 0.3
+YES_AND_NO = {
+    "yes": ["yeah", "yep", "yup", "correct"],
+    "no": ["nope", "nah", "wrong", "it was not", "it wasn't"],
+}
+_PAUSE_S = 1.3  # between the starts of two words
+_LONGEST_OWN_ANSWER = 5  # words
+_ANSWER_PADDING = {"was", "think", "just", "my", "oh"}
+_POLITE = (["can", "you"], ["could", "you"], ["would", "you"])
+_SENTENCE_ENDS, _QUESTION_ENDS = tuple(".!?。！？"), ("?", "？")
+
+
+class Clause(NamedTuple):
+    words: tuple[Word, ...]
+    match: Match | None = None
+    confidence: float = 0.0
+    reason: str = ""
+    is_cue: bool = False  # it matches nothing, but is worded like a note
+
+
+def clauses_in(transcript: Transcript, vocabulary: Vocabulary) -> list[Clause]:
+    """All that was really said, with a match where it is a note."""
+    words = transcript.words
+    pauses = [i for i in range(1, len(words)) if words[i].first_s - words[i - 1].last_s > _PAUSE_S]
+    return [c for turn in _split(words, pauses) for c in _in_turn(turn, transcript, vocabulary)]
+
+
+def _in_turn(
+    words: tuple[Word, ...], transcript: Transcript, vocabulary: Vocabulary
+) -> list[Clause]:
+    clauses = [
+        clause
+        for sentence in _sentences(words)
+        if not transcript.is_invented(sentence)
+        for clause in _read(sentence, transcript, vocabulary)
+    ]
+    idle = vocabulary.grammar.fillers
+    if any(not c.match and not idle.issuperset(_plain(c.words)) for c in clauses):
+        # Amid other talk, a bare "walking" is an answer or an aside.
+        bare = [c for c in clauses if c.match and not (c.match.starts or c.match.stops)]
+        return [Clause(c.words, is_cue=True) if c in bare else c for c in clauses]
+    return clauses
+
+
+def answer_in(transcript: Transcript, vocabulary: Vocabulary, takes_any: bool) -> Clause | None:
+    words = transcript.words
+    if not words or transcript.is_invented(words):
+        return None
+    if _plain(words) and _plain(words)[0] in vocabulary.grammar.asking - vocabulary.stems:
+        return None  # such as the question itself, from the loudspeaker
+    idle, matches = vocabulary.grammar.fillers, []
+    parts = list(_split(words, [i + 1 for i, w in enumerate(words) if not w.text[-1].isalnum()]))
+    for group in ([words], parts):
+        said = [_plain(part) for part in group]
+        lean = [[word for word in part if word not in _ANSWER_PADDING] for part in said]
+        found = [
+            vocabulary.match(a) or vocabulary.match(b) for a, b in zip(said, lean, strict=True)
+        ]
+        matches = [match for match in found if match and match.label and not match.stops]
+        if matches:
+            break
+    # "No, the kettle" names the kettle. "Yes, no" names nothing.
+    named = [match for match in matches if match.label not in YES_AND_NO] or matches
+    if len({match.label for match in named}) == 1:
+        return _judged(words, named[0], transcript)
+    own = [part for word in words for part in parts_of(word.text)]
+    while own and own[0] in idle | _ANSWER_PADDING:
+        del own[0]
+    refuses = not vocabulary.grammar.vetoes.isdisjoint(own)
+    is_short = 0 < len(own) <= _LONGEST_OWN_ANSWER
+    if takes_any and is_short and not (named or refuses) and transcript.is_clear(words):
+        reason = f'Heard "{text_of(words)}", which is none of the known answers.'
+        return Clause(words, Match(" ".join(own), False, False), GUESSED, reason)
+    return None
+
+
+def _plain(words: Sequence[Word]) -> list[str]:
+    return [plain for word in words for plain in plain_words(word.text)]
+
+
+def _split(words: tuple[Word, ...], cuts: Sequence[int]) -> Iterator[tuple[Word, ...]]:
+    spans = zip([0, *cuts], [*cuts, len(words)], strict=True)
+    return (words[first:stop] for first, stop in spans if first < stop)
+
+
+def _sentences(words: tuple[Word, ...]) -> Iterator[tuple[Word, ...]]:
+    return _split(words, [i + 1 for i, w in enumerate(words) if w.text.endswith(_SENTENCE_ENDS)])
+
+
+def _read(sentence: tuple[Word, ...], heard: Transcript, vocabulary: Vocabulary) -> list[Clause]:
+    grammar, plain = vocabulary.grammar, _plain(sentence)
+    cues = grammar.starts | grammar.stops
+    is_request = plain[:2] in _POLITE and not cues.isdisjoint(plain)
+    if is_request:
+        plain = plain[2:]
+    is_question = bool(plain) and plain[0] in grammar.asking and not vocabulary.opens(plain)
+    if is_question and not sentence[0].text.lower().startswith(("we'", "we’")):
+        return [Clause(sentence)]
+    if vocabulary.is_vetoed(plain):
+        return [Clause(sentence)]
+    match = vocabulary.match(plain)
+    cuts = [
+        index
+        for index in range(1, len(sentence))
+        if (sentence[index - 1].text.endswith(",") and cues.intersection(_plain(sentence[index:])))
+        or grammar.links.intersection(plain_words(sentence[index].text))
+    ]
+    parts = list(_split(sentence, cuts))
+    found = [vocabulary.match(_plain(part)) for part in parts]
+    if match and sum(map(bool, found)) < 2:
+        parts, found = [sentence], [match]
+    clauses = []
+    for part, match in zip(parts, found, strict=True):
+        if match is None:
+            said = _plain(part)
+            clauses.append(Clause(part, is_cue=len(said) <= 4 and not cues.isdisjoint(said[:2])))
+            continue
+        if part[-1].text.endswith(_QUESTION_ENDS) and not is_request:
+            match = match._replace(doubt=match.doubt or "which may be a question")
+        if vocabulary.is_vetoed([plain for word in part for plain in plain_words(word.rival)]):
+            match = match._replace(doubt=match.doubt or "but it may have been denied or put off")
+        clauses.append(_judged(part, match, heard))
+    return clauses
+
+
+def _judged(words: tuple[Word, ...], match: Match, heard: Transcript) -> Clause:
+    doubt = match.doubt or ("" if heard.is_clear(words) else "but not clearly")
+    if not doubt:
+        return Clause(words, match, SURE)
+    return Clause(words, match, DOUBTED, f'Heard "{text_of(words).rstrip(".,")}", {doubt}.')
