@@ -26,7 +26,7 @@ def open_window(qtbot):
 
     yield open_project
     for window in windows:
-        window.close()
+        window.close() or window.close()  # one that records asks first
         window.deleteLater()
     qtbot.waitUntil(lambda: not any(t.name.startswith("workbench") for t in threading.enumerate()))
 

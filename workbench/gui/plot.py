@@ -134,6 +134,11 @@ class Plot:
         side = "" if self.side == "none" else self.side
         return f"{side} {_TITLES[self.kind]}".strip().capitalize()
 
+    def follow_growth(self) -> None:
+        """Its pyramids grow by themselves. What was read from them is read again."""
+        for name in ("sound", "typical_range"):
+            vars(self).pop(name, None)
+
     def recipe_for(self, step: Step) -> Recipe:
         names = () if self.cells else (self.stream.channels[i].name for i in self.channels)
         return Recipe(self.key, tuple(names), (step,))
@@ -163,6 +168,8 @@ class DerivedPlot(Plot):
                 step.check(self.stream.rate_hz)
         except WorkbenchError as error:
             self.problem = str(error)
+        if self.stream.growing and not self.problem:
+            self.problem = f"{self.title} is shown when recording has stopped."
 
     def shown_key(self, channel: int, stream_name: str | None = None) -> str:
         return self.key

@@ -29,6 +29,7 @@ from workbench.system.error_log import message_for
 
 FIRST_VIEW_S = 10.0
 NARROWEST_VIEW_S = 0.02
+PRESENT_AT = 0.95  # of the view, while recording
 _LONG_RECORDING_S = 36 * 3600  # days of data are read by routine, not by step
 _DAYTIME_S = 14 * 3600
 
@@ -46,6 +47,7 @@ class Session(QObject):
     recording_changed = Signal()
     layout_changed = Signal()  # streams, clocks, tiers, or which of them are shown
     scales_changed = Signal()  # only rows' heights, or the zoom of their values
+    grew = Signal(float)  # while recording: there is something new from this time on
     sheet_changed = Signal()
     view_changed = Signal()
     playhead_changed = Signal()
@@ -72,6 +74,8 @@ class Session(QObject):
         self.extent = (0.0, FIRST_VIEW_S)
         self.view = self.extent
         self.playhead_s = 0.0
+        self.present_s: float | None = None  # of a recording that is being recorded, anywhere
+        self.is_recording = False  # in this window, which then stays with that recording
         self.selection: Selection | None = None
         self.several = groups.NONE  # two or more selected labels, of which `selection` leads
         self.tier: str | None = None  # where the keyboard works
@@ -169,7 +173,12 @@ class Session(QObject):
             raise WorkbenchError("There is no recording yet. Drop sensor files on the window.")
         return self.recording
 
+    def require_not_recording(self) -> None:
+        if self.is_recording:
+            raise WorkbenchError("That has to wait while you record. Stop recording first.")
+
     def require_idle(self) -> None:
+        self.require_not_recording()
         if self.worker.busy:
             raise WorkbenchError("Another job is still running. Wait for it, or cancel it below.")
         self.storing_wanted.emit()
@@ -196,6 +205,10 @@ class Session(QObject):
 
     def open_recording(self, recording_id: str | None = None) -> None:
         """By default the one that was open last, where it was left."""
+        if self.is_recording and self.recording:
+            if recording_id == self.recording.id:
+                return
+            self.require_not_recording()
         self._remember_place()
         self.recording_opening.emit()
         recordings = self.workspace.recordings
@@ -216,6 +229,25 @@ class Session(QObject):
         self.layout_changed.emit()
         self.sheet_changed.emit()
         self.selection_changed.emit()
+
+    def grow(self, present_s: float) -> None:
+        """Take in what has been recorded since the last call."""
+        before = {stream.id: stream.span[1] for stream in self.streams}
+        news_s = present_s if self.present_s is None else self.present_s
+        self.present_s, self.streams = (
+            present_s,
+            self.workspace.streams(self.require_recording().id),
+        )
+        grown = [s for s in self.streams if s.span[1] > before.get(s.id, s.span[1])]
+        for plot in self.layout.plots:
+            plot.follow_growth()
+        self._measure_extent()
+        self.grew.emit(min([news_s, *(before[stream.id] for stream in grown)]))
+
+    def stop_growing(self) -> None:
+        self.present_s = None
+        self.lay_out_again()
+        self.set_view(*self.view)
 
     def set_view(self, start_s: float, end_s: float) -> None:
         first_s, last_s = self.extent
@@ -316,14 +348,22 @@ class Session(QObject):
         sheet, shown = self.sheet, self.workspace.view_setting("shown", {})
         name, samples = self.recording.name, self.workspace.samples
         self.layout = lay_out(self.streams, name, sheet, samples, shown, self.study_layout)
-        # Labels that outlast the streams have to stay within reach.
-        times = list(self.workspace.extent(self.recording.id))
-        times += [t for k in sheet.labels.values() if len(k) for t in (k.starts[0], k.ends[-1])]
-        self.extent = float(min(times)), float(max(*times, min(times) + NARROWEST_VIEW_S))
+        self._measure_extent()
         if self.tier not in self.layout.tiers:
             self.tier = self.layout.main_tier(sheet)
         if self.layout.problems:
             self.warned.emit(self.layout.problems[0])
+
+    def _measure_extent(self) -> None:
+        times = [t for stream in self.streams for t in stream.span] or [0.0]
+        # Labels that outlast the streams have to stay within reach.
+        tracks = self.sheet.labels.values()
+        times += [t for track in tracks if len(track) for t in (track.starts[0], track.ends[-1])]
+        shortest_s = NARROWEST_VIEW_S
+        if self.present_s is not None:
+            times += [0.0, self.present_s + (1 - PRESENT_AT) * self.view_length_s]
+            shortest_s = FIRST_VIEW_S
+        self.extent = float(min(times)), float(max(*times, min(times) + shortest_s))
 
     def _on_edits(self, edits: Sequence[Edit]) -> None:
         was = self.recording

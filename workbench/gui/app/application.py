@@ -49,6 +49,7 @@ class OpenWindows:
             self.start_page.close()
         self.start_page = StartPage()
         self.start_page.chosen.connect(self._open_chosen)
+        self.start_page.chosen_to_record.connect(self._open_to_record)
         self.start_page.restored.connect(self._open_restored)
         self.start_page.show()
         return self.start_page
@@ -127,6 +128,10 @@ class OpenWindows:
     def _open_restored(self, path: Path, text: str) -> None:
         if window := self._open_chosen(path, ()):
             window.session.said.emit(text)
+
+    def _open_to_record(self, path: Path) -> None:
+        if window := self._open_chosen(path, ()):
+            window.commands["record"].trigger()
 
     def _open_chosen(self, path: Path, files: Sequence[Path]) -> MainWindow | None:
         assert self.start_page is not None

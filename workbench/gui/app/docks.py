@@ -26,7 +26,7 @@ _AREAS = {
     "Streams": _Area.LeftDockWidgetArea,
 }
 _BEHIND = {"Streams": "Recordings"} | dict.fromkeys(
-    ("Suggest", "Effort", "History", "Labels"), "Review"
+    ("Suggest", "Effort", "History", "Labels", "Questions"), "Review"
 )
 _SCROLLING = ("Suggest",)  # so that a tall form behind a tab takes no room from the video
 _WIDTHS = {"Recordings": 180, "Review": PLAIN_WIDTH}
@@ -111,6 +111,11 @@ class Docks:
         if is_anothers or self[title].height() < self._window.height() // 2:
             height = round(_SHARES.get(title, 0.55) * self._window.height())
             self._window.resizeDocks([self[title]], [height], Qt.Orientation.Vertical)
+
+    def put_away(self, title: str) -> None:
+        if not self[title].isHidden():
+            self[title].hide()
+            self[_BEHIND[title]].raise_()
 
     def _has_wide_panel(self) -> bool:
         return any(self[t].isVisible() and not self[t].isFloating() for t in self._specialists)

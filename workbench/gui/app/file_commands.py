@@ -85,6 +85,7 @@ class FileCommands:
 
     def remove_recording(self) -> None:
         recording = self._session.require_recording()
+        self._session.require_not_recording()
         self._session.storing_wanted.emit()
         recordings.remove_recording(self._session.workspace, recording)
         self._session.warned.emit(f"Removed {recording.name}. Undo brings it back.")

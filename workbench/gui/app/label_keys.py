@@ -39,7 +39,8 @@ class LabelKeys(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         # A dialog may export labels, rename them or change who is labelling.
-        if event.type() == QEvent.Type.WindowBlocked and watched is self._window:
+        is_blocked = event.type() == QEvent.Type.WindowBlocked and watched is self._window
+        if is_blocked and self._keying.timekeeper.waits:
             self._session.safely(self._keying.end_all)()
         if not isinstance(event, QKeyEvent) or not (key := self._label_key(event)):
             return False

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QWidget
 
 from workbench.gui.app.docks import Docks
 from workbench.gui.app.file_commands import FileCommands
+from workbench.gui.app.live import Live
 from workbench.gui.app.video_place import VideoPlace
 from workbench.gui.bars.align_bar import AlignBar
 from workbench.gui.bars.compare_bar import CompareBar
@@ -34,6 +35,7 @@ from workbench.gui.timeline.gutter import Gutter
 from workbench.gui.timeline.view import Timeline
 from workbench.gui.widgets.preferences import set_preference
 from workbench.gui.widgets.theme import DARK, apply_theme, theme
+from workbench.model.job import import_lock
 
 
 class WindowParts(QMainWindow):
@@ -45,6 +47,7 @@ class WindowParts(QMainWindow):
     navigator: Navigator
     reviewer: Reviewer
     keying: Keying
+    live: Live
     label_palette: Palette
     player: Player
     speaker: Speaker
@@ -68,6 +71,12 @@ class WindowParts(QMainWindow):
         self.player.pause()
         self.navigator.step(frames)
 
+    def go_to_end(self) -> None:
+        if self.live.clock:
+            self.live.clock.follow()
+        else:
+            self.navigator.go_to(self.session.extent[1])
+
     def undo(self) -> None:
         """A label that is still open goes first, since it is no edit yet."""
         if not self.keying.undo_start():
@@ -81,7 +90,7 @@ class WindowParts(QMainWindow):
         """Back out of whatever is going on."""
         if self.timeline.hasFocus() and not self.timeline.gesture:
             if self.session.selection is None:
-                self.keying.end_all()
+                self.keying.end_own()
             self.suggest.preview.setChecked(False)
             self.session.set_aligning(None)
             self.compare_bar.stop()
@@ -122,6 +131,14 @@ class WindowParts(QMainWindow):
 
     def show_dialog(self, kind: Callable[[QWidget, Session], QDialog]) -> None:
         kind(self, self.session).open()
+
+    def calibrate(self) -> None:
+        with import_lock:
+            from workbench.gui.dialogs.calibration import CalibrationDialog
+
+        self.session.require_recording()
+        self.session.require_not_recording()
+        self.show_dialog(CalibrationDialog)
 
     def switch_theme(self) -> None:
         name = "light" if theme() is DARK else "dark"

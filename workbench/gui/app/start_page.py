@@ -41,6 +41,7 @@ _FIRST_STEPS = (
 
 class StartPage(QWidget):
     chosen = Signal(Path, list)  # the project, and files to import
+    chosen_to_record = Signal(Path)
     restored = Signal(Path, str)  # the project, and what there is to say of it
 
     def __init__(self) -> None:
@@ -67,7 +68,9 @@ class StartPage(QWidget):
         self.restore_button.hide()
 
         self.new_button = button("New project…", self._new)
-        buttons = self.new_button, button("Open…", self._open), self.demo_button
+        self.record_button = button("Record live…", self._new_to_record)
+        self.record_button.setToolTip("Starts a new project, and records into it from devices.")
+        buttons = self.new_button, button("Open…", self._open), self.record_button, self.demo_button
         for each in buttons:
             each.setMinimumHeight(38)
         title = text_label("Annotation Workbench", scale=1.9)
@@ -133,6 +136,9 @@ class StartPage(QWidget):
 
     def _new(self, files: Sequence[Path] = ()) -> None:
         NewProjectDialog(self, lambda new: self.chosen.emit(new, list(files))).open()
+
+    def _new_to_record(self) -> None:
+        NewProjectDialog(self, self.chosen_to_record.emit).open()
 
     def _open(self) -> None:
         ask_for_folder(self, "Open a project's folder", self._choose)

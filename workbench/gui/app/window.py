@@ -10,6 +10,7 @@ from workbench.gui.app.actions import ACTIONS, MENUS, RESERVED_KEYS, shortcuts_o
 from workbench.gui.app.docks import Docks
 from workbench.gui.app.file_commands import FileCommands
 from workbench.gui.app.label_keys import LabelKeys
+from workbench.gui.app.live import Live
 from workbench.gui.app.parts import WindowParts
 from workbench.gui.app.plugin_host import Host, PluginPanel
 from workbench.gui.app.tier_menu import TierMenu
@@ -86,6 +87,8 @@ class MainWindow(WindowParts):
         self.resize(1366, 730)
         self.docks.restore(str(workspace.path))
         self.video = VideoPlace(self, session, self.timeline, self.docks["Cameras"], self.commands)
+        parts = self.keying, self.player, self.timeline, self.toolbar, self.docks
+        self.live = Live(session, *parts, self.commands)
 
         TypingGuard(self, self.timeline)
         self.label_keys = LabelKeys(self, session, self.keying)
@@ -101,6 +104,7 @@ class MainWindow(WindowParts):
         self.keying.pressed.connect(self.hints.dismiss)
         session.open_recording(recording)
         session.safely(self.upkeep.look)()
+        session.safely(self.live.finish_interrupted)()
         session.safely(self.keying.recover)()
         self.timeline.setFocus()
 
@@ -124,7 +128,9 @@ class MainWindow(WindowParts):
         self.files.preview_import(dropped_paths(event))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.isEnabled():
+        if not self.live.may_close():
+            event.ignore()
+        elif self.isEnabled():
             self.docks.remember(str(self.session.workspace.path))
             self.shut_down()
             self.closed.emit()

@@ -98,6 +98,10 @@ class HintBar(QWidget):
             return ""
         if session.previewing:
             return "A preview stands in for your labels here. Run keeps it, and Esc ends it."
+        if session.present_s is not None and selection is None and not self._running:
+            return (
+                "A label's key starts it now · Space holds the picture, or returns to the present"
+            )
         if self._running and selection is None:
             names = listed((f"'{name}'" for name in self._running), 2)
             return f"Labelling {names} · another key starts the next · its own key or Esc ends it"

@@ -15,6 +15,7 @@ from workbench.gui.commands.snapping import SNAP_MODES
 from workbench.gui.commands.typed_times import read_time
 from workbench.gui.playback.player import SPEEDS, Player
 from workbench.gui.playback.stepping import frame_at, stepping_stream
+from workbench.gui.playback.timekeeper import Timekeeper
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import bar_choice
 from workbench.gui.widgets.entry import Entry
@@ -33,6 +34,7 @@ class Toolbar(QToolBar):
         super().__init__("Toolbar", movable=False)
         self.setObjectName("toolbar")
         self._session, self._player, self._play = session, player, actions["play"]
+        self._timekeeper: Timekeeper = player
         self.setIconSize(QSize(20, 20))
         self.toggleViewAction().setVisible(False)
         self.speed = bar_choice((f"{speed:g}×" for speed in SPEEDS), "Playing speed ([ and ])")
@@ -47,7 +49,7 @@ class Toolbar(QToolBar):
         )
         self.snap.currentIndexChanged.connect(self._set_snap)
 
-        self.addActions([actions[name] for name in ("step_back", "play", "step", "loop")])
+        self.addActions([actions[name] for name in ("record", "step_back", "play", "step", "loop")])
         self.addWidget(self.speed)
         self.addWidget(self.time)
         for names in (
@@ -73,8 +75,14 @@ class Toolbar(QToolBar):
         self._session.require_recording()
         self.time.setFocus()
 
+    def keep_time_by(self, timekeeper: Timekeeper) -> None:
+        self._timekeeper.changed.disconnect(self.show_player)
+        self._timekeeper = timekeeper
+        timekeeper.changed.connect(self.show_player)
+        self.show_player()
+
     def show_player(self) -> None:
-        self._play.setIcon(icon("pause" if self._player.playing else "play"))
+        self._play.setIcon(icon("pause" if self._timekeeper.playing else "play"))
         self.speed.setCurrentIndex(SPEEDS.index(self._player.speed))
 
     def _go_to_time(self) -> None:
@@ -89,7 +97,7 @@ class Toolbar(QToolBar):
 
     def _show_time(self) -> None:
         session, text = self._session, timecode(self._session.playhead_s)
-        stream = stepping_stream(session)
+        stream = None if session.playhead_s == session.present_s else stepping_stream(session)
         if stream and (number := frame_at(session, stream, session.playhead_s)) is not None:
             text += f"  {'frame' if stream.kind == 'video' else 'sample'} {number}"
         self.time.show_value(text, timecode(session.playhead_s))

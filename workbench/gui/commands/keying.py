@@ -8,7 +8,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from workbench.gui.commands.naming import name_selection
-from workbench.gui.playback.player import Player
+from workbench.gui.playback.timekeeper import Timekeeper
 from workbench.gui.session import Selection, Session
 from workbench.gui.widgets.preferences import preference, set_preference
 from workbench.model.errors import WorkbenchError
@@ -29,10 +29,11 @@ class Keying(QObject):
     pressed = Signal()
 
     def __init__(
-        self, session: Session, player: Player, place_to_fill: Callable[[], Stop | None]
+        self, session: Session, timekeeper: Timekeeper, place_to_fill: Callable[[], Stop | None]
     ) -> None:
         super().__init__(session)
-        self._session, self._player, self._place_to_fill = session, player, place_to_fill
+        self._session, self._place_to_fill, self.timekeeper = session, place_to_fill, timekeeper
+        self.led_tier: str | None = None  # a protocol starts and ends its labels
         self._open = OpenLabels(session.workspace, "")
         self._marked_in_play: Selection | None = None
         self._noting = QTimer(self, singleShot=True, interval=_NOTE_EVERY_MS)
@@ -41,10 +42,15 @@ class Keying(QObject):
             ending.connect(session.safely(self.end_all))
         session.recording_changed.connect(self._follow_recording)
         session.layout_changed.connect(session.safely(self._end_hidden))
-        session.playhead_changed.connect(session.safely(self._follow_playhead))
         session.selection_changed.connect(self._follow_selection)
         session.project_changed.connect(self._note_soon)
-        player.ran_out.connect(self._end_at)
+        self._listen(True)
+
+    def keep_time_by(self, timekeeper: Timekeeper) -> None:
+        self._listen(False)
+        self.timekeeper = timekeeper
+        self._listen(True)
+        self.changed.emit()
 
     @property
     def open(self) -> Mapping[str, OpenLabel]:
@@ -86,7 +92,7 @@ class Keying(QObject):
             name_selection(session, label)
             return
         labeler = session.labeler  # which refuses during a preview
-        place = None if self._player.playing or tier.name in self.open else self._place_to_fill()
+        place = None if self.timekeeper.playing or tier.name in self.open else self._place_to_fill()
         if place and place.tier == tier.name:
             labeler.draw_over(tier.name, place.time_s, place.end_s, label)
             session.last_label[tier.name] = label
@@ -98,8 +104,17 @@ class Keying(QObject):
             session.select(None)
         self.changed.emit()
 
+    def press_at(self, tier: Tier, label: str, at_s: float) -> None:
+        """For a protocol, which has its own times and no regard for the selection."""
+        self._open.press(tier, label, at_s)
+        self.changed.emit()
+
     def end_all(self) -> None:
         self._tell_ended(self._open.end())
+
+    def end_own(self) -> None:
+        """Those that the user has started."""
+        self._tell_ended(self._open.end([tier for tier in self.open if tier != self.led_tier]))
 
     def undo_start(self) -> bool:
         """Says whether the newest action was to start a label, and so has been taken back."""
@@ -127,9 +142,9 @@ class Keying(QObject):
         if selection is None:
             return False
         if selection.kind == "span":
-            is_meant = not self._player.playing or selection == self._marked_in_play
+            is_meant = not self.timekeeper.playing or selection == self._marked_in_play
             return is_meant and tier.points == (selection.start_s == selection.end_s)
-        if self._player.playing:
+        if self.timekeeper.playing:
             return False
         if session.several.where(lambda item: item.tier == tier.name).any():
             return True
@@ -144,16 +159,13 @@ class Keying(QObject):
         )
 
     def _time_of_press(self, tier: Tier) -> float:
-        session, player, mark = self._session, self._player, self._session.selection
+        session, mark = self._session, self._session.selection
         if mark and mark.kind == "span" and mark.start_s == mark.end_s and not tier.points:
-            if not player.playing and mark.start_s > session.playhead_s:
+            if not self.timekeeper.playing and mark.start_s > session.playhead_s:
                 session.seek(mark.start_s)
             if mark.start_s <= tick(session.playhead_s) or mark == self._marked_in_play:
                 return mark.start_s
-        if not player.playing:
-            return session.playhead_s
-        # Nobody reacts to what was not played.
-        return max(session.playhead_s - self.reaction_ms / 1000 * player.speed, player.since_s)
+        return self.timekeeper.time_of_press(self.reaction_ms / 1000)
 
     def _labeler(self, recording: str) -> Labeler:
         """A label that began before a preview, or in the recording before, is still stored."""
@@ -169,22 +181,32 @@ class Keying(QObject):
         self._open.jump_to(session.playhead_s)
         self.changed.emit()
 
-    def _follow_playhead(self) -> None:
-        if self._player.is_advancing:
-            self._open.run_to(self._session.playhead_s)
-        else:
-            self._tell_ended(self._open.jump_to(self._session.playhead_s))
+    def _listen(self, listens: bool) -> None:
+        for signal, slot in (
+            (self.timekeeper.ran, self._run_to),
+            (self.timekeeper.jumped, self._jump_to),
+            (self.timekeeper.ran_out, self._end_at),
+        ):
+            (signal.connect if listens else signal.disconnect)(slot)
+
+    def _run_to(self, time_s: float) -> None:
+        self._open.run_to(time_s)
+        self._note_soon()
+
+    def _jump_to(self, time_s: float) -> None:
+        with self._session.guarded():
+            self._tell_ended(self._open.jump_to(time_s))
         self._note_soon()
 
     def _follow_selection(self) -> None:
-        self._marked_in_play = self._session.selection if self._player.playing else None
+        self._marked_in_play = self._session.selection if self.timekeeper.playing else None
 
     def _end_at(self, time_s: float) -> None:
         self._open.run_to(time_s)
         self._session.safely(self.end_all)()
 
     def _end_hidden(self) -> None:
-        shown = self._session.layout.tiers
+        shown = *self._session.layout.tiers, self.led_tier
         self._tell_ended(self._open.end([tier for tier in self.open if tier not in shown]))
 
     def _tell_ended(self, ended: Sequence[OpenLabel]) -> None:

@@ -64,7 +64,7 @@ def _extreme_near(plot: Plot, time_s: float, reach_s: float) -> float:
     samples, channels, _ = plot.curves
     clock = plot.stream.clock
     window = clock.to_stream(np.array([time_s - reach_s, time_s + reach_s]))
-    rows = slice(*samples.times.searchsorted(window))
+    rows = slice(*map(samples.index, window))
     times, values = samples.times[rows], samples.values[rows, channels[0]]
     times, values = times[np.isfinite(values)], values[np.isfinite(values)]
     if len(values) < 3:

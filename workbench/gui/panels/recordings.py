@@ -130,10 +130,13 @@ class RecordingsPanel(QWidget):
         if recording and (current is None or recording != current.id):
             with self._session.guarded():
                 self._session.open_recording(recording)
+            self._mark_current()  # it may have been refused
 
     def _show_menu(self, position: QPoint) -> None:
         if (item := self.tree.itemAt(position)) and item.data(0, DATA):
             self._open(item)
+            if self.tree.currentItem() is not item and self._session.is_recording:
+                return
             menu = passing_menu(self)
             menu.addActions(list(self.context_actions))
             menu.popup(self.tree.viewport().mapToGlobal(position))

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import time
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import Qt, QTimer
 
+from workbench.gui.playback.timekeeper import Timekeeper
 from workbench.gui.session import Session
 
 SPEEDS = (0.1, 0.25, 0.5, 1.0, 1.5, 2.0, 4.0)
@@ -14,18 +15,15 @@ _TICK_MS = 16
 _AROUND_BOUNDARY_S = 0.4
 
 
-class Player(QObject):
+class Player(Timekeeper):
     """A slow decoder drops frames, and never holds the playhead back."""
-
-    changed = Signal()
-    ran_out = Signal(float)  # at the end of the recording, or of a lap of the loop
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.speed = 1.0
         self.clock = time.monotonic
-        self.is_advancing = False  # whether the playhead is being moved by playing, or is jumping
-        self.since_s = 0.0  # where it has been playing from without a jump
+        self._is_advancing = False  # whether the playhead is being moved by playing, or is jumping
+        self._since_s = 0.0  # where it has been playing from without a jump
         self._session = session
         self._loop: tuple[float, float] | None = None
         self._until_s, self._turns_pages = math.inf, True
@@ -33,12 +31,22 @@ class Player(QObject):
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         session.recording_changed.connect(self.pause)
-        session.playhead_changed.connect(self._follow_jump)
+        session.playhead_changed.connect(self._follow_playhead)
         session.selection_changed.connect(self._follow_selection)
 
     @property
     def playing(self) -> bool:
         return self._timer.isActive()
+
+    @property
+    def now_s(self) -> float:
+        return self._session.playhead_s
+
+    def time_of_press(self, reaction_s: float) -> float:
+        if not self.playing:
+            return self.now_s
+        # Nobody reacts to what was not played.
+        return max(self.now_s - reaction_s * self.speed, self._since_s)
 
     def toggle(self) -> None:
         if self.playing:
@@ -76,7 +84,7 @@ class Player(QObject):
 
     def _play(self) -> None:
         self._session.require_recording()
-        self._last_tick, self.since_s = self.clock(), self._session.playhead_s
+        self._last_tick, self._since_s = self.clock(), self._session.playhead_s
         self._timer.start()
         self.changed.emit()
 
@@ -89,9 +97,12 @@ class Player(QObject):
         if self._loop and self._session.selection:
             self._loop = self._span_to_loop()
 
-    def _follow_jump(self) -> None:
-        if not self.is_advancing:
-            self.since_s = self._session.playhead_s
+    def _follow_playhead(self) -> None:
+        if self._is_advancing:
+            self.ran.emit(self.now_s)
+        else:
+            self._since_s = self.now_s
+            self.jumped.emit(self.now_s)
 
     def _tick(self) -> None:
         session, now = self._session, self.clock()
@@ -115,8 +126,8 @@ class Player(QObject):
             self.ran_out.emit(session.extent[1])
 
     def _advance(self, time_s: float) -> None:
-        self.is_advancing = True
+        self._is_advancing = True
         try:
             self._session.seek(time_s)
         finally:
-            self.is_advancing = False
+            self._is_advancing = False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from functools import lru_cache
 
 import numpy as np
@@ -14,8 +15,13 @@ from workbench.project.samples import Samples
 SLACK_S = 2 * TICK_S  # a boundary rounded to the microsecond still lies on its frame
 
 
-@lru_cache(16)
 def instants(samples: Samples, stream: Stream) -> np.ndarray:
+    """Search them by bisection: NumPy would first copy those of a growing stream."""
+    return samples.times(stream) if stream.growing else _stored_instants(samples, stream)
+
+
+@lru_cache(16)
+def _stored_instants(samples: Samples, stream: Stream) -> np.ndarray:
     return samples.times(stream)
 
 
@@ -25,7 +31,7 @@ def frame_at(session: Session, stream: Stream, time_s: float) -> int | None:
     A video that starts less than a frame later shows its first one already.
     """
     own_s = stream.clock.to_stream(time_s) + SLACK_S
-    number = int(instants(session.workspace.samples, stream).searchsorted(own_s, "right")) - 1
+    number = bisect_right(instants(session.workspace.samples, stream), own_s) - 1
     if stream.kind == "video" and stream.first_s - own_s < 1 / stream.rate_hz - 2 * SLACK_S:
         number = max(number, 0)
     return number if number >= 0 and own_s <= stream.last_s + 1 / stream.rate_hz else None
@@ -36,7 +42,7 @@ def nearest_instant(session: Session, stream: Stream, time_s: float) -> float:
     if stream.kind == "audio":
         return time_s
     times, own_s = instants(session.workspace.samples, stream), stream.clock.to_stream(time_s)
-    index = int(times.searchsorted(own_s))
+    index = bisect_left(times, own_s)
     nearest_s = min(times[max(index - 1, 0) : index + 1].tolist(), key=lambda t: abs(t - own_s))
     reach_s = np.inf if stream.kind == "video" and 0 < index < len(times) else 1 / stream.rate_hz
     return stream.clock.to_timeline(nearest_s) if abs(nearest_s - own_s) <= reach_s else time_s

@@ -66,6 +66,7 @@ class Canvas(QAbstractScrollArea):
         session.aligning_changed.connect(self._place_rows)
         session.opinions_changed.connect(self._place_rows)
         session.playhead_changed.connect(self._move_playhead)
+        session.grew.connect(self._follow_growth)
         self.verticalScrollBar().valueChanged.connect(self._report_on_screen)
         for changed in (
             session.sheet_changed,
@@ -154,6 +155,11 @@ class Canvas(QAbstractScrollArea):
             self.viewport().update()
         for x in (self._playhead_x, round(self.axis.clipped_x(self.session.playhead_s))):
             self.viewport().update(x - 6, 0, 13, self.viewport().height())
+
+    def _follow_growth(self, from_s: float) -> None:
+        if from_s <= self.session.view[1]:
+            self._curves_key = self._scene_key = ()
+            self.viewport().update()
 
     def _place_rows(self) -> None:
         contents: list[rows.Content] = [*self.session.layout.rows]

@@ -17,6 +17,7 @@ class Invitation(QWidget):
         super().__init__()
         self.folder_button = action_button(actions["import_folder"], "Import a folder…")
         self.files_button = action_button(actions["import"], "Import files…")
+        self.record_button = action_button(actions["record"], "Record…")
         buttons, layout = QHBoxLayout(), QVBoxLayout(self)
         for label in (
             text_label("Bring in your recordings", scale=1.4),
@@ -28,7 +29,7 @@ class Invitation(QWidget):
         ):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
             layout.addWidget(label)
-        for each in (self.folder_button, self.files_button):
+        for each in (self.folder_button, self.files_button, self.record_button):
             each.setMinimumHeight(34)
             buttons.addWidget(each)
         layout.addSpacing(8)

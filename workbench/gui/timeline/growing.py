@@ -42,7 +42,7 @@ class GrowingLabels(QObject):
         tier = session.workspace.scheme.find(label.tier)
         known = tier.find(label.label) if tier else None
         colour = QColor(known.colour if known else theme().faint)
-        times = label.start_s, session.playhead_s, label.watched_s
+        times = label.start_s, self._keying.timekeeper.now_s, label.watched_s
         left, now, watched = (round(axis.clipped_x(time_s)) for time_s in times)
         box = QRectF(left, lane.top(), max(now - left, _STUB), lane.height())
         if watched > now:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPix
 from PySide6.QtWidgets import QWidget
 
 from workbench.gui.plot import DerivedPlot, Plot
-from workbench.gui.session import Session
+from workbench.gui.session import FIRST_VIEW_S, Session
 from workbench.gui.timeline.axis import GUTTER, Axis
 from workbench.gui.timeline.lanes import paint_fills, paint_highlights
 from workbench.gui.timeline.scale import Scale, fitting_limits
@@ -24,6 +25,7 @@ from workbench.model.stops import Queue
 
 _MOST_STRIPS = 3
 _TOP, _SIGNAL_HEIGHT, _STRIPS_HEIGHT = 7, 24, 15
+_GROWS_BY = 1.5  # while recording, so that the picture holds still in between
 _DOUBT = 4  # half a triangle's width
 
 
@@ -39,6 +41,8 @@ class Overview(QWidget):
         # After an edit has been drawn, since a long recording's queue takes a while.
         self._doubts_soon = QTimer(self, singleShot=True, interval=60)
         self._doubts_soon.timeout.connect(self._fetch_doubts)
+        self._growth_soon = QTimer(self, singleShot=True, interval=500)
+        self._growth_soon.timeout.connect(self._show_growth)
         self.setFixedHeight(_TOP + _SIGNAL_HEIGHT + _STRIPS_HEIGHT + 3)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -49,13 +53,18 @@ class Overview(QWidget):
         session.sheet_changed.connect(self._redraw)
         session.layout_changed.connect(self._redraw)
         session.recording_opening.connect(self._forget_doubts)
+        session.grew.connect(self._follow_growth)
         session.view_changed.connect(self.update)
         session.highlights_changed.connect(self.update)
         session.playhead_changed.connect(self.update)
 
     @property
     def axis(self) -> Axis:
-        return Axis(*self._session.extent, GUTTER, max(1, self.width() - GUTTER))
+        start_s, end_s = self._session.extent
+        if self._session.present_s is not None:
+            steps = math.ceil(math.log((end_s - start_s) / FIRST_VIEW_S, _GROWS_BY))
+            end_s = start_s + FIRST_VIEW_S * _GROWS_BY**steps
+        return Axis(start_s, end_s, GUTTER, max(1, self.width() - GUTTER))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         time_s, (start_s, end_s) = self.axis.time(event.position().x()), self._session.view
@@ -92,6 +101,14 @@ class Overview(QWidget):
     def _redraw(self) -> None:
         self._key = ()
         self._doubts_soon.start()
+        self.update()
+
+    def _follow_growth(self) -> None:
+        if not self._growth_soon.isActive():
+            self._growth_soon.start()
+
+    def _show_growth(self) -> None:
+        self._key = self._signal_key = ()
         self.update()
 
     def _forget_doubts(self) -> None:
@@ -133,7 +150,7 @@ class Overview(QWidget):
         with QPainter(picture) as painter:
             painter.setFont(small_font(self))
             painter.setPen(QColor(theme().faint))
-            caption = f"All {duration(axis.end_s - axis.start_s)}"
+            caption = f"All {duration((self._session.present_s or axis.end_s) - axis.start_s)}"
             painter.drawText(area.translated(9 - GUTTER, 0), Qt.AlignmentFlag.AlignVCenter, caption)
             painter.fillRect(area, QColor(theme().canvas))
             if plot:

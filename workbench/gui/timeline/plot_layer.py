@@ -43,4 +43,4 @@ def paint_plot_row(
         return {first: paint_sound(painter, rect, first, clock.to_stream(axis.edges()), limits)}
     ratio = painter.device().devicePixelRatioF()
     views = [PlotInView(p, axis, clock_on_screen(session, p), moving, ratio) for p in plots]
-    return paint_plots(painter, axis, rect, views, zoomed)
+    return paint_plots(painter, axis, rect, views, zoomed, session.present_s)

@@ -68,6 +68,7 @@ def paint_plots(
     rect: QRect,
     views: Sequence[PlotInView],
     zoomed: Mapping[str, tuple[float, float]],
+    present_s: float | None = None,
 ) -> dict[Plot, Scale]:
     """Plots in one row. Those in one unit share a scale, so that they can be compared."""
     for view in views:
@@ -81,7 +82,10 @@ def paint_plots(
             alike = [v for v in views if v is view or v.plot.shares_scale_with(view.plot)]
             scale = _scale_for(alike, max(1, rect.height() - 2 * _MARGIN), zoomed)
             scales |= {each.plot: scale for each in alike}
-    paint_gaps(painter, axis, rect, np.logical_and.reduce([view.missing() for view in views]))
+    missing = np.logical_and.reduce([view.missing() for view in views])
+    if present_s is not None:  # what is yet to come is no gap
+        missing &= np.linspace(axis.start_s, axis.end_s, len(missing)) < present_s
+    paint_gaps(painter, axis, rect, missing)
     if (scale := scales[views[0].plot]).low < 0 < scale.high:
         y = rect.top() + round(scale.y(0))
         painter.fillRect(rect.left(), y, rect.width(), 1, tinted(theme().text, 0.15))

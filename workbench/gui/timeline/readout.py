@@ -83,7 +83,8 @@ class Readout(QObject):
 
     def _paint(self, painter: QPainter) -> None:
         canvas = self._canvas
-        if self._pointer is None or canvas.is_moving or canvas.gesture:
+        will_rest = canvas.is_moving and canvas.session.present_s is None
+        if self._pointer is None or will_rest or canvas.gesture:
             return
         x, height = self._pointer.x(), self._viewport.height()
         painter.fillRect(x, RULER_HEIGHT - 6, 1, height, tinted(theme().text, 0.3))
