@@ -14,6 +14,9 @@ import pickle
 import signal
 import subprocess
 import sys
+import threading
+from collections import deque
+from collections.abc import Callable
 from concurrent.futures import wait
 from contextlib import suppress
 from typing import IO, Any
@@ -28,8 +31,9 @@ from workbench.system.windows_processes import end_with_this_process
 _GREETING = b"workbench helper\n"  # what Python printed before it is not a message
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    f"from {__name__} import serve; serve()"
+    f"import {__name__} as helper; getattr(helper, sys.argv[2])()"
 )
+_PIPE_ERRORS = (OSError, EOFError, ValueError)
 _POLL_S = 0.05
 _PR_SET_PDEATHSIG = 1
 _PIPE_BYTES = 1 << 20
@@ -41,20 +45,20 @@ class HelperFailed(Exception):
 
 
 class _Helper:
-    def __init__(self) -> None:
+    def __init__(self, entry: str = "serve", purpose: str = "read the file") -> None:
         self.import_path, self.progress, self.answer_bytes = list(sys.path), 0.0, 0
         self._greeted = False
         try:
             # Linux ends it with the thread that started it, and these threads last.
-            self.process = in_background(self._start, "helper").result()
+            self.process = in_background(lambda: self._start(entry), "helper").result()
         except OSError as error:
-            cause = f"A process to read the file could not be started ({error.strerror})."
+            cause = f"A process to {purpose} could not be started ({error.strerror})."
             raise WorkbenchError(f"{cause} Close other programs.") from error
         end_with_this_process(self.process.pid)
 
-    def _start(self) -> subprocess.Popen[bytes]:
+    def _start(self, entry: str) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, json.dumps(list(map(str, sys.path)))],
+            [sys.executable, "-P", "-c", _START, json.dumps(list(map(str, sys.path))), entry],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -63,18 +67,26 @@ class _Helper:
         )
 
     def ask(self, order: object) -> tuple[str, Any]:
-        inward, outward = self.process.stdout, self.process.stdin
-        assert inward and outward
         self.progress = 0.0
-        with suppress(OSError, EOFError, ValueError):
-            _send(outward, order)
-            self._greeted = self._greeted or any(line.endswith(_GREETING) for line in inward)
+        with suppress(*_PIPE_ERRORS):
+            self.tell(order)
             while True:
-                (kind, content), self.answer_bytes = _receive(inward)
+                kind, content = self.hear()
                 if kind != "progress":
                     return kind, content
                 self.progress = content
         return "failed", "crashed"
+
+    def tell(self, message: object) -> None:
+        assert self.process.stdin
+        _send(self.process.stdin, message)
+
+    def hear(self) -> Any:
+        inward = self.process.stdout
+        assert inward
+        self._greeted = self._greeted or any(line.endswith(_GREETING) for line in inward)
+        message, self.answer_bytes = _receive(inward)
+        return message
 
     def end(self) -> None:
         self.process.kill()
@@ -83,6 +95,41 @@ class _Helper:
             assert pipe
             with suppress(OSError):
                 pipe.close()
+
+
+class Informant:
+    """Runs 'module:name' with the argument, a function that sends, and an event that says stop.
+
+    What it sends gathers in `messages`. If it raises a `WorkbenchError`, that is the last one.
+    """
+
+    def __init__(self, function: str, argument: object, purpose: str) -> None:
+        self.messages: deque[Any] = deque()
+        self._helper = _Helper("inform", purpose)
+        with suppress(*_PIPE_ERRORS):
+            self._helper.tell((function, argument))
+        self._listening = in_background(self._listen, "helper")
+
+    @property
+    def pid(self) -> int:
+        return self._helper.process.pid
+
+    @property
+    def has_ended(self) -> bool:
+        return self._listening.done()
+
+    def end(self, patience_s: float = 0.0) -> None:
+        """It has that long to send what it still holds."""
+        with suppress(*_PIPE_ERRORS):
+            self._helper.tell("stop")
+        wait([self._listening], patience_s)
+        self._helper.end()
+        wait([self._listening])
+
+    def _listen(self) -> None:
+        with suppress(*_PIPE_ERRORS):
+            while True:
+                self.messages.append(self._helper.hear())
 
 
 _idle: list[_Helper] = []
@@ -128,6 +175,33 @@ def _end_idle() -> None:
 
 def serve() -> None:
     """The helper's side: one call after another, for as long as the parent lives."""
+    inward, outward = _join_parent()
+    job = Job(lambda done, _: _send(outward, ("progress", done)))
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            _send(outward, _outcome(job, *_receive(inward)[0]))
+
+
+def inform() -> None:
+    """An informant's side. The pipe of a parent that has died says stop too."""
+    inward, outward = _join_parent()
+    (function, argument), stop = _receive(inward)[0], threading.Event()
+    in_background(lambda: _receive(inward), "parent").add_done_callback(lambda _: stop.set())
+    try:
+        _named(function)(argument, lambda message: _send(outward, message), stop)
+    except WorkbenchError as error:
+        _send(outward, WorkbenchError(str(error)))
+    finally:
+        os._exit(0)  # a library's own threads may keep it from ending
+
+
+def _named(function: str) -> Callable[..., Any]:
+    module, _, name = function.partition(":")
+    found: Callable[..., Any] = getattr(importlib.import_module(module), name)
+    return found
+
+
+def _join_parent() -> tuple[IO[bytes], IO[bytes]]:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to act on
     inward, outward = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDWR), 1)  # libraries print
@@ -138,10 +212,7 @@ def serve() -> None:
         with suppress(OSError):
             fcntl.fcntl(outward, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
     outward.write(_GREETING)
-    job = Job(lambda done, _: _send(outward, ("progress", done)))
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            _send(outward, _outcome(job, *_receive(inward)[0]))
+    return inward, outward
 
 
 def _outcome(job: Job, function: str, argument: object, memory: int) -> tuple[str, Any]:
@@ -152,9 +223,8 @@ def _outcome(job: Job, function: str, argument: object, memory: int) -> tuple[st
         with suppress(ValueError):  # a lower limit is in force already
             most = resource.getrlimit(resource.RLIMIT_DATA)[1]
             resource.setrlimit(resource.RLIMIT_DATA, (memory, most))
-    module, _, name = function.partition(":")
     try:
-        return "result", getattr(importlib.import_module(module), name)(argument, job)
+        return "result", _named(function)(argument, job)
     except WorkbenchError as error:
         return "refused", str(error)
     except MemoryError:

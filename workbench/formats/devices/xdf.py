@@ -13,8 +13,13 @@ from typing import Any
 
 import numpy as np
 
+from workbench.formats.devices.lsl_description import (
+    described_channels,
+    field,
+    holds_markers,
+    marker_text,
+)
 from workbench.formats.devices.source import CUT_OFF, NO_ZONE, Source, stamped_signal
-from workbench.formats.sensors.channel_kinds_and_units import guess_channel
 from workbench.model.files import LabelRow, SensorFile
 from workbench.model.signal import Channel
 from workbench.model.wording import listed
@@ -38,7 +43,7 @@ def read(source: Source) -> SensorFile:
         for s in sampled
     ]
     markers = [
-        LabelRow(_name(stream), time_s, time_s, " ".join(map(_marker, row)).strip())
+        LabelRow(_name(stream), time_s, time_s, marker_text(row))
         for stream in streams
         if _holds_markers(stream)
         for time_s, row in zip(
@@ -100,45 +105,23 @@ def _load(source: Source, path: Path) -> tuple[list[Any], Any]:
     return streams, header
 
 
-def _field(node: Any, *path: str) -> Any:
-    for name in path:
-        node = (node.get(name) or [""])[0] if isinstance(node, dict) else ""
-    return node or ""
-
-
 def _name(stream: Any) -> str:
-    return str(_field(stream["info"], "name")).strip() or f"stream {stream['info']['stream_id']}"
+    return str(field(stream["info"], "name")).strip() or f"stream {stream['info']['stream_id']}"
 
 
 def _holds_markers(stream: Any) -> bool:
-    info = stream["info"]
-    is_irregular = not float(_field(info, "nominal_srate") or 0)
-    is_named_so = _field(info, "type").lower().startswith(("marker", "event", "trigger"))
-    return isinstance(stream["time_series"], list) or (is_irregular and is_named_so)
-
-
-def _marker(value: Any) -> str:
-    return value if isinstance(value, str) else f"{value:.10g}"
+    info, is_text = stream["info"], isinstance(stream["time_series"], list)
+    return holds_markers(field(info, "type"), float(field(info, "nominal_srate") or 0), is_text)
 
 
 def _channels(stream: Any) -> list[Channel]:
-    described = _field(stream["info"], "desc", "channels")
-    entries = described.get("channel", []) if isinstance(described, dict) else []
-    whole = guess_channel(f"{_name(stream)} {_field(stream['info'], 'type')}", "")
-    channels = []
-    for index in range(stream["time_series"].shape[1]):
-        entry = entries[index] if index < len(entries) else {}
-        name = _field(entry, "label") or f"{_name(stream)} {index + 1}"
-        channel = guess_channel(name, _field(entry, "unit"), _field(stream["info"], "type"))
-        if channel.side == "none":
-            channel = replace(channel, side=whole.side)
-        channels.append(channel)
-    return channels
+    info, count = stream["info"], stream["time_series"].shape[1]
+    return described_channels(info, _name(stream), field(info, "type"), count)
 
 
 def _start(source: Source, header: Any) -> tuple[float | None, float | None]:
     try:
-        start = datetime.fromisoformat(_field((header or {}).get("info"), "datetime"))
+        start = datetime.fromisoformat(field((header or {}).get("info"), "datetime"))
     except (ValueError, TypeError):
         return None, None
     source.notes.append("The date is that of the file's start, and may be a few seconds off.")
