@@ -39,6 +39,12 @@ class Samples:
                 self._liveliness(stream, "liveliness", times, values)
             saving.result()
 
+    def prepare(self, stream: Stream, job: Job) -> None:
+        """Fill the cache for a newly calibrated stream, so that showing it takes no time."""
+        self._folder.values(stream, job)
+        self.pyramid(stream)
+        self.liveliness(stream)
+
     def as_grown(self, stream: Stream) -> Stream:
         """With the end that it has by now. Its pyramids grow along."""
         rows = self._folder.growing_rows(stream)

@@ -8,15 +8,19 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from workbench.gui.arrangement import tier_key
+from workbench.gui.dialogs.calibration import CalibrationDialog
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import DATA, passing_menu, side_list, tooltip
 from workbench.gui.widgets.layouts import NO_MARGINS, vbox
 from workbench.model.recording import Stream
 from workbench.model.sound import owner_id
 from workbench.project.alignment.clocks import describe_clock
+from workbench.project.calibration.applying import on_offer
+from workbench.project.calibration.result import described
+from workbench.project.calibration.sensors import sensors_in
 
 StreamCommand = Callable[[Stream], None]
-_STREAM = DATA + 1
+_STREAM, _CALIBRATION = DATA + 1, DATA + 2
 
 
 class StreamsPanel(QWidget):
@@ -31,6 +35,7 @@ class StreamsPanel(QWidget):
         self._apply_soon = QTimer(self, singleShot=True, interval=0)
         self._apply_soon.timeout.connect(self._apply)
         self.tree.itemChanged.connect(lambda: self._apply_soon.start())
+        self.tree.itemClicked.connect(self._follow_click)
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.tree.customContextMenuRequested.connect(self._show_menu)
         vbox(self.tree, on=self, margins=NO_MARGINS)
@@ -53,15 +58,17 @@ class StreamsPanel(QWidget):
         self._leaves = []
         if self._session.recording is None:
             return
+        offered = on_offer(self._session.workspace, self._session.streams)
         for stream in self._session.streams:
             rate = "sound" if stream.kind == "audio" else f"{stream.rate_hz:.4g} Hz"
             top = QTreeWidgetItem(self.tree, [f"{stream.name} · {rate}"])
             top.setFlags(Qt.ItemFlag.ItemIsEnabled)
             top.setData(0, _STREAM, stream.id)
-            about = (
-                f"{stream.source}\n{describe_clock(stream.clock)}\nRight-click to edit or align."
-            )
-            top.setToolTip(0, tooltip(about))
+            about = [stream.source, describe_clock(stream.clock), "Right-click to edit or align."]
+            about[1:1] = [f"Device: {stream.device}"] * bool(stream.device)
+            top.setToolTip(0, tooltip("\n".join(about)))
+            if stream.calibration or stream.id in offered:
+                self._add_calibration(top, stream, stream.id in offered)
             plots = (p for p in self._session.layout.available if owner_id(p.stream) == stream.id)
             for plot in plots:
                 if len({plot.shown_key(index) for index in plot.channels}) == 1:
@@ -76,6 +83,25 @@ class StreamsPanel(QWidget):
         for tier in self._session.workspace.scheme.tiers:
             self._add(tiers, tier.name, tier_key(tier.name))
         tiers.setExpanded(True)
+
+    def _add_calibration(self, parent: QTreeWidgetItem, stream: Stream, is_offer: bool) -> None:
+        item = QTreeWidgetItem(
+            parent, ["Use its device's calibration…" if is_offer else "Calibrated"]
+        )
+        item.setFlags(Qt.ItemFlag.ItemIsEnabled)
+        item.setData(0, _CALIBRATION, stream.id)
+        font = item.font(0)
+        font.setItalic(True)
+        item.setFont(0, font)
+        about = [*map(described, stream.calibration), "Click to see the errors."]
+        item.setToolTip(0, tooltip("\n".join(about)))
+
+    def _follow_click(self, item: QTreeWidgetItem) -> None:
+        if stream := self._session.stream(item.data(0, _CALIBRATION)):
+            self._session.safely(self._calibrate, stream)()
+
+    def _calibrate(self, stream: Stream) -> None:
+        CalibrationDialog(self.window(), self._session, stream).open()
 
     def _add(self, parent: QTreeWidgetItem, text: str, key: str | None) -> QTreeWidgetItem:
         item = QTreeWidgetItem(parent, [text])
@@ -101,7 +127,11 @@ class StreamsPanel(QWidget):
         if not item or not (stream := self._session.stream(item.data(0, _STREAM))):
             return
         menu = passing_menu(self)
-        for text, command in self._commands.items():
+        commands = list(self._commands.items())
+        triples = (t for s in sensors_in("", self._session.streams) for t in s.triples.values())
+        if any(triple.stream.id == stream.id for triple in triples):
+            commands.insert(-1, ("Calibrate…", self._calibrate))
+        for text, command in commands:
             if stream.kind == "video" or "video" not in text:
                 menu.addAction(text, self._session.safely(command, stream))
         menu.popup(self.tree.viewport().mapToGlobal(position))
