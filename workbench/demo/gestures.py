@@ -25,7 +25,7 @@ _REPLIES = (
     *("twist", "flick", "circle", "nothing", "shake", "flick"),
     *("fidget", "circle", "twist", "shake"),
 )
-_EXAMPLE_STEP_S, _PROMPT_STEP_S = 3.0, 14.0
+_EXAMPLE_STEP_S, PROMPT_STEP_S = 3.0, 14.0
 _FOREARM_M = 0.2
 
 
@@ -40,8 +40,8 @@ class SimulatedGestures:
 def simulate_gestures(seed: int = 0) -> SimulatedGestures:
     random = np.random.default_rng(seed)
     shown = [*_GESTURES] * _EXAMPLES
-    prompts_s = _EXAMPLE_STEP_S * len(shown) + _PROMPT_STEP_S * (np.arange(len(_REPLIES)) + 0.75)
-    times = np.arange(round((prompts_s[-1] + _PROMPT_STEP_S) * RATE_HZ)) / RATE_HZ
+    prompts_s = _EXAMPLE_STEP_S * len(shown) + PROMPT_STEP_S * (np.arange(len(_REPLIES)) + 0.75)
+    times = np.arange(round((prompts_s[-1] + PROMPT_STEP_S) * RATE_HZ)) / RATE_HZ
     turning = np.zeros((len(times), 3))
 
     def perform(name: str, start_s: float) -> Label:

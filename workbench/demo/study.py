@@ -129,9 +129,11 @@ def _add_days(workspace: Workspace) -> None:
 
 
 def _add_gestures(workspace: Workspace) -> None:
-    from workbench.demo.gestures import ANSWERS, simulate_gestures
+    from workbench.demo.gestures import ANSWERS, PROMPT_STEP_S, simulate_gestures
 
     made = simulate_gestures()
     who = "Simulated prompted study"
     add_recording(workspace, made.name, who, made.signals, made.given, made.truth)
     workspace.tables.set_setting("window/parameters/gestures", {"answers": ANSWERS})
+    # At this pace, a replay's gestures come just after the prompts.
+    workspace.tables.set_setting("window/asking", {"every_s": PROMPT_STEP_S, "per_hour": 0})

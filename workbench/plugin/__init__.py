@@ -21,7 +21,7 @@ from workbench.model.signal import FEET, Channel, Kind, Side, Signal, insole_cel
 from workbench.model.sound import Sound
 from workbench.model.spans import runs_of
 from workbench.plugin.contract import Need, Reader, Suggester, Writer
-from workbench.plugin.data import Model, RecordingData
+from workbench.plugin.data import Model, RecordingData, SoFar
 from workbench.plugin.host import PanelHost
 from workbench.plugin.parameters import parameter
 from workbench.signals.grid import on_grid
@@ -53,6 +53,7 @@ __all__ = [
     "SensorFile",
     "Side",
     "Signal",
+    "SoFar",
     "Sound",
     "Suggester",
     "Suggestion",

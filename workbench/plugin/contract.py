@@ -65,6 +65,11 @@ class Suggester(ABC):
         """Override if its boundaries are not meant to be right to 50 ms."""
         return None
 
+    @property
+    def settle_s(self) -> float:
+        """Live, a suggestion may still change until this long after its end."""
+        return 0.0
+
     @classmethod
     def panel(cls, host: PanelHost) -> Any:
         """Override, and set `panel_title`, to bring a dock panel. Returns a `QWidget`."""

@@ -9,10 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from workbench.model.labels import Label
+from workbench.model.labels import Label, Suggestion
 from workbench.model.scheme import Scheme, gait_scheme
 from workbench.model.signal import Kind, Side, Signal, find_channels
 from workbench.model.sound import Sound
+
+
+@dataclass(frozen=True)
+class SoFar:
+    """Where a plugin has come to in a recording that is still growing.
+
+    It is asked again and again, and should leave out whatever has not ended yet.
+    """
+
+    from_s: float  # what starts earlier has been dealt with, and is only context
+    suggestions: tuple[Suggestion, ...] = ()  # the latest of those
+    has_ended: bool = False  # no more samples will come
 
 
 @dataclass(frozen=True)
@@ -29,6 +41,7 @@ class RecordingData:
     sounds: tuple[Sound, ...] = ()  # their level and spectral features are among the signals
     _cache: Callable[[str, Callable[[], np.ndarray]], np.ndarray] | None = None
     utc_offset_s: float = field(default=0.0, kw_only=True)  # of the zone that its files gave
+    so_far: SoFar | None = field(default=None, kw_only=True)  # only while it runs live
 
     @property
     def local_epoch_s(self) -> float | None:

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from workbench.plugin import DOUBTFUL_BELOW, Suggestion, WorkbenchError
+from workbench.plugin import DOUBTFUL_BELOW, Label, Suggestion, WorkbenchError
 from workbench_plugins.gestures.recognition import Detection
 from workbench_plugins.gestures.settings import GestureSettings
 
 UNANSWERED = "unanswered"
+AGAIN = "again"  # a prompt that reads so is a second try at the one before it
 _UNANSWERED_CONFIDENCE = 0.3
 _EARLY_S = 0.25  # smoothing and padding can put the start of a quick reply before its prompt
 
@@ -22,15 +23,19 @@ class Prompt(NamedTuple):
     span: tuple[float, float]  # what its answer labels
 
 
-def prompts_at(times: Sequence[float], settings: GestureSettings) -> list[Prompt]:
+def prompts_at(labels: Sequence[Label], settings: GestureSettings) -> list[Prompt]:
     """Close prompts share the time between them, in the ratio of `after_s` to `before_s`."""
-    ordered = [*sorted(set(times)), math.inf]
+    last_tries: dict[float, float] = {}
+    for label in sorted(labels, key=lambda label: label.start_s):
+        is_repeat = label.label == AGAIN and last_tries
+        last_tries[next(reversed(last_tries)) if is_repeat else label.start_s] = label.start_s
+    ordered = [*last_tries, math.inf]
     reach_s = settings.before_s + settings.after_s
     prompts: list[Prompt] = []
     for time_s, next_s in pairwise(ordered):
         start_s = max(time_s - settings.before_s, prompts[-1].span[1] if prompts else -math.inf)
         room = min(1.0, (next_s - time_s) / reach_s) if reach_s else 1.0
-        listening = time_s - _EARLY_S, min(time_s + settings.wait_s, next_s - _EARLY_S)
+        listening = time_s - _EARLY_S, min(last_tries[time_s] + settings.wait_s, next_s - _EARLY_S)
         prompts.append(Prompt(listening, (start_s, time_s + room * settings.after_s)))
     return prompts
 
@@ -59,6 +64,8 @@ def answer(
 ) -> Suggestion:
     clear = [f for f in findings if f.name and f.confidence >= DOUBTFUL_BELOW]
     meanings = list(dict.fromkeys(table.get(f.name, f.name) for f in clear))
+    if len(meanings) > 1 and UNANSWERED in meanings:  # a movement that was taught to mean nothing
+        meanings.remove(UNANSWERED)
     if len(meanings) == 1:
         confidence = max(f.confidence for f in clear)
         return Suggestion(tier, *span, meanings[0], confidence, confidence)

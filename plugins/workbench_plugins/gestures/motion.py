@@ -58,6 +58,12 @@ class Hand:
     gyroscope: Sensor
     accelerometer: Sensor | None
 
+    @property
+    def end_s(self) -> float:
+        """As far as both sensors have come."""
+        sensors = filter(None, (self.gyroscope, self.accelerometer))
+        return min(float(sensor.signal.times[-1]) for sensor in sensors)
+
     def read(self, start_s: float, end_s: float, margin_s: float = _GRAVITY_S) -> HandMotion:
         first, last = (start_s - margin_s) * RATE_HZ, (end_s + margin_s) * RATE_HZ
         times = np.arange(math.floor(first), math.ceil(last) + 1) / RATE_HZ

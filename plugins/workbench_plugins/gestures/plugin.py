@@ -22,6 +22,7 @@ from workbench.plugin import (
     WorkbenchError,
 )
 from workbench_plugins.gestures.answers import Prompt, answer, answer_table, prompts_at
+from workbench_plugins.gestures.live import found_so_far
 from workbench_plugins.gestures.motion import Hand, hands_of
 from workbench_plugins.gestures.recognition import Detection, GestureRecogniser, doubted_if_turned
 from workbench_plugins.gestures.remarks import remark_on
@@ -57,7 +58,10 @@ class Gestures(GestureSettings, Suggester):
         recogniser = GestureRecogniser(model, hand)
         confirmed = sorted(data.labels.get(self.tier, ()), key=_START)
         table = answer_table(self.answers, self._names(data, model))
-        prompts = prompts_at([i.start_s for i in data.labels.get(self.prompts, ())], self)
+        prompts = prompts_at(data.labels.get(self.prompts, ()), self)
+        if data.so_far:
+            found, answers = found_so_far(recogniser, hand, data.so_far, prompts, table, self)
+            return [*self._gestures(found), *answers]
         first_s = min(float(s.times[0]) for s in data.signals if len(s.times))
         last_s = max(float(s.times[-1]) for s in data.signals if len(s.times))
         # A preview has every label, but only some of the signal.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,14 +52,17 @@ class GestureRecogniser:
         self._describe = published_features if published else shape_features
         self._segmenter = Segmenter(**model.info["segmenter"])
         self._templates = model.arrays["templates"]
-        self._machine = Machine(model.arrays["examples"], model.arrays["classes"], published)
+        self._machine = _machine_of(model)
         self._shortest_s, self._longest_s = model.info["duration_s"]
         self._manner = UsualManner(model.arrays)
         self._live_axes = model.arrays.get("live_axes", np.True_)
 
-    def search(self, start_s: float, end_s: float) -> list[Detection]:
-        """Each movement that starts in this time, and a note if data are missing there."""
-        motion = self._hand.read(start_s, end_s, self._longest_s + _MARGIN_S)
+    def search(self, start_s: float, end_s: float, past_s: float = 0.0) -> list[Detection]:
+        """Each movement that starts in this time, and a note if data are missing there.
+
+        The gyroscope's offset may show in the `past_s` before it, too.
+        """
+        motion = self._hand.read(start_s - past_s, end_s, self._longest_s + _MARGIN_S)
         first, stop = motion.rows(start_s, end_s)
         movements = self._segmenter.movements(motion.speed)
         found = [self._judged(motion, rows) for rows in movements if first <= rows[0] < stop]
@@ -117,11 +122,26 @@ class GestureRecogniser:
         return Detection(start_s, end_s, names[best], confidence, reason if is_doubtful else "")
 
 
-def doubted_if_turned(replies: list[list[Detection]]) -> list[list[Detection]]:
+@lru_cache(1)
+def _machine_of(model: Model) -> Machine:
+    """Kept, since a live recording asks several times a second."""
+    templates = model.arrays["templates"]
+    distances(profile(np.ones(2)), templates[:1])  # so that no gesture waits for the compiler
+    published = model.info["recipe"] == PUBLISHED
+    return Machine(model.arrays["examples"], model.arrays["classes"], published)
+
+
+def doubted_if_turned(
+    replies: list[list[Detection]], earlier: Sequence[Detection] = ()
+) -> list[list[Detection]]:
     """A turned sensor makes one gesture look like another, and only some of them give it away."""
-    named = [each for reply in replies for each in reply if each.name]
-    # Those that are odd in other ways too may be everyday movement, which shows nothing.
-    turned = sum(each.reason == TURNED and each.confidence > _confidence(2) for each in named)
+    named = [each for reply in (earlier, *replies) for each in reply if each.name]
+    # Those that are odd in other ways too may be everyday movement, which shows nothing. Nor do
+    # those that an earlier vote has doubted.
+    turned = sum(
+        each.reason == TURNED and each.confidence > _confidence(2) and each.confidence != _DOUBTED
+        for each in named
+    )
     if turned < max(_FEWEST_TURNED, _TURNED_SHARE * len(named)):
         return replies
     return [[_doubted(each, TURNED) if each.name else each for each in reply] for reply in replies]

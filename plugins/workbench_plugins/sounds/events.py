@@ -51,7 +51,7 @@ class Event(NamedTuple):
 
 def gates_of(data: RecordingData, settings: SoundSettings, job: Job) -> list[Gate]:
     count = len(data.sounds)
-    return [Gate(sound, settings, job.part(i, count)) for i, sound in enumerate(data.sounds)]
+    return [Gate(s, settings, job.part(i, count), data.so_far) for i, s in enumerate(data.sounds)]
 
 
 def events_in(data: RecordingData, gates: Sequence[Gate]) -> list[Event]:

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.plugin import Job, Sound, import_lock, runs_of
+from workbench.plugin import Job, SoFar, Sound, import_lock, runs_of
 from workbench_plugins.sounds.settings import SoundSettings
 
 Span = tuple[float, float]
 ROUNDING_DB = -98.0  # of full scale; the noise of rounding to 16 bits
 _DROPOUT_DB = ROUNDING_DB - 12
+_FULL_SCALE = 2**15
 _STEP_S = 0.02
 _SHORTEST_S = 0.04
 _BLOCK_STEPS = 3000
@@ -26,6 +27,9 @@ _MASKING_S, _MASKING_DB = 2.0, 50.0  # beside a loud sound, the floor is at most
 _CLIP_S = 8.0
 _STEADY_S = 60.0  # up to this length, a sound in which nothing stands out is taken as a clip
 _CLEAR_DB, _HELD_S = 30.0, 0.2  # how far, or how long, an event rises over a clip's quiet
+_ENDED_S = 0.4  # live, so much quiet gives a sound its name, though it may yet go on
+_LONGEST_WAIT_S = 20.0  # live, the parts of a longer sound do not wait for its end
+_SPARSE = 8  # live, the past only gives the floor, so one step in so many is measured
 
 
 class Loudness(NamedTuple):
@@ -38,12 +42,17 @@ class Loudness(NamedTuple):
 class Gate:
     """Goes by the whole sound and by its highs, so that a hum or a rumble hides no event."""
 
-    def __init__(self, sound: Sound, settings: SoundSettings, job: Job) -> None:
-        self.sound, self._settings = sound, settings
-        self._levels, self._step_s = _levels(sound, job)
-        self._floors = np.array([_noise_floor(band, self._step_s) for band in self._levels])
+    def __init__(
+        self, sound: Sound, settings: SoundSettings, job: Job, so_far: SoFar | None = None
+    ) -> None:
+        self.sound, self._settings, self._so_far = sound, settings, so_far
+        past_s = so_far.from_s - _MASKING_S - sound.start_s if so_far else 0.0
+        self._levels, self._step_s = _levels(sound, job, past_s)
+        every_s = _FLOOR_STEP_S * (_SPARSE if so_far else 1)
+        self._floors = np.array([_noise_floor(b, self._step_s, every_s) for b in self._levels])
         self._floors = np.minimum(self._floors, settings.highest_floor_db)
-        self.is_filled = self._holds_no_quiet()  # it is a clip, with sound from end to end
+        # It is a clip, with sound from end to end.
+        self.is_filled = not so_far and self._holds_no_quiet()
 
     def events(self) -> list[Span]:
         floors = np.full_like(self._floors, ROUNDING_DB) if self.is_filled else self._floors
@@ -51,10 +60,26 @@ class Gate:
         zero_s, last_s = self.sound.start_s, self.sound.end_s
         spans = ((zero_s + a * self._step_s, zero_s + b * self._step_s) for a, b in runs)
         return [
-            piece
-            for start_s, end_s in spans
-            for piece in pieces_of(start_s, min(end_s, last_s), self._settings.longest_s)
+            piece for start_s, end_s in spans for piece in self._pieces(start_s, min(end_s, last_s))
         ]
+
+    def _pieces(self, start_s: float, end_s: float) -> list[Span]:
+        so_far, longest_s = self._so_far, self._settings.longest_s
+        if so_far is None:
+            return pieces_of(start_s, end_s, longest_s)
+        if start_s < so_far.from_s - self._step_s / 2:
+            start_s = so_far.from_s
+            # As the floor drifts, a sound that has been dealt with may gain a faint tail.
+            if end_s - start_s < _ENDED_S or not self._stands_out(start_s, end_s):
+                return []
+        if so_far.has_ended or end_s <= self.sound.end_s - _ENDED_S:
+            return pieces_of(start_s, end_s, longest_s)
+        if end_s - start_s > _LONGEST_WAIT_S:
+            return [(start_s, start_s + min(longest_s, _LONGEST_WAIT_S / 2))]
+        return []
+
+    def _stands_out(self, start_s: float, end_s: float) -> bool:
+        return self.loudness(start_s, end_s).contrast_db > self._settings.open_db
 
     def loudness(self, start_s: float, end_s: float) -> Loudness:
         first, stop = (round((t - self.sound.start_s) / self._step_s) for t in (start_s, end_s))
@@ -122,26 +147,33 @@ def pieces_of(start_s: float, end_s: float, longest_s: float) -> list[Span]:
     return list(pairwise(edges))
 
 
-def _levels(sound: Sound, job: Job) -> tuple[np.ndarray, float]:
+def _levels(sound: Sound, job: Job, past_s: float = 0.0) -> tuple[np.ndarray, float]:
     """Decibels of full scale per step, in a row for the whole sound and one for its highs."""
     width = round(_STEP_S * sound.rate_hz)
     step_s, count = width / sound.rate_hz, len(sound.samples) // width
     power = np.zeros((2, count), np.float32)
-    for first in range(0, count, _BLOCK_STEPS):
+    past = min(max(int(past_s / step_s), 0), count) // _SPARSE * _SPARSE
+    if past:
+        some = sound.samples[: past * width].reshape(-1, width)[::_SPARSE]
+        power[:, :past] = _power(some.astype(np.float32) / _FULL_SCALE).repeat(_SPARSE, axis=1)
+    for first in range(past, count, _BLOCK_STEPS):
         job.progress(first / count)
         stop = min(count, first + _BLOCK_STEPS)
         block = sound.read(sound.start_s + first * step_s, sound.start_s + stop * step_s)
-        steps = block.reshape(-1, width)
-        # Variances, since an offset is no sound. White noise is as loud in both rows.
-        power[:, first:stop] = steps.var(axis=1), np.diff(steps).var(axis=1) / 2
+        power[:, first:stop] = _power(block.reshape(-1, width))
     return 10 * np.log10(power + 1e-12), step_s
 
 
-def _noise_floor(levels: np.ndarray, step_s: float) -> np.ndarray:
+def _power(steps: np.ndarray) -> np.ndarray:
+    """Variances, since an offset is no sound. White noise is as loud in both rows."""
+    return np.array([steps.var(axis=1), np.diff(steps).var(axis=1) / 2])
+
+
+def _noise_floor(levels: np.ndarray, step_s: float, every_s: float) -> np.ndarray:
     """The level of the quiet moments in the minutes around. Dropouts are not the room's quiet."""
     if not len(levels):
         return levels
-    stride, reach = round(_FLOOR_STEP_S / step_s), round(_FLOOR_REACH_S / step_s)
+    stride, reach = round(every_s / step_s), round(_FLOOR_REACH_S / step_s)
     centres = np.arange(0, len(levels), stride)
     floors, quietest = [], np.inf
     for centre in centres:

@@ -48,6 +48,10 @@ class Sounds(SoundSettings, Suggester):
     def tolerance_s(self) -> float:
         return 0.25  # a sound fades, so nobody can place its end much better
 
+    @property
+    def settle_s(self) -> float:
+        return self.pause_s + 0.04  # and the steps in which the gate would see it go on
+
     @classmethod
     def panel(cls, host: PanelHost) -> Any:
         with import_lock:

@@ -129,12 +129,17 @@ class _Child:
 
 
 class Processes:
-    """A crew. One job borrows a warm process; several get their own, and share the cores."""
+    """A crew. One job borrows a warm process; several get their own, and share the cores.
 
-    def __init__(self, jobs: int = 1, timeout_s: float | None = None) -> None:
+    With `threads`, even one job keeps a process to itself, which computes on so many.
+    """
+
+    def __init__(
+        self, jobs: int = 1, timeout_s: float | None = None, threads: int | None = None
+    ) -> None:
         self.width, self._timeout_s = jobs, timeout_s
-        self._idle = _spares if jobs == 1 else list[_Child]()
-        self._threads = None if jobs == 1 else max(1, cores() // jobs)
+        self._idle = _spares if jobs == 1 and not threads else list[_Child]()
+        self._threads = threads or (None if jobs == 1 else max(1, cores() // jobs))
         self._closed = False
 
     def run(self, task: Task[Any], job: Job) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -56,16 +57,26 @@ class Source:
                 labels[tier] = Track(track.part(start_s, end_s))
         return replace(self, sheet=Sheet(self.sheet.scheme, labels))
 
-    def data(self) -> RecordingData:
+    def data(self, from_s: float | None = None) -> RecordingData:
+        """With `from_s`, no sample before that is touched, however long the recording is."""
         signals = []
         for stream in self.streams:
-            times = stream.clock.to_timeline(self.folder.times(stream))
+            own = self.folder.times(stream)
+            first = 0 if from_s is None else bisect_left(own, stream.clock.to_stream(from_s))
+            if first and first == len(own):
+                continue
+            times = stream.clock.to_timeline(own[first:])
             times.flags.writeable = False
             rate_hz = stream.rate_hz / stream.clock.scale
-            values = self.folder.values(stream)
+            values = self.folder.values(stream)[first:]
             signals.append(Signal(stream.name, times, values, stream.channels, rate_hz))
         labels = {tier: tuple(track) for tier, track in self.sheet.labels.items() if len(track)}
         recording = self.recording
+        sounds = [Samples(self.folder).sound(s) for s in self.streams if s.kind == "audio"]
+        if from_s is not None:  # by whole seconds, so that a plugin's frames fall where they did
+            cut = (s.between(s.start_s + math.floor(from_s - s.start_s), s.end_s) for s in sounds)
+            sounds = [sound for sound in cut if len(sound.samples)]
+        is_lasting = from_s is None and not any(stream.growing for stream in self.streams)
         return RecordingData(
             recording.name,
             tuple(signals),
@@ -74,8 +85,8 @@ class Source:
             recording.subject,
             recording.epoch_s,
             hashlib.sha256(repr((recording.epoch_s, self.streams)).encode()).hexdigest()[:16],
-            tuple(Samples(self.folder).sound(s) for s in self.streams if s.kind == "audio"),
-            partial(self.folder.cached, recording.id),
+            tuple(sounds),
+            partial(self.folder.cached, recording.id) if is_lasting else None,
             utc_offset_s=utc_offset_of(self.streams),
         )
 

@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 
@@ -20,12 +22,13 @@ from workbench.model.renaming import backwards, renamed_rows, renamed_scheme
 from workbench.model.sheet import Sheet, Tracks
 from workbench.model.track import Track, inside, reach, tracks_of
 from workbench.plugin.contract import unmet
-from workbench.plugin.data import RecordingData
+from workbench.plugin.data import Model, RecordingData, SoFar
 from workbench.plugin.discovery import blamed_on, installed
 from workbench.project.learning.plugin_setup import Setup, Source
 from workbench.project.learning.second_opinion import dispute_reason, with_disputes
 from workbench.project.lookup import select_recordings
 from workbench.project.workspace import Workspace
+from workbench.store.folder import Folder
 
 Span = tuple[float, float]
 SEAM_S = 0.05  # a boundary this near to the end of labelled time is that end
@@ -97,6 +100,29 @@ def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) ->
         notes = (f"'{setup.name}' found nothing to suggest.",)
     tolerance_s = model.info.get("tolerance_s") if model else None
     return Proposal(setup, source.recording, kept, claimed, notes, tuple(doubts), tolerance_s)
+
+
+def propose_so_far(
+    setup: Setup, source: Source, so_far: SoFar, context_s: float, job: Job
+) -> list[Suggestion]:
+    """Let the plugin work on the last stretch of a recording that is still growing."""
+    renamed = setup.model.renamed if setup.model else ()
+    source = _as_expected(source, setup.tiers, renamed)
+    data = replace(source.data(so_far.from_s - context_s), so_far=so_far)
+    if not context_s:  # to the sample
+        data = data.between(so_far.from_s, math.inf)
+    if setup.lacks(s for s in source.streams if s.span[1] > so_far.from_s - context_s):
+        return []  # its device has dropped out
+    model = _kept_model(source.folder.root, setup.model.id) if setup.model else None
+    with blamed_on(setup.name):
+        suggestions = checked(setup.instance().suggest(data, model, job), setup.tiers)
+    return list(renamed_rows(suggestions, renamed)) if renamed else suggestions
+
+
+@lru_cache(2)
+def _kept_model(root: Path, model: str) -> Model:
+    """The same object each time, so that a plugin can keep what it derives from it."""
+    return Model(*Folder(root).model(model))
 
 
 def _as_expected(source: Source, tiers: Sequence[str], renamed: Renamed) -> Source:

@@ -1,0 +1,1 @@
+"""Asking while a recording grows: prompts, gestures, sounds and spoken answers."""
