@@ -16,7 +16,7 @@ from workbench.model import groups
 from workbench.model.clock import Clock
 from workbench.model.edits import Edit
 from workbench.model.errors import WorkbenchError
-from workbench.model.gait import group_of
+from workbench.model.gait import ACTIVITY_OF, group_of
 from workbench.model.groups import Group
 from workbench.model.recording import Recording, Stream, moves_with
 from workbench.model.scheme import Scheme, Tier
@@ -340,6 +340,7 @@ class Session(QObject):
         self.layout_changed.emit()
 
     def _load_streams(self) -> None:
+        had_streams = bool(self.streams)
         self.streams, self.layout, self.extent = [], Arrangement(), (0.0, FIRST_VIEW_S)
         if self.recording is None:
             return
@@ -351,6 +352,9 @@ class Session(QObject):
         self._measure_extent()
         if self.tier not in self.layout.tiers:
             self.tier = self.layout.main_tier(sheet)
+        elif self.is_recording and self.streams and not had_streams:  # they bring the feet's tiers
+            keyed_live = [tier for tier in self.layout.tiers if tier not in ACTIVITY_OF]
+            self.tier = self.layout.main_tier(sheet, keyed_live)
         if self.layout.problems:
             self.warned.emit(self.layout.problems[0])
 

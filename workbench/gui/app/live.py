@@ -85,12 +85,16 @@ class Live(QObject):
         if messages := finish_interrupted(self._session.workspace):
             self._session.warned.emit(" ".join(messages))
 
+    def load(self) -> None:
+        """Beforehand, so that a recording's first seconds are not spent on it."""
+        _ = self.bar, self.questions
+
     def choose(self) -> None:
         self._session.require_idle()
         with import_lock:
             from workbench.gui.dialogs.record import RecordDialog
 
-        _ = self.bar, self.questions  # now, so that the first seconds are not spent loading them
+        self.load()
         RecordDialog(self._window, self._session, self.begin).open()
 
     def begin(self, recorder: Recorder, tasks: Sequence[Task] = ()) -> None:

@@ -15,7 +15,7 @@ from workbench.model.errors import WorkbenchError
 from workbench.model.feed import Feed
 from workbench.model.wording import counted
 
-_PAUSE_MS = 500
+_PAUSE_MS = 1000
 _Check = Qt.CheckState
 
 
