@@ -21,7 +21,6 @@ from workbench.model.sound import FULL_SCALE, SOUND_RATE_HZ
 _LEAST_SOUND_HZ = 4000
 _MADE_UP_ID = re.compile(r"-?\d{16,19}")  # pylsl gives a hash, which changes with every start
 _SERIALS = (("acquisition", "serial_number"), ("serial_number",), ("serial",))
-_RATE_JUDGED_S = 10.0
 
 
 def device_of(outlet: Outlet, info: Any) -> str:
@@ -106,18 +105,11 @@ class _EvenSamples(LslStream):
     def begin(self, outlet: Outlet) -> None:
         super().begin(outlet)
         self._spacing = Spacing(outlet.rate_hz)
-        self._since, self._last, self._count = 0.0, -math.inf, 0
 
     def _take(self, times: np.ndarray, values: np.ndarray, now: float) -> list[Arrival]:
         self._spacing.add(times, as_floats(values), now)
-        stated_hz = self._sender.rate_hz
-        if abs(times[0] - self._last) > max(1.0, 5 / stated_hz):
-            self._since, self._count = float(times[0]), -1
-        self._last, self._count = float(times[-1]), self._count + len(times)
-        if (span_s := self._last - self._since) < max(_RATE_JUDGED_S, 50 / stated_hz):
-            return []
-        rate_hz, self._since, self._count = self._count / span_s, self._last, 0
-        if abs(rate_hz / stated_hz - 1) < 0.15:
+        stated_hz, rate_hz = self._sender.rate_hz, self._spacing.measured_hz
+        if not rate_hz or abs(rate_hz / stated_hz - 1) < 0.15:
             return []
         cause = f"'{self.name}' states {stated_hz:g} samples a second, but {rate_hz:.3g} arrive."
         return self._once("rate", f"{cause} Check its settings and its connection.")

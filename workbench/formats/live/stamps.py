@@ -35,10 +35,10 @@ class Anchor:
 
     def __init__(self) -> None:
         self.foreign_chunks = 0  # in a row
-        self.late_s = 0.0  # by how much all recent samples came after their stamps, if notable
+        self.late_s = 0.0  # by how much every sample came after its stamp, if notable
         self._offset_s: float | None = None
         self._last = math.nan
-        self._lags, self._since = LeastLag(10.0), math.inf
+        self._lags, self._since, self._least_ever_s = LeastLag(10.0), math.inf, math.inf
 
     def times(self, stamps: np.ndarray, arrived: float, is_corrected: bool = True) -> np.ndarray:
         stamps = np.where(np.isfinite(stamps), stamps, arrived)
@@ -56,11 +56,13 @@ class Anchor:
             is_ours = is_corrected and _EARLIEST_S < lag_s < _LATEST_S
             self._offset_s = None if is_ours else lag_s
             self._lags, self._since, before = LeastLag(10.0), arrived, float(stamps[0])
-        least_s = self._lags.add(arrived, lag_s)
+            self._least_ever_s = lag_s
         if self._offset_s is None:
-            is_late = least_s > _NOTABLE_LAG_S and arrived - self._since > _NOTABLE_LAG_S
-            self.late_s = least_s if is_late else 0.0
+            self._least_ever_s = min(self._least_ever_s, lag_s)
+            is_late = min(self._least_ever_s, arrived - self._since) > _NOTABLE_LAG_S
+            self.late_s = self._least_ever_s if is_late else 0.0
             return stamps
+        least_s = self._lags.add(arrived, lag_s)
         # The offset glides, so that the samples keep their order. It rises only as clocks drift.
         passed_s = np.maximum(stamps - before, 0)
         offsets = self._offset_s + np.clip(least_s - self._offset_s, -passed_s / 2, passed_s / 100)
@@ -77,21 +79,28 @@ class Spacing:
     def __init__(self, rate_hz: float) -> None:
         self._stated_step_s = 1 / rate_hz
         self._held: list[tuple[np.ndarray, np.ndarray, float]] = []
-        self._first, self._last, self._count = math.nan, math.nan, 0
+        self._last, self._span_s, self._count = math.nan, 0.0, 0  # without the gaps
         self._given, self._bursty_until, self._hold_until = -math.inf, -math.inf, math.nan
 
     @property
+    def measured_hz(self) -> float | None:
+        """None until enough has come to trust it."""
+        return self._count / self._span_s if self._span_s > 10 and self._count > 50 else None
+
+    @property
     def _step_s(self) -> float:
-        if (span_s := self._last - self._first) > 1:
-            return min(self._stated_step_s, span_s / (self._count - 1))
-        return self._stated_step_s
+        return min(
+            self._stated_step_s, self._span_s / self._count if self._span_s > 1 else math.inf
+        )
 
     def add(self, times: np.ndarray, values: np.ndarray, now: float) -> None:
-        if not self._count:
-            self._first, self._hold_until = float(times[0]), now + 1
-        steps = np.diff(times, prepend=self._last)
-        self._last, self._count = float(times[-1]), self._count + len(times)
-        if (steps < 0.4 * self._step_s).any():
+        if math.isnan(self._last):
+            self._hold_until = now + 1
+        steps, self._last = np.diff(times, prepend=self._last), float(times[-1])
+        steps = steps[abs(steps) < max(_JUMP_S, 5 * self._stated_step_s)]
+        self._span_s, self._count = self._span_s + float(steps.sum()), self._count + len(steps)
+        # At first there is only the stated rate to go by, and that may be wrong.
+        if (steps < (0.4 if self._span_s > 1 else 0.05) * self._step_s).any():
             self._bursty_until = self._hold_until = now + _BURSTY_FOR_S
         self._held.append((times, values, now))
 
