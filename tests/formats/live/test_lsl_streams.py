@@ -111,7 +111,7 @@ def test_stamps_given_on_arrival_are_spread_out_but_a_loss_stays(is_backdated):
     )
     assert np.diff(times).min() > 0.003
     delays = (arrivals - true)[9::10].repeat(10)  # no one can know these
-    assert (abs(times - true) < delays + 0.005).all()
+    assert (abs(times - true) < np.maximum(delays, np.roll(delays, 10)) + 0.001).all()
     assert np.diff(times).max() == pytest.approx(0.31, abs=0.02)
     assert said == ""
 
