@@ -9,6 +9,7 @@ import pytest
 from benchmarks.support import changed_sensors
 
 from builders import add_recording
+from narration import SCHEME, TINY, narration
 from workbench import Project, WorkbenchError
 from workbench.demo.gestures import simulate_gestures
 from workbench.demo.simulation import simulate_subject
@@ -58,6 +59,9 @@ def data(name, walking):
         home = simulate_sounds()
         home.sound.samples.flags.writeable = False
         return RecordingData(name, (home.direction,), by_tier(home.examples), sounds=(home.sound,))
+    if name == "voice":
+        sound = narration({1: "Start walking.", 4: "Okay, sit down.", 8: "Stop."}, 10)
+        return RecordingData(name, (), scheme=SCHEME, sounds=(sound,))
     return walking
 
 
@@ -74,7 +78,7 @@ def walking():
 
 @pytest.fixture(scope="module")
 def ready(name, data):
-    plugin = PLUGINS[name]()
+    plugin = PLUGINS[name](**({"model": TINY} if name == "voice" else {}))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(networks, "MEMBERS", 1)  # half the wait
         return plugin, plugin.train([data], None, Job()) if plugin.trains() else None
@@ -84,10 +88,10 @@ def test_the_built_ins_are_installed():
     assert "edges" in PLUGINS and not discovery.installed().failures
 
 
-def test_it_explains_its_parameters_and_accepts_their_defaults(ready):
-    plugin = type(ready[0])
+def test_it_explains_its_parameters_and_accepts_their_defaults(name):
+    plugin = PLUGINS[name]
     assert all(spec.title and spec.help for spec in parameters_of(plugin))
-    assert plugin(**parse_settings(plugin, {})) == ready[0]
+    assert plugin(**parse_settings(plugin, {})) == plugin()
 
 
 def test_it_suggests_the_same_valid_labels_each_time_and_reports_progress(ready, data):

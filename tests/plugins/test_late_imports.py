@@ -3,6 +3,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 CIRCULAR = {"scipy", "sklearn", "openTSNE", "umap", "hmmlearn", "numba", "workbench_plugins"}
+CIRCULAR |= {"torch", "transformers"}
 
 
 def unguarded(node, in_function=False):

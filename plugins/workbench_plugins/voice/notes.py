@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from workbench_plugins.voice.transcript import Transcript, Word, text_of
 from workbench_plugins.voice.vocabulary import Match, Vocabulary
-from workbench_plugins.voice.words import parts_of, plain_words
+from workbench_plugins.voice.words import PRAISE, parts_of, plain_words, stem
 
 SURE, DOUBTED, GUESSED = 0.95, 0.5, 0.3
 YES_AND_NO = {
@@ -15,8 +15,8 @@ YES_AND_NO = {
     "no": ["nope", "nah", "wrong", "it was not", "it wasn't"],
 }
 _PAUSE_S = 1.3  # between the starts of two words
-_LONGEST_OWN_ANSWER = 5  # words
-_ANSWER_PADDING = {"was", "think", "just", "my", "oh"}
+_LONGEST_MISHEARD_NOTE, _LONGEST_OWN_ANSWER = 4, 5  # words
+_ANSWER_PADDING = {"was", "think", "just", "my", "oh", "well"}
 _POLITE = (["can", "you"], ["could", "you"], ["would", "you"])
 _SENTENCE_ENDS, _QUESTION_ENDS = tuple(".!?。！？"), ("?", "？")
 
@@ -26,7 +26,7 @@ class Clause(NamedTuple):
     match: Match | None = None
     confidence: float = 0.0
     reason: str = ""
-    is_cue: bool = False  # it matches nothing, but is worded like a note
+    may_be_note: bool = False  # although it matches nothing
 
 
 def clauses_in(transcript: Transcript, vocabulary: Vocabulary) -> list[Clause]:
@@ -36,28 +36,45 @@ def clauses_in(transcript: Transcript, vocabulary: Vocabulary) -> list[Clause]:
     return [c for turn in _split(words, pauses) for c in _in_turn(turn, transcript, vocabulary)]
 
 
-def _in_turn(
-    words: tuple[Word, ...], transcript: Transcript, vocabulary: Vocabulary
-) -> list[Clause]:
+def _in_turn(words: tuple[Word, ...], heard: Transcript, vocabulary: Vocabulary) -> list[Clause]:
     clauses = [
         clause
         for sentence in _sentences(words)
-        if not transcript.is_invented(sentence)
-        for clause in _read(sentence, transcript, vocabulary)
+        if not heard.is_invented(sentence) and (kept := _without_praise(sentence, vocabulary))
+        for clause in _read(kept, heard, vocabulary)
     ]
-    idle = vocabulary.grammar.fillers
-    if any(not c.match and not idle.issuperset(_plain(c.words)) for c in clauses):
-        # Amid other talk, a bare "walking" is an answer or an aside.
-        bare = [c for c in clauses if c.match and not (c.match.starts or c.match.stops)]
-        return [Clause(c.words, is_cue=True) if c in bare else c for c in clauses]
+    idle = vocabulary.grammar.fillers | vocabulary.grammar.starts
+    has_talk = any(not c.match and not idle.issuperset(_plain(c.words)) for c in clauses)
+    for index, (said, match, *_) in enumerate(clauses):
+        if match is None or match.starts or match.stops:
+            continue
+        before = clauses[index - 1].match if index else None
+        if has_talk:  # there, a bare "walking" is an answer or an aside
+            clauses[index] = Clause(said, may_be_note=True)
+        elif before and before.label is None:
+            doubted = match._replace(doubt="which may belong to the stop before it")
+            clauses[index] = _judged(said, doubted, heard)
     return clauses
+
+
+def _without_praise(sentence: tuple[Word, ...], vocabulary: Vocabulary) -> tuple[Word, ...]:
+    grammar, kept = vocabulary.grammar, list[Word]()
+    praise = {word for word in PRAISE if stem(word) not in vocabulary.stems}
+    for part in _split(sentence, [i + 1 for i, w in enumerate(sentence) if w.text.endswith(",")]):
+        plain = _plain(part)
+        if praise.intersection(plain) and set(plain) <= praise | grammar.fillers | {"done"}:
+            continue
+        opens = next((i for i, w in enumerate(part) if not praise.issuperset(_plain([w]))), 0)
+        is_cued = (grammar.starts | {"stop"}).intersection(_plain(part[opens:])[:1])
+        kept += part[opens:] if is_cued else part
+    return tuple(kept)
 
 
 def answer_in(transcript: Transcript, vocabulary: Vocabulary, takes_any: bool) -> Clause | None:
     words = transcript.words
     if not words or transcript.is_invented(words):
         return None
-    if _plain(words) and _plain(words)[0] in vocabulary.grammar.asking - vocabulary.stems:
+    if _is_question(_plain(words), vocabulary):
         return None  # such as the question itself, from the loudspeaker
     idle, matches = vocabulary.grammar.fillers, []
     parts = list(_split(words, [i + 1 for i, w in enumerate(words) if not w.text[-1].isalnum()]))
@@ -89,6 +106,10 @@ def _plain(words: Sequence[Word]) -> list[str]:
     return [plain for word in words for plain in plain_words(word.text)]
 
 
+def _is_question(plain: list[str], vocabulary: Vocabulary) -> bool:
+    return bool(plain) and plain[0] in vocabulary.grammar.asking and not vocabulary.opens(plain)
+
+
 def _split(words: tuple[Word, ...], cuts: Sequence[int]) -> Iterator[tuple[Word, ...]]:
     spans = zip([0, *cuts], [*cuts, len(words)], strict=True)
     return (words[first:stop] for first, stop in spans if first < stop)
@@ -104,16 +125,18 @@ def _read(sentence: tuple[Word, ...], heard: Transcript, vocabulary: Vocabulary)
     is_request = plain[:2] in _POLITE and not cues.isdisjoint(plain)
     if is_request:
         plain = plain[2:]
-    is_question = bool(plain) and plain[0] in grammar.asking and not vocabulary.opens(plain)
-    if is_question and not sentence[0].text.lower().startswith(("we'", "we’")):
+    if _is_question(plain, vocabulary) or vocabulary.is_vetoed(plain):
         return [Clause(sentence)]
-    if vocabulary.is_vetoed(plain):
-        return [Clause(sentence)]
+
+    def is_cued(index: int) -> bool:
+        is_after_stop = grammar.stops.intersection(_plain(sentence[index - 1 : index]))
+        return bool(is_after_stop or cues.intersection(_plain(sentence[index:])))
+
     match = vocabulary.match(plain)
     cuts = [
         index
         for index in range(1, len(sentence))
-        if (sentence[index - 1].text.endswith(",") and cues.intersection(_plain(sentence[index:])))
+        if (sentence[index - 1].text.endswith(",") and is_cued(index))
         or grammar.links.intersection(plain_words(sentence[index].text))
     ]
     parts = list(_split(sentence, cuts))
@@ -123,19 +146,30 @@ def _read(sentence: tuple[Word, ...], heard: Transcript, vocabulary: Vocabulary)
     clauses = []
     for part, match in zip(parts, found, strict=True):
         if match is None:
-            said = _plain(part)
-            clauses.append(Clause(part, is_cue=len(said) <= 4 and not cues.isdisjoint(said[:2])))
+            clauses.append(Clause(part, may_be_note=_may_be_note(part, heard, vocabulary)))
             continue
         if part[-1].text.endswith(_QUESTION_ENDS) and not is_request:
             match = match._replace(doubt=match.doubt or "which may be a question")
+        if "going to" in text_of(part).lower():
+            match = match._replace(doubt=match.doubt or "which may be about later")
         if vocabulary.is_vetoed([plain for word in part for plain in plain_words(word.rival)]):
             match = match._replace(doubt=match.doubt or "but it may have been denied or put off")
         clauses.append(_judged(part, match, heard))
     return clauses
 
 
+def _may_be_note(words: tuple[Word, ...], heard: Transcript, vocabulary: Vocabulary) -> bool:
+    """A missed note lets the label before it run on, so it is worth a look."""
+    grammar, said = vocabulary.grammar, _plain(words)
+    cues = grammar.starts | grammar.stops
+    content = set(said) - cues - grammar.fillers
+    names_label = not vocabulary.stems.isdisjoint(map(stem, content))
+    is_likely = names_label or not cues.isdisjoint(said[:2]) or not heard.is_clear(words)
+    return bool(content) and len(said) <= _LONGEST_MISHEARD_NOTE and is_likely
+
+
 def _judged(words: tuple[Word, ...], match: Match, heard: Transcript) -> Clause:
     doubt = match.doubt or ("" if heard.is_clear(words) else "but not clearly")
     if not doubt:
         return Clause(words, match, SURE)
-    return Clause(words, match, DOUBTED, f'Heard "{text_of(words).rstrip(".,")}", {doubt}.')
+    return Clause(words, match, DOUBTED, f'Heard "{text_of(words)}", {doubt}.')

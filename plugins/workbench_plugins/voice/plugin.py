@@ -78,11 +78,11 @@ class Voice(Suggester):
                     notes.append(
                         Note(start_s, end_s, match.label, match.stops, *judged, microphone)
                     )
-                elif clause.is_cue or transcript.is_clear(clause.words):
+                elif _is_worth_telling(clause, transcript):
                     unmatched.append((start_s, clause))
         job.progress(1.0)
         notes = timeline.heard_once(notes)
-        found = self._suggestions(notes, data)
+        found = self._suggestions(notes, data, job)
         self._report(unmatched, notes, bool(found), job)
         return found
 
@@ -120,12 +120,17 @@ class Voice(Suggester):
         answer = answer_in(transcript, vocabulary, takes_any)
         return [answer or Clause(transcript.words)] if transcript.words else []
 
-    def _suggestions(self, notes: Sequence[Note], data: RecordingData) -> list[Suggestion]:
+    def _suggestions(
+        self, notes: Sequence[Note], data: RecordingData, job: Job
+    ) -> list[Suggestion]:
         if self.answers.strip():
             return timeline.as_said(notes, self.tier)
         tier = data.scheme.find(self.tier)
         if tier and tier.points:
             return timeline.as_points(notes, self.tier)
+        for note in timeline.idle_stops(notes):
+            reason = "Heard a stop, but no start before it."
+            job.doubt(self.tier, note.start_s, DOUBTED, reason)
         return timeline.as_spans(notes, self.tier, max((s.end_s for s in data.sounds), default=0))
 
     def _report(
@@ -133,13 +138,15 @@ class Voice(Suggester):
     ) -> None:
         quotes: dict[str, float] = {}
         doubted_s: list[float] = []
-        for time_s, clause in sorted(unmatched, key=lambda item: (not item[1].is_cue, item[0])):
+        for time_s, clause in sorted(
+            unmatched, key=lambda item: (not item[1].may_be_note, item[0])
+        ):
             if any(note.start_s - 0.5 < time_s < note.end_s + 0.1 for note in notes):
                 continue  # another microphone heard it better
-            text = text_of(clause.words).rstrip(".,")
+            text = text_of(clause.words)
             text = text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
             quotes.setdefault(text, time_s)
-            if clause.is_cue and not (doubted_s and time_s - doubted_s[-1] < 0.5):
+            if clause.may_be_note and not (doubted_s and time_s - doubted_s[-1] < 0.5):
                 doubted_s.append(time_s)
                 job.doubt(self.tier, time_s, DOUBTED, f'Heard "{text}", which starts no label.')
         if quotes:
@@ -150,7 +157,12 @@ class Voice(Suggester):
                 "If one was meant as a label, add it to the phrases."
             )
         elif not found:
-            job.note("Only a stop was heard." if notes else "No speech was heard.")
+            job.note("Only a stop was heard." if notes else "No spoken label was heard.")
+
+
+def _is_worth_telling(clause: Clause, transcript: Transcript) -> bool:
+    is_speech = transcript.is_clear(clause.words) and not transcript.is_invented(clause.words)
+    return clause.may_be_note or is_speech
 
 
 def _utterances(data: RecordingData, job: Job) -> Iterator[tuple[int, Utterance]]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from workbench.plugin import Suggestion
 from workbench_plugins.voice.notes import DOUBTED
 
+_REPEAT_S = 3.0
 _SLACK_S = 0.3  # between microphones whose clocks differ a little
 
 
@@ -74,6 +75,16 @@ def as_spans(notes: Sequence[Note], tier: str, end_s: float) -> list[Suggestion]
             following = following._replace(confidence=DOUBTED, reason=following.reason or reason)
         found.append(_suggestion(tier, note, following.start_s, following))
     return found
+
+
+def idle_stops(notes: Sequence[Note]) -> list[Note]:
+    """Stops that end nothing, so that a start may have been missed. A repeated one is none."""
+    previous = zip([None, *notes], notes, strict=False)
+    return [
+        note
+        for before, note in previous
+        if note.stops and (not before or (before.stops and note.start_s > before.end_s + _REPEAT_S))
+    ]
 
 
 def _suggestion(tier: str, note: Note, end_s: float, ending: Note) -> Suggestion:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-NO_SPEECH_ABOVE = 0.8
+_SPEECH_BELOW, _NO_SPEECH_ABOVE = 0.5, 0.8
 _CAPTIONS = tuple("([*♪")  # as in "(dog barks)"
-_CLEAR_BELOW, _INVENTED_ABOVE = 4.0, 8.0  # surprise for a word
+_CLEAR_BELOW, _INVENTED_ABOVE = 4.0, 2.75  # surprise for a word
+_BENEFIT_OF_DOUBT = 6.5  # on top of that, since even a real first word comes as a surprise
 
 
 class Word(NamedTuple):
@@ -23,16 +24,22 @@ class Transcript(NamedTuple):
     no_speech: float = 0.0  # Whisper's own chance that nobody spoke
 
     def is_clear(self, words: Sequence[Word]) -> bool:
-        return _surprise(words) < _CLEAR_BELOW and self.no_speech < 0.5
+        return _surprise(words) < _CLEAR_BELOW and self.no_speech < _SPEECH_BELOW
 
     def is_invented(self, words: Sequence[Word]) -> bool:
         """On noise Whisper echoes its hint, which it would never write unprompted."""
-        is_caption = words[0].rival.startswith(_CAPTIONS)
-        return _surprise(words) > (_CLEAR_BELOW if is_caption else _INVENTED_ABOVE)
+        benefit = 0 if words[0].rival.startswith(_CAPTIONS) else _BENEFIT_OF_DOUBT
+        return _surprise(words) > _INVENTED_ABOVE + benefit / len(words)
+
+
+def is_noise(no_speech: float, opening: str) -> bool:
+    """From how Whisper would begin without a hint, which spares writing out the rest."""
+    is_caption = opening.strip().startswith(_CAPTIONS)
+    return no_speech > (_SPEECH_BELOW if is_caption else _NO_SPEECH_ABOVE)
 
 
 def text_of(words: Sequence[Word]) -> str:
-    return " ".join(word.text for word in words)
+    return " ".join(word.text for word in words).rstrip(".,")
 
 
 def _surprise(words: Sequence[Word]) -> float:

@@ -73,9 +73,9 @@ def utterances_in(sound: Sound, job: Job) -> list[Utterance]:
         if (stop - first) * _STEP_S < _SHORTEST_S:
             continue
         if joined and (first - joined[-1][1]) * _STEP_S < _PAUSE_S:
-            joined[-1][1] = stop
+            joined[-1][1] = int(stop)
         else:
-            joined.append([first, stop])
+            joined.append([int(first), int(stop)])
     return [
         Utterance(sound, sound.start_s + first * _STEP_S, rise_db[first:stop])
         for whole in joined

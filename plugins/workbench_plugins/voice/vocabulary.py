@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from workbench.plugin import WorkbenchError
-from workbench_plugins.voice.words import grammar_of, likeness, parts_of, plain_words, stem
+from workbench_plugins.voice.words import GLUE, grammar_of, likeness, parts_of, plain_words, stem
 
 _DIRECTIONS = {"up", "down"}
 # Words that add nothing to a label with this stem.
@@ -30,7 +30,8 @@ class Match(NamedTuple):
 class _Phrase(NamedTuple):
     label: str
     words: list[str]
-    needed: list[str]  # their stems, without fillers
+    needed: list[str]  # their stems, without glue
+    is_name: bool  # only a label's own name may be said in part
 
 
 def parse_phrases(text: str) -> dict[str, list[str]]:
@@ -65,7 +66,6 @@ class Vocabulary:
                 said[label] = [*options, *said.get(label, [label])]
         single = {words[0] for words in map(plain_words, self._stop_phrases) if len(words) == 1}
         self.grammar = replace(self.grammar, stops=self.grammar.stops | single)
-        self.labels = list(said)
         self._phrases = [
             self._phrase(label, text) for label in said for text in said[label] if parts_of(text)
         ]
@@ -73,14 +73,20 @@ class Vocabulary:
         self.wordings = list(dict.fromkeys(" ".join(parts_of(text)) for text in texts))
         self._words = sorted({word for phrase in self._phrases for word in phrase.words})
         self.stems = set(map(stem, self._words))
+        grammar = self.grammar
+        self._common = grammar.fillers | grammar.starts | grammar.stops | grammar.vetoes
+        self._vague = _DIRECTIONS | set(map(stem, self._common))
 
     def _phrase(self, label: str, text: str) -> _Phrase:
         words = plain_words(text)
-        needed = [word for word in words if word not in self.grammar.fillers] or words
-        return _Phrase(label, words, list(map(stem, needed)))
+        needed = [*(word for word in words[:-1] if word not in GLUE), words[-1]]
+        return _Phrase(label, words, list(map(stem, needed)), text == label)
 
     def is_vetoed(self, words: Sequence[str]) -> bool:
-        return any(w in self.grammar.vetoes and stem(w) not in self.stems for w in words)
+        """Not by a word that belongs to a name or a phrase, as in "not worn"."""
+        said = set(words)
+        own = (phrase for phrase in map(plain_words, self.wordings) if said.issuperset(phrase))
+        return bool(said.difference(*own) & self.grammar.vetoes)
 
     def opens(self, words: Sequence[str]) -> bool:
         """Whether a label or a phrase starts like this, as "have a seat" does."""
@@ -103,6 +109,8 @@ class Vocabulary:
             first, *others = {m.label: m for rank, m in fits if rank == best}.values()
             if not others:
                 return first
+            if first.stops:
+                return Match(None, False, True)
             names = " or ".join(f"'{match.label}'" for match in (first, *others)[:3])
             return first._replace(doubt=f"which could be {names}")
         content = [word for word in words if word not in grammar.fillers | grammar.starts]
@@ -116,10 +124,13 @@ class Vocabulary:
         grammar, own = self.grammar, set(map(stem, phrase.words))
         named = [stem(word) for word in words if stem(word) in phrase.needed]
         is_whole = set(named) == set(phrase.needed)
-        vague = _DIRECTIONS | set(map(stem, grammar.starts | grammar.stops | grammar.vetoes))
-        if not is_whole and all(word in vague or word.isdigit() for word in named):
-            return None
         rest = [word for word in words if stem(word) not in own]
+        if not is_whole:
+            is_vague = all(word in self._vague or word.isdigit() for word in named)
+            is_other_side = "left" in own and "right" in rest
+            is_denial = any(w in grammar.vetoes and w not in words for w in phrase.words)
+            if is_vague or is_other_side or is_denial or not phrase.is_name:
+                return None
         starts, stops = (not cues.isdisjoint(rest) for cues in (grammar.starts, grammar.stops))
         implied = {word for key in own for word in _IMPLIED.get(key, ())}
         if own & _DIRECTIONS:
@@ -143,8 +154,7 @@ class Vocabulary:
 
     def _corrected(self, words: Sequence[str]) -> list[str]:
         """Strange words become the labels' words that they sound like, alone or in pairs."""
-        grammar = self.grammar
-        common = grammar.fillers | grammar.starts | grammar.stops | grammar.vetoes | grammar.asking
+        common = self._common | self.grammar.asking
         options = sorted({*self._words, *(f"{word}ing" for word in self._words)})
         corrected, rest = [], list(words)
         while rest:

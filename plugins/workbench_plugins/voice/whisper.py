@@ -6,6 +6,7 @@ a hinted transcript without the hint. So the encoder and a greedy search are run
 
 from __future__ import annotations
 
+import hashlib
 import math
 from itertools import pairwise
 from pathlib import Path
@@ -15,12 +16,13 @@ import numpy as np
 
 from workbench.plugin import Job, WorkbenchError, import_lock
 from workbench_plugins.voice.model_files import HOW_TO_INSTALL, folder_of, has_extra
-from workbench_plugins.voice.transcript import NO_SPEECH_ABOVE, Transcript, Word
+from workbench_plugins.voice.transcript import Transcript, Word, is_noise
 from workbench_plugins.voice.utterances import SPEECH_RATE_HZ
 
 _FRAME_S = 0.02  # of the encoder's output
 _SHORTEST_INPUT_S, _SILENCE_AFTER_S = 5, 3  # with less, it repeats itself
 _TOKENS_PER_S, _MOST_HINT_TOKENS = 7, 150
+_MOST_KEPT = 1000  # transcripts
 _loaded: dict[str, Whisper] = {}
 
 
@@ -31,8 +33,9 @@ def load(model: str, job: Job) -> Whisper:
             raise WorkbenchError(HOW_TO_INSTALL)
         job.progress(0.0, "Loading Whisper")
         folder = folder_of(model, job)
+        whisper = Whisper(folder, model)
         _loaded.clear()
-        _loaded[model] = Whisper(folder, model)
+        _loaded[model] = whisper
     return _loaded[model]
 
 
@@ -66,6 +69,7 @@ class Whisper:
                     "model.safetensors and the .json files of one, such as openai/whisper-base."
                 ) from error
         self._languages: dict[str, int] = getattr(config, "lang_to_id", None) or {}
+        self._heard: dict[tuple[bytes, str, str], Transcript] = {}
 
     def code_of(self, language: str) -> str:
         """From a language's name in English, or its code."""
@@ -79,6 +83,14 @@ class Whisper:
 
     def transcribe(self, samples: np.ndarray, language: str, hint: str) -> Transcript:
         """The hint makes its words likelier. The figures and times are those without it."""
+        key = hashlib.sha256(samples.tobytes()).digest(), language, hint
+        if key not in self._heard:  # previews ask for the same again and again
+            if len(self._heard) >= _MOST_KEPT:
+                del self._heard[next(iter(self._heard))]
+            self._heard[key] = self._transcribe(samples, language, hint)
+        return self._heard[key]
+
+    def _transcribe(self, samples: np.ndarray, language: str, hint: str) -> Transcript:
         seconds = len(samples) / SPEECH_RATE_HZ
         start = [self._token("startoftranscript")]
         if self._languages:
@@ -87,9 +99,9 @@ class Whisper:
         hinted = self._tokenizer.encode(f" {hint}", add_special_tokens=False)[:_MOST_HINT_TOKENS]
         with self._torch.inference_mode():
             encoded = self._encode(samples)
-            opening = self._scores(self._decode(encoded, start[:1]))[0].softmax(-1)
-            no_speech = float(opening[self._no_speech])
-            if no_speech > NO_SPEECH_ABOVE:
+            opening = self._scores(self._decode(encoded, start), len(start))
+            no_speech = float(opening[0].softmax(-1)[self._no_speech])
+            if is_noise(no_speech, self._text([int(opening[-1, : self._end + 1].argmax())])):
                 return Transcript((), no_speech)
             before = [self._token("startofprev"), *hinted, *start]
             said = self._search(encoded, before, 6 + round(_TOKENS_PER_S * seconds))

@@ -16,6 +16,10 @@ _SAME = {
     **{"upstairs": "up stairs", "downstairs": "down stairs", "staircase": "stairs"},
     **{"teeth": "tooth", "feet": "foot", "seated": "sit", "going": "go", "doing": "do"},
 }
+# A label can be named without these.
+GLUE = frozenset(("the", "a", "an", "to", "of", "and", "with", "your", "his", "her", "their"))
+# They may stand beside a note, but within it they make it a comment: "good walking".
+PRAISE = frozenset(("good", "great", "well", "nice", "fine", "perfect", "excellent", "very", "job"))
 _GERUNDS = (
     "walking jogging running sitting standing lying cycling jumping resting turning hopping "
     "skipping squatting kneeling climbing eating drinking cooking reading writing typing sleeping "
@@ -30,6 +34,7 @@ _SOUNDS = (
 
 def parts_of(text: str) -> list[str]:
     """`StairsUp2`, `stairs_up_2` and "Stairs up, 2." have the same."""
+    text = re.sub("(?<=[a-z])['’]re", " are", text)  # or "we're" would be "were"
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\D)(?=\d)", " ", re.sub("['’]", "", text))
     kept = (c if unicodedata.category(c)[0] in "LMN" else " " for c in text.lower())
     return unicodedata.normalize("NFC", "".join(kept)).split()
@@ -56,7 +61,7 @@ def as_narrated(text: str) -> str:
 
 def likeness(heard: str, word: str) -> float:
     """Above 0 if one might be written for the other, such as stares for stairs."""
-    if min(len(heard), len(word)) < 3:
+    if min(len(heard), len(word)) < 3 or _sound(heard)[:1] != _sound(word)[:1]:
         return 0.0
     spelling = SequenceMatcher(None, heard, word).ratio()
     return spelling if spelling >= (0.6 if _sound(heard) == _sound(word) else 0.85) else 0.0
@@ -89,10 +94,9 @@ class Grammar:
 _ENGLISH = Grammar.of(
     "start starts starting begin begins beginning now next switch switching",
     "stop stops stopping stopped end ends ending finish finishes finished done halt",
-    "ok okay alright all right so and then well um uh good great please thanks thank you the a "
-    "an to of with it this that thats its is are am we were i im he hes she shes they theyre "
-    "youre lets go do again here some your his her their for time participant subject "
-    "patient activity task",
+    "ok okay alright all right so and then um uh please thanks thank you the a an to of with it "
+    "this that thats its is are am we i im he hes she shes they lets go do again here some your "
+    "his her their for time participant subject patient activity task",
     "not no never dont didnt doesnt isnt arent wasnt cant wont yet yesterday tomorrow later "
     "earlier soon before after if when until once will would should might maybe",
     "is are am was were do does did have has can could shall what why how who where",

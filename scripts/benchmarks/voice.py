@@ -1,0 +1,206 @@
+"""The `voice` plugin on synthesised speech over real household noise, on noise, and its speed.
+
+`python -m benchmarks.voice tuning` compares the model's sizes on the tuning voices instead.
+Piper's voices are used if the program `piper` is found.
+"""
+
+from __future__ import annotations
+
+import csv
+import sys
+import tracemalloc
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import av
+import numpy as np
+
+from benchmarks.support.figures import show
+from benchmarks.support.speech import as_sound, can_synthesise, narrated, spoken
+from benchmarks.support.studies import data_set
+from benchmarks.support.timing import with_cpu_s
+from workbench.model.scheme import Scheme, Tier
+from workbench.model.sound import SOUND_RATE_HZ
+from workbench.plugin import DOUBTFUL_BELOW, Job, RecordingData, Sound, Suggestion
+from workbench_plugins.voice import Voice, whisper
+from workbench_plugins.voice.model_files import HOW_TO_INSTALL, has_extra
+
+SNR_DB = 10  # a note's power over that of the noise clip that plays beneath it
+TOLERANCE_S, CLIP_S = 0.5, 5
+HOUSEHOLD = ("clock_tick", "rain", "fire_crackling", "dog_bark", "baby_cry", "person_sneeze")
+STOP, TALK = "(stop)", "(small talk)"
+
+
+class Split(NamedTuple):
+    voices: tuple[str, ...]
+    folds: str
+    script: tuple[tuple[str, str], ...]  # what is said, and what it means
+
+
+TUNING = Split(
+    ("en-us", "en-gb+f3", "ljspeech"),
+    "12",
+    (
+        ("Start walking.", "walk"),
+        ("Were you walking yesterday?", TALK),
+        ("Now stairs up.", "stairs_up"),
+        ("Stop.", STOP),
+        ("Not walking yet.", TALK),
+        ("Okay, sit down.", "sit"),
+        ("Jogging.", "jog"),
+        ("Stop jogging.", STOP),
+        ("Now going downstairs.", "stairs_down"),
+        ("I like to jog in the park.", TALK),
+        ("Begin cycling.", "cycle"),
+        ("And now standing.", "stand"),
+        ("Start jumping.", "jump"),
+        ("Okay, done.", STOP),
+    ),
+)
+HELD_OUT = Split(
+    ("en-us+m3", "en-us+f2", "en-gb-x-rp+m1", "john", "cori"),
+    "345",
+    (
+        ("Now walking.", "walk"),
+        ("Do you often take the stairs?", TALK),
+        ("Start going upstairs.", "stairs_up"),
+        ("Next, stairs down.", "stairs_down"),
+        ("Okay, stop.", STOP),
+        ("Don't start jumping.", TALK),
+        ("Please stand up.", "stand"),
+        ("Start jogging now.", "jog"),
+        ("My brother goes cycling every day.", TALK),
+        ("Now sitting.", "sit"),
+        ("Stop sitting.", STOP),
+        ("Now lie down.", "lie"),
+        ("We will stop in a minute.", TALK),
+        ("Start brushing your teeth.", "brush_teeth"),
+        ("Cycling.", "cycle"),
+        ("She is jumping now.", "jump"),
+        ("Begin vacuuming.", "vacuum"),
+        ("Finished.", STOP),
+    ),
+)
+LABELS = "walk jog stairs_up stairs_down sit stand lie cycle jump brush_teeth vacuum"
+SCHEME = Scheme((Tier("activity").including(LABELS.split()),))
+
+
+def clips_in(folder: Path, folds: str, classes: Sequence[str] = ()) -> list[Path]:
+    with (folder / "clips.csv").open(encoding="utf-8") as table:
+        rows = [row for row in csv.DictReader(table) if row["fold"] in folds]
+    return [folder / row["file"] for row in rows if not classes or row["label"] in classes]
+
+
+def samples_of(clip: Path) -> np.ndarray:
+    resampler = av.AudioResampler("flt", "mono", SOUND_RATE_HZ)
+    with av.open(str(clip)) as container:
+        frames = [part for frame in container.decode(audio=0) for part in resampler.resample(frame)]
+    return np.concatenate([frame.to_ndarray()[0] for frame in frames]).astype(float)
+
+
+def recording_of(sound: Sound) -> RecordingData:
+    return RecordingData(sound.name, (), scheme=SCHEME, sounds=(sound,))
+
+
+def sessions(split: Split, folder: Path) -> Iterator[tuple[str, Sound, list[float]]]:
+    """For each voice, the script with another noise clip beneath each line, and their times."""
+    clips, length = clips_in(folder, split.folds, HOUSEHOLD), CLIP_S * SOUND_RATE_HZ
+    for seed, voice in enumerate(split.voices):
+        if not can_synthesise(voice):
+            print(f"Left out the voice {voice}, whose program was not found.")
+            continue
+        random, pieces, times = np.random.default_rng(seed), [], list[float]()
+        for speech in spoken([text for text, _ in split.script], voice):
+            noise = np.resize(samples_of(clips[random.integers(len(clips))]), length)
+            piece = noise / noise.std() * 10 ** (-SNR_DB / 20) + random.normal(0, 0.01, length)
+            first = round(random.uniform(0.7, 2.0) * SOUND_RATE_HZ)
+            piece[first : first + len(speech)] += speech
+            times.append(len(pieces) * CLIP_S + first / SOUND_RATE_HZ)
+            pieces.append(piece)
+        yield voice, as_sound(np.concatenate(pieces)), times
+
+
+def tally(split: Split, times: Sequence[float], found: Sequence[Suggestion]) -> Counter[str]:
+    starts = {item.start_s for item in found}
+    events = [(item.start_s, item.label, item.start_confidence) for item in found]
+    events += [(i.end_s, STOP, i.end_confidence) for i in found if i.end_s not in starts]
+    events = [event for event in events if event[0] < len(times) * CLIP_S - 0.01]
+    counts = Counter[str]()
+    for (_, meaning), time_s in zip(split.script, times, strict=True):
+        if meaning == TALK:
+            counts["talk"] += 1
+            counts["talk labelled"] += any(0 <= e[0] - time_s + TOLERANCE_S < 3 for e in events)
+            continue
+        counts["notes"] += 1
+        for event in (e for e in events if e[1] == meaning and abs(e[0] - time_s) <= TOLERANCE_S):
+            counts.update(right=1, sure=event[2] >= DOUBTFUL_BELOW)
+            counts["error_ms"] += round(1000 * abs(event[0] - time_s))
+            events.remove(event)
+            break
+    counts["wrong"] = len(events)
+    counts["wrong and sure"] = sum(event[2] >= DOUBTFUL_BELOW for event in events)
+    return counts
+
+
+def notes(plugin: Voice, split: Split, made: Sequence[tuple[str, Sound, list[float]]]) -> None:
+    print(f"{plugin.model}: synthesised speech, {SNR_DB} dB above household noise")
+    whisper.load(plugin.model, Job())
+    total, cpu_s = Counter[str](), 0.0
+    for voice, sound, times in made:
+        found, took_s = with_cpu_s(plugin.suggest, recording_of(sound), None, Job())
+        counts = tally(split, times, found)
+        show(f"  {voice}: right, of {counts['notes']}", counts["right"], "notes")
+        total, cpu_s = total + counts, cpu_s + took_s
+    right, count = total["right"], total["notes"]
+    show(f"Right label within {TOLERANCE_S} s, of {count}", 100 * right / count, "%", least=90)
+    show("Right and confident", 100 * total["sure"] / count, "%")
+    show("Their mean error in time", total["error_ms"] / max(right, 1), "ms")
+    show("Wrong or misplaced boundaries", total["wrong"], "")
+    show("  of which confident", total["wrong and sure"], "")
+    show(f"Small talk that gave a label, of {total['talk']}", total["talk labelled"], "")
+    show("Processor time for a line", cpu_s / (count + total["talk"]), "s")
+
+
+def noise_alone(plugin: Voice, folder: Path) -> None:
+    clips = clips_in(folder, "12345")
+    sounds = (as_sound(samples_of(clip)) for clip in clips)
+    found = [item for sound in sounds for item in plugin.suggest(recording_of(sound), None, Job())]
+    sure = sum(item.start_confidence >= DOUBTFUL_BELOW for item in found)
+    show(f"Labels in {len(clips)} clips without speech", len(found), "")
+    show("  of which confident at their start", sure, "", most=0)
+
+
+def speed(plugin: Voice) -> None:
+    minute = narrated({20: "Start walking.", 40: "Stop."}, 60)
+    quiet = np.resize(minute.samples[: 15 * SOUND_RATE_HZ], 59 * len(minute.samples))
+    hour = recording_of(Sound("hour", np.concatenate([quiet, minute.samples]), SOUND_RATE_HZ))
+    tracemalloc.start()
+    _, cpu_s = with_cpu_s(plugin.suggest, hour, None, Job())
+    show("A quiet hour with two notes: processor time", cpu_s, "s")
+    show(
+        "  most memory in arrays, beside the model", tracemalloc.get_traced_memory()[1] / 1e6, "MB"
+    )
+    tracemalloc.stop()
+    asking = Voice(model=plugin.model, answers="yes, no, kettle")
+    _, cpu_s = with_cpu_s(asking.suggest, recording_of(narrated({1: "Yes."}, 4)), None, Job())
+    show("An answer in 4 s of sound: processor time", cpu_s, "s")
+
+
+def main() -> None:
+    if not has_extra() or not can_synthesise("en-us"):
+        sys.exit(f"This needs the program espeak-ng. {HOW_TO_INSTALL}")
+    folder = data_set("sounds")
+    if "tuning" in sys.argv:
+        made = list(sessions(TUNING, folder))
+        for size in ("tiny", "base", "small"):
+            notes(Voice(model=f"openai/whisper-{size}"), TUNING, made)
+        return
+    notes(Voice(), HELD_OUT, list(sessions(HELD_OUT, folder)))
+    noise_alone(Voice(), folder)
+    speed(Voice())
+
+
+if __name__ == "__main__":
+    main()
