@@ -10,7 +10,7 @@ import numpy as np
 _EARLIEST_S, _LATEST_S = -0.5, 30.0  # a sample that arrives outside these is on another clock
 _JUMP_S = 1.0
 _NOTABLE_LAG_S = 2.0
-_HOLD_S = 0.06  # for the rest of a burst
+_HOLD_S = 0.04  # for the rest of a burst
 _BURSTY_FOR_S = 5.0
 
 
@@ -98,7 +98,9 @@ class Spacing:
             self._hold_until = now + 1
         steps, self._last = np.diff(times, prepend=self._last), float(times[-1])
         steps = steps[abs(steps) < max(_JUMP_S, 5 * self._stated_step_s)]
-        self._span_s, self._count = self._span_s + float(steps.sum()), self._count + len(steps)
+        if self._span_s or steps.max(initial=0) > 0.05 * self._stated_step_s:
+            # The first burst is left out, since the wait before it is not known.
+            self._span_s, self._count = self._span_s + float(steps.sum()), self._count + len(steps)
         # At first there is only the stated rate to go by, and that may be wrong.
         if (steps < (0.4 if self._span_s > 1 else 0.05) * self._step_s).any():
             self._bursty_until = self._hold_until = now + _BURSTY_FOR_S
