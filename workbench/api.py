@@ -24,6 +24,7 @@ from workbench.plugin.data import Model, RecordingData
 from workbench.project.alignment import clocks
 from workbench.project.alignment.automatic import sync_streams
 from workbench.project.alignment.labels_follow import wants_following
+from workbench.project.calibration import requests as calibration
 from workbench.project.cohorts.workers import Workers
 from workbench.project.comment_search import comments_in
 from workbench.project.editing import templates
@@ -218,6 +219,41 @@ class Project:
         """Align a stream to another automatically. Returns what `workbench sync --json` prints."""
         self._workspace.refresh()
         return sync_streams(self._workspace, recording, (stream, to), labels, force)[1]
+
+    def calibrate(
+        self,
+        recordings: Names = (),
+        *,
+        subjects: Names = (),
+        stream: str = "",
+        sensor: str = "",
+        device: str = "",
+        method: str | None = None,
+        angle_deg: float = 360.0,
+        skip: Sequence[int] = (),
+        steps: Sequence[Sequence[float]] = (),
+        load: File | None = None,
+        save: File | None = None,
+        apply: bool = False,
+    ) -> dict[str, Any]:
+        """What `workbench calibrate --json` prints. Nothing changes without `apply`."""
+        workspace, job = self._workspace, Job()
+        workspace.refresh()
+        choice = calibration.Choice(_listed(recordings), _listed(subjects), stream, sensor, device)
+        procedure = calibration.Procedure(angle_deg, tuple(skip), tuple(steps))
+        source = None if load is None else Path(load)
+        proposal = calibration.propose(workspace, choice, method, procedure, source, job)
+        if save is not None:
+            proposal.save(workspace, Path(save))
+        if apply:
+            proposal.apply(workspace, job)
+        return proposal.as_dict()
+
+    def remove_calibration(self, recordings: Names, *, stream: str = "", sensor: str = "") -> int:
+        """Go back to the raw values. Returns the number of streams that had a calibration."""
+        self._workspace.refresh()
+        choice = calibration.Choice(_listed(recordings), (), stream, sensor)
+        return calibration.remove(self._workspace, choice)
 
     def data(self, recording: str) -> RecordingData:
         """The signals and confirmed labels, as a plugin gets them."""

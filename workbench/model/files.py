@@ -55,6 +55,7 @@ class SensorFile:
     annotations: tuple[LabelRow, ...] = ()  # the file's own labels, in the time of its samples
     utc_offset_s: float | None = None  # of the zone that its dates were written in, if it says
     device_clock_s: float | None = None  # at time zero, of a clock that gives no date
+    devices: tuple[str, ...] = ()  # each signal's make and serial number, if the file says
 
 
 class LabelRow(NamedTuple):

@@ -15,7 +15,7 @@ from typing import IO
 
 import numpy as np
 
-from workbench.formats.devices.source import CUT_OFF, MAX_BYTES, Source, axes
+from workbench.formats.devices.source import CUT_OFF, MAX_BYTES, Source, axes, device_name
 from workbench.formats.devices.spool import Spool
 from workbench.model.wording import counted
 
@@ -48,6 +48,7 @@ def read(source: Source) -> Spool:
         if (size := member.file_size) > MAX_BYTES:
             raise source.refusal(f"the file unpacks to over {MAX_BYTES >> 30} GB", _EXPORT)
         spool = Spool(rate_hz, channels=axes("acceleration", "g", "acceleration"))
+        spool.device = device_name("ActiGraph", info.get("Serial Number"))
         with archive.open(member) as log:
             for index, records in enumerate(_records(source, log, rate_hz)):
                 source.job.progress(min(1, index * PIECE_BYTES / max(size, 1)))

@@ -8,7 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.formats.devices.hdf5_members import members
-from workbench.formats.devices.source import Source, axes, point, stamped_signal, text_of
+from workbench.formats.devices.source import (
+    Source,
+    axes,
+    device_name,
+    point,
+    stamped_signal,
+    text_of,
+)
 from workbench.formats.sensors.channel_kinds_and_units import guess_channel
 from workbench.model.files import SensorFile
 from workbench.model.signal import Channel, Kind
@@ -28,6 +35,7 @@ class Sensor(NamedTuple):
     clock: Any  # microseconds of Unix time
     datasets: dict[str, Any]
     settings: dict[str, Any]
+    serial: str
 
 
 def sensors_in(file: Any) -> list[Sensor]:
@@ -40,7 +48,9 @@ def sensors_in(file: Any) -> list[Sensor]:
         if (is_new or is_old) and "Time" in parts and "Accelerometer" in (datasets or parts):
             settings = dict(parts.get("Configuration", group).attrs)
             label = text_of(settings.get("Label 0", settings.get("MonitorLabel", "")))
-            sensors.append(Sensor(label or serial, parts["Time"], datasets or parts, settings))
+            sensors.append(
+                Sensor(label or serial, parts["Time"], datasets or parts, settings, serial)
+            )
     return sensors
 
 
@@ -53,7 +63,7 @@ def read(source: Source, file: Any, sensors: list[Sensor]) -> SensorFile:
             raise source.refusal(f"there is no sensor {source.sheet!r}", remedy)
     clocks = [np.ravel(sensor.clock[()]).astype(np.int64) for sensor in sensors]
     zero_us = min((int(clock[clock > 0].min()) for clock in clocks if (clock > 0).any()), default=0)
-    signals = []
+    signals, devices = [], []
     for index, (sensor, clock) in enumerate(zip(sensors, clocks, strict=True)):
         source.job.progress(index / len(sensors))
         if not (is_stamped := clock > 0).any():  # unused rows are zero
@@ -73,6 +83,7 @@ def read(source: Source, file: Any, sensors: list[Sensor]) -> SensorFile:
             )
         times, values = (clock[is_stamped] - zero_us) / 1e6, np.hstack(columns)[is_stamped]
         signals.append(stamped_signal(source, sensor.name, times, values, channels))
+        devices.append(device_name("APDM", sensor.serial))
     events = members(file).get("Annotations")
     labels = []
     if {"Time", "Annotation"} <= set(getattr(getattr(events, "dtype", None), "names", None) or ()):
@@ -82,4 +93,4 @@ def read(source: Source, file: Any, sensors: list[Sensor]) -> SensorFile:
     with suppress(KeyError, ValueError):
         if abs(hours := float(text_of(sensors[0].settings["Timezone Offset"]))) <= 14:
             offset_s = hours * 3600
-    return source.content(signals, zero_us / 1e6, offset_s, labels)
+    return source.content(signals, zero_us / 1e6, offset_s, labels, devices)

@@ -8,7 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from workbench.formats.devices.source import CUT_OFF, Source, axes, point, stamped_signal
+from workbench.formats.devices.source import (
+    CUT_OFF,
+    Source,
+    axes,
+    device_name,
+    point,
+    stamped_signal,
+)
 from workbench.model.files import LabelRow, SensorFile
 from workbench.model.signal import Channel, Kind, Signal
 
@@ -18,7 +25,7 @@ _MOTION: dict[str, tuple[str, str, str, Kind]] = {
     "accelerometer_data": ("accel", "acceleration", "g", "acceleration"),
     "gyroscope_data": ("gyro", "gyroscope", "deg/s", "angular_rate"),
 }
-_USED = {"record", "lap", "event", "activity", *_MOTION}
+_USED = {"record", "lap", "event", "activity", "file_id", *_MOTION}
 _Message = dict[str, Any]
 
 
@@ -45,11 +52,13 @@ def read(source: Source) -> SensorFile:
         for event in messages["event"]
         if event.get("event") == "timer"
     ]
+    serial = next((message.get("serial_number") for message in messages["file_id"]), None)
+    devices = [device_name("FIT", serial)] * len(signals)
     if zero_s < _FIRST_DATE_S:
-        return source.content(signals, labels=labels)
+        return source.content(signals, labels=labels, devices=devices)
     offsets = (m.get("local_timestamp", 0) - m["timestamp"] for m in messages["activity"])
     offset_s = next((round(s / 900) * 900.0 for s in offsets if abs(s) <= 14 * 3600), None)
-    return source.content(signals, float(zero_s + _EPOCH_S), offset_s, labels)
+    return source.content(signals, float(zero_s + _EPOCH_S), offset_s, labels, devices)
 
 
 def _messages(source: Source) -> tuple[dict[str, list[_Message]], dict[str, str]]:
@@ -71,7 +80,7 @@ def _messages(source: Source) -> tuple[dict[str, list[_Message]], dict[str, str]
                     continue
                 fields = [f for f in frame.fields if f.value is not None and f.name]
                 message = {field.name: field.value for field in fields}
-                if isinstance(message.get("timestamp"), int):
+                if isinstance(message.get("timestamp"), int) or frame.name == "file_id":
                     messages[frame.name].append(message)
                 if frame.name == "record":
                     units |= {field.name: field.units or "" for field in fields}

@@ -20,6 +20,7 @@ MAX_BYTES = 8 << 30  # of a file, and of the arrays in it
 COPY_AGAIN = "Copy it from the device again, or export it as CSV"
 CUT_OFF = "The file is cut off. What comes before the cut was read."
 NO_ZONE = "The start date gives no offset from UTC, and was read as UTC."
+_NO_SERIAL = ("-1", str(0xFFFF), str(0xFFFFFFFF))
 
 
 @dataclass
@@ -47,6 +48,7 @@ class Source:
         epoch_s: float | None = None,
         utc_offset_s: float | None = None,
         labels: Iterable[LabelRow] = (),
+        devices: Sequence[str] = (),
     ) -> SensorFile:
         if not signals:
             raise self.no_samples()
@@ -58,7 +60,14 @@ class Source:
             warnings=tuple(dict.fromkeys(self.notes)),
             annotations=rows,
             utc_offset_s=utc_offset_s,
+            devices=tuple(devices),
         )
+
+
+def device_name(make: str, serial: object) -> str:
+    """Empty for a blank or a placeholder, which many devices would share."""
+    text = "".join(filter(str.isprintable, str(serial or ""))).strip()
+    return f"{make} {text}" if text.strip("0-") and text not in _NO_SERIAL else ""
 
 
 def point(time_s: float, text: str) -> LabelRow:

@@ -27,6 +27,7 @@ class Spool:
     counts: list[np.ndarray] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     rows: int = 0
+    device: str = ""
 
     def add(
         self, source: Source, stamps_ns: np.ndarray, counts: np.ndarray, values: np.ndarray
@@ -56,7 +57,9 @@ class Spool:
             source.notes.append(NO_ZONE)
         epoch_s = int(stamps_ns[0]) / 1e9 - (self.utc_offset_s or 0)
         labels = (point(time_s, "button") for time_s in signals[0].times[presses])
-        return source.content(signals, epoch_s, self.utc_offset_s, labels)
+        return source.content(
+            signals, epoch_s, self.utc_offset_s, labels, [self.device] * len(signals)
+        )
 
     def _values(self, source: Source) -> np.ndarray:
         path, shape = source.scratch / "samples", (self.rows, len(self.channels))

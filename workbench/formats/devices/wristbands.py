@@ -12,7 +12,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from workbench.formats.devices.source import CUT_OFF, Source, axes
+from workbench.formats.devices.source import CUT_OFF, Source, axes, device_name
 from workbench.formats.devices.spool import Spool
 from workbench.model.signal import Channel
 
@@ -37,6 +37,7 @@ def read_axivity(source: Source) -> Spool:
         header = file.read(2 * _SECTOR)
         spool, metadata = _decode(source, header, _sectors(source, file), file.tell)
     spool.nominal_hz = float(metadata["configuration"]["sample_rate_hz"])
+    spool.device = device_name("Axivity", metadata.get("device", {}).get("device_id"))
     return spool
 
 
@@ -45,7 +46,8 @@ def read_geneactiv(source: Source) -> Spool:
         header = file.read(1 << 16).partition(_PAGE)[0]
         file.seek(len(header))
         spool, metadata = _decode(source, _plain_header(header), _pages(source, file), file.tell)
-    settings = metadata["Configuration Info"]
+    settings, identity = metadata["Configuration Info"], metadata.get("Device Identity", {})
+    spool.device = device_name("GENEActiv", identity.get("Device Unique Serial Code"))
     spool.nominal_hz = float(settings["Measurement Frequency"].split()[0].replace(",", "."))
     zone = re.search(r"([+-]?)(\d\d?)(?::(\d\d))?", settings.get("Time Zone", ""))
     if zone:

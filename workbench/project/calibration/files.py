@@ -82,10 +82,10 @@ def _correction(kind: Kind, body: dict[str, Any]) -> Correction:
     bias, matrix = np.array(body["bias"], float), np.array(body["matrix"], float)
     if (bias.shape, matrix.shape) != ((3,), (3, 3)) or not np.isfinite([bias, *matrix]).all():
         raise ValueError(f"{kind} needs a bias of three numbers, and a matrix of three by three")
-    per_unit = body["per_unit"]
-    if per_unit is not None or kind == "acceleration":
-        if not 0 < (per_unit := float(per_unit or 0)) < np.inf:
-            raise ValueError(f"the per_unit of {kind} is no positive number")
+    is_needed = body["per_unit"] is not None or kind == "acceleration"
+    per_unit = float(body["per_unit"] or 0) if is_needed else None
+    if per_unit is not None and not 0 < per_unit < np.inf:
+        raise ValueError(f"the per_unit of {kind} is no positive number")
     rows = tuple(map(tuple, matrix.tolist()))
     found = Correction(kind, (0, 1, 2), tuple(bias.tolist()), rows, str(body["method"]), per_unit)
     check_plausible(found, bias)  # counts may have any zero, so the samples test the bias

@@ -31,9 +31,9 @@ class Comparison(NamedTuple):
         return rms(self.before), rms(self.after)
 
     def __str__(self) -> str:
-        before, after = self.typical
         digits = 4 if self.unit == " g" else 2
-        return f"{self.title}: {before:.{digits}f}{self.unit} before, {after:.{digits}f}{self.unit} after"
+        before, after = (f"{error:.{digits}f}{self.unit}" for error in self.typical)
+        return f"{self.title}: {before} before, {after} after"
 
 
 @dataclass(frozen=True, eq=False)

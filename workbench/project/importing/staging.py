@@ -159,6 +159,7 @@ def _stage_file(folder: Folder, request: ImportRequest, written: list[str], job:
                 epoch_s=sensors.epoch_s,
                 utc_offset_s=sensors.utc_offset_s,
                 device_clock_s=sensors.device_clock_s,
+                device=sensors.devices[index] if sensors.devices else "",
             )
 
     notes = list(content.warnings)

@@ -90,8 +90,8 @@ def scale_of(windows: Windows, unit: str) -> Scale:
     """Gravity tells the unit, whose text may be missing or wrong."""
     if not len(windows.starts):
         raise WorkbenchError(
-            "It has no second of real samples: they are empty, clipped, or all the same, as "
-            "from an idle device. Choose another recording."
+            "It has no whole second of real samples: they are too few, empty, clipped, or all "
+            "the same, as from an idle device. Choose another recording."
         )
     quiet = windows.only(windows.spreads <= 3 * np.quantile(windows.spreads, 0.05))
     sizes, noise = lengths(quiet.means), float(np.median(quiet.spreads))
