@@ -19,7 +19,7 @@ from benchmarks.support.timing import wall_s
 from workbench.metrics.classification import ClassAgreement, Interval, agreement
 from workbench.plugin import Job, Model, RecordingData
 from workbench_plugins.classifier import Classifier
-from workbench_plugins.classifier.settings import METHODS
+from workbench_plugins.classifier.settings import LSTM, METHODS, ONLINE
 
 FOLDS = 4  # the defaults were chosen on the people of the first three
 BLEND = Classifier(method="blend")
@@ -31,7 +31,7 @@ VARIANTS: list[dict[str, Any]] = [
     {"preset": "published", "window_s": 2.5},
     {"selection": "mrmr"},
     {"selection": "relieff"},
-    *({"method": method} for method in METHODS[1:]),
+    *({"method": method} for method in METHODS[1:] if method not in (*ONLINE, LSTM)),
 ]
 
 
@@ -79,18 +79,6 @@ def one_activity_each(study: Study) -> Study:
     ]
 
 
-def adapted(study: Study) -> tuple[ClassAgreement, ClassAgreement]:
-    """On each person's later recordings, before and after an update with their first."""
-    plugin, before, after = Classifier(method="online_forest"), ClassAgreement(), ClassAgreement()
-    for training, held in folds(study, FOLDS):
-        model = plugin.train(training, None, Job())
-        for person in sorted({data.subject for data in held}):
-            first, *later = (data for data in held if data.subject == person)
-            before += scored(plugin, model, later)
-            after += scored(plugin, plugin.train([*training, first], model, Job()), later)
-    return before, after
-
-
 def seconds_for_a_day(study: Study) -> float:
     model = BLEND.train(study, None, Job())
     return wall_s(BLEND.suggest, looped(study[0].signals, DAY_S), model, Job())
@@ -115,9 +103,6 @@ def main() -> None:
         for variant in VARIANTS:
             title = ", ".join(f"{key}={value}" for key, value in variant.items())
             print_row(title, crossed(replace(BLEND, **variant), study))
-        before, after = adapted(study)
-        print_row("online forest, on later recordings", before)
-        print_row("  after an update with the person's first", after)
         print(f"A day of six channels at 50 Hz, uncached: {seconds_for_a_day(study):.0f} s")
 
 

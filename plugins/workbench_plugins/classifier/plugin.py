@@ -35,15 +35,18 @@ class Classifier(ClassifierSettings, Suggester):
 
     def train(self, data: Sequence[RecordingData], previous: Model | None, job: Job) -> Model:
         with import_lock:
+            from workbench_plugins.classifier import personal
             from workbench_plugins.classifier.learner import training as learner
-            from workbench_plugins.classifier.windows import training as windows
 
+        if previous and "for_subject" in previous.info:
+            return personal.personalised(data, self._checked(previous), self, job)
         if self.chosen_method == LEARNER:
-            return learner.trained(data, self, job)
-        return windows.trained(data, previous, self, job)
+            return personal.without_copies(learner.trained(data, self, job), previous)
+        return personal.retrained(data, previous, self, job)
 
     def suggest(self, data: RecordingData, model: Model | None, job: Job) -> list[Suggestion]:
         with import_lock:
+            from workbench_plugins.classifier import personal
             from workbench_plugins.classifier.learner import suggesting as learner
             from workbench_plugins.classifier.windows import suggesting as windows
 
@@ -51,7 +54,7 @@ class Classifier(ClassifierSettings, Suggester):
         model = self._checked(model)
         if model.info["parameters"]["method"] == LEARNER:
             return learner.suggested(data, model, self.tier, job)
-        return windows.suggested(data, model, self, job)
+        return windows.suggested(data, personal.model_for(data.subject, model, job), self, job)
 
     def _checked(self, model: Model | None) -> Model:
         if model is None:

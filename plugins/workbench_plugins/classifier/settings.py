@@ -8,9 +8,9 @@ from typing import Any
 from workbench.plugin import parameter
 from workbench_plugins.shared.windows import WindowSettings
 
-ONLINE = "online_forest"
-AUTO, LEARNER, BLEND = "auto", "learner", "blend"
-METHODS = (BLEND, "tree", "bayes", "forest", "mlp", "knn", "svm", "lda", "mixture", ONLINE)
+ONLINE = ("online_forest", "online_mlp", "online_bayes", "online_mixture", "online_svm")
+AUTO, LEARNER, BLEND, LSTM = "auto", "learner", "blend", "lstm"
+METHODS = (BLEND, "tree", "bayes", "forest", "mlp", "knn", "svm", "lda", "mixture", *ONLINE, LSTM)
 _FREE = ("tier", "smoothing")  # these can change without training again
 _OF_THE_LEARNER = ("tier", "method", "channels", "unlabelled")
 
@@ -22,7 +22,8 @@ class ClassifierSettings(WindowSettings):
         AUTO,
         "Classifier",
         "learner takes its time scale from the labels, and the others classify windows. auto is "
-        "learner, or blend once a setting for windows is changed.",
+        "learner, or blend once a setting for windows is changed. The online ones can be "
+        "personalised.",
         choices=(AUTO, LEARNER, *METHODS),
     )
     selection: str = parameter(

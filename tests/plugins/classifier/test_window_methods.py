@@ -12,7 +12,8 @@ from workbench.plugin import Channel, Job, Model, WorkbenchError
 from workbench.store.folder import Folder
 from workbench_plugins.classifier import Classifier
 from workbench_plugins.classifier.settings import METHODS
-from workbench_plugins.classifier.windows.online_forest import OnlineForest
+from workbench_plugins.classifier.windows.online import Online
+from workbench_plugins.classifier.windows.online.forest import Forest
 from workbench_plugins.classifier.windows.selection import mrmr_order, selected
 
 BLEND = Classifier(method="blend")
@@ -33,7 +34,7 @@ def labelled(labels):
 @pytest.mark.parametrize(
     "settings",
     [
-        *({"method": method} for method in METHODS),
+        *({"method": method} for method in METHODS if method != "lstm"),
         {"selection": "mrmr", "features": 3},
         {"selection": "relieff"},
         {"preset": "routines", "window_s": 4.0},
@@ -101,11 +102,13 @@ def test_the_online_forest_grows_only_with_new_labels_and_takes_new_classes():
 def test_the_online_forest_drops_a_bad_tree_and_replays_prototypes():
     classes = np.arange(600) % 2
     examples = np.random.default_rng(0).normal(10 * classes[:, None], 1, (600, 2))
-    forest = OnlineForest.first(examples, classes)
-    forest.trees[0] = forest.trees[0]._replace(shares=forest.trees[0].shares[:, ::-1])
-    updated = forest.updated(examples[classes == 0], classes[classes == 0])
-    assert len(updated.trees) == 11 and len(updated.prototypes) == 200
-    assert all((tree.predict_proba(examples).argmax(1) == classes).all() for tree in updated.trees)
+    online = Online.first("online_forest", examples, classes)
+    bad, *good = online.estimator.trees
+    online = replace(online, estimator=Forest.of([bad._replace(shares=bad.shares[:, ::-1]), *good]))
+    updated = online.updated(examples[classes == 0], classes[classes == 0])
+    trees = updated.estimator.trees
+    assert len(trees) == 11 and len(updated.prototypes) == 200
+    assert all((tree.predict_proba(examples).argmax(1) == classes).all() for tree in trees)
 
 
 def test_selection_passes_over_noise_and_mrmr_over_copies():

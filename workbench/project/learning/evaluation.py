@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from types import MappingProxyType
@@ -13,12 +14,13 @@ import numpy as np
 from workbench.metrics.classification import ClassAgreement, Interval, agreement
 from workbench.model import spans
 from workbench.model.conventions import apply_gait_conventions
-from workbench.model.errors import WorkbenchError
+from workbench.model.errors import Cancelled, WorkbenchError
 from workbench.model.gait import UNKNOWN
 from workbench.model.job import Job
 from workbench.model.labels import Label, Suggestion
 from workbench.model.wording import listed
-from workbench.plugin.data import RecordingData
+from workbench.plugin.contract import Suggester
+from workbench.plugin.data import Model, RecordingData
 from workbench.plugin.discovery import blamed_on
 from workbench.project.learning.evaluation_folds import FoldPart, clipped, folds_of
 from workbench.project.learning.plugin_setup import Setup, Source
@@ -73,11 +75,13 @@ def _evaluated(
     against: Setup | None,
     job: Job,
 ) -> Evaluation:
-    datas = [_cached_in_memory(source.data()) for source in sources]
+    datas = [cached_in_memory(source.data()) for source in sources]
     with blamed_on(setup.name):
         tolerance_s = setup.instance().tolerance_s or 0.0
     block_s = max(_SHORTEST_BLOCK_S, _TOLERANCES_PER_BLOCK * tolerance_s)
     folds = folds_of(datas, setup.tiers, by, count, block_s)
+    if against:
+        _check_early(against, datas)
     setups, trials = [setup, against] if against else [setup], list[Trial]()
     for number, each in enumerate(setups):
         share, parts = job.part(number, len(setups)), dict[str, ClassAgreement]()
@@ -106,17 +110,41 @@ def _held_out(
     tested, testing = [data for data in datas if len(hidden[data.name])], job.part(1, 2)
     scores = {part.name: ClassAgreement() for part in fold}
     for index, data in enumerate(tested):
-        blind = _labelled_in(data, tiers, spans.merged())
         with blamed_on(setup.name):
-            found = checked(plugin.suggest(blind, model, testing.part(index, len(tested))), tiers)
-        found = apply_gait_conventions(found, data.scheme)
+            found = suggested_blind(plugin, model, data, testing.part(index, len(tested)))
         for part in (part for part in fold if data.name in part.spans):
-            for tier in tiers:
-                prefix = f"{tier}: " if len(tiers) > 1 else ""
-                truth = clipped(data.labels.get(tier, ()), part.spans[data.name])
-                said = (suggestion for suggestion in found if suggestion.tier == tier)
-                scores[part.name] += agreement(_named(truth, prefix), _named(said, prefix))
+            scores[part.name] += scored(
+                _labelled_in(data, tiers, part.spans[data.name]), found, tiers
+            )
     return scores
+
+
+def suggested_blind(
+    plugin: Suggester, model: Model, data: RecordingData, job: Job
+) -> list[Suggestion]:
+    """The plugin does not get the labels on its tiers."""
+    blind = _labelled_in(data, plugin.tiers, spans.merged())
+    found = checked(plugin.suggest(blind, model, job), plugin.tiers)
+    return apply_gait_conventions(found, data.scheme)
+
+
+def scored(
+    data: RecordingData, found: Sequence[Suggestion], tiers: Sequence[str]
+) -> ClassAgreement:
+    total = ClassAgreement()
+    for tier in tiers:
+        prefix = f"{tier}: " if len(tiers) > 1 else ""
+        said = (suggestion for suggestion in found if suggestion.tier == tier)
+        total += agreement(_named(data.labels.get(tier, ()), prefix), _named(said, prefix))
+    return total
+
+
+def _check_early(setup: Setup, datas: Sequence[RecordingData]) -> None:
+    """What a plugin refuses before it starts, such as a missing extra, should not have to wait."""
+    job = Job()
+    job.cancel()
+    with suppress(Cancelled), blamed_on(setup.name):
+        setup.instance().train(datas, None, job)
 
 
 def _named(items: Iterable[Label | Suggestion], prefix: str) -> list[Interval]:
@@ -132,7 +160,7 @@ def _labelled_in(data: RecordingData, tiers: Sequence[str], kept: spans.Spans) -
     return replace(data, labels=MappingProxyType({tier: v for tier, v in cut.items() if v}))
 
 
-def _cached_in_memory(data: RecordingData) -> RecordingData:
+def cached_in_memory(data: RecordingData) -> RecordingData:
     """Folds share what they compute, and the project's own cache stays as it is."""
     kept: dict[str, np.ndarray] = {}
 

@@ -39,7 +39,7 @@ def folds_of(
             found[f"fold {place % (count or RANDOM_FOLDS) + 1}"][recording].append(block)
     else:
         for data in datas:
-            for name, span in _people_or_days(data, tiers, by):
+            for name, span in people_or_days(data, tiers, by):
                 found[name][data.name].append(span)
     parts = [
         FoldPart(name, {recording: spans.merged(rows) for recording, rows in held.items()})
@@ -69,7 +69,7 @@ def clipped(labels: Sequence[Label], kept: spans.Spans) -> list[Label]:
     return pieces
 
 
-def _people_or_days(
+def people_or_days(
     data: RecordingData, tiers: Sequence[str], by: str
 ) -> list[tuple[str, tuple[float, float]]]:
     if by == "person" or data.local_epoch_s is None:

@@ -23,7 +23,7 @@ _ERRORS = {
     "underfill": "a true label whose start or end was missed",
     "fragmentation": "a true label that was interrupted",
 }
-_FEWEST_PAIRS = 6  # with fewer, the test cannot reach 0.05
+FEWEST_PAIRS = 6  # with fewer, the test cannot reach 0.05
 _MOST_NUMBERED = 16  # classes whose cells have room for a number
 
 
@@ -47,7 +47,7 @@ def headline(result: Evaluation) -> list[str]:
         lines.append(
             f"With {changes or 'the same settings'}: macro F1 {other.total.macro_f1:.3f}. "
             f"Wilcoxon p = {_p_value(result.trial, other):.3g} over {counted(pairs, 'pair')}"
-            + (", too few to show a difference." if pairs < _FEWEST_PAIRS else ".")
+            + (", too few to show a difference." if pairs < FEWEST_PAIRS else ".")
         )
     return lines
 
@@ -55,14 +55,14 @@ def headline(result: Evaluation) -> list[str]:
 def text_tables(result: Evaluation) -> dict[str, TextTable]:
     total, other = result.trial.total, result.against
     classes = [
-        [name, f"{s.seconds:,.1f}", *map(_figure, (s.precision, s.recall, s.f1))]
+        [name, f"{s.seconds:,.1f}", *map(figure_of, (s.precision, s.recall, s.f1))]
         for name, s in total.classes.items()
     ]
-    parts = [[k, f"{v.seconds:,.1f}", _figure(v.macro_f1)] for k, v in result.trial.parts.items()]
+    parts = [[k, f"{v.seconds:,.1f}", figure_of(v.macro_f1)] for k, v in result.trial.parts.items()]
     if other:
         theirs = other.total.classes
-        classes = [[*row, _figure(theirs[row[0]].f1)] for row in classes]
-        parts = [[*row, _figure(other.parts[row[0]].macro_f1)] for row in parts]
+        classes = [[*row, figure_of(theirs[row[0]].f1)] for row in classes]
+        parts = [[*row, figure_of(other.parts[row[0]].macro_f1)] for row in parts]
     totals = [total, other.total] if other else [total]
     errors = [
         [name, meaning, *(percent(each.errors[name] / each.seconds) for each in totals)]
@@ -157,5 +157,5 @@ def _p_value(first: Trial, second: Trial) -> float:
     return wilcoxon_p(_scores(first), _scores(second))
 
 
-def _figure(value: float | None) -> str:
+def figure_of(value: float | None) -> str:
     return "–" if value is None else f"{value:.3f}"

@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from workbench.plugin import Job, Model, RecordingData, Suggestion, WorkbenchError
-from workbench_plugins.classifier.settings import ONLINE, ClassifierSettings
+from workbench_plugins.classifier.settings import LSTM, ONLINE, ClassifierSettings
+from workbench_plugins.classifier.windows import lstm
 from workbench_plugins.classifier.windows.estimators import fitted
 from workbench_plugins.classifier.windows.inputs import Inputs
-from workbench_plugins.classifier.windows.online_forest import OnlineForest
+from workbench_plugins.classifier.windows.online import Online
 from workbench_plugins.shared.familiarity import doubted, strangeness
 from workbench_plugins.shared.windows import to_suggestions, windows_of
 
@@ -33,7 +34,9 @@ def suggested(
     suggestions = to_suggestions(
         data,
         windows,
-        _probabilities(inputs.of_windows(windows, settings), model, job.part(1, 3)),
+        _probabilities(
+            inputs.of_windows(windows, settings), windows.follows, model, job.part(1, 3)
+        ),
         model.info["classes"],
         settings.tier,
         settings=settings,
@@ -45,9 +48,11 @@ def suggested(
     return doubted(suggestions, strangeness(data, model.arrays), job)
 
 
-def _probabilities(features: np.ndarray, model: Model, job: Job) -> np.ndarray:
-    if (method := model.info["parameters"]["method"]) == ONLINE:
-        estimator = OnlineForest.of(model.arrays)
+def _probabilities(features: np.ndarray, follows: np.ndarray, model: Model, job: Job) -> np.ndarray:
+    if (method := model.info["parameters"]["method"]) == LSTM:
+        return lstm.probabilities(model.arrays, features, follows, job)
+    if method in ONLINE:
+        estimator = Online.of(method, model.arrays)
     else:
         estimator = fitted(method, model.arrays["examples"], model.arrays["classes"])
     chunks = []

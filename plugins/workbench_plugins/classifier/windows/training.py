@@ -5,14 +5,16 @@ from __future__ import annotations
 import zlib
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.plugin import Job, Model, RecordingData, WorkbenchError
-from workbench_plugins.classifier.settings import ONLINE, ClassifierSettings
+from workbench_plugins.classifier.settings import LSTM, ONLINE, ClassifierSettings
+from workbench_plugins.classifier.windows import lstm
 from workbench_plugins.classifier.windows.estimators import FEWEST_WINDOWS, fitted
 from workbench_plugins.classifier.windows.inputs import Inputs
-from workbench_plugins.classifier.windows.online_forest import OnlineForest
+from workbench_plugins.classifier.windows.online import Online
 from workbench_plugins.shared.familiarity import impression
 from workbench_plugins.shared.windows import (
     WindowTable,
@@ -22,65 +24,138 @@ from workbench_plugins.shared.windows import (
 )
 
 _MOST_WINDOWS = 2000  # of a class, which bounds a model's size and the time to fit it
+_PREDICTED = "predicted"  # the origin of labels that stand for the model's own suggestions
+
+
+class Update(NamedTuple):
+    arrays: dict[str, np.ndarray]  # those that it changes
+    classes: list[str]
+    labelled: int  # new windows
+    predicted: int
+
+
+class _Lesson(NamedTuple):
+    """Windows, and what is known of each."""
+
+    windows: WindowTable
+    names: list[str]  # of the classes
+    too_rare: list[str]
+    classes: np.ndarray  # an index, or -1
+    is_predicted: np.ndarray
+    marks: np.ndarray
 
 
 def trained(
     datas: Sequence[RecordingData], previous: Model | None, settings: ClassifierSettings, job: Job
 ) -> Model:
-    windows = study_windows(datas, settings, job.part(0, 3))
-    labels = _labels(datas, windows, settings.tier)
-    earlier = previous if previous and _continues(previous, windows, settings) else None
-    names, too_rare = _class_names(labels, earlier, settings)
-    index = {name: number for number, name in enumerate(names)}
-    classes = np.array([index.get(label, -1) for label in labels])
-    rows = _thinned(classes)
-    if earlier:
-        inputs = Inputs.of(earlier.arrays)
-    else:
-        inputs = Inputs.learned(windows, rows, classes[rows], settings, job.part(1, 3))
-    features = inputs.of_windows(windows, settings)
-    counts = np.bincount(classes[rows], minlength=len(names))
-    transitions = learn_transitions(windows, classes, len(names))
-    job.progress(2 / 3)
     method = settings.chosen_method
-    if method != ONLINE:
+    if method == LSTM:
+        lstm.require_torch()
+    windows = study_windows(datas, settings, job.part(0, 3))
+    earlier = previous if previous and _continues(previous, windows, settings) else None
+    lesson = _lesson(datas, windows, earlier, settings)
+    if earlier:
+        arrays = Inputs.of(earlier.arrays).arrays() | _update(lesson, earlier, settings).arrays
+    else:
+        arrays = _first(lesson, settings, job)
+    title = method.replace("_", " ")
+    if "tree_sizes" in arrays:
+        title += f" of {len(arrays['tree_sizes'])} trees"
+    summary = (
+        f"{len(lesson.names)} classes from {np.sum(lesson.classes >= 0):,} windows, "
+        f"by {title} on {len(Inputs.of(arrays).columns)} features."
+    )
+    if lesson.too_rare:
+        summary += f" Too short to learn: {', '.join(lesson.too_rare)}."
+    info = {
+        "summary": summary,
+        "classes": lesson.names,
+        "parameters": settings.trained_parameters(),
+    }
+    return Model(
+        arrays | impression(datas, settings.channels), info | {"updatable": method in ONLINE}
+    )
+
+
+def updated(
+    datas: Sequence[RecordingData], earlier: Model, settings: ClassifierSettings, job: Job
+) -> Update:
+    """An online model's update. Unlike `trained`, it never starts afresh."""
+    windows = study_windows(datas, settings, job.part(0, 2))
+    if lacking := Inputs.of(earlier.arrays).lacking(windows):
+        raise WorkbenchError(
+            f"The recordings of {datas[0].subject} lack channels that the model learned from: "
+            f"{', '.join(lacking[:6])}. Train again on channels that all recordings have."
+        )
+    return _update(_lesson(datas, windows, earlier, settings), earlier, settings)
+
+
+def _first(lesson: _Lesson, settings: ClassifierSettings, job: Job) -> dict[str, np.ndarray]:
+    windows, classes, method = lesson.windows, lesson.classes, settings.chosen_method
+    rows = _thinned(classes)
+    inputs = Inputs.learned(windows, rows, classes[rows], settings, job.part(1, 3))
+    features, fitting = inputs.of_windows(windows, settings), job.part(2, 3)
+    counts, transitions = _habits(lesson)
+    if method == LSTM:
+        arrays = lstm.trained_weights(features, classes, windows.follows, fitting)
+        counts = np.bincount(classes[classes >= 0])  # it is not thinned
+    elif method in ONLINE:
+        arrays = Online.first(method, features[rows], classes[rows]).arrays()
+        arrays["seen"] = lesson.marks[classes >= 0]
+    else:
         arrays = {"examples": features[rows].astype(np.float16), "classes": classes[rows]}
         fitted(method, arrays["examples"], arrays["classes"])  # so that a failure shows now
+    return arrays | inputs.arrays() | {"counts": counts, "transitions": transitions}
+
+
+def _update(lesson: _Lesson, earlier: Model, settings: ClassifierSettings) -> Update:
+    classes, seen = lesson.classes, earlier.arrays["seen"]
+    features = Inputs.of(earlier.arrays).of_windows(lesson.windows, settings)
+    fresh = _thinned(np.where(np.isin(lesson.marks, seen), -1, classes))
+    online = Online.of(settings.chosen_method, earlier.arrays)
+    if len(lesson.names) > len(earlier.info["classes"]):
+        rows = _thinned(classes)
+        online = online.refitted(features[rows], classes[rows])
     else:
-        marks = _marks(datas, windows, labels)
-        seen = marks[classes >= 0]
-        if earlier:
-            fresh = _thinned(np.where(np.isin(marks, earlier.arrays["seen"]), -1, classes))
-            forest = OnlineForest.of(earlier.arrays).updated(features[fresh], classes[fresh])
-            seen = np.union1d(seen, earlier.arrays["seen"])
-            counts, transitions = _carried_over(earlier, counts, transitions)
-        else:
-            forest = OnlineForest.first(features[rows], classes[rows])
-        arrays = forest.arrays() | {"seen": seen}
-        method = f"online forest of {len(forest.trees)} trees"
-    summary = (
-        f"{len(names)} classes from {np.sum(classes >= 0):,} windows, "
-        f"by {method} on {len(inputs.columns)} features."
-    )
-    if too_rare:
-        summary += f" Too short to learn: {', '.join(too_rare)}."
-    arrays |= impression(datas, settings.channels)
-    return Model(
-        arrays | inputs.arrays() | {"counts": counts, "transitions": transitions},
-        {"summary": summary, "classes": names, "parameters": settings.trained_parameters()},
-    )
+        online = online.updated(features[fresh], classes[fresh])
+    counts, transitions = _carried_over(earlier, *_habits(lesson))
+    arrays = online.arrays() | {"counts": counts, "transitions": transitions}
+    arrays["seen"] = np.union1d(seen, lesson.marks[classes >= 0])
+    predicted = int(lesson.is_predicted[fresh].sum())
+    return Update(arrays, lesson.names, len(fresh) - predicted, predicted)
 
 
-def _labels(datas: Sequence[RecordingData], windows: WindowTable, tier: str) -> list[str]:
-    labels: list[str] = []
+def _habits(lesson: _Lesson) -> tuple[np.ndarray, np.ndarray]:
+    """How often each class occurs, and which follows which."""
+    classes, count = lesson.classes, len(lesson.names)
+    counts = np.bincount(classes[_thinned(classes)], minlength=count)
+    return counts, learn_transitions(lesson.windows, classes, count)
+
+
+def _lesson(
+    datas: Sequence[RecordingData],
+    windows: WindowTable,
+    earlier: Model | None,
+    settings: ClassifierSettings,
+) -> _Lesson:
+    confirmed, predicted = list[str](), list[str]()
     for index, data in enumerate(datas):
-        labels += window_labels(windows.take(windows.rows_of(index)), data.labels.get(tier, ()))
-    return labels
+        own, labels = windows.take(windows.rows_of(index)), data.labels.get(settings.tier, ())
+        confirmed += window_labels(own, (i for i in labels if i.origin != _PREDICTED))
+        predicted += window_labels(own, (i for i in labels if i.origin == _PREDICTED))
+    names, too_rare = _class_names(confirmed, earlier, settings)
+    numbers = {name: number for number, name in enumerate(names)}
+    classes = np.array([numbers.get(a or b, -1) for a, b in zip(confirmed, predicted, strict=True)])
+    is_predicted = (np.array(confirmed) == "") & (classes >= 0)
+    # Marked by its confirmed label, a window is learned only once from predictions.
+    return _Lesson(
+        windows, names, too_rare, classes, is_predicted, _marks(datas, windows, confirmed)
+    )
 
 
 def _continues(previous: Model, windows: WindowTable, settings: ClassifierSettings) -> bool:
     same = previous.info.get("parameters") == settings.trained_parameters()
-    return same and settings.method == ONLINE and not Inputs.of(previous.arrays).lacking(windows)
+    return same and settings.method in ONLINE and not Inputs.of(previous.arrays).lacking(windows)
 
 
 def _class_names(
