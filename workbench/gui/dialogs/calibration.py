@@ -74,7 +74,7 @@ class CalibrationDialog(WorkingDialog):
         self.others.itemChanged.connect(self._refresh)
         self.steps.edited.connect(self._refresh)
         self.steps.picked.connect(self._show_step)
-        self.finished.connect(partial(session.set_highlights, self, {}))
+        self.finished.connect(lambda: session.set_highlights(self, {}))
         session.recording_changed.connect(self.reject)
         self._take_sensor()
 

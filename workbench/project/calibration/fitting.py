@@ -75,7 +75,13 @@ def by_positions(surveys: Sequence[Survey], steps: Sequence[Step]) -> Result:
             f"The sensor lay up to {tilt_deg:.1f}° askew, so its misalignment is left as it is. "
             "To measure that, fix it in a box with square sides, on a level table."
         )
-    margins = _sure_margins(fit, points)
+    try:
+        margins = _sure_margins(fit, points)
+    except WorkbenchError:
+        raise WorkbenchError(
+            "The positions lay too far askew to be sure of the result. Choose squarer ones, "
+            "or calibrate by the ellipsoid."
+        ) from None
     before, after = UNCALIBRATED.errors(points), fit.errors(points)
     comparisons = [Comparison("on the six positions", " g", before, after, False)]
     is_spare = ~survey.still.within(np.array([(s.start_s, s.end_s) for _, s in positions]))

@@ -27,6 +27,7 @@ from workbench.store.folder import Folder
 FULL_TURN_DEG = 360.0
 MOST_TILT_DEG = 20.0  # a bias of 0.2 g alone looks like 15°
 _PROCEDURE_S = 900.0  # six faces that are further apart have come about by chance
+_BY_HAND_DEG = 5.0  # and so have faces that are more askew
 _LONGEST_TURN_S = 60.0
 _MOST_LISTED = 40
 _RATE_UNITS = (1.0, np.pi / 180, 1000.0)  # what 1 deg/s reads in deg/s, rad/s and mdeg/s
@@ -128,8 +129,12 @@ class Survey:
     @property
     def has_procedure(self) -> bool:
         steps = self._positions
-        is_complete = len(set(map(self.describe, steps))) == len(gravity.FACES)
-        return is_complete and steps[-1].start_s - steps[0].end_s <= _PROCEDURE_S
+        is_complete = {self.describe(s) for s in steps if s.is_used} == set(gravity.FACES)
+        if not is_complete or steps[-1].start_s - steps[0].end_s > _PROCEDURE_S:
+            return False
+        readings = {self.describe(step): self.reading(step) for step in steps if step.is_used}
+        points = self.scale.in_g(np.array([readings[face] for face in gravity.FACES]))
+        return (gravity.fit_positions(points)[1] or 0) <= _BY_HAND_DEG
 
     @cached_property
     def _gyro_bias(self) -> np.ndarray:
