@@ -13,6 +13,7 @@ def test_steps_are_shown_corrected_and_applied(open_window, qtbot, tmp_path):
     dialog = CalibrationDialog(user.window, user.session)
     dialog.open()
     qtbot.waitUntil(dialog.confirm.isEnabled)
+    qtbot.waitUntil(lambda: not dialog.chart.image.isNull(), timeout=60_000)
     place = dialog.steps.visualItemRect(dialog.steps.item(1, 1)).center()
     qtbot.mouseClick(dialog.steps.viewport(), Qt.MouseButton.LeftButton, pos=place)
     turn = dialog.steps.steps[1]

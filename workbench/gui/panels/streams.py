@@ -85,9 +85,7 @@ class StreamsPanel(QWidget):
         tiers.setExpanded(True)
 
     def _add_calibration(self, parent: QTreeWidgetItem, stream: Stream, is_offer: bool) -> None:
-        item = QTreeWidgetItem(
-            parent, ["Use its device's calibration…" if is_offer else "Calibrated"]
-        )
+        item = QTreeWidgetItem(parent, ["Reuse calibration…" if is_offer else "Calibrated"])
         item.setFlags(Qt.ItemFlag.ItemIsEnabled)
         item.setData(0, _CALIBRATION, stream.id)
         font = item.font(0)

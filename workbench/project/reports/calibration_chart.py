@@ -48,8 +48,9 @@ def _draw_orientations(axes: Axes, directions: np.ndarray) -> None:
     """A map of the sphere, on which the sensor's z is north."""
     axes.plot(*_on_map(directions), "o", color=BLUE, markersize=4)
     for face, *place in zip(FACES, *_on_map(FACE_DIRECTIONS), strict=True):
-        axes.annotate(face, (place[0], place[1] + 9), ha="center", fontsize=8, alpha=0.75)
-    axes.set(title="How it lay", xlim=(-150, 240), ylim=(-100, 120), xticks=[], yticks=[])
+        beside = 9 if face.endswith("up") else -16
+        axes.annotate(face, (place[0], place[1] + beside), ha="center", fontsize=8, alpha=0.75)
+    axes.set(title="How it lay", xlim=(-150, 240), ylim=(-115, 115), xticks=[], yticks=[])
     axes.spines[:].set_visible(False)
 
 
