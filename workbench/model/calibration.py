@@ -21,6 +21,12 @@ class Correction:
     method: str
     per_unit: float | None = None  # the reading for 1 g or for 1 deg/s, if that is known
 
+    def __post_init__(self) -> None:
+        numbers = np.array([self.bias, *self.matrix], float)
+        is_whole = numbers.shape == (4, 3) and len(set(self.columns)) == 3
+        if not (is_whole and np.isfinite(numbers).all() and np.linalg.det(numbers[1:])):
+            raise ValueError("a correction needs three channels, a bias and an invertible matrix")
+
     @property
     def sensitivity(self) -> np.ndarray:
         """What each axis reads, as a share of what it should."""

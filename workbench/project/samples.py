@@ -41,7 +41,7 @@ class Samples:
 
     def prepare(self, stream: Stream, job: Job) -> None:
         """Fill the cache for a newly calibrated stream, so that showing it takes no time."""
-        self._folder.values(stream, job)
+        self._folder.calibrated_values(stream, job)
         self.pyramid(stream)
         self.liveliness(stream)
 

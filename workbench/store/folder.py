@@ -96,8 +96,11 @@ class Folder:
             return rows[: bisect_right(rows[:, 0], stream.last_s), 0]
         return self._samples(stream, "times.npy", lambda shape: len(shape) == 1 and shape[0] > 0)
 
-    def values(self, stream: Stream, job: Job | None = None) -> np.ndarray:
-        """With its calibration, which is applied here and nowhere else."""
+    def values(self, stream: Stream) -> np.ndarray:
+        return self.calibrated_values(stream)
+
+    def calibrated_values(self, stream: Stream, job: Job | None = None) -> np.ndarray:
+        """A calibration is applied here and nowhere else. The first time may take long."""
         raw, calibration = self.raw_values(stream), stream.calibration
         if not calibration:
             return raw

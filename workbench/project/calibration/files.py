@@ -70,8 +70,8 @@ def load(path: Path) -> Saved:
     try:
         kinds = [kind for kind in _KINDS if kind == "acceleration" or kind in body]
         corrections = tuple(_correction(kind, body[kind]) for kind in kinds)
-        names = (str(body.get(name) or "").strip() for name in ("device", "sensor"))
-        return Saved(*names, corrections)  # type: ignore[call-arg]
+        device, sensor = (str(body.get(name) or "").strip() for name in ("device", "sensor"))
+        return Saved(device, sensor, corrections)
     except KeyError as error:
         raise WorkbenchError(f"{path} lacks {error}. {way_on}") from None
     except (ValueError, TypeError, OverflowError, WorkbenchError) as error:
