@@ -178,6 +178,8 @@ class AskPanel(QWidget):
             title = f"Heard: {last.label}" + "?" * bool(last.reason)
         elif self._after_end.isActive():
             title = "Finishing"
+        elif asker.is_starting:
+            title = "Getting ready"
         elif asker.desk.silent:
             title = "Silent mode"
         else:

@@ -59,6 +59,10 @@ class Asker:
         return max(0.0, self.desk.closes_s - self._stage.now_s)
 
     @property
+    def is_starting(self) -> bool:
+        return any(part.is_starting for part in self._parts)
+
+    @property
     def learning(self) -> list[str]:
         """The plugins that are being trained."""
         return [learner.setup.name for learner in self._learners if learner.is_busy]

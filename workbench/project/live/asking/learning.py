@@ -16,7 +16,7 @@ from workbench.plugin.parameters import parameters_of
 from workbench.project.learning.models import commit_model, models_of
 from workbench.project.learning.plugin_setup import Setup
 from workbench.project.learning.training import fit, training_sources
-from workbench.project.live.asking.stage import Stage
+from workbench.project.live.asking.stage import Stage, Start
 from workbench.project.workspace import Workspace
 from workbench.system.error_log import message_for
 
@@ -33,9 +33,11 @@ def newest_setup(workspace: Workspace, name: str, settings: Mapping[str, Any]) -
 
 
 class Learner:
-    def __init__(self, stage: Stage, setup: Setup, how_to_teach: str = "") -> None:
+    def __init__(
+        self, stage: Stage, setup: Setup, how_to_teach: str = "", start: Start | None = None
+    ) -> None:
         self.setup, self._stage = setup, stage
-        self._start = stage.worker(_HANG_S)
+        self._start = start or stage.worker(_HANG_S)
         self._training: Future[ModelRecord] | None = None
         self._due_s = -math.inf
         workspace, tiers = stage.workspace, [setup.parameters["tier"]]

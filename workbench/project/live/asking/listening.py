@@ -21,7 +21,7 @@ from workbench.system.error_log import message_for
 STEP_S = 0.2
 _LOOK_BACK_S = 30.0  # a step deals with no more, so its cost does not grow
 _REMEMBERED = 40  # suggestions
-_HANG_S = 60.0
+HANG_S = 60.0
 _COME_WITHIN_S = 8.0  # streams that take longer are missed aloud
 _LIVELY_S = 2.0
 _RETRY_S = 2.0, 120.0  # after the first failure, and at most
@@ -44,7 +44,7 @@ class Listener:
         self.unsettled: list[Suggestion] = []  # they have ended, but may go on
         self.trouble = ""  # why it is not listening
         self._stage, self._step_s = stage, step_s
-        self._start = start or stage.worker(_HANG_S)
+        self._start = start or stage.worker(HANG_S)
         self._earlier: deque[Suggestion] = deque(maxlen=_REMEMBERED)
         self._step: tuple[Future[list[Suggestion]], Setup, float, bool] | None = None
         self._due_s, self._retry_s = -math.inf, _RETRY_S[0]
@@ -55,8 +55,9 @@ class Listener:
         return self._saw_the_end and not self._step
 
     @property
-    def is_busy(self) -> bool:
-        return self._step is not None
+    def is_cold(self) -> bool:
+        """Its process is still loading."""
+        return math.isinf(self.heard_s) and not self.trouble
 
     def poll(self, labels: Sequence[Label] = (), wanted: bool = True) -> list[Suggestion]:
         """What has become final since the last call. The plugin is shown `labels` alone."""

@@ -14,7 +14,7 @@ from workbench.project.learning.models import models_of
 from workbench.project.learning.plugin_setup import Setup
 from workbench.project.live.asking.changes import Changes
 from workbench.project.live.asking.learning import Learner, newest_setup
-from workbench.project.live.asking.listening import Listener
+from workbench.project.live.asking.listening import HANG_S, Listener
 from workbench.project.live.asking.options import AskingOptions
 from workbench.project.live.asking.questions import Desk, Question, names_on
 from workbench.project.live.asking.stage import Stage
@@ -26,6 +26,7 @@ _PROMPT, _AGAIN, _UNANSWERED = "prompt", "again", "unanswered"  # as `gestures` 
 _OF_ANSWERS = ("answers", "wait_s", "before_s", "after_s", "answer_tier")
 _HOLD_S = 8.0  # for which a new activity must last
 _EARLY_S = 0.5
+_GESTURE_S = 5.0  # to make one, and to recognise it
 _STALE_S = 30.0  # a change that could not be asked about by then is let go
 
 
@@ -54,8 +55,9 @@ class Prompts:
             f"There is no gesture model. Label three examples each of two or more gestures on the "
             f"tier '{own['tier']}', and record again."
         ) + " Until then, answer by hand." * options.prompts
-        self.learners = [Learner(stage, setup, how)]
-        self.listener, self._run = Listener(stage, setup), GrowingRun(stage)
+        start = stage.worker(HANG_S)  # it is only trained before it listens, so one will do
+        self.learners = [Learner(stage, setup, how, start)]
+        self.listener, self._run = Listener(stage, setup, start=start), GrowingRun(stage)
         self._reach_s = own["before_s"] + own["after_s"]
         self._every_s = max(options.every_s, self._reach_s, 1.0)
         if options.timer and self._every_s > options.every_s:
@@ -71,6 +73,12 @@ class Prompts:
     @property
     def is_done(self) -> bool:
         return self.listener.is_done and not self._is_open
+
+    @property
+    def is_starting(self) -> bool:
+        """No gesture could be told yet, though soon one can."""
+        (learner, *_), listener = self.learners, self.listener
+        return learner.is_starting or bool(learner.setup.model and listener.is_cold)
 
     def poll(self) -> None:
         if self._changes and not self._stage.has_ended:
@@ -109,18 +117,15 @@ class Prompts:
     def _ask_if_due(self) -> None:
         now_s, desk = self._stage.now_s, self._desk
         is_due = now_s >= self._due_s or now_s < self._changed_s + _STALE_S
-        if not is_due or now_s < self._asked_s + self._reach_s:
+        if not is_due or self.is_starting or now_s < self._asked_s + self._reach_s:
             return
-        if desk.question and not self._question:
+        if desk.question:  # somebody may be answering it
             return
         if now_s >= self._due_s:
             self._due_s = (now_s // self._every_s + 1) * self._every_s
         self._changed_s = -math.inf
         if not desk.may_ask():
             return
-        if self._is_open:
-            desk.tell(self._asked_s, "No answer")
-            self._close()
         self._try(_PROMPT)
         self._asked_s, self._is_open = self._tries[0].start_s, True
         if not self._options.gestures:
@@ -129,6 +134,9 @@ class Prompts:
         names = names_on(self._stage, tier, meanings)
         gestures = meanings if self.listener.setup.model and not self.listener.trouble else {}
         desk.ask(Question(_TEXT, tier, (self._span,), names, self._answered, gestures=gestures))
+        # It leaves time for a gesture however long the wait is, and else makes way for the next.
+        least_s = now_s + self._own["wait_s"] + _GESTURE_S
+        desk.closes_s = max(least_s, min(desk.closes_s, self._due_s))
 
     def _try(self, text: str) -> None:
         tier, now_s = self._own["prompts"], tick(self._stage.now_s)
@@ -163,7 +171,8 @@ class Prompts:
         why = f"{said.reason[:1].upper()}{said.reason[1:]}." if said.reason else ""
         if len(self._tries) == 1 and not self._stage.has_ended:
             self._try(_AGAIN)
-            desk.ask_on(replace(question, text=f"Once more: {_TEXT.lower()}", detail=why))
+            desk.question = replace(question, text=f"Once more: {_TEXT.lower()}", detail=why)
+            desk.closes_s = max(desk.closes_s, self._stage.now_s + self._own["wait_s"] + _GESTURE_S)
         else:
             self._tries = []
             desk.question = replace(question, detail=f"{why} Answer by hand.", gestures={})

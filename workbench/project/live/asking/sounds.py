@@ -36,6 +36,10 @@ class Sounds:
         return self.listener.is_done
 
     @property
+    def is_starting(self) -> bool:
+        return self._is_first or self.listener.is_cold
+
+    @property
     def hearing(self) -> list[Suggestion]:
         """What has just ended, and is stored unless it goes on."""
         return [each for each in self.listener.unsettled if not self._is_talk(*each[1:3])]
