@@ -8,9 +8,14 @@ import pytest
 
 from driver import pixels
 from live_clock import Scripted, SteppedRecorder
+from workbench.formats.live import lsl, microphone
+from workbench.gui.app.application import OpenWindows
+from workbench.gui.dialogs.new_project import NewProjectDialog
 from workbench.gui.dialogs.record import RecordDialog
+from workbench.gui.dialogs.record_sources import Devices
 from workbench.gui.plot import DerivedPlot
-from workbench.model.feed import Block, Sender, SoundBlock
+from workbench.gui.widgets.preferences import set_preference
+from workbench.model.feed import Block, Marker, Sender, SoundBlock
 from workbench.model.signal import Channel
 from workbench.model.sound import SOUND_RATE_HZ
 from workbench.project.editing.scheme import change_scheme
@@ -80,7 +85,9 @@ def test_earlier_labels_are_corrected_while_the_open_one_runs_on(coder):
     studio.run_to(40)
     assert session.view == view and studio.live.bar.now_button.isVisible()
     coder.press("3")
-    coder.drag("posture", 12, 11)
+    studio.feed.waiting.append(Marker("event", ZERO + 40, "cough"))
+    coder.drag("posture", 12, 11, before_release=lambda: studio.run_to(41))
+    assert coder.labels("event") == [(40, 40, "cough")]
     coder.press("Home", "Space", "+")
     studio.run_to(42)
     assert session.view == pytest.approx((37.25, 42.25)) and session.selection is None
@@ -190,8 +197,6 @@ def test_opening_finishes_an_interrupted_recording(workspace, open_window):
 
 
 def test_the_dialog_records_a_replay_or_the_ticked_streams(coder, monkeypatch):
-    from workbench.formats.live import lsl, microphone
-
     asked = []
     found = [lsl.FoundStream(name, "IMU", 6, 100.0, "here", False) for name in ("left", "right")]
     monkeypatch.setattr(lsl, "find_streams", lambda network: asked.append(network) or found)
@@ -214,3 +219,17 @@ def test_the_dialog_records_a_replay_or_the_ticked_streams(coder, monkeypatch):
     coder.press("Ctrl+.")
     coder.wait(lambda: coder.window.live.take is None)
     assert coder.session.recording.name.startswith("live") and coder.session.streams
+
+
+def test_the_start_page_leads_through_a_new_project_to_the_dialog(user, tmp_path, monkeypatch):
+    monkeypatch.setattr(Devices, "set_searching", lambda *_: None)
+    set_preference("projects folder", str(tmp_path))
+    windows = OpenWindows()
+    user.push(windows.show_start_page().record_button)
+    user.push(user.dialog(NewProjectDialog).confirm)
+    user.wait(lambda: windows.open)
+    (window,) = windows.open.values()
+    dialog = window.findChild(RecordDialog)
+    assert dialog.isVisible() and not dialog.from_replay.isEnabled()
+    assert window.invitation.record_button.isVisible()
+    window.close()

@@ -32,7 +32,7 @@ from workbench.gui.timeline.rows import RULER_HEIGHT, Row
 from workbench.gui.timeline.several_marks import paint_several
 from workbench.gui.timeline.times_box import TimesBox
 from workbench.gui.widgets.controls import menu_text, passing_menu, tooltip
-from workbench.model import groups
+from workbench.model import gait, groups
 from workbench.model.labels import Suggestion, tick
 from workbench.model.recording import Stream
 from workbench.model.scheme import Tier
@@ -54,6 +54,7 @@ class Timeline(Canvas):
         self._pressed_x = 0.0
         self._grab_offset_s = 0.0
         self._dragging = False
+        self._pressed_on = session.sheet
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.viewport().setMouseTracking(True)
         session.name_wanted.connect(self.name_box.open)
@@ -77,6 +78,7 @@ class Timeline(Canvas):
                 self.session.select(None)
             return
         self._pressed_x, self._dragging, self._grab_offset_s = position.x(), False, 0.0
+        self._pressed_on = self.session.sheet
         if event.button() == Qt.MouseButton.MiddleButton:
             self.gesture = mouse.Pan(self.session, self.axis.time(position.x()))
         elif event.button() == Qt.MouseButton.LeftButton:
@@ -264,7 +266,16 @@ class Timeline(Canvas):
         return tooltip(describe_item(item)) if item else ""
 
     def _drop_stale_gesture(self) -> None:
-        if self.gesture and self.gesture.tier:
+        """While recording, markers keep coming. They must not cost a drag on another tier."""
+        if not (self.gesture and self.gesture.tier):
+            return
+        session, before = self.session, self._pressed_on
+        is_untouched = all(
+            before.labels[tier] is session.sheet.labels[tier]
+            and not len(session.sheet.pending[tier])
+            for tier in gait.tiers_with(self.gesture.tier)
+        )
+        if session.present_s is None or session.several or not is_untouched:
             self.cancel_gesture()
 
     def _reveal_tier(self) -> None:
