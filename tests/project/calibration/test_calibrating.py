@@ -136,7 +136,8 @@ def test_reuse_refuses_another_sensor_and_values_that_are_calibrated_already(pro
         add(second, "c", procedure(FACES[:2], seed=1))
         with pytest.raises(WorkbenchError, match="for the device 'mine'"):
             second.calibrate("c", device="yours", load=file)
-        second.calibrate("c", load=file, apply=True)
+        assert second.calibrate("c", load=file, apply=True)["errors"][0]["left_out"]
+        assert not project.calibrate("a", load=file)["errors"][0]["left_out"]
         assert np.array_equal(values_of(second, "c"), values_of(project, "later"))
         body = json.loads(file.read_text())
         body["acceleration"]["matrix"][0] = [0, 0, 0]

@@ -111,7 +111,10 @@ def reused(surveys: Sequence[Survey], corrections: Calibration) -> Result:
     if not len(points):
         return Result(corrections, [], points, ["The sensor never lay still, so nothing tests it."])
     title = f"on still moments here, in {counted(len(points), 'orientation')}"
-    return Result(corrections, [Comparison(title, " g", before, after, True)], points)
+    # A stream that has it already may be the one that it was fitted on.
+    present = (survey.sensor.acc.correction for survey in surveys)
+    is_left_out = not any(own and own.bias == corrections[0].bias for own in present)
+    return Result(corrections, [Comparison(title, " g", before, after, is_left_out)], points)
 
 
 def check_fits(survey: Survey, corrections: Calibration) -> None:
