@@ -12,7 +12,7 @@ confidence_option = click.option(
     "--confidence",
     type=click.FloatRange(0, 1),
     metavar="C",
-    help="The least confidence of a prediction that is learned from; 0.7 by default.",
+    help="The least confidence of a prediction that is learned from; 0.9 by default.",
 )
 
 

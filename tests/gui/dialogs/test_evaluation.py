@@ -4,7 +4,9 @@ import threading
 from dataclasses import dataclass
 
 from window_signals import add_people
+from workbench import Project
 from workbench.gui.dialogs.evaluation import EvaluationDialog
+from workbench.gui.dialogs.personalise import PersonaliseDialog
 from workbench.plugin import Suggester
 
 
@@ -72,3 +74,24 @@ def test_it_starts_on_a_plugin_that_has_labels_and_enter_evaluates(user, labeler
     assert dialog.plugin.currentData() == "gestures"
     user.press("Return")
     user.wait(dialog.problem.isVisible)
+
+
+def test_day_by_day_leads_on_to_personalising(open_window, workspace):
+    add_people(workspace, ("ann", "bob"))
+    with Project(workspace.path) as project:
+        project.train("classifier", "ann", parameters={"method": "online_bayes"})
+    user = open_window(workspace.path)
+    dialog = opened(user, "classifier")
+    dialog.by.setCurrentText("person, day by day")
+    user.push(dialog.start)
+    user.wait(lambda: dialog.result_shown)
+    assert "Updated from labels" in dialog.headline.text() and dialog.tables.count() == 3
+    user.push(dialog.personalise)
+    personal = dialog.findChild(PersonaliseDialog)
+    personal.subject.setCurrentText("bob")
+    assert not personal.forget.isEnabled()
+    user.push(personal.start)
+    user.wait(personal.forget.isEnabled)
+    assert "model 2: Personal for bob" in personal.state.text()
+    user.push(personal.forget)
+    user.wait(lambda: "model 3: 3 classes" in personal.state.text())

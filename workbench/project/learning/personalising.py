@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from workbench.model import spans
-from workbench.model.doubts import DOUBTFUL_BELOW
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job, with_own_remarks
 from workbench.model.labels import Label
@@ -29,7 +28,7 @@ from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
 LABELS, PREDICTIONS = "labels", "predictions"
-LEAST_CONFIDENCE = DOUBTFUL_BELOW
+LEAST_CONFIDENCE = 0.9
 WHICH_UPDATE = "The classifier's methods that start with 'online' can be updated."
 
 
