@@ -72,7 +72,8 @@ class LslFeed(Feed):
             arrivals += self._streams.take(message, now)
         if self._is_closed:
             return arrivals + self._streams.due(math.inf)
-        if has_ended or now - self._heard > _HUNG_AFTER_S:
+        patience_s = _START_WITHIN_S if self._has_failed else _HUNG_AFTER_S
+        if has_ended or now - self._heard > patience_s:
             arrivals += self._restart(process, now)
         return arrivals + self._streams.due(now) + self._absences(now)
 
