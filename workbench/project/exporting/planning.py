@@ -51,6 +51,8 @@ def plan_export(workspace: Workspace, request: ExportRequest) -> ExportPlan:
         format = formats.SAMPLES if sampling == Sampling(sampling.rate_hz) else formats.WINDOWS
     if format in formats.TRAINING_TITLES:
         sampling = sampling.checked(path, windows=format == formats.WINDOWS)
+        for recording in recordings:
+            workspace.require_finished(recording.id)
     elif sampling != Sampling():
         cause = "--rate, --window and --step apply only to tables for training"
         raise problem(path, cause, "Leave them out, or pass --format samples or windows")

@@ -67,6 +67,12 @@ def export(workspace: Workspace, plan: ExportPlan, job: Job | None = None) -> Ex
         job.progress(1.0)  # the last chance to cancel
     if plan.format != formats.LOG and not request.suggestions:
         warnings += left_out_warnings(workspace, chain.from_iterable(plan.files.values()))
+    growing = {stream.recording for stream in workspace.tables.growing_streams()}
+    warnings += [
+        f"'{recording.name}' is still being recorded. Labels that are open are left out."
+        for recording in chain.from_iterable(plan.files.values())
+        if recording.id in growing
+    ]
     if noun == "label" and not number:
         warnings.append("No label is final yet. Accept suggestions, or adopt annotators' labels.")
     return ExportResult(number, noun, tuple(plan.files), tuple(warnings))

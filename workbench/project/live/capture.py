@@ -2,36 +2,52 @@
 
 from __future__ import annotations
 
+import math
+import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 from workbench.model.errors import WorkbenchError
 from workbench.model.feed import Arrival, Block, Feed, Marker, Notice, Sender, SoundBlock
 from workbench.project.live.writers import SampleWriter, SoundWriter, Writer
 from workbench.store.folder import Folder
+from workbench.store.live_notes import Note, NoteWriter
 from workbench.system.error_log import message_for
 from workbench.system.threads import in_background
 
 _PAUSE_S = 0.01
 _FLUSH_EVERY_S = 0.5
-_NOTABLE_SETBACK_S = 0.1
+_SHORTEST_SLEEP_S = 1.0
+
+
+def slept_s() -> float:
+    """Grows while the computer sleeps and `perf_counter` stands still. On Windows that runs on."""
+    if sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME) - time.perf_counter()
+    if sys.platform == "darwin":
+        return time.clock_gettime(time.CLOCK_MONOTONIC) - time.perf_counter()
+    return 0.0
 
 
 class Capture:
-    def __init__(self, folder: Folder, feeds: Sequence[Feed], clock: Callable[[], float]) -> None:
-        self.news: deque[Marker | Notice] = deque()  # a marker's time is on the timeline
+    def __init__(
+        self, folder: Folder, notes: NoteWriter, feeds: Sequence[Feed], clock: Callable[[], float]
+    ) -> None:
+        self.news: deque[Note | Notice] = deque()  # a marker's time is on the timeline
         self.failure = ""  # why nothing more can be stored
-        self._folder, self._feeds, self._clock = folder, list(feeds), clock
+        self.read_s = 0.0  # up to when on the timeline the feeds have been read
+        self._folder, self._notes, self._feeds, self._clock = folder, notes, list(feeds), clock
         self._sensors: dict[Sender, SampleWriter] = {}
         self._sounds: dict[str, SoundWriter] = {}
-        self._set_back: set[Sender] = set()
+        self._faulty: set[Sender] = set()
         self._halted = threading.Event()
         self._running: Future[None] | None = None
         self._flushing: Future[None] | None = None
-        self.zero = self._flushed = clock()
+        self.zero, self._flushed, self._slept_s = clock(), time.monotonic(), slept_s()
         with ExitStack() as opened:
             for feed in self._feeds:
                 feed.open(self.zero)
@@ -54,63 +70,99 @@ class Capture:
         self._running = in_background(run, "capture")
 
     def pump(self) -> None:
+        if self.failure:
+            return
         try:
-            for feed in () if self.failure else self._feeds[:]:
-                for arrival in self._read(feed):
-                    self._take(arrival)
-            if not self.failure and self._clock() - self._flushed >= _FLUSH_EVERY_S:
+            self._allow_for_sleep()
+            now = self._clock()
+            for feed in self._feeds[:]:
+                self._drain(feed)
+            self.read_s = now - self.zero
+            if time.monotonic() - self._flushed >= _FLUSH_EVERY_S:
                 self._flush_aside()
         except Exception as error:
             self.failure = message_for(error)
 
     def halt(self) -> None:
-        """The journals stay locked until `close`."""
+        """The files stay locked until `close`."""
         if self._halted.is_set():
             return
         self._halted.set()
         if self._running:
             self._running.result()
         for feed in self._feeds:
-            feed.close()
+            with suppress(Exception):  # what it has brought is stored all the same
+                feed.close()
         self.pump()
+        if self._flushing:
+            self._flushing.exception()
+        with suppress(WorkbenchError):
+            self._flush()
 
     def close(self) -> None:
         self.halt()
-        if self._flushing:
-            self._flushing.exception()
         for writer in self.writers:
             writer.journal.close()
+        self._notes.close()
 
-    def _read(self, feed: Feed) -> Sequence[Arrival]:
-        """One feed's failure does not cost the others."""
+    def _drain(self, feed: Feed) -> None:
+        """One feed's failure does not cost the others. The disk's ends it for all."""
+        arrivals = None
         try:
-            return feed.read(self._clock())
+            arrivals = feed.read(now := self._clock())
+            for arrival in arrivals:
+                self._take(arrival, now)
         except Exception as error:
+            if arrivals is not None and isinstance(error, WorkbenchError):
+                raise
+            self.news.append(Notice(f"{feed.title} is no longer recorded. {message_for(error)}"))
             self._feeds.remove(feed)
-            feed.close()
-            return [Notice(f"{feed.title} is no longer recorded. {message_for(error)}")]
+            with suppress(Exception):
+                feed.close()
 
-    def _take(self, arrival: Arrival) -> None:
-        if isinstance(arrival, Block):
-            self._take_samples(arrival)
-        elif isinstance(arrival, SoundBlock):
-            if arrival.name not in self._sounds:
-                self._sounds[arrival.name] = SoundWriter(self._folder, arrival.name)
-            self._sounds[arrival.name].write(arrival, self.zero)
-        elif isinstance(arrival, Marker):
-            self.news.append(arrival._replace(time=arrival.time - self.zero))
-        else:
+    def _take(self, arrival: Arrival, now: float) -> None:
+        if isinstance(arrival, Notice):
             self.news.append(arrival)
+        elif isinstance(arrival, Marker):
+            stamp = arrival.time if math.isfinite(arrival.time) else now
+            self._note(arrival._replace(time=float(stamp - self.zero)))
+        else:
+            writer = self._writer_of(arrival)
+            was_known = writer.stream is not None
+            if isinstance(writer, SoundWriter) and isinstance(arrival, SoundBlock):
+                writer.write(arrival, self.zero)
+            elif isinstance(writer, SampleWriter) and isinstance(arrival, Block):
+                self._tell_once(writer.sender, writer.write(arrival, self.zero, now))
+            if writer.stream and not was_known:
+                self._note(writer.stream)
 
-    def _take_samples(self, block: Block) -> None:
-        if (sender := block.sender) not in self._sensors:
-            self._sensors[sender] = SampleWriter(self._folder, sender)
-        setback_s = self._sensors[sender].write(block, self.zero)
-        if setback_s > _NOTABLE_SETBACK_S and sender not in self._set_back:
-            self._set_back.add(sender)
+    def _writer_of(self, block: Block | SoundBlock) -> Writer:
+        if isinstance(block, SoundBlock):
+            if block.name not in self._sounds:
+                self._sounds[block.name] = SoundWriter(self._folder, block.name)
+            return self._sounds[block.name]
+        if block.sender not in self._sensors:
+            self._sensors[block.sender] = SampleWriter(self._folder, block.sender)
+        return self._sensors[block.sender]
+
+    def _note(self, note: Note) -> None:
+        self._notes.add(note)
+        self.news.append(note)
+
+    def _tell_once(self, sender: Sender, fault: str) -> None:
+        if fault and sender not in self._faulty:
+            self._faulty.add(sender)
+            self.news.append(Notice(f"The clock of '{sender.name}' {fault}"))
+
+    def _allow_for_sleep(self) -> None:
+        """Or the time asleep would be missing from the timeline, and later dates be wrong."""
+        asleep_s = slept_s() - self._slept_s
+        if asleep_s > _SHORTEST_SLEEP_S and self._clock is time.perf_counter:
+            self._slept_s += asleep_s
+            self.zero -= asleep_s
             text = (
-                f"The clock of '{sender.name}' ran back by {setback_s:.1f} s. Its samples are "
-                f"kept, but squeezed together at {self._sensors[sender].last_s:.1f} s."
+                f"The computer slept for {asleep_s:.0f} s from {self.read_s:.0f} s on, which "
+                "leaves a gap. Check any label that was open then."
             )
             self.news.append(Notice(text))
 
@@ -120,9 +172,9 @@ class Capture:
             return
         if self._flushing and (error := self._flushing.exception()):
             raise WorkbenchError(message_for(error))
+        self._flushed, self._flushing = time.monotonic(), in_background(self._flush, "flush")
 
-        def flush() -> None:
-            for writer in self.writers:
-                writer.journal.flush()
-
-        self._flushed, self._flushing = self._clock(), in_background(flush, "flush")
+    def _flush(self) -> None:
+        for writer in self.writers:
+            writer.journal.flush()
+        self._notes.flush()

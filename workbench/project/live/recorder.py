@@ -4,24 +4,27 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from contextlib import ExitStack
 from datetime import datetime
 from functools import partial
 from typing import NamedTuple
 
-from workbench.model.edits import RECORD, Edit, LabelChange, RecordChange
+from workbench.model.edits import RECORD, Edit, RecordChange
 from workbench.model.errors import WorkbenchError
-from workbench.model.feed import Feed, Marker, Notice
+from workbench.model.feed import Feed, Notice
 from workbench.model.job import Job
 from workbench.model.recording import Recording, Stream, new_id
 from workbench.model.wording import numbered
 from workbench.project.live.capture import Capture
-from workbench.project.live.finishing import Ends, commit_ends, store_whole
-from workbench.project.live.markers import marker_change
+from workbench.project.live.entering import enter, without_waiting
+from workbench.project.live.finishing import Ends, commit_ends, discard_files, store_whole
 from workbench.project.live.writers import Writer
 from workbench.project.workspace import Workspace
+from workbench.store.live_notes import Note, NoteWriter, discard_notes
 
 _SILENT_S = 1.5  # or five samples, for a slow stream
+_ENTER_EVERY_S = 1.0
+_CLASSES_A_SECOND = 50  # the log holds all of the scheme whenever a new marker text changes it
 
 
 class StreamState(NamedTuple):
@@ -35,6 +38,7 @@ class Recorder:
     """It starts at once. Samples go to the disk by themselves; call `catch_up` for the rest.
 
     It belongs to its workspace's thread. Without `in_background`, only `catch_up` reads the feeds.
+    Without a name, it is called after the time.
     """
 
     def __init__(
@@ -53,20 +57,22 @@ class Recorder:
         self._workspace, self._clock, self._in_background = workspace, clock, in_background
         self._names: dict[str, str] = {}  # of the streams that have been entered, by id
         self._silent_since: dict[str, float] = {}
-        self._markers: list[Marker] = []
+        self._waiting: list[Note] = []
+        self._entered, self._due_s, self._refusal = 0, -float("inf"), ""
         self._notices: list[str] = []
         self._halted_s: float | None = None
-        started = datetime.now().astimezone()
-        zone = started.utcoffset()
-        self._utc_offset_s = zone.total_seconds() if zone else 0.0
-        self.recording = Recording(new_id(), name.strip(), subject.strip(), started.timestamp())
-        self._capture = Capture(workspace.folder, feeds, clock)
-        try:
-            self._commit("Start recording", records=[RecordChange(None, self.recording)])
-        except BaseException:
+        key, name = new_id(), checked_name(workspace, name)
+        with ExitStack() as undone:
+            undone.callback(discard_notes, workspace.path, key)
+            notes = NoteWriter(workspace.path, key, workspace.annotator, workspace.layer)
+            undone.callback(notes.close)
+            self.recording = Recording(key, name, subject.strip(), time.time())
+            self._capture = Capture(workspace.folder, notes, feeds, clock)
             for feed in feeds:
-                feed.close()
-            raise
+                undone.callback(feed.close)
+            records = (RecordChange(None, self.recording),)
+            workspace.commit(Edit(RECORD, "Start recording", key, (), records, undoable=False))
+            undone.pop_all()
         if in_background:
             self._capture.run_in_background()
 
@@ -93,27 +99,24 @@ class Recorder:
         ]
 
     def catch_up(self) -> list[str]:
-        """Enter new streams and markers. Returns what there is to tell the user.
+        """Enter new streams, and markers about once a second. Returns what there is to tell.
 
-        If the project refuses, they wait for the next call.
+        While the project refuses them, they wait on the disk.
         """
         if not self._in_background and self._halted_s is None:
             self._capture.pump()
         while self._capture.news:
             if isinstance(news := self._capture.news.popleft(), Notice):
                 self._notices.append(news.text)
-            else:
-                self._markers.append(news)
+                continue
+            self._waiting.append(news)
+            if isinstance(news, Stream) and not self._refusal:
+                self._due_s = -float("inf")
+        if self._waiting and (self.now_s >= self._due_s or self._halted_s is not None):
+            self._try_entering()
         for writer in self._capture.writers:
-            if writer.stream and writer.id not in self._names:
-                self._enter(writer.stream)
             if writer.id in self._names and self._halted_s is None and not self.has_ended:
                 self._watch(writer)
-        if self._markers:
-            with self._workspace.transaction():
-                change = marker_change(self._workspace, self.recording.id, self._markers)
-                self._commit("Record markers", labels=[change] if change else [])
-            self._markers = []
         notices, self._notices = self._notices, []
         return notices
 
@@ -134,41 +137,46 @@ class Recorder:
 
     def storing(self) -> Callable[[Job], Ends]:
         """The slow part of stopping, for any thread."""
-        streams = self._workspace.streams(self.recording.id)
-        return partial(store_whole, self._workspace.folder, [s for s in streams if s.growing])
+        streams = [writer.stream for writer in self._capture.writers if writer.stream]
+        return partial(store_whole, self._workspace.folder, streams)
 
     def finish(self, ends: Ends) -> None:
         """A recording to which nothing came is taken away again."""
-        workspace, key = self._workspace, self.recording.id
-        commit_ends(workspace, key, ends)
+        self._enter()
+        commit_ends(self._workspace, self.recording.id, ends)
         self.abandon()
-        for stream in ends:
-            workspace.folder.discard_journal(stream)
-        if not workspace.streams(key) and not any(map(len, workspace.sheet(key).labels.values())):
-            gone = (RecordChange(workspace.recordings[key], None),)
-            workspace.commit(Edit(RECORD, "Record nothing", records=gone, undoable=False))
+        discard_files(self._workspace, self.recording.id, ends)
 
     def abandon(self) -> None:
         """Let go of the files. If it is not finished, the project's next opening does that."""
         self._capture.close()
 
-    def _enter(self, stream: Stream) -> None:
-        taken = {each.name for each in self._workspace.streams(self.recording.id)}
-        name = next(name for name in numbered(stream.name.strip() or "stream") if name not in taken)
-        stream = replace(
-            stream,
-            name=name,
-            recording=self.recording.id,
-            epoch_s=(self.recording.epoch_s or 0.0) + stream.clock.offset_s,
-            utc_offset_s=self._utc_offset_s,
-        )
-        self._commit(f"Record {name}", records=[RecordChange(None, stream)])
-        self._names[stream.id] = name
+    def _try_entering(self) -> None:
+        classes = sum(len(tier.classes) for tier in self._workspace.scheme.tiers)
+        self._due_s = self.now_s + max(_ENTER_EVERY_S, classes / _CLASSES_A_SECOND)
+        try:
+            with without_waiting(self._workspace):
+                self._enter()
+        except WorkbenchError as error:
+            if str(error) != self._refusal:
+                self._notices.append(
+                    f"Recording goes on, but new streams and markers wait. {error}"
+                )
+            self._refusal = str(error)
+        else:
+            self._refusal = ""
+
+    def _enter(self) -> None:
+        if self._waiting:
+            enter(self._workspace, self.recording.id, self._waiting, self._entered)
+            self._entered, self._waiting = self._entered + len(self._waiting), []
+            streams = self._workspace.tables.records(Stream, self.recording.id)
+            self._names = {stream.id: stream.name for stream in streams}
 
     def _watch(self, writer: Writer) -> None:
         name, since_s = self._names[writer.id], self._silent_since.get(writer.id)
         patience_s = max(_SILENT_S, 5 / writer.sender.rate_hz)
-        is_silent = self.now_s - writer.last_s > patience_s
+        is_silent = self._capture.read_s - writer.last_s > patience_s
         if is_silent and since_s is None:
             self._silent_since[writer.id] = writer.last_s
             self._notices.append(f"'{name}' has gone silent. It is picked up when it is back.")
@@ -176,13 +184,12 @@ class Recorder:
             del self._silent_since[writer.id]
             self._notices.append(f"'{name}' is back, after {writer.last_s - since_s:.0f} s.")
 
-    def _commit(
-        self, summary: str, labels: Sequence[LabelChange] = (), records: Sequence[RecordChange] = ()
-    ) -> None:
-        """Undo is for what a person did, so it passes over these."""
-        if labels or records:
-            edit = Edit(RECORD, summary, self.recording.id, tuple(labels), tuple(records))
-            self._workspace.commit(replace(edit, undoable=False))
+
+def checked_name(workspace: Workspace, name: str) -> str:
+    """Asked before any device is opened."""
+    if any(recording.name == name.strip() for recording in workspace.recordings.values()):
+        raise WorkbenchError(f"There is a recording '{name.strip()}' already. Choose another name.")
+    return name.strip() or free_name(workspace)
 
 
 def free_name(workspace: Workspace) -> str:

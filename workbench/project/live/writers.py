@@ -14,7 +14,9 @@ from workbench.signals.sound_features import FRAME, sound_features
 from workbench.store.folder import Folder
 
 _LEAST_STEP_S = 1e-6
-_LATEST_SOUND_S = 0.05  # a block that starts later than it should follows a dropout
+_NOTABLE_SETBACK_S = 0.1
+_SOUND_SLACK_S = 0.05  # a block that starts further from where it should is moved there
+_BELIEVED_S = -86_400, 600  # how long before and after its arrival a sample can be stamped
 
 
 class Writer:
@@ -34,19 +36,32 @@ class Writer:
 
 
 class SampleWriter(Writer):
-    def write(self, block: Block, zero: float) -> float:
-        """Returns by how many seconds its times ran back. Such samples are kept, and squeezed."""
-        known = np.isfinite(block.times)
-        if not known.any():
-            return 0.0
-        stamped = block.times[known] - zero
+    def write(self, block: Block, zero: float, now: float) -> str:
+        """Every sample is kept. Returns what was wrong with the times, if anything."""
+        if not len(block.times):
+            return ""
+        stamped, fault = block.times - zero, ""
+        believed = (block.times > now + _BELIEVED_S[0]) & (block.times < now + _BELIEVED_S[1])
+        if not believed.all():  # one time far ahead would squeeze all that follow
+            arrived = now - zero - np.arange(len(stamped))[::-1] / self.sender.rate_hz
+            stamped = _filled(stamped, believed) if believed.any() else arrived
+            fault = "sends times that cannot be right. Those samples are placed as they arrive."
         steps = _LEAST_STEP_S * np.arange(1, len(stamped) + 1)
         earliest = np.maximum.accumulate(np.maximum(stamped - steps, self.last_s)) + steps
         times = np.where(earliest - stamped > _LEAST_STEP_S / 4, earliest, stamped)
-        self.journal.add(times, block.values[known])
+        self.journal.add(times, block.values)
         self.samples, self.last_s = self.samples + len(times), float(times[-1])
         self.stream = self.stream or self._begin(float(times[0]))
-        return float((times - stamped).max())
+        if not fault and (setback_s := (times - stamped).max()) > _NOTABLE_SETBACK_S:
+            return (
+                f"ran back by {setback_s:.1f} s. Its samples are kept, but squeezed together at "
+                f"{times[np.argmax(times - stamped)]:.1f} s."
+            )
+        return fault
+
+
+def _filled(times: np.ndarray, known: np.ndarray) -> np.ndarray:
+    return np.interp(np.arange(len(times)), np.flatnonzero(known), times[known])
 
 
 class SoundWriter(Writer):
@@ -61,12 +76,15 @@ class SoundWriter(Writer):
         if self._start_s is None:
             self._start_s = block.start - zero
         missing = round((block.start - zero - self._start_s) * SOUND_RATE_HZ) - self.samples
-        if missing > _LATEST_SOUND_S * SOUND_RATE_HZ:
+        samples = block.samples
+        if missing > _SOUND_SLACK_S * SOUND_RATE_HZ:
             self._skip(missing)
-        self.journal.add_sound(block.samples)
-        self.samples += len(block.samples)
+        elif -missing > _SOUND_SLACK_S * SOUND_RATE_HZ:  # or all that follows would be late
+            samples = samples[-missing:]
+        self.journal.add_sound(samples)
+        self.samples += len(samples)
         self.last_s = self._start_s + self.samples / SOUND_RATE_HZ
-        waiting = np.concatenate([self._unframed, block.samples])
+        waiting = np.concatenate([self._unframed, samples])
         first, frames = (self.samples - len(waiting)) // FRAME, len(waiting) // FRAME
         self._unframed = waiting[frames * FRAME :]
         if frames:
@@ -76,7 +94,6 @@ class SoundWriter(Writer):
             self.stream = self.stream or replace(self._begin(0.0), kind="audio", clock=clock)
 
     def _skip(self, count: int) -> None:
-        for done in range(0, count, SOUND_RATE_HZ):
-            self.journal.add_sound(np.zeros(min(SOUND_RATE_HZ, count - done), np.int16))
+        self.journal.add_silence(count)
         self.samples += count
         self._unframed = np.zeros(self.samples % FRAME, np.int16)

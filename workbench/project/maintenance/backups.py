@@ -11,6 +11,7 @@ from workbench.project.workspace import default_annotator, folder_of, is_project
 from workbench.store.backups import ROUTINE, Backup, backups_of
 from workbench.store.connection import DATABASE_NAME
 from workbench.store.errors import RESTORE, Unreadable
+from workbench.store.live_notes import refuse_while_recording
 from workbench.store.restoring import restore
 from workbench.system.error_log import message_for
 
@@ -56,6 +57,7 @@ def find_backup(project: Path, wanted: str) -> Backup:
 
 def restore_backup(project: Path, backup: Backup, annotator: str | None = None) -> str:
     """Returns what there is to say of it."""
+    refuse_while_recording(project)
     kept = restore(project, backup, annotator or default_annotator())
     text = f"Restored the backup of {_when(backup)}, at edit {backup.edit}."
     if kept is None:

@@ -15,7 +15,7 @@ from workbench.model.edits import FINAL
 from workbench.model.errors import Cancelled, WorkbenchError
 from workbench.model.job import Job
 from workbench.model.progress import Progress
-from workbench.model.recording import ModelRecord, Recording
+from workbench.model.recording import ModelRecord, Recording, Stream
 from workbench.model.sound import SOUND_RATE_HZ, with_sound_tracks
 from workbench.model.tier_rules import breaches
 from workbench.model.wording import counted, file_size, listed, stream_title
@@ -26,6 +26,7 @@ from workbench.store.backups import backups_of
 from workbench.store.codec import KINDS, key_of
 from workbench.store.errors import RESTORE, NewerFormat, Unreadable
 from workbench.store.leftovers import SPARED, delete_leftovers, find_leftovers, size_of
+from workbench.store.live_notes import is_going_on, noted_recordings, read_notes
 from workbench.store.snapshots import faults
 from workbench.store.syncing import conflict_warning, sync_advice
 
@@ -150,6 +151,9 @@ class _Check:
         folder = self._workspace.folder
         for stream in with_sound_tracks(self._workspace.streams(recording.id)):
             name = stream_title(stream.name, recording.name)
+            if stream.growing:
+                self._found("recording", f"{name} {self._unfinished(recording)}", False)
+                continue
             with self._loading("arrays"):
                 times = folder.times(stream)
                 if stream.kind != "video":
@@ -169,6 +173,11 @@ class _Check:
                 self._found(
                     "videos", f"The video {name} is not at {stream.source}. {remedy}", False
                 )
+
+    def _unfinished(self, recording: Recording) -> str:
+        if is_going_on(self._workspace.path, recording.id):
+            return "is being recorded, so its samples were not checked."
+        return "was cut short, so its samples were not checked. Opening the project finishes it."
 
     def _check_layers(self, recording: Recording) -> None:
         workspace, tables, key = self._workspace, self._workspace.tables, recording.id
@@ -205,7 +214,10 @@ class _Check:
 
     def _find_leftovers(self, needed: set[str]) -> None:
         root = self._workspace.path
-        if found := find_leftovers(root, needed):
+        # A live recording's streams may not have been entered yet.
+        notes = (note for key in noted_recordings(root) for note in read_notes(root, key)[1])
+        live = {note.id for note in notes if isinstance(note, Stream)}
+        if found := [p for p in find_leftovers(root, needed | live) if p.parent.name not in live]:
             self._report.leftovers = found
             names = listed((path.relative_to(root).as_posix() for path in found), 3)
             self._found(

@@ -20,6 +20,7 @@ from workbench.store.connection import DATABASE_NAME
 from workbench.store.durable import flush_file, flush_folder, make_folders, unwritable
 from workbench.store.errors import explained
 from workbench.store.folder import KEPT_FOLDERS, Folder
+from workbench.store.live_notes import refuse_while_recording
 from workbench.store.snapshots import copy_database
 from workbench.store.trust import is_inside
 
@@ -90,6 +91,7 @@ def copy_project(project: Path, path: Path, job: Job) -> None:
     """A copy that can be written to, without the cache and the backups. For any thread."""
     if is_inside(path, project):
         raise WorkbenchError(f"{path} is inside the project. Name a folder elsewhere.")
+    refuse_while_recording(project)
     with (
         closing(Workspace(project, read_only=True)) as original,
         new_project(path, "copy") as draft,

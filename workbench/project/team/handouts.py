@@ -58,7 +58,7 @@ class Handout:
             raise WorkbenchError("A hand-out needs an annotator's name and at least one recording.")
         parts = []
         for recording in recordings:
-            key = recording.id
+            workspace.require_finished(key := recording.id)
             labels, reviews = tables.labels(key, annotator), tables.reviews(key, annotator)
             runs = workspace.runs(key) if suggestions or any(r.run for r in reviews) else []
             comments = (c for c in workspace.comments.of(key) if c.shows_in(annotator))

@@ -75,6 +75,12 @@ def merge_copy(workspace: Workspace, path: Path, job: Job | None = None) -> Merg
                 f"{path} shares no recording with {workspace.path}. "
                 "Merge it into the project that it came from."
             )
+        for stream in theirs.tables.growing_streams():
+            if stream.recording in theirs.recordings:
+                raise WorkbenchError(
+                    f"In {path}, '{theirs.recordings[stream.recording].name}' is being recorded, "
+                    "or was cut short. Stop recording, or open that project once, and merge again."
+                )
         holder = workspace.tables.setting("handout")
         if holder and theirs.tables.setting("handout") != holder:
             raise WorkbenchError(
