@@ -6,7 +6,7 @@ import math
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QSizePolicy, QWidget
 
 from workbench.gui.session import Session
@@ -39,14 +39,9 @@ class AskPanel(QWidget):
         self.skip = button("Skip (Alt+0)", self._skip)
         self.silent = tick_box("Silent mode", tip="Ask nothing. Doubts wait in the review list")
         self.happenings = QListWidget()
-        self._keys = [
-            QShortcut(QKeySequence(f"Alt+{key}"), self, action)
-            for key, action in (
-                *((index + 1, partial(self._choose, index)) for index in range(_BUTTONS)),
-                (0, self._skip),
-                ("N", self._type),
-            )
-        ]
+        actions = [self.skip.click, *(choice.click for choice in self.choices)]
+        self._keys = [QShortcut(f"Alt+{key}", self, action) for key, action in enumerate(actions)]
+        self._keys.append(QShortcut("Alt+N", self, self._type))
         self._grid = QGridLayout()
         self._arrange()
         self._after_end = QTimer(self, interval=50)

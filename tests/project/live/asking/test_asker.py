@@ -17,7 +17,7 @@ from workbench.demo.sounds import add_sounds, simulate_sounds
 from workbench.model.feed import SoundBlock
 from workbench.model.job import Job
 from workbench.model.signal import Channel, Signal
-from workbench.plugin import Suggester, Suggestion, parameter
+from workbench.plugin import Label, Suggester, Suggestion, parameter
 from workbench.project.editing.undo import undo
 from workbench.project.learning.models import commit_model, models_of
 from workbench.project.learning.plugin_setup import Setup, Source
@@ -97,13 +97,18 @@ def at_home(workspace):
     class Home(Scripted):
         done = 0
 
+        def __init__(self, samples):
+            self.samples = samples
+
         def read(self, now):
             first, self.done = self.done, round((now - SteppedRecorder.ZERO) * 24_000)
-            samples = HOME.sound.samples[first : self.done]
+            samples = self.samples[first : self.done]
             start = SteppedRecorder.ZERO + first / 24_000
             return [SoundBlock("microphone", start, samples)] if len(samples) else []
 
-    return lambda **options: Take(workspace, Home(), **{"sounds": True, **options})
+    return lambda samples=HOME.sound.samples, **options: Take(
+        workspace, Home(samples), sounds=True, **options
+    )
 
 
 def test_a_gesture_answers_as_it_would_offline_and_silence_gets_a_second_try(workspace):
@@ -170,6 +175,27 @@ def test_a_lasting_change_of_movement_prompts_and_a_brief_one_does_not(tmp_path)
         take.stop()
 
 
+def test_a_classifier_tells_the_change_and_learns_from_the_answer(tmp_path):
+    times = np.arange(0, 80, 0.04)
+    pace = np.where(times % 80 < 40, 6, 16)  # equally vigorous, so the movement alone shows nothing
+    noise = np.random.default_rng(0).normal(0, 0.02, (len(times), 3))
+    values = np.outer(0.4 * np.sin(pace * times), (1, 1, 1)) + np.array([0, 0, 1]) + noise
+    channels = tuple(Channel(f"acc_{axis}", "g", "acceleration") for axis in "xyz")
+    known = [Label("pace", 0, 40, "slow"), Label("pace", 40, 80, "fast")]
+    (tmp_path / TRUTH).mkdir()
+    with closing(Workspace(tmp_path, create=True)) as workspace:
+        add_recording(workspace, "day", "", [Signal("hip", times, values, channels, 25)], known, [])
+        source = Source.of(workspace, find_recording(workspace, "day"))
+        commit_model(workspace, fit(Setup.of(workspace, "classifier", {}), [source], Job()))
+        take = Take(workspace, "day", on_change=True, tier="pace")
+        question = take.run_to(60, until_asked=True)
+        assert 40 <= question.spans[0][0] <= 50 and set(question.choices) == {"slow", "fast"}
+        take.asker.answer("fast")
+        take.run_to(60)
+        take.stop()
+        assert models_of(workspace, "classifier")[0].recordings == ("day", "live")
+
+
 def test_silent_mode_suggests_the_offline_sounds_in_one_run(workspace, at_home):
     take = at_home(silent=True)
     take.run_to(HOME.sound.end_s)
@@ -179,6 +205,17 @@ def test_silent_mode_suggests_the_offline_sounds_in_one_run(workspace, at_home):
     assert np.allclose([s[1:3] for s in live], [s[1:3] for s in HOME.truth], atol=0.1)
     assert not take.asked and not take.sheet.labels["sound"]
     assert len(workspace.runs(take.recorder.recording.id)) == 1
+
+
+def test_a_long_sound_is_named_as_it_goes_and_leaves_no_hole(at_home):
+    samples = np.random.default_rng(0).normal(0, 30, 52 * 24_000)
+    samples[10 * 24_000 : 48 * 24_000] *= 50
+    take = at_home(samples.astype(np.int16), silent=True)
+    take.run_to(35)
+    assert take.sheet.pending["sound"]
+    take.run_to(52)
+    take.stop()
+    assert np.allclose(take.sheet.pending["sound"].covered(), [[10, 48]], atol=0.05)
 
 
 def test_an_answer_starts_a_class_which_the_next_model_knows(workspace, at_home):
