@@ -39,7 +39,7 @@ class Split(NamedTuple):
     script: tuple[tuple[str, str], ...]  # what is said, and what it means
 
 
-TUNING = Split(
+_FIRST = Split(
     ("en-us", "en-gb+f3", "ljspeech"),
     "12",
     (
@@ -59,8 +59,8 @@ TUNING = Split(
         ("Okay, done.", STOP),
     ),
 )
-HELD_OUT = Split(
-    ("en-us+m3", "en-us+f2", "en-gb-x-rp+m1", "john", "cori"),
+_SECOND = Split(
+    ("en-us+m3", "en-us+f2", "en-gb-x-rp+m1"),
     "345",
     (
         ("Now walking.", "walk"),
@@ -81,6 +81,31 @@ HELD_OUT = Split(
         ("She is jumping now.", "jump"),
         ("Begin vacuuming.", "vacuum"),
         ("Finished.", STOP),
+    ),
+)
+TUNING = (_FIRST, _SECOND)
+HELD_OUT = Split(
+    ("en-us+m2", "en-us+f4", "en-gb+m7", "john", "cori"),
+    "345",
+    (
+        ("Okay, begin walking.", "walk"),
+        ("Did you go jogging on Sunday?", TALK),
+        ("Now walking upstairs.", "stairs_up"),
+        ("Start going down the stairs.", "stairs_down"),
+        ("And stop.", STOP),
+        ("No jumping in here.", TALK),
+        ("Standing now.", "stand"),
+        ("Now start jogging.", "jog"),
+        ("Walking is good for you.", TALK),
+        ("Please sit down.", "sit"),
+        ("Please stop now.", STOP),
+        ("Start lying down.", "lie"),
+        ("The bus stop is over there.", TALK),
+        ("Now brushing teeth.", "brush_teeth"),
+        ("He starts cycling.", "cycle"),
+        ("Next, jumping.", "jump"),
+        ("Now vacuuming.", "vacuum"),
+        ("Stop vacuuming.", STOP),
     ),
 )
 LABELS = "walk jog stairs_up stairs_down sit stand lie cycle jump brush_teeth vacuum"
@@ -104,22 +129,50 @@ def recording_of(sound: Sound) -> RecordingData:
     return RecordingData(sound.name, (), scheme=SCHEME, sounds=(sound,))
 
 
-def sessions(split: Split, folder: Path) -> Iterator[tuple[str, Sound, list[float]]]:
-    """For each voice, the script with another noise clip beneath each line, and their times."""
+class Line(NamedTuple):
+    clip: Path
+    hiss: np.ndarray
+    start_s: float
+
+
+def backgrounds(split: Split, folder: Path) -> Iterator[list[Line]]:
+    """For each voice. No held-out line lies over a clip that tuning used."""
     clips, length = clips_in(folder, split.folds, HOUSEHOLD), CLIP_S * SOUND_RATE_HZ
-    for seed, voice in enumerate(split.voices):
+    if split is HELD_OUT:
+        used = {line.clip for s in TUNING for lines in backgrounds(s, folder) for line in lines}
+        clips = [clip for clip in clips if clip not in used]
+    for random in map(np.random.default_rng, range(len(split.voices))):
+        yield [
+            Line(
+                clips[random.integers(len(clips))],
+                random.normal(0, 0.01, length),
+                random.uniform(0.7, 2),
+            )
+            for _ in split.script
+        ]
+
+
+class Session(NamedTuple):
+    split: Split
+    voice: str
+    sound: Sound
+    times: list[float]  # at which its lines start
+
+
+def sessions(split: Split, folder: Path) -> Iterator[Session]:
+    for voice, lines in zip(split.voices, backgrounds(split, folder), strict=True):
         if not can_synthesise(voice):
             print(f"Left out the voice {voice}, whose program was not found.")
             continue
-        random, pieces, times = np.random.default_rng(seed), [], list[float]()
-        for speech in spoken([text for text, _ in split.script], voice):
-            noise = np.resize(samples_of(clips[random.integers(len(clips))]), length)
-            piece = noise / noise.std() * 10 ** (-SNR_DB / 20) + random.normal(0, 0.01, length)
-            first = round(random.uniform(0.7, 2.0) * SOUND_RATE_HZ)
-            piece[first : first + len(speech)] += speech
-            times.append(len(pieces) * CLIP_S + first / SOUND_RATE_HZ)
-            pieces.append(piece)
-        yield voice, as_sound(np.concatenate(pieces)), times
+        pieces = []
+        for speech, line in zip(
+            spoken([text for text, _ in split.script], voice), lines, strict=True
+        ):
+            noise = np.resize(samples_of(line.clip), len(line.hiss))
+            pieces.append(noise / noise.std() * 10 ** (-SNR_DB / 20) + line.hiss)
+            pieces[-1][round(line.start_s * SOUND_RATE_HZ) :][: len(speech)] += speech
+        times = [index * CLIP_S + line.start_s for index, line in enumerate(lines)]
+        yield Session(split, voice, as_sound(np.concatenate(pieces)), times)
 
 
 def tally(split: Split, times: Sequence[float], found: Sequence[Suggestion]) -> Counter[str]:
@@ -144,11 +197,11 @@ def tally(split: Split, times: Sequence[float], found: Sequence[Suggestion]) -> 
     return counts
 
 
-def notes(plugin: Voice, split: Split, made: Sequence[tuple[str, Sound, list[float]]]) -> None:
+def notes(plugin: Voice, made: Sequence[Session]) -> None:
     print(f"{plugin.model}: synthesised speech, {SNR_DB} dB above household noise")
     whisper.load(plugin.model, Job())
     total, cpu_s = Counter[str](), 0.0
-    for voice, sound, times in made:
+    for split, voice, sound, times in made:
         found, took_s = with_cpu_s(plugin.suggest, recording_of(sound), None, Job())
         counts = tally(split, times, found)
         show(f"  {voice}: right, of {counts['notes']}", counts["right"], "notes")
@@ -193,11 +246,11 @@ def main() -> None:
         sys.exit(f"This needs the program espeak-ng. {HOW_TO_INSTALL}")
     folder = data_set("sounds")
     if "tuning" in sys.argv:
-        made = list(sessions(TUNING, folder))
+        made = list(sessions(TUNING[0], folder))
         for size in ("tiny", "base", "small"):
-            notes(Voice(model=f"openai/whisper-{size}"), TUNING, made)
+            notes(Voice(model=f"openai/whisper-{size}"), made)
         return
-    notes(Voice(), HELD_OUT, list(sessions(HELD_OUT, folder)))
+    notes(Voice(), list(sessions(HELD_OUT, folder)))
     noise_alone(Voice(), folder)
     speed(Voice())
 

@@ -169,7 +169,10 @@ def _may_be_note(words: tuple[Word, ...], heard: Transcript, vocabulary: Vocabul
 
 
 def _judged(words: tuple[Word, ...], match: Match, heard: Transcript) -> Clause:
-    doubt = match.doubt or ("" if heard.is_clear(words) else "but not clearly")
+    is_clear = (
+        heard.is_clear if match.label and (match.starts or match.stops) else heard.is_clear_alone
+    )
+    doubt = match.doubt or ("" if is_clear(words) else "but not clearly")
     if not doubt:
         return Clause(words, match, SURE)
     return Clause(words, match, DOUBTED, f'Heard "{text_of(words)}", {doubt}.')

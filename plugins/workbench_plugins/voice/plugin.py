@@ -19,7 +19,7 @@ from workbench.plugin import (
 from workbench_plugins.voice import timeline, whisper
 from workbench_plugins.voice.notes import DOUBTED, YES_AND_NO, Clause, answer_in, clauses_in
 from workbench_plugins.voice.timeline import Note
-from workbench_plugins.voice.transcript import Transcript, text_of
+from workbench_plugins.voice.transcript import Hint, Transcript, text_of
 from workbench_plugins.voice.utterances import Utterance, utterances_in
 from workbench_plugins.voice.vocabulary import Vocabulary, parse_phrases
 from workbench_plugins.voice.words import as_narrated
@@ -67,7 +67,7 @@ class Voice(Suggester):
         ear = whisper.load(self.model, job)
         language = ear.code_of(self.language)
         vocabulary = Vocabulary(labels, phrases, language)
-        hint = self._hint(vocabulary, language)
+        hint = Hint(self._hint(vocabulary, language), vocabulary.expected)
         notes, unmatched = [], []
         for microphone, utterance in _utterances(data, job):
             transcript = ear.transcribe(utterance.samples(), language, hint)

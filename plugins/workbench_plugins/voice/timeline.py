@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from workbench.plugin import Suggestion
@@ -66,7 +67,12 @@ def as_said(notes: Sequence[Note], tier: str) -> list[Suggestion]:
 def as_spans(notes: Sequence[Note], tier: str, end_s: float) -> list[Suggestion]:
     """Each lasts until the next note."""
     last = Note(end_s, end_s, None, True, DOUBTED, "No note ends this before the sound does.")
-    found = []
+    repeats = {
+        note
+        for before, note in pairwise(notes)
+        if _agree(before, note) and note.start_s < before.end_s + _SLACK_S
+    }
+    notes, found = [note for note in notes if note not in repeats], []
     for note, following in zip(notes, [*notes[1:], last], strict=False):
         if note.stops or following.start_s <= note.start_s:
             continue

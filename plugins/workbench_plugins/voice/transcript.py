@@ -7,8 +7,13 @@ from typing import NamedTuple
 
 _SPEECH_BELOW, _NO_SPEECH_ABOVE = 0.5, 0.8
 _CAPTIONS = tuple("([*♪")  # as in "(dog barks)"
-_CLEAR_BELOW, _INVENTED_ABOVE = 4.0, 2.75  # surprise for a word
+_CLEAR_BELOW, _CLEAR_ALONE_BELOW, _INVENTED_ABOVE = 4.0, 3.0, 2.75  # surprise for a word
 _BENEFIT_OF_DOUBT = 6.5  # on top of that, since even a real first word comes as a surprise
+
+
+class Hint(NamedTuple):
+    text: str  # given to Whisper as what was said before
+    words: frozenset[str]  # preferred where it is torn
 
 
 class Word(NamedTuple):
@@ -25,6 +30,10 @@ class Transcript(NamedTuple):
 
     def is_clear(self, words: Sequence[Word]) -> bool:
         return _surprise(words) < _CLEAR_BELOW and self.no_speech < _SPEECH_BELOW
+
+    def is_clear_alone(self, words: Sequence[Word]) -> bool:
+        """For a label without a word such as "now", which noise is likelier to mimic."""
+        return self.is_clear(words) and max(word.surprise for word in words) < _CLEAR_ALONE_BELOW
 
     def is_invented(self, words: Sequence[Word]) -> bool:
         """On noise Whisper echoes its hint, which it would never write unprompted."""

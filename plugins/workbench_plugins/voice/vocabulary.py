@@ -8,9 +8,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from workbench.plugin import WorkbenchError
-from workbench_plugins.voice.words import GLUE, grammar_of, likeness, parts_of, plain_words, stem
+from workbench_plugins.voice.words import (
+    GLUE,
+    SPOKEN_FORMS,
+    as_narrated,
+    grammar_of,
+    likeness,
+    parts_of,
+    plain_words,
+    stem,
+)
 
 _DIRECTIONS = {"up", "down"}
+_NOTE_OPENING = re.compile(r"(start|begin|stop|(s?he is|s?hes|they are) \w+ing) ")
 # Words that add nothing to a label with this stem.
 _IMPLIED = {
     "sit": {"down", "still"},
@@ -75,6 +85,8 @@ class Vocabulary:
         self.stems = set(map(stem, self._words))
         grammar = self.grammar
         self._common = grammar.fillers | grammar.starts | grammar.stops | grammar.vetoes
+        said_words = (part for text in self.wordings for part in as_narrated(text).split())
+        self.expected = self._common | {*said_words, *self._words, *grammar.asking, *SPOKEN_FORMS}
         self._vague = _DIRECTIONS | set(map(stem, self._common))
 
     def _phrase(self, label: str, text: str) -> _Phrase:
@@ -144,7 +156,11 @@ class Vocabulary:
             last = max(index for index, word in enumerate(words) if stem(word) in phrase.needed)
             tail = words[last + 1 :]
             is_detail = tail and tail[0] in grammar.details and set(unknown) <= set(tail)
-            if not (is_detail and is_whole and (starts or stops)):
+            # Worded as a note, so that one strange word may be misheard.
+            is_note = len(unknown) == 1 and _NOTE_OPENING.match(" ".join(words))
+            if not grammar.vetoes.isdisjoint(unknown):
+                return None
+            if not (is_whole and (is_note or (is_detail and (starts or stops)))):
                 return None
             doubt = f"which says more than '{phrase.label}'"
         elif not is_whole and not (starts or stops) and 2 * len(named) <= len(phrase.needed):

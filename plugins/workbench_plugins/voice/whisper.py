@@ -16,12 +16,13 @@ import numpy as np
 
 from workbench.plugin import Job, WorkbenchError, import_lock
 from workbench_plugins.voice.model_files import HOW_TO_INSTALL, folder_of, has_extra
-from workbench_plugins.voice.transcript import Transcript, Word, is_noise
+from workbench_plugins.voice.transcript import Hint, Transcript, Word, is_noise
 from workbench_plugins.voice.utterances import SPEECH_RATE_HZ
 
 _FRAME_S = 0.02  # of the encoder's output
 _SHORTEST_INPUT_S, _SILENCE_AFTER_S = 5, 3  # with less, it repeats itself
 _TOKENS_PER_S, _MOST_HINT_TOKENS = 7, 150
+_STRANGE_WORD = 2.5  # taken off the logarithm of the chance of a word that no note has
 _MOST_KEPT = 1000  # transcripts
 _loaded: dict[str, Whisper] = {}
 
@@ -68,8 +69,11 @@ class Whisper:
                     f"'{name}' could not be read as a Whisper model. {folder} must hold "
                     "model.safetensors and the .json files of one, such as openai/whisper-base."
                 ) from error
+        pieces = self._tokenizer.convert_ids_to_tokens(list(range(self._end + 1)))
+        self._opens_word = torch.tensor([piece.startswith("Ġ") for piece in pieces]).float()
+        self._comma = pieces.index(",")
         self._languages: dict[str, int] = getattr(config, "lang_to_id", None) or {}
-        self._heard: dict[tuple[bytes, str, str], Transcript] = {}
+        self._heard: dict[tuple[bytes, str, Hint], Transcript] = {}
 
     def code_of(self, language: str) -> str:
         """From a language's name in English, or its code."""
@@ -81,7 +85,7 @@ class Whisper:
             )
         return str(code)
 
-    def transcribe(self, samples: np.ndarray, language: str, hint: str) -> Transcript:
+    def transcribe(self, samples: np.ndarray, language: str, hint: Hint) -> Transcript:
         """The hint makes its words likelier. The figures and times are those without it."""
         key = hashlib.sha256(samples.tobytes()).digest(), language, hint
         if key not in self._heard:  # previews ask for the same again and again
@@ -90,13 +94,13 @@ class Whisper:
             self._heard[key] = self._transcribe(samples, language, hint)
         return self._heard[key]
 
-    def _transcribe(self, samples: np.ndarray, language: str, hint: str) -> Transcript:
+    def _transcribe(self, samples: np.ndarray, language: str, hint: Hint) -> Transcript:
         seconds = len(samples) / SPEECH_RATE_HZ
         start = [self._token("startoftranscript")]
         if self._languages:
             start += [self._token(language), self._token("transcribe")]
         start.append(self._token("notimestamps"))
-        hinted = self._tokenizer.encode(f" {hint}", add_special_tokens=False)[:_MOST_HINT_TOKENS]
+        hinted = self._tokens(hint.text)[:_MOST_HINT_TOKENS]
         with self._torch.inference_mode():
             encoded = self._encode(samples)
             opening = self._scores(self._decode(encoded, start), len(start))
@@ -104,12 +108,15 @@ class Whisper:
             if is_noise(no_speech, self._text([int(opening[-1, : self._end + 1].argmax())])):
                 return Transcript((), no_speech)
             before = [self._token("startofprev"), *hinted, *start]
-            said = self._search(encoded, before, 6 + round(_TOKENS_PER_S * seconds))
+            said = self._search(encoded, before, hint, 6 + round(_TOKENS_PER_S * seconds))
             words = self._words(encoded, start, said, seconds) if said else ()
         return Transcript(words, no_speech)
 
     def _token(self, name: str) -> int:
         return int(self._tokenizer.convert_tokens_to_ids(f"<|{name}|>"))
+
+    def _tokens(self, text: str) -> list[int]:
+        return list(self._tokenizer.encode(f" {text}", add_special_tokens=False))
 
     def _encode(self, samples: np.ndarray) -> Any:
         seconds = max(_SHORTEST_INPUT_S, len(samples) // SPEECH_RATE_HZ + _SILENCE_AFTER_S)
@@ -134,16 +141,18 @@ class Whisper:
     def _scores(self, output: Any, last: int = 1) -> Any:
         return self._net.proj_out(output.last_hidden_state[0, -last:])
 
-    def _search(self, encoded: Any, start: list[int], most: int) -> list[int]:
+    def _search(self, encoded: Any, start: list[int], hint: Hint, most: int) -> list[int]:
+        penalties = self._opens_word * _STRANGE_WORD
+        forms = (form for word in hint.words for form in (word, word.capitalize()))
+        penalties[[self._tokens(form)[0] for form in forms]] = 0
+        penalties[[t for t in self._config.suppress_tokens or () if t < self._end]] = math.inf
         said: list[int] = []
         memory: dict[str, Any] = {}
         while len(said) < most:
             step = self._decode(encoded, said[-1:] or start, use_cache=True, **memory)
             # Within version 5, transformers changed its name.
             memory = {key: step[key] for key in step if key in ("cache", "past_key_values")}
-            scores = self._scores(step)[0]
-            scores[self._config.suppress_tokens or []] = -math.inf
-            token = int(scores[: self._end + 1].argmax())
+            token = int((self._scores(step)[0, : self._end + 1] - penalties).argmax())
             if token == self._end:
                 break
             said.append(token)
@@ -156,7 +165,9 @@ class Whisper:
         self, encoded: Any, start: list[int], said: list[int], seconds: float
     ) -> tuple[Word, ...]:
         output = self._decode(encoded, start + said[:-1], output_attentions=True, use_cache=False)
-        chances = self._scores(output, len(said))[:, : self._end + 1].log_softmax(-1).numpy()
+        scores = self._scores(output, len(said))[:, : self._end + 1]
+        scores[:, self._comma] -= 100  # a comma left out makes no word doubtful
+        chances = scores.log_softmax(-1).numpy()
         surprises, rivals = -chances[range(len(said)), said], chances.argmax(axis=1).tolist()
         looks = [output.cross_attentions[layer][0, head] for layer, head in self._heads]
         gaze = self._torch.stack(looks).mean(0).numpy()

@@ -20,6 +20,7 @@ _SAME = {
 GLUE = frozenset(("the", "a", "an", "to", "of", "and", "with", "your", "his", "her", "their"))
 # They may stand beside a note, but within it they make it a comment: "good walking".
 PRAISE = frozenset(("good", "great", "well", "nice", "fine", "perfect", "excellent", "very", "job"))
+SPOKEN_FORMS = frozenset((*_SAME, "don't", "down", "up"))
 _GERUNDS = (
     "walking jogging running sitting standing lying cycling jumping resting turning hopping "
     "skipping squatting kneeling climbing eating drinking cooking reading writing typing sleeping "
