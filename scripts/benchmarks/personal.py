@@ -20,7 +20,12 @@ from benchmarks.support.studies import SIX, Study, data_set, folds, read_study
 from workbench.metrics.classification import ClassAgreement
 from workbench.plugin import Job, RecordingData
 from workbench.project.learning.evaluation import cached_in_memory
-from workbench.project.learning.evaluation_personal import PersonalEvaluation, Plan, held_out
+from workbench.project.learning.evaluation_personal import (
+    Person,
+    PersonalEvaluation,
+    Plan,
+    held_out,
+)
 from workbench.project.reports import evaluation_personal as report
 from workbench.project.reports.charts import drawn
 from workbench_plugins.classifier import Classifier
@@ -57,7 +62,7 @@ def glimpsing_once() -> Iterator[None]:
 
 
 def personalised(method: str, study: Study, groups: list[Study], plan: Plan) -> PersonalEvaluation:
-    plugin, people, job = Classifier(method=method), {}, Job()
+    plugin, people, job = Classifier(method=method), dict[str, Person](), Job()
     for held in groups:
         people |= held_out(plugin, study, subjects(held), plan, job)
     return PersonalEvaluation("classifier", {}, plan.least_confidence, people, job.notes)
@@ -73,7 +78,7 @@ def by_recording(study: Study) -> None:
     print("Each recording is a day. Mean macro F1 of 12 people; p is against 'others'.")
     groups = [held for _, held in reported(study)]
     for method in ONLINE:
-        print_models(method, personalised(method, study, groups, Plan()))
+        print_models(method, personalised(method, study, groups, Plan(pools=False)))
 
 
 def curves(study: Study) -> None:
@@ -124,7 +129,7 @@ def fixed(study: Study) -> None:
             print("   ", *(f"{who} {score:.2f}" for who, score in twelve.items()), flush=True)
 
 
-PARTS: dict[str, Callable[[Study], None]] = {f.__name__: f for f in (fixed, by_recording, curves)}
+PARTS: dict[str, Callable[[Study], None]] = {f.__name__: f for f in (fixed, curves, by_recording)}
 
 
 def main(*parts: str) -> None:

@@ -14,7 +14,7 @@ from workbench.plugin import (
     WorkbenchError,
     import_lock,
 )
-from workbench_plugins.classifier.settings import AUTO, LEARNER, ClassifierSettings
+from workbench_plugins.classifier.settings import AUTO, LEARNER, LSTM, ClassifierSettings
 from workbench_plugins.shared.windows import windows_of
 
 
@@ -37,7 +37,10 @@ class Classifier(ClassifierSettings, Suggester):
         with import_lock:
             from workbench_plugins.classifier import personal
             from workbench_plugins.classifier.learner import training as learner
+            from workbench_plugins.classifier.windows.lstm import require_torch
 
+        if self.method == LSTM:
+            require_torch()
         if previous and "for_subject" in previous.info:
             return personal.personalised(data, self._checked(previous), self, job)
         if self.chosen_method == LEARNER:

@@ -19,10 +19,10 @@ PLUGIN = Classifier(method="lstm")
 
 def test_without_the_extra_it_says_how_to_get_it_before_any_work(monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
-    shown = []
+    job = Job()
+    job.cancel()  # any progress would now raise something else
     with pytest.raises(WorkbenchError, match=r'pip install "\.\[lstm\]".*WORKBENCH_EXTRAS=lstm'):
-        PLUGIN.train([moving()], None, Job(lambda done, _: shown.append(done)))
-    assert not any(shown)
+        PLUGIN.train([moving()], None, job)
 
 
 def test_numpy_gives_what_pytorch_does_and_starts_afresh_after_a_gap():

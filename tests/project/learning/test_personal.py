@@ -13,7 +13,7 @@ from workbench import Project
 from workbench.cli import workbench
 from workbench.cli.personal import personalise
 from workbench.model.files import SensorFile
-from workbench.plugin import Job, Model, Suggester, Suggestion, WorkbenchError
+from workbench.plugin import Job, Model, Suggester, Suggestion, WorkbenchError, parameter
 from workbench.project.importing.committing import import_files
 from workbench.project.importing.staging import ImportRequest
 from workbench.project.learning.evaluation_days import days_of
@@ -107,6 +107,22 @@ def test_personalising_writes_no_label_and_is_used_for_that_subject_alone(worksp
         assert "There is one for bob" in str(run("dee", "--forget").exception)
     workspace.refresh()
     assert models_of(workspace)[0].recordings == ("ann", "bob")
+
+
+def test_a_second_setting_that_cannot_train_is_refused_before_the_first_is_tried(
+    workspace, registry
+):
+    @dataclass(frozen=True)
+    class Picky(Spy):
+        has_extra: bool = parameter(True, "Has its extra")
+
+        def train(self, data, previous, job):
+            raise WorkbenchError("It was tried." if self.has_extra else "Get the extra.")
+
+    registry.add("picky", Picky)
+    add_people(workspace, ("ann", "bob"))
+    arguments = ["evaluate", str(workspace.path), "picky", "--against", "has_extra=false"]
+    assert "Get the extra." in CliRunner().invoke(workbench, arguments).output
 
 
 def test_a_model_that_cannot_be_updated_is_refused(workspace):

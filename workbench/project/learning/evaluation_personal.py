@@ -29,7 +29,6 @@ from workbench.project.learning.plugin_setup import Setup, Source
 
 BY = "personal"
 OTHERS, OWN, POOLED, ADAPTED = "others", "own", "pooled", "adapted"
-BASELINES = (OTHERS, OWN, POOLED, ADAPTED)
 
 
 @dataclass(frozen=True)
@@ -56,6 +55,7 @@ class Plan:
     folds: int | None = None  # of people who share a general model; by default one each
     fewest_days: int = FEWEST_DAYS
     least_confidence: float = LEAST_CONFIDENCE
+    pools: bool = True  # whether to train the slowest baseline
 
 
 def evaluate_personal(
@@ -128,11 +128,12 @@ class _Trial:
         makers: dict[str, Callable[[Day, Job], Model]] = {
             OTHERS: lambda own, job: self.general,
             OWN: lambda own, job: self.plugin.train(own, None, job),
-            POOLED: lambda own, job: self.plugin.train([*self.others, *own], None, job),
         }
+        if self.plan.pools:
+            makers[POOLED] = lambda own, job: self.plugin.train([*self.others, *own], None, job)
         if personalising.is_updatable(self.general):
             makers[ADAPTED] = lambda own, job: self._updated(self.general, own, LABELS, job)
-        found = {}
+        found: dict[str, float] = {}
         for index, (baseline, make) in enumerate(makers.items()):
             total = ClassAgreement()
             try:

@@ -93,7 +93,7 @@ class Personalising:
                 "personalise from predictions."
             )
         for recording in recordings:
-            workspace.require_finished(recording)
+            workspace.require_finished(recording.id)
         sources = [Source.of(workspace, recording) for recording in recordings]
         return cls(setup, subject, sources, workspace.folder, None if source == LABELS else least)
 

@@ -49,8 +49,6 @@ def trained(
     datas: Sequence[RecordingData], previous: Model | None, settings: ClassifierSettings, job: Job
 ) -> Model:
     method = settings.chosen_method
-    if method == LSTM:
-        lstm.require_torch()
     windows = study_windows(datas, settings, job.part(0, 3))
     earlier = previous if previous and _continues(previous, windows, settings) else None
     lesson = _lesson(datas, windows, earlier, settings)
