@@ -10,6 +10,7 @@ import click
 
 from workbench.cli import (
     alignment,
+    calibration,
     comments,
     editing,
     evaluation,
@@ -19,6 +20,7 @@ from workbench.cli import (
     models,
     plugins,
     quality,
+    recording,
     reports,
     scheme,
     team,
@@ -77,8 +79,10 @@ for command in (
     window.open_project,
     importing.inspect,
     importing.import_files,
+    recording.record,
     scheme.scheme,
     alignment.sync,
+    calibration.calibrate,
     *plugins.COMMANDS,
     models.list_models,
     quality.queue,

@@ -1,17 +1,26 @@
+from contextlib import closing
+from functools import partial
+
 import numpy as np
 import pytest
 
 from live_clock import Scripted, SteppedRecorder
 from workbench.model.errors import WorkbenchError
 from workbench.model.feed import Block, Marker, Sender, SoundBlock
+from workbench.model.job import Job
 from workbench.model.signal import Channel
 from workbench.model.sound import SOUND_RATE_HZ
 from workbench.project.editing.open_labels import OpenLabels, recover
 from workbench.project.editing.recordings import remove_recording
 from workbench.project.learning.plugin_setup import Source
 from workbench.project.live.finishing import finish_interrupted
+from workbench.project.live.labelling import Labelling
 from workbench.project.live.replay import Replay
 from workbench.project.maintenance.checking import check_project
+from workbench.project.maintenance.copying import copy_project
+from workbench.project.team.handouts import Handout
+from workbench.project.team.merging import merge_copy
+from workbench.project.workspace import Workspace
 from workbench.signals.growing_pyramid import GrowingPyramid
 
 SENDER = Sender("imu", (Channel("x"), Channel("y")), 100.0, "serial-7")
@@ -159,3 +168,51 @@ def test_a_pyramid_that_grew_in_pieces_holds_the_true_extremes():
     assert pyramid.envelope(edges_s, [1])[1, 0] == pytest.approx(columns[..., 1].max(axis=1))
     sums = columns[..., 0] + columns[..., 2]
     assert total.envelope(edges_s, [0])[0, 0] == pytest.approx(sums.min(axis=1))
+
+
+def test_a_kill_while_the_project_is_busy_loses_no_stream_and_no_marker(workspace, feed, recorder):
+    key = recorder.recording.id
+    OpenLabels(workspace, key).press(workspace.scheme.find("task"), "walk", 1.0)
+    with closing(Workspace(workspace.path, annotator="second")) as other:
+        with other.transaction():
+            markers = Marker("cues", ZERO + 1, "go"), Marker("cues", ZERO + 2, "halt")
+            assert "Recording goes on" in send(feed, recorder, 3, block(0, 3), *markers)[0]
+        assert not check_project(workspace.path).leftovers
+        recorder.abandon()
+        other.work_as("second")
+        assert "Its first 3.0 s are kept" in finish_interrupted(other)[0]
+    workspace.refresh()
+    labels = workspace.sheet(key).labels
+    assert len({label.id for label in labels["cues"]}) == 2
+    assert [(label.end_s, label.annotator) for label in labels["task"]] == [(2.99, "first")]
+    assert not any(each.key for each in workspace.scheme.find("cues").classes)
+
+
+def test_a_key_keeps_its_time_while_the_project_is_busy(workspace, recorder):
+    labelling = Labelling(workspace, recorder.recording.id)
+    labelling.waiting.append((partial(labelling.key, "1"), 1.0))
+    with closing(Workspace(workspace.path)) as other, other.transaction():
+        assert "labels wait" in labelling.catch_up(2.0)[0]
+    labelling.end(3.0)
+    (label,) = workspace.sheet(recorder.recording.id).labels["activity_left"]
+    assert label[1:4] == (1, 3, "rest")
+
+
+def test_it_is_handed_out_copied_and_merged_only_once_finished(
+    workspace, recording, feed, tmp_path
+):
+    copy_project(workspace.path, tmp_path / "copy", Job())
+    recorder = SteppedRecorder(workspace, feed)
+    send(feed, recorder, 1, block(0, 1), Marker("cues", ZERO + 0.5, "go"))
+    with closing(Workspace(tmp_path / "copy")) as copy:
+        for work in (
+            partial(Handout.of, workspace, "b", [recorder.recording]),
+            partial(copy_project, workspace.path, tmp_path / "again", Job()),
+            partial(merge_copy, copy, workspace.path),
+        ):
+            with pytest.raises(WorkbenchError, match="being recorded"):
+                work()
+        recorder.stop()
+        assert not merge_copy(copy, workspace.path).conflicts
+        assert len(copy.sheet(recorder.recording.id).labels["cues"]) == 1
+    assert check_project(tmp_path / "copy").findings == []
