@@ -10,8 +10,8 @@ from pathlib import Path
 from benchmarks.support.figures import show
 from benchmarks.support.kills.trials import Outcome, run_trials
 
-MAIN = {"edits": 50, "imports": 50, "training": 50, "merges": 50}
-OTHER = {"outputs": 25, "restores": 25}
+MAIN = dict.fromkeys(("edits", "imports", "merges", "migration", "recording"), 400)
+OTHER = {"training": 50, "outputs": 25, "restores": 25}
 
 
 def report(title: str, outcomes: Sequence[Outcome], least: int) -> None:
@@ -26,8 +26,14 @@ def report(title: str, outcomes: Sequence[Outcome], least: int) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         outcomes = list(run_trials(Path(scratch), MAIN | OTHER, seed=0))
-    report("edits, imports, training and merges", [o for o in outcomes if o.kind in MAIN], 200)
-    report("hand-outs, exports and restores", [o for o in outcomes if o.kind in OTHER], 50)
+    report(
+        "edits, imports, merges, migration and recording",
+        [o for o in outcomes if o.kind in MAIN],
+        2000,
+    )
+    report(
+        "training, hand-outs, exports and restores", [o for o in outcomes if o.kind in OTHER], 100
+    )
     if failures := [f"{o.kind}, step {o.step}: {o.problem}" for o in outcomes if o.problem]:
         sys.exit("\n".join(failures))
 

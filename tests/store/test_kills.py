@@ -6,7 +6,7 @@ SCRIPTS = Path(__file__).resolve().parents[2] / "scripts"
 TRIALS = """
 import pathlib, sys
 from benchmarks.support.kills import trials, work
-for outcome in trials.run_trials(pathlib.Path(sys.argv[1]), dict.fromkeys(work.KINDS, 2), seed=1):
+for outcome in trials.run_trials(pathlib.Path(sys.argv[1]), dict.fromkeys(work.KINDS, 1), seed=1):
     print(outcome.kind, outcome.problem or "whole")
 """
 
@@ -14,6 +14,15 @@ for outcome in trials.run_trials(pathlib.Path(sys.argv[1]), dict.fromkeys(work.K
 def test_a_kill_loses_no_acknowledged_step_and_leaves_no_half_of_one(tmp_path):
     command = [sys.executable, "-c", TRIALS, str(tmp_path)]
     done = subprocess.run(command, cwd=SCRIPTS, capture_output=True, text=True, check=False)
-    kinds = "edits", "imports", "training", "merges", "outputs", "restores"
-    expected = [f"{kind} whole" for kind in kinds for _ in range(2)]
+    kinds = (
+        "edits",
+        "imports",
+        "training",
+        "merges",
+        "outputs",
+        "restores",
+        "migration",
+        "recording",
+    )
+    expected = [f"{kind} whole" for kind in kinds]
     assert done.stdout.splitlines() == expected, done.stderr

@@ -67,7 +67,8 @@ def record(
 ) -> None:
     """Record live streams, and label as it happens."""
     if listing:
-        return _list(network, as_json)
+        _list(network, as_json)
+        return
     if project is None:
         raise WorkbenchError("Name the project to record into. A new folder will do.")
     if not replay and (speed or replay_from):
@@ -156,7 +157,8 @@ def _list(network: bool, as_json: bool) -> None:
 
     found, inputs = find_streams(network), microphones()
     if as_json:
-        return common.print_json({"streams": [s._asdict() for s in found], "microphones": inputs})
+        common.print_json({"streams": [s._asdict() for s in found], "microphones": inputs})
+        return
     rows = [
         (s.name, s.kind, s.host, str(s.channels), f"{s.rate_hz:g} Hz" if s.rate_hz else "irregular")
         for s in found

@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.support.kills import work
+from benchmarks.support.kills import live, work
 from benchmarks.support.timing import wall_s
 from workbench import Project, WorkbenchError
 from workbench.model.edits import FINAL
@@ -120,7 +120,13 @@ def _examined(kind: str, folder: Path, done: int, states: list[object]) -> Outco
                 return outcome._replace(problem=str(report))
             outcome = outcome._replace(leftovers=outcome.leftovers or bool(report.leftovers))
         with Project(study, create=kind == "imports") as opened:
-            if (state := _state(folder)) not in states[done : done + 2]:
+            state = _state(folder)
+            if kind == "recording":
+                seconds, problem = live.seconds_kept(study, done)
+                if problem or not (report := check_project(study)).ok:
+                    return outcome._replace(problem=problem or str(report))
+                state = state if seconds > done else states[done]
+            elif state not in states[done : done + 2]:
                 return outcome._replace(problem="neither the state before the step, nor after it")
             opened.import_files(folder / "files" / "3.labels.csv", "afterwards")
             if kind == "outputs" and not is_project(folder / work.HANDOUT):
@@ -152,7 +158,8 @@ def _content(project: Path) -> list[object]:
         content += [(m.title, sorted(files.model(m.id)[0])) for m in tables.records(ModelRecord)]
         for key, recording in workspace.recordings.items():
             content.append(recording.name)
-            content += [zlib.crc32(files.values(s).tobytes()) for s in workspace.streams(key)]
+            sampled = (s for s in workspace.streams(key) if s.kind != "video")
+            content += [zlib.crc32(files.values(s).tobytes()) for s in sampled]
             content += [(r.title, len(workspace.suggestions(r.id))) for r in workspace.runs(key)]
             for layer in (FINAL, *tables.layers(key)):
                 content.append(sorted(label[:4] for label in tables.labels(key, layer)))

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import shutil
+import sqlite3
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.support.kills import live
 from workbench import Project
+from workbench.model.recording import ModelRecord, Stream
+from workbench.model.sound import SOUND_RATE_HZ, with_sound_tracks
 from workbench.project.maintenance.backups import restore_backup
+from workbench.project.workspace import Workspace
 from workbench.store.backups import backups_of
 
 STUDY, HANDOUT = "study", "for c"  # the projects that are looked at afterwards
 _RATE_HZ, _SECONDS = 100, 120
+_FORMAT_1 = Path(__file__).parents[4] / "tests" / "released" / "format_1.sql"
 _LABELS = ("sit", "walk")
 
 
@@ -21,6 +28,7 @@ def prepare(folder: Path) -> None:
     """A simulated study with suggestions waiting, two worked-on hand-outs, and files to import."""
     files = folder / "files"
     files.mkdir(parents=True)
+    prepare_format_1(folder / "format 1")
     for number in range(4):
         _write_recording(files, number)
     rows = (f"r{n},{name}" for n in (2, 3) for name in (f"{n}.csv", f"{n}.labels.csv"))
@@ -38,6 +46,24 @@ def prepare(folder: Path) -> None:
             copy.import_files(files / "2.csv", f"new of {name}")
             for second in range(20):
                 copy.draw("r0", "notes", second, second + 0.5, name)
+
+
+def prepare_format_1(project: Path) -> None:
+    """The frozen database, with arrays of the sizes that its records name."""
+    project.mkdir()
+    with closing(sqlite3.connect(project / "project.sqlite")) as database:
+        database.execute("PRAGMA synchronous = OFF")
+        database.executescript(_FORMAT_1.read_text("utf-8"))
+    with closing(Workspace(project, read_only=True)) as old:
+        for stream in with_sound_tracks(old.tables.all_records(Stream)):
+            values = np.zeros((25, len(stream.channels))) if stream.channels else None
+            old.folder.save_samples(
+                stream.id, np.linspace(stream.first_s, stream.last_s, 25), values
+            )
+            if stream.kind == "audio":
+                old.folder.save_sound(stream.id, [np.zeros(round(stream.last_s * SOUND_RATE_HZ))])
+        for model in old.tables.records(ModelRecord):
+            old.folder.save_model(model.id, {}, {})
 
 
 def _write_recording(files: Path, number: int) -> None:
@@ -127,13 +153,26 @@ def restores(folder: Path) -> Iterator[None]:
     yield
 
 
+def migration(folder: Path) -> Iterator[None]:
+    Project(folder / STUDY).close()
+    yield
+
+
+def recording(folder: Path) -> Iterator[None]:
+    return live.record(folder / STUDY)
+
+
 KINDS: dict[str, Callable[[Path], Iterator[None]]] = {
-    work.__name__: work for work in (edits, imports, training, merges, outputs, restores)
+    work.__name__: work
+    for work in (edits, imports, training, merges, outputs, restores, migration, recording)
 }
 
 
 def set_up(kind: str, prepared: Path, folder: Path) -> None:
     """Imports start from no project at all."""
     shutil.rmtree(folder, ignore_errors=True)
-    skipped = [STUDY] if kind == "imports" else []
-    shutil.copytree(prepared, folder, ignore=shutil.ignore_patterns(*skipped))
+    shutil.copytree(prepared / "files", folder / "files")
+    if kind != "imports":
+        shutil.copytree(prepared / ("format 1" if kind == "migration" else STUDY), folder / STUDY)
+    for name in "ab" if kind == "merges" else ():
+        shutil.copytree(prepared / name, folder / name)
