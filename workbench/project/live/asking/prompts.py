@@ -163,7 +163,7 @@ class Prompts:
         if said.label != _UNANSWERED:
             self._run.add(self.listener.used, [said])
             store_answer(self._stage, said.tier, question.spans, said.label, "gesture")
-            desk.tell(self._asked_s, f"{said.label} (answered by gesture)")
+            desk.tell(said.start_s, f"{said.label} (answered by gesture)")
             desk.question = None
             self._answered()
             return
