@@ -31,6 +31,9 @@ class ReadOnlyFolder(Folder):
         found = in_cache(Folder(self.root), owner, name)
         return compute() if found is None else found
 
+    def _keep(self, owner: str, name: str, write: Callable[[Any], None]) -> None:
+        """Calibrated values that the cache lacks are then computed in memory."""
+
 
 class CarriedFolder(Folder):
     """Holds what one task reads, and so takes it along when it is sent."""

@@ -232,5 +232,6 @@ class _RecordingImport:
         if (new.source, new.channels) != (old.source, old.channels):
             return False
         return np.array_equal(folder.times(new), folder.times(old)) and (
-            new.kind == "video" or np.array_equal(folder.values(new), folder.values(old), True)
+            new.kind == "video"
+            or np.array_equal(folder.raw_values(new), folder.raw_values(old), True)
         )

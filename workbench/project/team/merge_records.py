@@ -19,7 +19,10 @@ from workbench.project.maintenance.copying import copied_stream
 from workbench.project.workspace import Workspace
 from workbench.store.folder import Folder
 
-_SHARED_FIELDS = {Recording: ("name", "subject", "epoch_s"), Stream: ("name", "channels")}
+_SHARED_FIELDS = {
+    Recording: ("name", "subject", "epoch_s"),
+    Stream: ("name", "channels", "device", "calibration"),
+}
 _IN_STEP_S = 0.001
 Named = TypeVar("Named", Recording, Stream)
 Commit = Callable[[str, str, tuple[LabelChange, ...], tuple[RecordChange, ...]], None]
