@@ -78,7 +78,7 @@ def by_recording(study: Study) -> None:
     print("Each recording is a day. Mean macro F1 of 12 people; p is against 'others'.")
     groups = [held for _, held in reported(study)]
     for method in ONLINE:
-        print_models(method, personalised(method, study, groups, Plan(pools=False)))
+        print_models(method, personalised(method, study, groups, Plan()))
 
 
 def curves(study: Study) -> None:

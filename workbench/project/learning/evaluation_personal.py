@@ -55,7 +55,6 @@ class Plan:
     folds: int | None = None  # of people who share a general model; by default one each
     fewest_days: int = FEWEST_DAYS
     least_confidence: float = LEAST_CONFIDENCE
-    pools: bool = True  # whether to train the slowest baseline
 
 
 def evaluate_personal(
@@ -128,9 +127,8 @@ class _Trial:
         makers: dict[str, Callable[[Day, Job], Model]] = {
             OTHERS: lambda own, job: self.general,
             OWN: lambda own, job: self.plugin.train(own, None, job),
+            POOLED: lambda own, job: self.plugin.train([*self.others, *own], None, job),
         }
-        if self.plan.pools:
-            makers[POOLED] = lambda own, job: self.plugin.train([*self.others, *own], None, job)
         if personalising.is_updatable(self.general):
             makers[ADAPTED] = lambda own, job: self._updated(self.general, own, LABELS, job)
         found: dict[str, float] = {}
