@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtGui import QContextMenuEvent, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -238,8 +238,11 @@ def test_a_fine_screen_gets_its_full_detail_once_the_view_rests(user, workspace,
     user.press("F")
 
     def is_sharp():
-        timeline.viewport().repaint()
-        curves = pixels(timeline._curves.toImage())
+        picture = QImage(timeline.viewport().size() * 2, QImage.Format.Format_ARGB32)
+        picture.setDevicePixelRatio(2)
+        timeline.viewport().render(picture)
+        plot = next(row.rect for row in timeline.rows if row.plots)
+        curves = pixels(picture.copy(QRect(plot.topLeft() * 2, plot.size() * 2)))
         return (curves[:, 0::2] != curves[:, 1::2]).any(axis=2).sum() > 1000
 
     is_sharp()

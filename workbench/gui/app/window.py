@@ -117,7 +117,7 @@ class MainWindow(WindowParts):
             and self.docks.column.settled
             and self.effort.settled
             and self.overlay.settled
-            and not self.timeline.deriver.worker.busy
+            and self.timeline.settled
             and not self.session.worker.busy
         )
 

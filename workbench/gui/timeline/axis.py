@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRect
+from PySide6.QtCore import QRect
 from PySide6.QtGui import QColor, QPainter
 
 from workbench.gui.widgets.theme import theme
@@ -30,6 +30,22 @@ class Axis:
     def pixel_s(self) -> float:
         return (self.end_s - self.start_s) / self.width
 
+    @property
+    def length_s(self) -> float:
+        return self.end_s - self.start_s
+
+    def has_zoom_of(self, other: Axis) -> bool:
+        """But for the rounding that a pan brings."""
+        return math.isclose(self.pixel_s, other.pixel_s, rel_tol=1e-6)
+
+    def in_step_with(self, before: Axis, ratio: float) -> Axis:
+        """If it is only a pan away, moved to lie whole pixels of the screen from there."""
+        pixels = (self.start_s - before.start_s) / self.pixel_s
+        if self.width != before.width or abs(pixels) > self.width or not self.has_zoom_of(before):
+            return self
+        by_s = round(pixels * ratio) / ratio * before.pixel_s
+        return Axis(before.start_s + by_s, before.end_s + by_s, self.left, self.width)
+
     def x(self, time_s: Times) -> Times:
         return self.left + (time_s - self.start_s) / self.pixel_s
 
@@ -41,10 +57,10 @@ class Axis:
         return self.start_s + (x - self.left) * self.pixel_s
 
     def edges(self) -> np.ndarray:
-        return self.start_s + self.pixel_s * np.arange(self.width + 1)
+        return self.start_s + self.pixel_s * np.arange(self.width + 1.0)
 
     def centres(self) -> np.ndarray:
-        return self.edges()[:-1] + self.pixel_s / 2
+        return np.arange(0.5, self.width) * self.pixel_s + self.start_s
 
 
 def paint_ruler(painter: QPainter, axis: Axis, rect: QRect, epoch_s: float | None = None) -> None:
@@ -56,11 +72,13 @@ def paint_ruler(painter: QPainter, axis: Axis, rect: QRect, epoch_s: float | Non
     digits = max(0, -math.floor(math.log10(step_s) + 1e-9))
     zero_s = epoch_s if epoch_s is not None and step_s >= 60 else 0.0
     first, last = ((zero_s + edge_s) / step_s for edge_s in (axis.start_s, axis.end_s))
-    for tick_s in np.arange(math.ceil(first), math.floor(last) + 1) * step_s:
-        x, text = round(axis.x(float(tick_s) - zero_s)), timecode(float(tick_s), digits)
-        if zero_s:
-            text = calendar_time(tick_s).strftime("%a %H:%M")
-        painter.setPen(QColor(theme().faint))
-        painter.drawLine(QLineF(x, rect.bottom() - 5, x, rect.bottom()))
-        if x + 4 + painter.fontMetrics().horizontalAdvance(text) <= axis.left + axis.width:
-            painter.drawText(QPointF(x + 4, rect.bottom() - 5), text)
+    painter.setPen(QColor(theme().faint))
+    metrics, bottom = painter.fontMetrics(), rect.bottom()
+    for number in range(math.ceil(first), math.floor(last) + 1):
+        tick_s = number * float(step_s)
+        text = calendar_time(tick_s).strftime("%a %H:%M") if zero_s else timecode(tick_s, digits)
+        x = round(axis.x(tick_s - zero_s))
+        painter.drawLine(x, bottom - 5, x, bottom)
+        room = axis.left + axis.width - x - 4
+        if room >= _TICK_SPACING or room >= metrics.horizontalAdvance(text):
+            painter.drawText(x + 4, bottom - 5, text)

@@ -1,4 +1,4 @@
-"""The timeline's picture, in layers, so that each change redraws only what it must."""
+"""The timeline's picture, put together from layers that are painted only where they change."""
 
 from __future__ import annotations
 
@@ -6,13 +6,7 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from PySide6.QtCore import QRect, QRectF, QSize, Qt, QTimer
-from PySide6.QtGui import (
-    QColor,
-    QPainter,
-    QPaintEvent,
-    QPixmap,
-    QResizeEvent,
-)
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap, QRegion, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea
 
 from workbench.gui.arrangement import Opinion
@@ -20,9 +14,11 @@ from workbench.gui.plot import Plot
 from workbench.gui.session import Session
 from workbench.gui.timeline import captions, lanes, marks, rows
 from workbench.gui.timeline.axis import GUTTER, Axis, paint_ruler
+from workbench.gui.timeline.curve_layer import CurveLayer
 from workbench.gui.timeline.deriving import Deriver
+from workbench.gui.timeline.label_layer import LabelLayer
 from workbench.gui.timeline.mouse import Gesture
-from workbench.gui.timeline.plot_layer import paint_plot_row
+from workbench.gui.timeline.plots import paint_remark
 from workbench.gui.timeline.rows import RULER_HEIGHT, Row
 from workbench.gui.timeline.scale import Scale
 from workbench.gui.timeline.texts import TextPictures, small_font
@@ -32,11 +28,11 @@ from workbench.model.recording import Stream, utc_offset_of
 from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet
 
-_BAND_HEIGHT = 12  # whole dashes, so that tiles join up
+_REST_MS = 150  # after which a view that has moved is painted in full detail
 
 
 class Canvas(QAbstractScrollArea):
-    """Curves are redrawn when the view moves, labels when they change, the playhead always."""
+    """A frame copies each row's pictures to the screen, and paints the marks over them."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -45,18 +41,21 @@ class Canvas(QAbstractScrollArea):
         # What other parts paint over the labels, under the playhead. They ask for the repaint.
         self.overlays: list[Callable[[QPainter], None]] = []
         self._placed: list[Row] = []
+        self._scrolled: list[Row] = []
+        self._visible: list[Row] = []
         self._playhead_x = 0
-        self._curves, self._scene = QPixmap(), QPixmap()
+        self._curves, self._labels = CurveLayer(session, self), LabelLayer(self)
         self._texts = TextPictures(self)
-        self._scales: dict[int, dict[Plot, Scale]] = {}  # by row, of the curves as painted
         self.deriver = Deriver(session, self)
         self.deriver.finished.connect(self._place_rows)
-        self._curves_key: tuple[object, ...] = ()
-        self._scene_key: tuple[object, ...] = ()
-        self._drawn_from: dict[int, object] = {}  # by row, the tracks that the scene shows
-        self._is_coarse = False
-        self._moving = QTimer(self, singleShot=True, interval=150)
-        self._moving.timeout.connect(self._sharpen)
+        self._axis, self._axis_of = Axis(0.0, 1.0, GUTTER, 0), tuple[object, ...]()
+        self._look: tuple[object, ...] = ()  # the theme and the screen that the layers are for
+        self._followed: tuple[object, ...] = ()  # the view that the curves have been brought to
+        self.is_moving = False
+        self._resting = QTimer(self, singleShot=True, interval=_REST_MS)
+        self._resting.timeout.connect(self._refine)
+        self._next_frame = QTimer(self, singleShot=True, interval=16)
+        self._next_frame.timeout.connect(self.viewport().update)
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
         self.setMinimumSize(360, 120)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -67,7 +66,7 @@ class Canvas(QAbstractScrollArea):
         session.opinions_changed.connect(self._place_rows)
         session.playhead_changed.connect(self._move_playhead)
         session.grew.connect(self._follow_growth)
-        self.verticalScrollBar().valueChanged.connect(self._report_on_screen)
+        self.verticalScrollBar().valueChanged.connect(self._scroll_rows)
         for changed in (
             session.sheet_changed,
             session.view_changed,
@@ -78,21 +77,27 @@ class Canvas(QAbstractScrollArea):
 
     @property
     def axis(self) -> Axis:
-        return Axis(*self.session.view, GUTTER, max(1, self.viewport().width() - GUTTER))
+        """A pan moves it by whole pixels, so it may be half a pixel off the session's view."""
+        view, width = self.session.view, max(1, self.viewport().width() - GUTTER)
+        if (view, width) != self._axis_of:
+            exact, self._axis_of = Axis(*view, GUTTER, width), (view, width)
+            self._axis = exact.in_step_with(self._axis, self.devicePixelRatioF())
+        return self._axis
 
     @property
     def rows(self) -> list[Row]:
-        offset = self.verticalScrollBar().value()
-        return [Row(row.content, row.rect.translated(0, -offset)) for row in self._placed]
+        return self._scrolled
 
     @property
-    def is_moving(self) -> bool:
-        return self._is_coarse
+    def settled(self) -> bool:
+        """Whether all curves are there, in full detail."""
+        rough = self._curves.rough_rows(self.axis, self._plot_rows())
+        return not rough and not self.deriver.worker.busy
 
     def scales_of(self, row: Row) -> dict[Plot, Scale]:
         """As they are now, although a change may not have reached the screen yet."""
-        self._update_curves()
-        return self._scales.get(id(row.content), {})
+        self._follow_view()
+        return self._curves.scales_of(row)
 
     def lane(self, tier: str | None) -> QRect | None:
         found = (r for r in self.rows if isinstance(r.content, Tier) and r.content.name == tier)
@@ -116,49 +121,63 @@ class Canvas(QAbstractScrollArea):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         sheet = (self.gesture and self.gesture.preview) or self.session.shown_sheet
-        self._update_curves()
-        key = self._curves_key
-        if (key, self.session.tier, sheet.scheme) != self._scene_key:
-            self._scene_key, self._drawn_from = (key, self.session.tier, sheet.scheme), {}
-            self._paint_background()
-        self._paint_rows(sheet)
+        self._follow_view()
         with QPainter(self.viewport()) as painter:
-            painter.drawPixmap(0, 0, self._scene)
-            if self.session.recording:
-                painter.setClipRect(self.viewport().rect().adjusted(GUTTER, 0, 0, 0))
+            self._paint_rows(painter, event.region(), sheet)
+            if self.session.recording is None:
+                return
+            painter.setClipRect(self.viewport().rect().adjusted(GUTTER, 0, 0, 0))
+            if len(highlighted := self.session.highlighted):
                 area = QRect(GUTTER, RULER_HEIGHT - 4, self.axis.width, self.viewport().height())
-                for box, opacity in (
-                    (area, 0.14),
-                    (QRect(GUTTER, area.top(), area.width(), 4), 1.0),
-                ):
-                    lanes.paint_highlights(
-                        painter, self.axis, box, self.session.highlighted, opacity
-                    )
-                self._paint_selection(painter)
-                for paint in self.overlays:
-                    painter.save()
-                    paint(painter)
-                    painter.restore()
-                self._paint_playhead(painter)
+                lanes.paint_highlights(painter, self.axis, area, highlighted, 0.14)
+                area.setHeight(4)
+                lanes.paint_highlights(painter, self.axis, area, highlighted, 1.0)
+            self._paint_selection(painter)
+            for paint in self.overlays:
+                painter.save()
+                paint(painter)
+                painter.restore()
+            self._paint_playhead(painter)
 
-    def _update_curves(self) -> None:
-        view = self.axis, self.viewport().size(), self.verticalScrollBar().value()
-        key = (*view, self.devicePixelRatioF(), theme(), self.session.dragged)
-        if key != self._curves_key:
-            self._curves_key = key
-            self._paint_curves()
+    def _follow_view(self) -> None:
+        if (look := (theme(), self.devicePixelRatioF())) != self._look:
+            self._look = look
+            self._forget_pictures()
+        view = self.axis, self.verticalScrollBar().value(), self.session.dragged
+        if view != self._followed:
+            # The first step is painted in full detail, and only those that follow it in haste.
+            self.is_moving = bool(self._followed) and self._resting.isActive()
+            self._followed = view
+            self._resting.start(_REST_MS)
             self.session.note_look()
+        if self._curves.follow(self.axis, self._plot_rows(), self.is_moving):
+            self._next_frame.start()
+
+    def _refine(self) -> None:
+        """A row at a time, so that the next key or drag does not wait for all of them."""
+        was_moving, self.is_moving = self.is_moving, False
+        if rough := self._curves.rough_rows(self.axis, self._plot_rows()):
+            self._curves.refine(self.axis, rough[0])
+            self.viewport().update(rough[0].rect.adjusted(-GUTTER, 0, 0, 1))
+            self._resting.start(1)
+        if was_moving:  # some overlays keep out of the way meanwhile
+            self.viewport().update()
+
+    def _forget_pictures(self) -> None:
+        self._followed = ()
+        for pictures in (self._curves, self._labels, self._texts):
+            pictures.clear()
 
     def _move_playhead(self) -> None:
         """While cameras play, the rest of the picture need not go to the screen again."""
-        if self.gesture or self.session.dragged not in self._curves_key[-1:]:
+        if self.gesture or self.session.dragged not in self._followed[-1:]:
             self.viewport().update()
         for x in (self._playhead_x, round(self.axis.clipped_x(self.session.playhead_s))):
             self.viewport().update(x - 6, 0, 13, self.viewport().height())
 
     def _follow_growth(self, from_s: float) -> None:
+        self._curves.follow_growth()
         if from_s <= self.session.view[1]:
-            self._curves_key = self._scene_key = ()
             self.viewport().update()
 
     def _place_rows(self) -> None:
@@ -177,10 +196,15 @@ class Canvas(QAbstractScrollArea):
         bottom = self._placed[-1].rect.bottom() if self._placed else 0
         self.verticalScrollBar().setRange(0, max(0, bottom - size.height()))
         self.verticalScrollBar().setPageStep(size.height())
-        self._curves_key = self._scene_key = ()
-        self._texts.clear()
-        self._report_on_screen()
+        self._forget_pictures()
+        self._scroll_rows()
         self.viewport().update()
+
+    def _scroll_rows(self) -> None:
+        offset, whole = self.verticalScrollBar().value(), self.viewport().rect()
+        self._scrolled = [Row(row.content, row.rect.translated(0, -offset)) for row in self._placed]
+        self._visible = [row for row in self._scrolled if row.rect.intersects(whole)]
+        self._report_on_screen()
 
     def _report_on_screen(self) -> None:
         """A group is in sight by its finest lane, or by a plot that this shades."""
@@ -194,77 +218,52 @@ class Canvas(QAbstractScrollArea):
         ]
 
     def visible_rows(self) -> list[Row]:
-        return [row for row in self.rows if row.rect.intersects(self.viewport().rect())]
+        return self._visible
 
-    def _layer(self, size: QSize, background: QColor, old: QPixmap | None = None) -> QPixmap:
-        """The old one is used again if it fits, since fresh memory is slow to touch."""
-        ratio = self.devicePixelRatioF()
-        layer = old if old is not None and old.size() == size * ratio else QPixmap(size * ratio)
-        layer.setDevicePixelRatio(ratio)
-        layer.fill(background)
-        return layer
+    def _plot_rows(self) -> list[Row]:
+        return [row for row in self.visible_rows() if isinstance(row.content, Plot)]
 
-    def _paint_curves(self) -> None:
-        axis, clear = self.axis, QColor(0, 0, 0, 0)
-        # Full detail takes a third longer, so it waits until the view rests.
-        moving = self._is_coarse = self._moving.isActive()
-        self._curves, self._scales = self._layer(self.viewport().size(), clear, self._curves), {}
-        with QPainter(self._curves) as painter:
-            painter.setFont(small_font(self))
-            for row in self.visible_rows():
-                if row.plots:
-                    self._scales[id(row.content)] = paint_plot_row(
-                        painter, self.session, axis, row, moving, self.deriver.remark
-                    )
-        self._moving.start()
-
-    def _sharpen(self) -> None:
-        if self._is_coarse:
-            self._curves_key = self._scene_key = ()
-            self.viewport().update()
-
-    def _paint_background(self) -> None:
-        self._scene = self._layer(self.viewport().size(), QColor(theme().window), self._scene)
+    def _paint_rows(self, painter: QPainter, wanted: QRegion, sheet: Sheet) -> None:
+        axis, whole, shown = self.axis, self.viewport().rect(), self.visible_rows()
+        below_ruler, ground = whole.adjusted(0, RULER_HEIGHT, 0, 0), QRegion(whole)
+        for row in shown:
+            ground -= QRegion(row.rect & below_ruler)
+        for part in ground & wanted:
+            painter.fillRect(part, QColor(theme().window))
         if self.session.recording is None:
             return
-        with QPainter(self._scene) as painter:
-            painter.setFont(small_font(self))
-            ruler = QRect(0, 0, self.viewport().width(), RULER_HEIGHT)
+        painter.setFont(small_font(self))
+        if wanted.intersects(ruler := QRect(0, 0, whole.width(), RULER_HEIGHT)):
             epoch_s, zone_s = self.session.recording.epoch_s, utc_offset_of(self.session.streams)
-            paint_ruler(painter, self.axis, ruler, None if epoch_s is None else epoch_s + zone_s)
-
-    def _paint_rows(self, sheet: Sheet) -> None:
-        """Only those whose labels have changed since the scene was begun."""
-        axis, below_ruler = self.axis, self.viewport().rect().adjusted(0, RULER_HEIGHT, 0, 0)
-        shading = cache(partial(self._shading, axis, sheet))
-        with QPainter(self._scene) as painter:
-            painter.setFont(small_font(self))
-            for row in self.visible_rows():
-                name = self.tier_of(row)
-                tracks: list[object] = [
-                    (sheet.labels[t], sheet.pending[t], sheet.decided.on(t))
-                    for t in gait.tiers_with(name or "")
-                ]
-                if self._drawn_from.get(id(row.content)) == (name, tracks):
-                    continue
-                self._drawn_from[id(row.content)] = name, tracks
+            paint_ruler(painter, axis, ruler, None if epoch_s is None else epoch_s + zone_s)
+        shading = cache(partial(self._labels.shading, axis, sheet))
+        for row in shown:
+            if wanted.intersects(QRect(0, row.rect.top(), GUTTER, row.rect.height() + 1)):
                 painter.setClipRect(below_ruler)
                 painter.drawPixmap(0, row.rect.top(), self._caption(row))
+            if wanted.intersects(row.rect):
                 painter.setClipRect(row.rect & below_ruler)
+                tier = sheet.scheme.find(self.tier_of(row) or "")
                 if isinstance(row.content, Plot):
-                    painter.drawTiledPixmap(row.rect, shading(name))
-                    painter.drawPixmap(0, 0, self._curves)
-                    self._paint_further_scales(painter, row)
+                    self._paint_plots(painter, row, shading(tier) if tier else None)
                 else:
-                    painter.fillRect(row.rect, QColor(theme().canvas))
-                    painter.save()
-                    self._paint_lane(painter, axis, row, sheet)
-                    painter.restore()
+                    self._paint_lane(painter, row, sheet, tier)
+        painter.setFont(self.font())
+
+    def _paint_plots(self, painter: QPainter, row: Row, shading: QPixmap | None) -> None:
+        if shading:
+            painter.drawTiledPixmap(row.rect, shading)
+        else:
+            painter.fillRect(row.rect, QColor(theme().canvas))
+        if waiting := [plot for plot in row.plots if not plot.is_ready]:
+            paint_remark(painter, row.rect, self.deriver.remark(waiting[0]))
+        self._curves.draw(painter, self.axis, row)
+        self._paint_further_scales(painter, row)
 
     def _caption(self, row: Row) -> QPixmap:
         content, size = row.content, QSize(GUTTER, row.rect.height() + 1)
         if isinstance(content, Plot):
-            scales = self._scales[id(content)]
+            scales = self._curves.scales_of(row)
             says: object = tuple(scales.values())
             paint = partial(captions.paint_caption, row=row, scales=scales)
         else:
@@ -274,34 +273,28 @@ class Canvas(QAbstractScrollArea):
         return self._texts.get((id(content), says), size, paint, QColor(theme().window))
 
     def _paint_further_scales(self, painter: QPainter, row: Row) -> None:
-        if scales := tuple(captions.further_scales(self._scales[id(row.content)])):
+        if scales := tuple(captions.further_scales(self._curves.scales_of(row))):
             width = sum(captions.further_width(painter.fontMetrics(), scale) for scale in scales)
             size = QSize(width, row.rect.height())
             paint = partial(captions.paint_further_scales, scales=scales, height=size.height())
             picture = self._texts.get((scales, size.height()), size, paint, QColor(0, 0, 0, 0))
             painter.drawPixmap(row.rect.right() + 1 - width, row.rect.top(), picture)
 
-    def _shading(self, axis: Axis, sheet: Sheet, tier_name: str | None) -> QPixmap:
-        """A band to tile all the plots that one tier shades."""
-        band = self._layer(QSize(axis.width, _BAND_HEIGHT), QColor(theme().canvas))
-        if tier := sheet.scheme.find(tier_name or ""):
-            with QPainter(band) as painter:
-                painter.translate(-axis.left, 0)
-                rect = QRect(axis.left, 0, axis.width, _BAND_HEIGHT + 1)
-                lanes.paint_shading(painter, axis, rect, sheet, tier)
-        return band
-
-    def _paint_lane(self, painter: QPainter, axis: Axis, row: Row, sheet: Sheet) -> None:
+    def _paint_lane(self, painter: QPainter, row: Row, sheet: Sheet, tier: Tier | None) -> None:
+        axis = self.axis
+        if isinstance(opinion := row.content, Opinion):
+            sheet, tier = opinion.sheet, opinion.tier
+        if tier:
+            picture = self._labels.lane(id(row.content), axis, row.rect.height(), sheet, tier)
+            painter.drawPixmap(row.rect.topLeft(), picture)
+            return
+        painter.fillRect(row.rect, QColor(theme().canvas))
         if isinstance(video := row.content, Stream):
             left, right = (axis.clipped_x(t + self.session.drag_s(video)) for t in video.span)
             bar = QRectF(left, row.rect.top(), right - left, row.rect.height())
             painter.fillRect(bar, tinted(theme().accent, 0.3))
             painter.setPen(QColor(theme().text))
             painter.drawText(bar, Qt.AlignmentFlag.AlignCenter, "◂ drag to shift the video ▸")
-        elif isinstance(opinion := row.content, Opinion):
-            lanes.paint_lane(painter, axis, row.rect, opinion.sheet, opinion.tier)
-        elif tier := sheet.scheme.find(self.tier_of(row) or ""):
-            lanes.paint_lane(painter, axis, row.rect, sheet, tier)
 
     def _paint_selection(self, painter: QPainter) -> None:
         selection, gesture = self.session.selection, self.gesture

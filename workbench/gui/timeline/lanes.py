@@ -19,7 +19,7 @@ from workbench.model.labels import Label
 from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet, Shown
 from workbench.model.spans import Spans, runs_of
-from workbench.model.track import Track
+from workbench.model.track import Track, by_time
 
 _ROOM_FOR_OUTLINES = 7  # mean pixels a label
 _ROOM_FOR_TEXT = 9
@@ -32,21 +32,40 @@ def colours_of(tier: Tier) -> Callable[[str], str]:
     return lambda label: known.get(label, theme().faint)
 
 
-def paint_lane(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:
+def paint_bars(
+    painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier, sparse: bool
+) -> None:
     """Confirmed labels are solid. Suggestions are pale and hatched."""
     paint_fills(painter, axis, rect, sheet, tier)
-    if not _is_sparse(axis, sheet, tier.name):
-        if tier.points:
-            for track in (sheet.labels[tier.name], sheet.pending[tier.name]):
-                _paint_strip(painter, axis, rect, track, tier, 1.0)
+    if sparse:
+        _paint_edges(painter, axis, rect, sheet, tier.name, 0.6)
+    elif tier.points:
+        for track in (sheet.labels[tier.name], sheet.pending[tier.name]):
+            _paint_strip(painter, axis, rect, track, tier, 1.0)
+
+
+def paint_writing(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:
+    """Points, names and doubts, where there is room for them."""
+    if not is_sparse(axis, sheet, tier.name):
         return
-    items, colour = sheet.shown(tier.name, axis.start_s, axis.end_s), colours_of(tier)
+    items, colour = _written(axis, sheet, tier.name), colours_of(tier)
     for item in items:
         if item.start_s == item.end_s:
             _paint_point(painter, axis.x(item.start_s), rect, item, colour(item.label))
-    _paint_edges(painter, axis, rect, sheet, tier.name, 0.6)
-    _paint_names(painter, axis, rect, items, tier)
+    if items:
+        _paint_names(painter, axis, rect, items, tier)
     paint_doubts(painter, axis, rect.top(), sheet, tier.name)
+
+
+def _written(axis: Axis, sheet: Sheet, tier: str) -> list[Shown]:
+    """The points in view, and the intervals that are wide enough for a name. In time order."""
+    items: list[Shown] = []
+    for track in (sheet.labels[tier], sheet.pending[tier]):
+        if len(track):
+            near = track.part(axis.start_s - axis.pixel_s, axis.end_s + axis.pixel_s)
+            lengths = near.ends - near.starts
+            items += near[(lengths == 0) | (lengths >= _ROOM_FOR_TEXT * axis.pixel_s)]
+    return sorted(items, key=by_time)
 
 
 def _paint_names(
@@ -55,12 +74,9 @@ def _paint_names(
     font, colour = QFont(painter.font()), colours_of(tier)
     family, names = font.family(), tuple(choice.name for choice in tier.classes)
     base = rect.top() + (rect.height() + painter.fontMetrics().capHeight() + 1) // 2
-    too_short_s = _ROOM_FOR_TEXT * axis.pixel_s
     # Neighbours mostly differ, and changing the font or the pen costs as much as writing.
     batches: dict[tuple[int, str | None], list[tuple[int, str]]] = {}
     for item, following in zip(items, [*items[1:], None], strict=False):
-        if 0 < item.end_s - item.start_s < too_short_s:
-            continue
         left, right = max(axis.x(item.start_s), axis.left), axis.clipped_x(item.end_s)
         if is_point := item.start_s == item.end_s:
             left, right = (
@@ -83,18 +99,22 @@ def _paint_names(
 
 
 def paint_fills(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:
-    labels = sheet.labels[tier.name]
-    confirmed = _paint_strip(painter, axis, rect, labels, tier, 0.92)
-    pending = _paint_strip(painter, axis, rect, sheet.pending[tier.name], tier, 0.42)
-    unseen = confirmed >= 0
-    unseen[unseen] = labels.items[confirmed[unseen]].where(lambda label: not label.seen)
-    for mask, style, opacity in (
-        (pending >= 0, Qt.BrushStyle.BDiagPattern, 0.22),
-        (unseen, Qt.BrushStyle.Dense7Pattern, 0.6),
-    ):
-        brush = QBrush(tinted(theme().text, opacity), style)
+    labels, waiting = sheet.labels[tier.name], sheet.pending[tier.name]
+    if (shown := _paint_strip(painter, axis, rect, labels, tier, 0.92)) is not None:
+        unseen = shown >= 0
+        unseen[unseen] = labels.items[shown[unseen]].where(lambda label: not label.seen)
+        _paint_pattern(painter, axis, rect, unseen, Qt.BrushStyle.Dense7Pattern, 0.6)
+    if (shown := _paint_strip(painter, axis, rect, waiting, tier, 0.42)) is not None:
+        _paint_pattern(painter, axis, rect, shown >= 0, Qt.BrushStyle.BDiagPattern, 0.22)
+
+
+def _paint_pattern(
+    painter: QPainter, axis: Axis, rect: QRect, mask: np.ndarray, style: Qt.BrushStyle, alpha: float
+) -> None:
+    if mask.any():
+        brush, top, height = QBrush(tinted(theme().text, alpha), style), rect.top(), rect.height()
         for first, stop in runs_of(mask).tolist():
-            painter.fillRect(axis.left + first, rect.top(), stop - first, rect.height(), brush)
+            painter.fillRect(axis.left + first, top, stop - first, height, brush)
 
 
 def paint_highlights(
@@ -107,37 +127,45 @@ def paint_highlights(
         paint_indexed(painter, rect, lit[None], [0, tinted(theme().doubt, opacity).rgba()])
 
 
-def paint_shading(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:
-    """Labels behind the signal they describe. Where phases blur, their activity stands in."""
-    if not _is_sparse(axis, sheet, tier.name):
-        tier = sheet.scheme.find(gait.group_of(tier.name)) or tier
+def shading_of(axis: Axis, sheet: Sheet, tier: Tier) -> tuple[Tier, bool]:
+    """Where phases blur, their activity stands in. Also says whether that tier is sparse."""
+    if is_sparse(axis, sheet, tier.name):
+        return tier, True
+    tier = sheet.scheme.find(gait.group_of(tier.name)) or tier
+    return tier, is_sparse(axis, sheet, tier.name)
+
+
+def paint_shading(
+    painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier, sparse: bool
+) -> None:
+    """Labels behind the signal they describe."""
+    rect = rect.adjusted(0, 0, 0, 1)  # a line leaves out its last pixel
     opacity = 0.16 if theme() is DARK else 0.24  # so that the axes' colours stand out on both
     _paint_strip(painter, axis, rect, sheet.labels[tier.name], tier, opacity)
     _paint_strip(painter, axis, rect, sheet.pending[tier.name], tier, 0.55 * opacity)
-    if _is_sparse(axis, sheet, tier.name):
+    if sparse:
         _paint_edges(painter, axis, rect, sheet, tier.name, 0.35)
 
 
-def _is_sparse(axis: Axis, sheet: Sheet, tier: str) -> bool:
-    visible = (
-        t[tier].touching_slice(axis.start_s, axis.end_s) for t in (sheet.labels, sheet.pending)
-    )
+def is_sparse(axis: Axis, sheet: Sheet, tier: str) -> bool:
+    tracks = (track for track in (sheet.labels[tier], sheet.pending[tier]) if len(track))
+    visible = (track.touching_slice(axis.start_s, axis.end_s) for track in tracks)
     return sum(rows.stop - rows.start for rows in visible) * _ROOM_FOR_OUTLINES <= axis.width
 
 
 def _paint_strip(
     painter: QPainter, axis: Axis, rect: QRect, track: Track[Any], tier: Tier, opacity: float
-) -> np.ndarray:
-    """Fill each pixel column with its label's colour. Returns that label's index, or -1."""
+) -> np.ndarray | None:
+    """Fill each column with its label's colour. Returns that label's index or -1, if any shows."""
     rows = track.touching_slice(axis.start_s, axis.end_s)
     if rows.start == rows.stop:
-        return np.full(axis.width, -1)
+        return None
     index = track.index_at(axis.centres())
     if tier.points and len(track):
         within = track.starts.searchsorted(axis.edges())
         index = np.where(np.diff(within) > 0, within[:-1], index)
     if index.max() < 0:
-        return index
+        return None
     texts, places = track.items[index[index >= 0]].classes(lambda item: item.label)
     colour, palette = colours_of(tier), {0: 0}
     argb = (tinted(colour(text), opacity).rgba() for text in texts)

@@ -18,7 +18,7 @@ from workbench.gui.widgets.theme import theme, tinted
 from workbench.model.clock import Clock
 from workbench.model.spans import runs_of
 
-_MOST_SAMPLES_FOR_LINES = 2.0  # a pixel; half as many while the view moves
+_MOST_SAMPLES_FOR_LINES = 2.0  # a pixel; half as many in a coarse picture
 _SHORTEST_MARKED_GAP_S = 0.1
 _MARGIN = 2
 
@@ -26,17 +26,19 @@ _MARGIN = 2
 class PlotInView:
     """The part of a plot's samples that the view holds.
 
-    While the view is `moving`, dense lines become envelopes, and those ignore a fine screen.
+    In a `coarse` picture, dense lines become envelopes, and those ignore a fine screen.
     """
 
-    def __init__(self, plot: Plot, axis: Axis, clock: Clock, moving: bool, ratio: float) -> None:
+    def __init__(self, plot: Plot, axis: Axis, clock: Clock, coarse: bool, ratio: float) -> None:
         self.plot, self._axis, self._clock = plot, axis, clock
         self.edges_s = clock.to_stream(axis.edges())
-        self._detail = 1.0 if moving else ratio
+        self._detail = 1.0 if coarse else ratio
         samples, columns, _ = plot.curves
         first, stop = samples.index(self.edges_s[0]), samples.index(self.edges_s[-1])
         self._rows = slice(max(first - 1, 0), stop + 1)
-        self._as_lines = stop - first <= _MOST_SAMPLES_FOR_LINES * axis.width / (1 + moving)
+        # By the rate rather than by the count, so that all pieces of a row are painted alike.
+        density = max(plot.stream.rate_hz * axis.pixel_s, (stop - first) / axis.width / 2)
+        self._as_lines = density <= _MOST_SAMPLES_FOR_LINES / (1 + coarse)
         if self._as_lines:
             self.values = samples.values.T[columns, self._rows]
         else:
@@ -68,7 +70,8 @@ def paint_plots(
     rect: QRect,
     views: Sequence[PlotInView],
     zoomed: Mapping[str, tuple[float, float]],
-    present_s: float | None = None,
+    held: Mapping[Plot, Scale],
+    present_s: float | None,
 ) -> dict[Plot, Scale]:
     """Plots in one row. Those in one unit share a scale, so that they can be compared."""
     for view in views:
@@ -80,7 +83,10 @@ def paint_plots(
     for view in views:
         if view.plot not in scales:
             alike = [v for v in views if v is view or v.plot.shares_scale_with(view.plot)]
-            scale = _scale_for(alike, max(1, rect.height() - 2 * _MARGIN), zoomed)
+            if view.plot in held:
+                scale = _widened(held[view.plot], alike)
+            else:
+                scale = _scale_for(alike, max(1, rect.height() - 2 * _MARGIN), zoomed)
             scales |= {each.plot: scale for each in alike}
     missing = np.logical_and.reduce([view.missing() for view in views])
     if present_s is not None:  # what is yet to come is no gap
@@ -96,7 +102,7 @@ def paint_plots(
 
 def paint_gaps(painter: QPainter, axis: Axis, rect: QRect, missing: np.ndarray) -> None:
     for first, stop in (runs_of(missing) * axis.width // len(missing)).tolist():
-        if (stop - first) * axis.pixel_s >= _SHORTEST_MARKED_GAP_S:
+        if (stop - first) * axis.pixel_s >= min(_SHORTEST_MARKED_GAP_S, axis.length_s / 2):
             box = QRect(rect.left() + first, rect.top(), stop - first, rect.height())
             painter.fillRect(box, tinted(theme().faint, 0.22))
             if box.width() > 55:
@@ -116,6 +122,17 @@ def _scale_for(
         return Scale(*limits, _MARGIN, height, first.unit, is_zoomed=True)
     lows, highs = zip(*(fitting_limits(v.values, v.plot.typical_range) for v in views), strict=True)
     return Scale(min(lows), max(highs), _MARGIN, height, first.unit)
+
+
+def _widened(scale: Scale, views: Sequence[PlotInView]) -> Scale:
+    """To round limits, if a curve would leave its row."""
+    slack = _MARGIN * (scale.high - scale.low) / scale.height
+    for view in () if scale.is_zoomed else views:
+        if (view.values < scale.low - slack).any() or (view.values > scale.high + slack).any():
+            values = np.append(view.values, scale[:2])
+            low, high = fitting_limits(values, view.plot.typical_range)
+            scale = scale._replace(low=min(low, scale.low), high=max(high, scale.high))
+    return scale
 
 
 def _paint_heat(painter: QPainter, rect: QRect, view: PlotInView) -> None:

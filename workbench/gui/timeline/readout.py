@@ -13,7 +13,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter
 from workbench.gui.plot import Plot
 from workbench.gui.timeline.axis import GUTTER
 from workbench.gui.timeline.canvas import Canvas
-from workbench.gui.timeline.plot_layer import clock_on_screen
+from workbench.gui.timeline.curve_layer import clock_on_screen
 from workbench.gui.timeline.rows import RULER_HEIGHT, Row
 from workbench.gui.timeline.scale import Scale
 from workbench.gui.timeline.texts import TextPictures, small_font

@@ -20,6 +20,7 @@ class Scale(NamedTuple):
     unit: str = ""
     is_zoomed: bool = False  # set by the user, rather than fitted to the view
     is_log: bool = False
+    loudest: float = 0.0  # of a sound: the sample at the top of its waveform
 
     def y(self, values: Any) -> Any:
         if self.is_log:

@@ -26,12 +26,15 @@ def paint_sound(
     plot: Plot,
     edges_s: np.ndarray,
     zoomed: tuple[float, float] | None,
+    held: Scale | None,
 ) -> Scale:
     wave = rect.adjusted(0, 0, 0, -(rect.height() * 3 // 5))
     low, high = _waveform(plot, edges_s * SOUND_RATE_HZ, edges_s)
     loudest = max(
         float(np.nanmax(np.r_[-low, high, 0])), plot.samples.extremes([PEAK])[1][0] / 4, 1e-4
     )
+    if held:
+        loudest = held.loudest if loudest <= held.loudest else 1.25 * loudest
     y = (1 - np.array([[low], [high]]) / loudest) * (wave.height() - 1) / 2
     paint_envelopes(painter, wave, y, [Ink(QColor(theme().neutral))])
 
@@ -46,7 +49,7 @@ def paint_sound(
     shade = np.clip(1 + (bands.T[::-1] - max(top_db, -38)) / _RANGE_DB, 0, 1) ** 1.5 * (_SHADES - 1)
     colours = [tinted(theme().neutral, i / (_SHADES - 1)).rgba() for i in range(_SHADES)]
     paint_indexed(painter, picture, shade, colours)
-    return scale._replace(is_log=True)
+    return scale._replace(is_log=True, loudest=float(loudest))
 
 
 def _waveform(plot: Plot, edges: np.ndarray, edges_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

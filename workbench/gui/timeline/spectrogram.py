@@ -29,13 +29,13 @@ def paint_spectrogram(
     plot: DerivedPlot,
     clock: Clock,
     zoomed: tuple[float, float] | None,
-    moving: bool,
+    coarse: bool,
 ) -> Scale:
     samples, columns, _ = plot.curves
     rate_hz = plot.stream.rate_hz
     scale = frequency_scale((0.0, rate_hz / 2), zoomed, 0, rect.height())
     # Windows keep to a grid of the stream's own times, or a pan would make the picture shimmer.
-    pixels_s = 2.0 ** math.ceil(math.log2(axis.pixel_s * (3 if moving else 1)))
+    pixels_s = 2.0 ** math.ceil(math.log2(axis.pixel_s * (3 if coarse else 1)))
     hop_s = max(pixels_s, window_size(rate_hz) / rate_hz / _HOPS_A_WINDOW)
     hops, window_of = np.unique(
         np.round(clock.to_stream(axis.centres()) / hop_s), return_inverse=True

@@ -65,7 +65,7 @@ def paint_lines(
 ) -> None:
     """The first is bold, and lies on top."""
     painter.save()
-    painter.setClipRect(rect)
+    painter.setClipRect(rect, Qt.ClipOperation.IntersectClip)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     known, ys = np.isfinite(ys), np.clip(ys, -1e4, 1e4).astype(float)
     for number, ink in reversed(list(enumerate(inks))):
