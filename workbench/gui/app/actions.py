@@ -20,6 +20,7 @@ from workbench.gui.dialogs.handout import HandoutDialog
 from workbench.gui.dialogs.help import AboutDialog, ManualDialog
 from workbench.gui.dialogs.merge import MergeDialog
 from workbench.gui.dialogs.models import ModelsDialog
+from workbench.gui.dialogs.personalise import PersonaliseDialog
 from workbench.gui.dialogs.report import ReportDialog
 from workbench.gui.dialogs.scheme import SchemeDialog
 from workbench.gui.dialogs.shortcuts import ShortcutsDialog
@@ -107,6 +108,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("similar", "Find more like this", "Ctrl+Shift+F", lambda w: w.similar_bar.start()),
         Action("overlay", "Overlay all like this", "", lambda w: w.overlay_selection()),
         Action("models", "Models…", "", lambda w: w.show_dialog(ModelsDialog)),
+        Action("personalise", "Personalise a model…", "", lambda w: w.show_dialog(PersonaliseDialog)),
         Action("parameters", "Plugin and parameters", "Ctrl+P", lambda w: w.show_parameters()),
         None,
         Action("accept", "Accept the selection", "Return Enter", lambda w: w.reviewer.settle_doubt(w.editor.accept), "check", "Accept"),
