@@ -278,7 +278,10 @@ class Project:
         if plugin is None:
             warnings.warn(remark, stacklevel=2)
         sources = training.training_sources(self._workspace, setup, chosen)
-        return models.commit_model(self._workspace, training.fit(setup, sources, Job())).number
+        model = models.commit_model(self._workspace, training.fit(setup, sources, job := Job()))
+        for note in job.notes:
+            warnings.warn(note, stacklevel=2)
+        return model.number
 
     def suggest(
         self,
@@ -431,11 +434,16 @@ class Project:
         return report
 
     def audit(
-        self, *, tier: str | None = None, method: str = "consensus", trusted: Names = ()
+        self,
+        *,
+        tier: str | None = None,
+        method: str = "consensus",
+        trusted: Names = (),
+        rejected: float | None = None,
     ) -> dict[str, Any]:
         """What `workbench audit --json` prints."""
         inputs = AuditInput.everyones(self._workspace, self._select())
-        return audit(inputs, tier, method, _listed(trusted)).as_dict()
+        return audit(inputs, tier, method, _listed(trusted), rejected=rejected).as_dict()
 
     def unusual(
         self,

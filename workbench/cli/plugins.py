@@ -58,6 +58,7 @@ def train(
         sources = training.training_sources(workspace, setup, chosen)
         with common.progress("Training") as job:
             model = commit_model(workspace, training.fit_apart(setup, sources, job))
+    common.print_warnings(job.notes)
     click.echo(f"Trained {model.title} on {counted(len(sources), 'recording')}. {model.summary}")
 
 

@@ -107,6 +107,10 @@ def test_personalising_writes_no_label_and_is_used_for_that_subject_alone(worksp
         assert "There is one for bob" in str(run("dee", "--forget").exception)
     workspace.refresh()
     assert models_of(workspace)[0].recordings == ("ann", "bob")
+    fewer = CliRunner().invoke(
+        workbench, ["train", str(workspace.path), "classifier", "--recording", "ann"]
+    )
+    assert "without the personal copies for bob" in fewer.output
 
 
 def test_a_second_setting_that_cannot_train_is_refused_before_the_first_is_tried(

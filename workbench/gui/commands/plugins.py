@@ -86,13 +86,15 @@ class Runner:
         session.require_idle()
         sources = training.training_sources(workspace, setup, list(workspace.recordings.values()))
 
-        def store(model: ModelRecord) -> None:
-            model = commit_model(workspace, model)
+        def store(result: tuple[ModelRecord, list[str]]) -> None:
+            model, notes = commit_model(workspace, result[0]), result[1]
             if then:
                 then(model)
+            if notes:
+                session.noted.emit(notes)
 
-        def work(job: Job) -> ModelRecord:
-            return training.fit_apart(setup, sources, job.part(0, 1, _training(setup)))
+        def work(job: Job) -> tuple[ModelRecord, list[str]]:
+            return training.fit_apart(setup, sources, job.part(0, 1, _training(setup))), job.notes
 
         session.worker.start(work, store)
 

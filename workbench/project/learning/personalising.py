@@ -149,7 +149,11 @@ class Personalising:
 
 
 def personal_subjects(workspace: Workspace, setup: Setup) -> list[str]:
-    model = setup.load_model(workspace.folder)
+    return stored_subjects(setup, workspace.folder)
+
+
+def stored_subjects(setup: Setup, folder: Folder) -> list[str]:
+    model = setup.load_model(folder)
     return list(model.info.get("personal", ())) if model else []
 
 

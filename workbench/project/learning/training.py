@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from workbench.model.errors import WorkbenchError
 from workbench.model.job import Job
 from workbench.model.recording import ModelRecord, Recording, new_id
+from workbench.model.wording import listed
 from workbench.plugin.discovery import blamed_on
 from workbench.project.learning.models import commit_model
+from workbench.project.learning.personalising import stored_subjects
 from workbench.project.learning.plugin_setup import NEED_LABELS, Setup, Source
 from workbench.project.learning.tier_in_use import tier_in_use
 from workbench.project.workspace import Workspace
@@ -63,8 +66,17 @@ def fit_if_possible(setup: Setup, sources: Sequence[Source], job: Job) -> ModelR
 
 def fit_apart(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord:
     """As `fit`, in a worker process."""
-    work = partial(fit, setup, [source.lean() for source in sources])
-    return setup.run_apart(work, sources[0].folder, job)
+    work = partial(_fit_with_notes, setup, [source.lean() for source in sources])
+    model, notes = setup.run_apart(work, sources[0].folder, job)
+    for note in notes:
+        job.note(note)
+    return model
+
+
+def _fit_with_notes(
+    setup: Setup, sources: Sequence[Source], job: Job
+) -> tuple[ModelRecord, list[str]]:
+    return fit(setup, sources, job), job.notes
 
 
 def fit(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord:
@@ -81,6 +93,9 @@ def fit(setup: Setup, sources: Sequence[Source], job: Job) -> ModelRecord:
     # A warm start from a model of recordings that are now left out would carry them in unseen.
     warm = earlier and set(earlier.recordings) <= set(recordings)
     data, previous = [s.data() for s in sources], setup.load_model(folder) if warm else None
+    with suppress(WorkbenchError):  # a damaged model is a reason to train again
+        if not warm and (people := stored_subjects(setup, folder)):
+            job.note(f"This model starts afresh, without the personal copies for {listed(people)}.")
     with blamed_on(setup.name):
         model = setup.instance().train(data, previous, job)
         job.progress(1.0)
