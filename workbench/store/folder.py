@@ -24,6 +24,7 @@ from workbench.model.recording import Stream
 from workbench.model.sound import track_id
 from workbench.model.wording import file_safe
 from workbench.store import videos
+from workbench.store.checksums import CHECKSUMS, SAMPLE_FILES, changed_files, take_checksums
 from workbench.store.durable import make_folders, written_whole
 from workbench.store.errors import moved_away
 from workbench.store.journal import JOURNAL, Journal, lock_beside, whole_rows
@@ -31,7 +32,6 @@ from workbench.store.trust import confined, is_inside
 from workbench.system.file_lock import is_locked
 
 KEPT_FOLDERS = ("signals", "models", "plugins", "videos")
-_SAMPLE_FILES = ("times.npy", "values.npy", "sound.pcm")
 _BLOCK_ROWS = 1 << 20
 _WORTH_A_FILE = 1 << 18  # calibrated values; fewer are computed each time
 _SEAL_BYTES, _SEALED_BLOCKS, _BLOCK_BYTES = 4, 16, 4096
@@ -51,11 +51,19 @@ class Folder:
         if values is not None:
             with self._writing("signals", stream, "values.npy") as file:
                 _write_columns(file, values, np.dtype(_narrowest_float(values)), (), job)
+        self.take_checksums(stream, job.silent() if job else Job())
+
+    def take_checksums(self, stream: str, job: Job) -> None:
+        take_checksums(confined(self._path("signals", stream), self.root), job)
+
+    def changed_files(self, stream: str, job: Job) -> list[str] | None:
+        return changed_files(self._path("signals", stream), job)
 
     def save_sound(self, stream: str, blocks: Iterable[np.ndarray]) -> None:
         with self._writing("signals", stream, "sound.pcm") as file:
             for block in blocks:
                 file.write(block.astype("<i2").tobytes())
+        self.take_checksums(stream, Job())
 
     def sound(self, stream: str) -> np.ndarray:
         path = self._path("signals", stream, "sound.pcm")
@@ -133,7 +141,7 @@ class Folder:
             raise WorkbenchError(
                 f"{origin} is missing. The whole folder of that project is needed."
             )
-        for name in _SAMPLE_FILES:
+        for name in (*SAMPLE_FILES, CHECKSUMS):
             file = confined(origin / name, source.root)
             # What is here already is ours, whatever another project keeps under that id.
             if file.is_file() and not self._path("signals", stream, name).exists():

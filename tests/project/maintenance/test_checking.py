@@ -36,6 +36,11 @@ def samples(project, name):
     return next(project.glob("signals/*/values.npy")).with_name(name)
 
 
+def save_anew(project):
+    path = samples(project, "values.npy")
+    np.save(path, np.load(path) * 2)
+
+
 def lose_a_label(project, layer=""):
     with closing(Workspace(project)) as workspace, workspace.transaction():
         (key,) = workspace.recordings
@@ -80,6 +85,9 @@ DAMAGE = {
     "cut samples": ("arrays", lambda p: os.truncate(samples(p, "values.npy"), 500)),
     "a header": ("arrays", lambda p: scribble(samples(p, "values.npy"), 20, 30)),
     "a shape": ("arrays", lambda p: np.save(samples(p, "values.npy"), np.zeros((1001, 3)))),
+    "one value": ("arrays", lambda p: scribble(samples(p, "values.npy"), 4000, 1)),
+    "values saved anew": ("arrays", save_anew),
+    "checksums": ("arrays", lambda p: samples(p, "checksums.json").write_text("[1")),
     "times": ("arrays", lambda p: scribble(samples(p, "times.npy"), 4000)),
     "a lost model": ("models", lambda p: shutil.rmtree(p / "models")),
     "a damaged model": ("models", lambda p: scribble(next(p.glob("models/*")), 500, 8)),
@@ -104,11 +112,27 @@ def test_each_check_can_fail_and_names_a_remedy(run, full, name):
     assert contents(full) == before
 
 
-def test_sound_that_is_cut_short_is_found(study, tmp_path):
+def test_samples_without_checksums_get_them_and_are_checked_from_then_on(run, full):
+    samples(full, "checksums.json").unlink()
+    assert "1 stream had no checksums" in run("check", full)
+    assert "checksums" not in run("check", full)
+    save_anew(full)
+    assert "values.npy in signals/" in run("check", full, status=1)
+
+
+def test_a_changed_sample_is_still_noticed_in_a_hand_out(full, tmp_path):
+    save_anew(full)
+    with Project(full) as project:
+        project.hand_out(tmp_path / "copy", "c")
+    assert "arrays" in [finding.check for finding in check_project(tmp_path / "copy").findings]
+
+
+@pytest.mark.parametrize("damage", [os.truncate, scribble])
+def test_sound_that_is_cut_short_or_changed_is_found(study, tmp_path, damage):
     with Project(study) as project:
         project.import_files(write_sound(tmp_path / "a.wav", beep(24_000), 24_000), "walk")
     assert check_project(study).ok
-    os.truncate(next(study.glob("signals/*/sound.pcm")), 1000)
+    damage(next(study.glob("signals/*/sound.pcm")), 1000)
     assert [finding.check for finding in check_project(study).findings] == ["arrays"]
 
 

@@ -1,10 +1,10 @@
-"""Verifying a project without changing it. It opens its own view, so any thread can do it."""
+"""Verifying a project, on any thread. It changes nothing, and only adds missing checksums."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -47,6 +47,7 @@ class CheckReport:
     recordings: int = 0
     edits: int = 0
     backups: int = 0
+    without_checksums: int = 0  # streams, as release 1 stored them
 
     @property
     def ok(self) -> bool:
@@ -72,7 +73,11 @@ class CheckReport:
         if not self.ok:
             return f"The project is damaged. It has {backups}."
         size = f"{counted(self.recordings, 'recording')}, {counted(self.edits, 'edit')}"
-        return f"The project is sound: {size}, {backups}."
+        caveat = (
+            f" {counted(self.without_checksums, 'stream')} had no checksums yet, so a changed "
+            "sample there is noticed only from now on, and only if the project can be written to."
+        )
+        return f"The project is sound: {size}, {backups}." + caveat * bool(self.without_checksums)
 
     def __str__(self) -> str:
         return "\n".join(map(str, [*self.findings, self.verdict]))
@@ -111,8 +116,9 @@ class _Check:
             job, recordings = self._job.part(1, 2), list(workspace.recordings.values())
             self._report.recordings = len(recordings)
             for index, recording in enumerate(recordings):
-                job.progress(index / len(recordings), f"Checking {recording.name}")
-                self._check_streams(recording)
+                self._check_streams(
+                    recording, job.part(index, len(recordings), f"Checking {recording.name}")
+                )
                 with self._reading("labels", f"The labels of '{recording.name}'"):
                     self._check_layers(recording)
             for model in workspace.tables.records(ModelRecord):
@@ -147,9 +153,10 @@ class _Check:
             names = listed(f"{kind} {getattr(r, 'name', '')}".strip() for kind, r in records)
             self._found("log", f"These are not what the log says they are: {names}. {RESTORE}")
 
-    def _check_streams(self, recording: Recording) -> None:
+    def _check_streams(self, recording: Recording, job: Job) -> None:
         folder = self._workspace.folder
-        for stream in with_sound_tracks(self._workspace.streams(recording.id)):
+        streams = with_sound_tracks(self._workspace.streams(recording.id))
+        for index, stream in enumerate(streams):
             name = stream_title(stream.name, recording.name)
             if stream.growing:
                 self._found("recording", f"{name} {self._unfinished(recording)}", False)
@@ -157,22 +164,32 @@ class _Check:
             with self._loading("arrays"):
                 times = folder.times(stream)
                 if stream.kind != "video":
-                    folder.values(stream)
+                    folder.raw_values(stream)
                 if stream.kind == "audio":
                     length_s = len(folder.sound(stream.id)) / SOUND_RATE_HZ
                     is_whole = abs(length_s - stream.last_s) < 1e-3
                 else:
                     is_whole = np.allclose(times[[0, -1]], (stream.first_s, stream.last_s), 0, 1e-6)
-                if not is_whole or not (times[1:] >= times[:-1]).all():
+                changed = folder.changed_files(stream.id, part := job.part(index, len(streams)))
+                if changed or not is_whole or not (times[1:] >= times[:-1]).all():
+                    which = f" ({listed(changed)} in signals/{stream.id})" if changed else ""
                     raise WorkbenchError(
-                        f"The samples of {name} are not those that were imported. Remove that "
-                        "stream and import its file again; the labels are not affected."
+                        f"The samples of {name} are not those that were imported{which}. Put back "
+                        "a copy, or remove that stream and import its file again; the labels are "
+                        "not affected."
                     )
+                if changed is None:
+                    self._take_checksums(stream.id, part)
             if stream.kind == "video" and folder.find_video(stream) is None:
                 remedy = "Put it back, or right-click its stream and choose Find the video."
                 self._found(
                     "videos", f"The video {name} is not at {stream.source}. {remedy}", False
                 )
+
+    def _take_checksums(self, stream: str, job: Job) -> None:
+        self._report.without_checksums += 1
+        with suppress(WorkbenchError):  # a project that is read-only goes without
+            self._workspace.folder.take_checksums(stream, job)
 
     def _unfinished(self, recording: Recording) -> str:
         if is_going_on(self._workspace.path, recording.id):

@@ -22,7 +22,7 @@ from workbench.project.maintenance.checking import check_project
 from workbench.project.workspace import Workspace, is_project
 from workbench.store.folder import read_model
 
-_PRELOADED = [__name__, "polars", "workbench_plugins.classifier", "sklearn.ensemble"]
+_PRELOADED = [__name__, "polars", "workbench_plugins.classifier", "sklearn.discriminant_analysis"]
 _PATIENCE_S = 300
 
 

@@ -21,6 +21,7 @@ from workbench.store.backups import backups_of
 STUDY, HANDOUT = "study", "for c"  # the projects that are looked at afterwards
 _RATE_HZ, _SECONDS = 100, 120
 _FORMAT_1 = Path(__file__).parents[4] / "tests" / "released" / "format_1.sql"
+_QUICK_MODEL = {"tier": "activity", "method": "lda"}
 _LABELS = ("sit", "walk")
 
 
@@ -36,7 +37,7 @@ def prepare(folder: Path) -> None:
     with Project(folder / STUDY, create=True) as project:
         project.import_files([files / "0.csv", files / "0.labels.csv"], "r0")
         project.import_files(files / "1.csv", "r1")
-        project.train("classifier", parameters={"tier": "activity"})
+        project.train("classifier", parameters=_QUICK_MODEL)
         project.suggest("classifier", "r1")
         for name in "ab":
             project.hand_out(folder / name, name)
@@ -64,6 +65,8 @@ def prepare_format_1(project: Path) -> None:
                 old.folder.save_sound(stream.id, [np.zeros(round(stream.last_s * SOUND_RATE_HZ))])
         for model in old.tables.records(ModelRecord):
             old.folder.save_model(model.id, {}, {})
+    for checksums in project.glob("signals/*/checksums.json"):  # format 1 had none
+        checksums.unlink()
 
 
 def _write_recording(files: Path, number: int) -> None:
@@ -114,7 +117,7 @@ def imports(folder: Path) -> Iterator[None]:
 def training(folder: Path) -> Iterator[None]:
     with Project(folder / STUDY) as project:
         for _ in range(2):
-            project.train("classifier", parameters={"tier": "activity"})
+            project.train("classifier", parameters=_QUICK_MODEL)
             yield
         project.suggest("classifier", "r1")
         yield
