@@ -91,7 +91,7 @@ class Runner:
             if then:
                 then(model)
             if notes:
-                session.noted.emit(notes)
+                session.warned.emit(" ".join(notes))
 
         def work(job: Job) -> tuple[ModelRecord, list[str]]:
             return training.fit_apart(setup, sources, job.part(0, 1, _training(setup))), job.notes
