@@ -1,45 +1,41 @@
-"""The same picture in plain pyqtgraph, with one region item a label."""
+"""The least that a frame can cost: copying a picture of the window's size to the screen."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
-import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import QWidget
 
 from benchmarks.support.timing import milliseconds
 from benchmarks.support.window.driving import SIZE, application
-from benchmarks.support.window.projects import PLACES, gait_labels, waves
 
 
-def plain_pans(seconds: int, labels: int, zooms_s: Iterable[float]) -> dict[float, float]:
-    """The median pan at each zoom, in ms, with pyqtgraph's own clipping and downsampling on."""
-    app, widget, plots = application(), pg.GraphicsLayoutWidget(), list[pg.PlotItem]()
-    for seed in range(len(PLACES)):
-        times, values = waves(seconds, 6, seed)
-        for columns in np.split(values.T, 2):
-            plots.append(plot := widget.addPlot(row=len(plots), col=0))
-            plot.setRange(xRange=(0, 10), yRange=(-1.5, 1.5))
-            plot.setXLink(plots[0] if len(plots) > 1 else None)
-            for column in columns:
-                plot.plot(times, column)
-            plot.setClipToView(True)
-            plot.setDownsampling(auto=True, mode="peak")
-    for label in gait_labels(seconds, labels):
-        plot = plots[0 if label.tier.endswith("left") else len(plots) // 2]
-        plot.getViewBox().addItem(pg.LinearRegionItem(label[1:3]), ignoreBounds=True)
-    widget.resize(*SIZE)
+class _Bare(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.resize(*SIZE)
+        self._picture = QPixmap(self.size() * self.devicePixelRatioF())
+        self._picture.setDevicePixelRatio(self.devicePixelRatioF())
+        self._picture.fill(Qt.GlobalColor.darkCyan)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._picture)
+
+
+def bare_copy_ms(times: int = 40) -> float:
+    """The median."""
+    app, widget = application(), _Bare()
     widget.show()
+    while not widget.windowHandle().isExposed():
+        app.processEvents()
 
-    def median_ms(length_s: float) -> float:
-        def pan(turn: int) -> None:
-            start_s = (seconds - length_s) * (1 / 3 + turn / 1000)
-            plots[0].setXRange(start_s, start_s + length_s, padding=0)
-            widget.viewport().repaint()
-            app.processEvents()
+    def copy(_: int) -> None:
+        widget.repaint()
+        app.processEvents()
 
-        return float(np.median(milliseconds(pan, 6)[1:]))
-
-    medians = {length_s: median_ms(length_s) for length_s in zooms_s}
+    took = milliseconds(copy, times)
     widget.hide()
-    return medians
+    return float(np.median(took))
