@@ -19,6 +19,7 @@ from workbench.signals.growing_pyramid import GrowingPyramid
 from workbench.signals.pyramid import MARK_EVERY, Pyramid, added_up, build_levels
 from workbench.store.folder import Folder
 from workbench.store.journal import without_torn_end
+from workbench.store.proxy_shelf import ProxyShelf
 
 _LONG = 1 << 20  # samples, from which even a scattered look at a file is worth caching
 
@@ -66,6 +67,10 @@ class Samples:
 
     def video_file(self, stream: Stream) -> Path | None:
         return self._folder.find_video(stream)
+
+    def proxy_shelf(self, stream: Stream, version: str, cameras: int) -> ProxyShelf:
+        root = self._folder.root
+        return ProxyShelf(root, root / "cache" / stream.id, version, cameras)
 
     def sound(self, stream: Stream) -> Sound:
         """A piecewise clock is taken as the straight line between the sound's ends."""

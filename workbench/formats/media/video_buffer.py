@@ -38,6 +38,7 @@ class Picture(NamedTuple):
     number: int
     pixels: np.ndarray  # upright rows of blue, green, red and 255
     flawed: bool
+    is_rough: bool = False  # from the proxy
 
 
 class _FrameToDecode(NamedTuple):

@@ -23,6 +23,7 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.formats.media.video_buffer import FrameBuffer, Picture, Wish
 from workbench.gui.playback.decoder import Decoder
+from workbench.gui.playback.lull import Lull
 from workbench.gui.playback.player import Player
 from workbench.gui.playback.stepping import SLACK_S, frame_at
 from workbench.gui.session import Session
@@ -44,7 +45,12 @@ class Camera(QWidget):
     measured = Signal()
 
     def __init__(
-        self, session: Session, player: Player, stream: Stream, relink: Callable[[Stream], None]
+        self,
+        session: Session,
+        player: Player,
+        stream: Stream,
+        relink: Callable[[Stream], None],
+        lull: Lull,
     ) -> None:
         super().__init__()
         self.stream = stream
@@ -64,7 +70,7 @@ class Camera(QWidget):
         self.setToolTip(_TIP)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         cameras = len({s.camera or s.id for s in session.streams if s.kind == "video"})
-        self._decoder = Decoder(session.workspace.samples, stream, cameras, self)
+        self._decoder = Decoder(session.workspace.samples, stream, cameras, lull, self)
         self._decoder.changed.connect(self._measure)
         self._decoder.changed.connect(self._refresh)
         self._measure()  # it may have been quicker
@@ -77,11 +83,15 @@ class Camera(QWidget):
 
     @property
     def settled(self) -> bool:
-        """Whether the frame at the playhead, or the reason why not, is on show."""
+        """Whether the frame at the playhead in full, or the reason why not, is on show."""
         if self._picture is None:
             is_open = self._decoder.buffer is not None
             return bool(self.problem) or (self._wish is None and is_open)
-        return self._wish is not None and self._picture.number == self._wish.number
+        return self._is_right and not self._picture.is_rough
+
+    @property
+    def _is_right(self) -> bool:
+        return self._wish is not None and self.frame == self._wish.number
 
     @property
     def whereabouts(self) -> str:
@@ -125,7 +135,12 @@ class Camera(QWidget):
             self._show(None, problem)
             return
         number = buffer.nearest(wish.number, later=is_scrubbing and not wish.rate_hz)
-        if (
+        # Not while playing, where it would flicker between rough and sharp.
+        is_awaited = number != wish.number and not wish.rate_hz and not self._is_right
+        if is_awaited and (proxy := self._decoder.proxy) and (rough := proxy.picture(wish.number)):
+            self._source = None
+            self._show(rough, "")
+        elif (
             number is not None
             and (source := (buffer, number, buffer.width_of(number))) != self._source
         ):
@@ -196,7 +211,8 @@ class Camera(QWidget):
                 painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
                 painter.drawImage(self._picture_box(), self.image)
                 caption += f" · frame {self.frame}"
-                caption += "" if self.settled or self._player.playing else " · seeking…"
+                if not (self.settled or self._player.playing):
+                    caption += " · sharpening…" if self._is_right else " · seeking…"
             if self.problem or not self._picture:
                 text = self.problem or ("Opening…" if self._wish else self.whereabouts)
                 style = QTextOption(_ABOVE if self._picture else Qt.AlignmentFlag.AlignCenter)
@@ -224,6 +240,10 @@ class CamerasPanel(QWidget):
         session.layout_changed.connect(self._rebuild)
         session.playhead_changed.connect(self._follow)
         player.changed.connect(self._follow)
+        self._lull = Lull()
+        edits = session.selection_changed, session.project_changed, session.highlights_changed
+        for signal in (session.playhead_changed, session.view_changed, *edits):
+            signal.connect(self._lull.disturb)
 
     def sizeHint(self) -> QSize:
         return QSize(480, 270)
@@ -246,7 +266,10 @@ class CamerasPanel(QWidget):
         videos = [stream for stream in self._session.streams if stream.kind == "video"]
         if [_link(camera.stream) for camera in self.cameras] != [_link(video) for video in videos]:
             self.stop()
-            self.cameras = [Camera(self._session, self._player, v, self._relink) for v in videos]
+            self.cameras = [
+                Camera(self._session, self._player, video, self._relink, self._lull)
+                for video in videos
+            ]
             for camera in self.cameras:
                 camera.setParent(self)
                 camera.measured.connect(self._arrange)
