@@ -64,13 +64,14 @@ class RecordingsPanel(QWidget):
         self._empty = text_label("No recordings yet. Drop files on the window.", faint=True)
         self._empty.setMargin(8)
         stretch_column(self.tree, 0)
+        self.tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names often differ at their ends
         self.tree.setItemDelegateForColumn(0, _MarkAfterName(self))
         self.tree.setItemDelegateForColumn(1, _ProgressBar(self))
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.tree.customContextMenuRequested.connect(self._show_menu)
         self.tree.itemPressed.connect(self._open)
         vbox(self._empty, self.tree, on=self, margins=NO_MARGINS)
-        session.project_changed.connect(self._refresh)
+        session.catch_up.after(self._refresh, session.project_changed)
         session.recording_changed.connect(self._refresh)
         session.theme_changed.connect(self._refresh)
         session.recording_changed.connect(self._mark_current)
@@ -127,7 +128,8 @@ class RecordingsPanel(QWidget):
 
     def _open(self, item: QTreeWidgetItem) -> None:
         recording, current = item.data(0, DATA), self._session.recording
-        if recording and (current is None or recording != current.id):
+        is_there = recording in self._session.workspace.recordings  # the list may be behind
+        if is_there and (current is None or recording != current.id):
             with self._session.guarded():
                 self._session.open_recording(recording)
             self._mark_current()  # it may have been refused
