@@ -5,7 +5,7 @@ from __future__ import annotations
 import getpass
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -37,7 +37,7 @@ from workbench.project.comment_index import CommentIndex
 from workbench.project.samples import Samples
 from workbench.project.sheet_cache import SheetCache
 from workbench.store.backups import backups_of
-from workbench.store.connection import DATABASE_NAME, Connection
+from workbench.store.connection import DATABASE_NAME, Connection, Waiter, is_busy
 from workbench.store.folder import Folder
 from workbench.store.history import History
 from workbench.store.log import Log
@@ -92,6 +92,8 @@ class Workspace:
         self.listeners: list[Listener] = []
         self._uncommitted: list[Edit] | None = None
         self._step = Step()
+        self._put_off: dict[str, Callable[[], object]] = {}
+        self._unstored_view: dict[str, object] = {}
         self._scheme: Scheme | None = None
         self._recordings: dict[str, Recording] | None = None
         self._sheets = SheetCache()
@@ -141,7 +143,18 @@ class Workspace:
         self.tables.layer = self.log.layer = layer
         self._tell([])
 
+    def wait_with(self, waiter: Waiter) -> None:
+        """For a window, which must stay alive while someone else holds the database."""
+        self.connection.wait_with(waiter)
+
+    @property
+    def is_readable(self) -> bool:
+        """Whether reading would go ahead at once."""
+        return self.connection.is_readable
+
     def close(self) -> None:
+        with suppress(WorkbenchError):
+            self._write_put_off()
         self.connection.close()
 
     @property
@@ -165,7 +178,12 @@ class Workspace:
         for stream in self.tables.growing_streams():
             if recording in (None, stream.recording) and stream.recording in self.recordings:
                 name = self.recordings[stream.recording].name
-                raise WorkbenchError(f"'{name}' is still being recorded. Stop recording first.")
+                if self.folder.is_being_recorded(stream):
+                    raise WorkbenchError(f"'{name}' is still being recorded. Stop recording first.")
+                raise WorkbenchError(
+                    f"Recording '{name}' was cut short, and is not finished yet. Open the project "
+                    "again, from a place where it can be written and has free space."
+                )
 
     def runs(self, recording: str) -> list[Run]:
         """Newest first."""
@@ -219,12 +237,26 @@ class Workspace:
 
     def view_setting(self, key: str, default: Any = None) -> Any:
         """How the window shows this project, such as where it was left."""
+        if key in self._unstored_view:
+            return self._unstored_view[key]
         return self.tables.setting(f"window/{key}", default)
 
     def remember_view(self, settings: Mapping[str, object]) -> None:
-        with self.transaction():
-            for key, value in settings.items():
+        def write() -> None:
+            unstored, self._unstored_view = self._unstored_view, {}
+            for key, value in unstored.items():
                 self.tables.set_setting(f"window/{key}", value)
+
+        self._unstored_view |= settings
+        self.write_when_free("view", write)
+
+    def write_when_free(self, name: str, write: Callable[[], object]) -> None:
+        """For what is no edit, and not worth a window's wait. The newest of a name counts.
+
+        If the database is busy, a later `refresh` writes it.
+        """
+        self._put_off[name] = write
+        self._write_put_off()
 
     def extent(self, recording: str) -> tuple[float, float]:
         """From the first sample of any stream to the last; without streams, what is labelled."""
@@ -235,9 +267,12 @@ class Workspace:
 
     def refresh(self) -> None:
         """Catch up with whatever another window or command has written."""
-        if self._uncommitted is None and self.log.newest_id() != self._newest_id:
+        if self._uncommitted is not None or (self.connection.has_waiter and not self.is_readable):
+            return
+        if self.log.newest_id() != self._newest_id:
             self._forget()
             self._tell([])
+        self._write_put_off()
 
     @contextmanager
     def transaction(self, step: Step | None = None) -> Iterator[None]:
@@ -248,11 +283,12 @@ class Workspace:
         if self._uncommitted is not None:
             yield
             return
-        edits = self._uncommitted = []
-        step = self._step = step or Step()
+        edits: list[Edit] = []
+        step = step or Step()
         stale, step_id = False, step.id
         try:
             with self.connection.transaction():
+                self._uncommitted, self._step = edits, step
                 if stale := self.log.newest_id() != self._newest_id:
                     self._forget()
                 yield
@@ -297,6 +333,23 @@ class Workspace:
             self._complete_scheme(edit)
             self._update_progress(edit)
         return entry
+
+    def _write_put_off(self) -> None:
+        if not self._put_off:
+            return
+        connection, writes, self._put_off = self.connection, self._put_off, {}
+        try:
+            with ExitStack() as stack:
+                if connection.has_waiter:
+                    stack.enter_context(connection.without_waiting())
+                with connection.transaction():
+                    for write in writes.values():
+                        write()
+        except WorkbenchError as error:
+            if not (connection.has_waiter and is_busy(error)):
+                self._unstored_view = {}
+                raise
+            self._put_off = writes
 
     def _suggestions(self, run: str) -> Rows[Suggestion]:
         """Under today's names. A copy of the run takes those of the tables instead."""
