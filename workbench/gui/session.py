@@ -8,13 +8,15 @@ from typing import Literal, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from workbench.gui.arrangement import Arrangement, Opinion, lay_out
+from workbench.gui.arrangement import Arrangement, Opinion, lay_out, tier_key
 from workbench.gui.sight import LookedAt
 from workbench.gui.study_layout import StudyLayout
 from workbench.gui.widgets.background import Worker
+from workbench.gui.widgets.catching_up import CatchUp
+from workbench.gui.widgets.waiting import Waiting
 from workbench.model import groups
 from workbench.model.clock import Clock
-from workbench.model.edits import Edit
+from workbench.model.edits import RECORD, Edit
 from workbench.model.errors import WorkbenchError
 from workbench.model.gait import ACTIVITY_OF, group_of
 from workbench.model.groups import Group
@@ -24,6 +26,7 @@ from workbench.model.sheet import Sheet, Shown
 from workbench.model.sound import owner_id
 from workbench.model.spans import Spans, merged
 from workbench.project.editing.labeler import Labeler
+from workbench.project.live.watching import tiers_for_keys
 from workbench.project.workspace import Workspace
 from workbench.system.error_log import message_for
 
@@ -43,6 +46,7 @@ class Selection(NamedTuple):
 
 class Session(QObject):
     project_changed = Signal()  # any edit, in any recording
+    edited = Signal()  # the same, but not for what a live recording stores by itself
     recording_opening = Signal()
     recording_changed = Signal()
     layout_changed = Signal()  # streams, clocks, tiers, or which of them are shown
@@ -91,6 +95,9 @@ class Session(QObject):
         self._highlights: dict[object, dict[str, Spans]] = {}  # by owner and recording name
         self._clocks: list[Clock] = []
         self._preview: Sheet | None = None
+        self.catch_up = CatchUp(self, lambda: workspace.is_readable)
+        self.waiting = Waiting(parent or self, lambda: self.view, self.set_view)
+        workspace.wait_with(self.waiting)
         workspace.listeners.append(self._on_edits)
 
     def close(self) -> None:
@@ -347,6 +354,7 @@ class Session(QObject):
         self.streams = self.workspace.streams(self.recording.id)
         self._clocks = [stream.clock for stream in self.streams]
         sheet, shown = self.sheet, self.workspace.view_setting("shown", {})
+        shown = {tier_key(t): True for t in tiers_for_keys(self.workspace, self.streams)} | shown
         name, samples = self.recording.name, self.workspace.samples
         self.layout = lay_out(self.streams, name, sheet, samples, shown, self.study_layout)
         self._measure_extent()
@@ -389,6 +397,8 @@ class Session(QObject):
                 self._follow_selection()
                 self.sheet_changed.emit()
         self.project_changed.emit()
+        if self.present_s is None or any(edit.action != RECORD for edit in edits):
+            self.edited.emit()
 
     def _follow_selection(self) -> None:
         """What was selected may have grown, moved or gone."""

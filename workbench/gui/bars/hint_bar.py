@@ -52,7 +52,7 @@ class HintBar(QWidget):
         session.warned.connect(self.warn)
         session.noted.connect(self._show_notes)
         session.opinions_changed.connect(self.refresh)
-        session.project_changed.connect(self.dismiss)
+        session.edited.connect(self.dismiss)
         session.recording_opening.connect(self.dismiss)
         for changed in (session.sheet_changed, session.selection_changed, session.aligning_changed):
             changed.connect(self.refresh)
