@@ -361,8 +361,9 @@ class Session(QObject):
         if self.tier not in self.layout.tiers:
             self.tier = self.layout.main_tier(sheet)
         elif self.is_recording and self.streams and not had_streams:  # they bring the feet's tiers
-            keyed_live = [tier for tier in self.layout.tiers if tier not in ACTIVITY_OF]
-            self.tier = self.layout.main_tier(sheet, keyed_live)
+            keyed = {t.name for t in sheet.scheme.tiers if any(each.key for each in t.classes)}
+            keyed_live = [t for t in self.layout.tiers if t in keyed and t not in ACTIVITY_OF]
+            self.tier = self.layout.main_tier(sheet, keyed_live) or self.tier
         if self.layout.problems:
             self.warned.emit(self.layout.problems[0])
 
@@ -371,7 +372,7 @@ class Session(QObject):
         # Labels that outlast the streams have to stay within reach.
         tracks = self.sheet.labels.values()
         times += [t for track in tracks if len(track) for t in (track.starts[0], track.ends[-1])]
-        shortest_s = NARROWEST_VIEW_S
+        shortest_s = NARROWEST_VIEW_S if len(times) > 1 else FIRST_VIEW_S  # nothing has come yet
         if self.present_s is not None:
             times += [0.0, self.present_s + (1 - PRESENT_AT) * self.view_length_s]
             shortest_s = FIRST_VIEW_S

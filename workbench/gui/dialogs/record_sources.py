@@ -126,4 +126,5 @@ class Devices(QWidget):
 def _described(stream: lsl.FoundStream, with_host: bool) -> str:
     rate = f" at {stream.rate_hz:g} Hz" if stream.rate_hz else ""
     holds = "markers" if stream.holds_markers else counted(stream.channels, "channel") + rate
-    return " · ".join(filter(None, (stream.name, stream.kind, holds, stream.host * with_host)))
+    kind = "" if stream.kind.lower() == holds else stream.kind
+    return " · ".join(filter(None, (stream.name, kind, holds, stream.host * with_host)))
