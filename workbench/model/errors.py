@@ -11,3 +11,12 @@ class Outdated(WorkbenchError):
 
 class Cancelled(Exception):
     """The user stopped a running job."""
+
+
+class Busy(WorkbenchError):
+    """Someone else holds the project's database, and this could not wait for it."""
+
+    def __init__(
+        self, text: str = "The project is busy. Nothing was changed; try again in a moment."
+    ) -> None:
+        super().__init__(text)

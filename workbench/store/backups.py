@@ -16,13 +16,14 @@ from typing import NamedTuple
 
 from workbench.model.errors import WorkbenchError
 from workbench.store.durable import PARTIAL_PATTERN, drafted, make_folders, sweep
-from workbench.store.errors import RESTORE, Unreadable, explained
+from workbench.store.errors import RESTORE, Unreadable, code_of, explained
 from workbench.store.snapshots import connect, copy_database, faults
 from workbench.store.trust import confined, is_inside
 
 BACKUPS = "backups"
 ROUTINE = "routine"  # the other reasons name what was about to happen
 INTERVAL_S = 600
+_ROUTINE_PATIENCE_MS = 20
 _QUICK_BYTES = 20e6  # copied in the blink of an eye
 _ROOM_BYTES, _ROOM_COPIES = 200e6, 5  # all backups together take the larger of these
 _STAMP = "%Y%m%dT%H%M%S.%fZ"
@@ -122,6 +123,8 @@ class Backups:
         reader = None
         try:
             reader = connect(self._database, "ro")
+            if reason == ROUTINE:  # the next look will do as well
+                reader.execute(f"PRAGMA busy_timeout = {_ROUTINE_PATIENCE_MS}")
             reader.execute("BEGIN")
             edit, taken = newest_edit(reader), self._taken
             known = [backup.edit for backup in backups_of(self._project)[:1]]
@@ -133,7 +136,8 @@ class Backups:
             thread.start()
             reader = None
         except sqlite3.Error as error:
-            self.problem = f"No backup could be taken: {error}. Run File ▸ Check the project."
+            if reason != ROUTINE or code_of(error) != "SQLITE_BUSY":
+                self.problem = f"No backup could be taken: {error}. Run File ▸ Check the project."
         finally:
             if reader:
                 reader.close()

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypeVar
 
-from workbench.model.errors import WorkbenchError
+from workbench.model.errors import Busy, WorkbenchError
 from workbench.store.backups import ROUTINE, Backups, backups_of, take_backup
 from workbench.store.errors import READ_ONLY, RESTORE, Unreadable, code_of, explained, moved_away
 from workbench.store.schema import FORMAT_VERSION, MIGRATIONS
@@ -19,6 +19,10 @@ from workbench.store.trust import check_database_files, checked_version
 from workbench.system.drives import is_on_network, sync_service
 
 DATABASE_NAME = "project.sqlite"
+Result = TypeVar("Result")
+# Entered for the length of a wait, and told whether that is to write. What it yields is called
+# between attempts, and may give up.
+Waiter = Callable[[bool], AbstractContextManager[Callable[[], None]]]
 # Viewing changes such things as the channels shown. A temporary table hides the stored one.
 _VIEWING = """
     CREATE TEMP TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL);
@@ -32,6 +36,8 @@ class Connection:
         self.path = path
         self.backups = Backups(path)
         self._wrote = self._rescued = self._writes_ahead = self.out_of_space = False
+        self._waiter: Waiter | None = None
+        self._is_waiting = False
         check_database_files(path)
         _refuse_emptied(path)
         self.read_only = read_only or (path.exists() and not _may_write(path, path.parent))
@@ -48,18 +54,48 @@ class Connection:
 
     def read(self, query: str, *values: object) -> list[Any]:
         with self.explained():
-            return self.sql.execute(query, values).fetchall()
+            return self._when_free(lambda: self.sql.execute(query, values).fetchall())
+
+    def wait_with(self, waiter: Waiter) -> None:
+        """From now on SQLite never waits for a lock. The waiter does, for as long as it likes."""
+        self._waiter = waiter
+        self.sql.execute("PRAGMA busy_timeout = 0")
+
+    @contextmanager
+    def without_waiting(self, patience_ms: int = 1) -> Iterator[None]:
+        """Whatever meets a lock in here is refused. `is_busy` tells that from other errors."""
+        usual_ms = self._timeout_ms()
+        self.sql.execute(f"PRAGMA busy_timeout = {patience_ms}")
+        try:
+            yield
+        finally:
+            self.sql.execute(f"PRAGMA busy_timeout = {usual_ms}")
+
+    @property
+    def has_waiter(self) -> bool:
+        return self._waiter is not None
+
+    @property
+    def is_readable(self) -> bool:
+        """Without a write-ahead log, a writer locks readers out too."""
+        try:
+            with self.without_waiting():
+                self.read("PRAGMA schema_version")
+        except WorkbenchError as error:
+            return not is_busy(error)
+        return True
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """All or nothing. An inner transaction is part of the outer one."""
+        if self._is_waiting:  # it would overtake the one that waits
+            raise Busy
         if self.sql.in_transaction:
             yield
             return
-        self.require_in_place()
         changes = self.sql.total_changes
         with self.explained():
-            self.sql.execute("BEGIN" if self.read_only else "BEGIN IMMEDIATE")
+            self._when_free(self._begin, to_write=True)
             try:
                 yield
                 self._let_backups_pass()
@@ -103,6 +139,7 @@ class Connection:
         raise Unreadable(f"{self.path} has been deleted. {RESTORE}")
 
     def close(self) -> None:
+        self._waiter = None
         with suppress(sqlite3.Error):
             if not self.in_place:  # the files under its old name are no longer ours to tidy
                 self._rescue()
@@ -115,6 +152,34 @@ class Connection:
                 self.sql.execute("PRAGMA journal_mode = DELETE")
         self.backups.enabled = False
         self._held.close()
+
+    def _begin(self) -> None:
+        """With a waiter, all waiting is done here, while nothing has been changed yet."""
+        self.require_in_place()
+        if self.read_only:
+            self.sql.execute("BEGIN")
+        else:  # without a write-ahead log, a commit would wait for readers, such as a backup
+            self.sql.execute("BEGIN EXCLUSIVE" if self._waiter else "BEGIN IMMEDIATE")
+
+    def _when_free(self, attempt: Callable[[], Result], to_write: bool = False) -> Result:
+        with ExitStack() as waiting:
+            pause = None
+            while True:
+                try:
+                    return attempt()
+                except sqlite3.OperationalError as error:
+                    if code_of(error) != "SQLITE_BUSY" or not self._waiter or self._timeout_ms():
+                        raise
+                    if pause is None:
+                        if self._is_waiting:
+                            raise
+                        pause = waiting.enter_context(self._waiter(to_write))
+                        self._is_waiting = True
+                        waiting.callback(setattr, self, "_is_waiting", False)
+                pause()
+
+    def _timeout_ms(self) -> int:
+        return int(self.sql.execute("PRAGMA busy_timeout").fetchone()[0])
 
     def _rescue(self) -> None:
         """A deleted database can be read for as long as it is open."""
@@ -161,7 +226,7 @@ class Connection:
 
     def _let_backups_pass(self) -> None:
         """Without a write-ahead log, nothing can be committed while they read."""
-        if not self._writes_ahead:
+        if not self._writes_ahead and not self._waiter:  # which has locked them out
             self.backups.wait()
 
     def _open_to_read(self, held: ExitStack) -> None:
@@ -176,6 +241,12 @@ class Connection:
             copy = Path(self.sql.execute("PRAGMA database_list").fetchone()[2])
         self.sql = held.enter_context(closing(connect(copy, "ro")))
         self.sql.executescript(_VIEWING)
+
+
+def is_busy(error: WorkbenchError) -> bool:
+    cause = error.__cause__
+    is_locked = isinstance(cause, sqlite3.Error) and code_of(cause) == "SQLITE_BUSY"
+    return is_locked or isinstance(error, Busy)
 
 
 def _migrate(sql: sqlite3.Connection) -> None:

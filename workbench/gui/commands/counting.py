@@ -59,6 +59,9 @@ class StudyCounter(QObject):
         The open one is left out, since the window has its queue anyway.
         """
         here = self._session.recording
+        if not self._session.workspace.is_readable:
+            self._go_on_soon.start()
+            return
         try:
             self.catch_up()
             others = (key for key in self.queue.uncounted() if here is None or key != here.id)

@@ -44,6 +44,7 @@ class Keying(QObject):
         session.layout_changed.connect(session.safely(self._end_hidden))
         session.selection_changed.connect(self._follow_selection)
         session.project_changed.connect(self._note_soon)
+        session.waiting.noticed.connect(self._hold_time)
         self._listen(True)
 
     def keep_time_by(self, timekeeper: Timekeeper) -> None:
@@ -165,7 +166,12 @@ class Keying(QObject):
                 session.seek(mark.start_s)
             if mark.start_s <= tick(session.playhead_s) or mark == self._marked_in_play:
                 return mark.start_s
-        return self.timekeeper.time_of_press(self.reaction_ms / 1000)
+        return self.timekeeper.time_of_press(self.reaction_ms / 1000 + session.waiting.late_s)
+
+    def _hold_time(self) -> None:
+        """The picture stands still during a wait, and nothing may pass unseen."""
+        if self.timekeeper.waits and self.timekeeper.playing:
+            self.timekeeper.toggle()
 
     def _labeler(self, recording: str) -> Labeler:
         """A label that began before a preview, or in the recording before, is still stored."""

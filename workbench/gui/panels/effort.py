@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
@@ -43,14 +43,12 @@ class EffortPanel(QWidget):
         vbox(self.scope, self.headline, below, SPACE, on=self, margins=(8, 4, 8, 4)).setSpacing(2)
         self._worker = Worker(self)
         self._worker.failed.connect(session.warned)
-        self._measure_soon = QTimer(self, singleShot=True, interval=120)
-        self._measure_soon.timeout.connect(self._measure)
-        session.sheet_changed.connect(self._measure_soon.start)
+        session.catch_up.after(self._measure, session.sheet_changed)
         self._show(WorkDone(), effort_report([]))
 
     @property
     def settled(self) -> bool:
-        return not self._measure_soon.isActive() and not self._worker.busy
+        return not self._session.catch_up.is_due(self._measure) and not self._worker.busy
 
     def _measure(self) -> None:
         workspace, recording = self._session.workspace, self._session.recording

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from datetime import datetime
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from workbench.gui.commands.navigation import Navigator
@@ -27,10 +26,7 @@ class HistoryPanel(QWidget):
         self._session, self._navigator = session, navigator
         vbox(self.tree, on=self, margins=NO_MARGINS)
         self._listed: list[LogEntry] = []
-        soon = QTimer(self, singleShot=True, interval=30)  # after the edit has been drawn
-        soon.timeout.connect(self._refresh)
-        session.project_changed.connect(soon.start)
-        session.recording_changed.connect(soon.start)
+        session.catch_up.after(self._refresh, session.project_changed, session.recording_changed)
 
     def _refresh(self) -> None:
         scope = self._session.recording.id if self._session.recording else ""

@@ -12,7 +12,6 @@ from PySide6.QtCore import (
     QPersistentModelIndex,
     QSignalBlocker,
     Qt,
-    QTimer,
     Signal,
 )
 from PySide6.QtGui import QFont, QKeyEvent, QResizeEvent
@@ -162,9 +161,6 @@ class LabelsPanel(QWidget):
         self.comments.hide()
         self.to_comments.hide()
 
-        # After the edit has been drawn, and only once for a run of nudges.
-        self._refresh_soon = QTimer(self, singleShot=True, interval=120)
-        self._refresh_soon.timeout.connect(self._refresh)
         session.sheet_changed.connect(self._follow_sheet)
         session.project_changed.connect(self._follow_sheet)
         session.recording_changed.connect(self._follow_recording)
@@ -260,7 +256,7 @@ class LabelsPanel(QWidget):
 
     def _follow_sheet(self) -> None:
         if self._in_sight:
-            self._refresh_soon.start()
+            self._session.catch_up.soon(self._refresh)
 
     def _follow_recording(self) -> None:
         if self.state.currentText() != _ALL_COMMENTS:  # that list leads through the recordings

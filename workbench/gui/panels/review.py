@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -69,11 +69,9 @@ class ReviewPanel(QWidget):
         ways_on = self.go_on_button, self.run_button, self.retrain_button
         below = Stretch(self.stops), self.replay_box, self.bulk_button, SPACE
         vbox(*top, *ways_on, *below, on=self, margins=(8, 4, 8, 4)).setSpacing(3)
-        # After the edit has been drawn, since a long recording has many doubts to list.
-        self._refresh_soon = QTimer(self, singleShot=True, interval=30)
-        self._refresh_soon.timeout.connect(self.refresh)
-        for changed in (session.sheet_changed, session.layout_changed, session.project_changed):
-            changed.connect(self._refresh_soon.start)
+        changes = session.sheet_changed, session.layout_changed, session.project_changed
+        for job in (lambda: reviewer.doubts, self.refresh):  # a long recording has many doubts
+            session.catch_up.after(job, *changes)
         reviewer.study.counted.connect(self.refresh)
         session.recording_changed.connect(self.refresh)
 

@@ -92,10 +92,8 @@ class SuggestPanel(QWidget):
         self.preview.toggled.connect(self._update_preview)
         session.view_changed.connect(self._preview_soon.start)
         session.project_changed.connect(self._preview_soon.start)
-        self._follow_soon = QTimer(self, singleShot=True, interval=120)
-        self._follow_soon.timeout.connect(self._follow_if_shown)
-        for change in (session.project_changed, session.selection_changed):
-            change.connect(self._follow_soon.start)
+        changes = session.project_changed, session.selection_changed
+        session.catch_up.after(self._follow_if_shown, *changes)
         session.recording_changed.connect(self._suit_recording)
         self.plugin.currentIndexChanged.connect(self._pick)
         self.plugin.activated.connect(self._pick)  # picking the one shown counts too

@@ -10,7 +10,7 @@ from dataclasses import replace
 from workbench.model import accepting, correcting, gait, group_edits, groups, moving, spans
 from workbench.model.draft import Draft, Sight, nothing_seen
 from workbench.model.edits import Edit, Step
-from workbench.model.errors import WorkbenchError
+from workbench.model.errors import Outdated, WorkbenchError
 from workbench.model.groups import Group
 from workbench.model.labels import Suggestion, tick
 from workbench.model.losses import Aim, losses
@@ -55,7 +55,7 @@ class Labeler:
 
     def pass_stop(self, tier: str, start_s: float, end_s: float) -> None:
         """Call a stop of the review queue sound."""
-        with self._workspace.transaction():
+        with self._deciding():
             draft = Draft(self.sheet, self._workspace.annotator, self._sight)
             if units := accepting.pass_stop(draft, tier, start_s, end_s):
                 self._commit_decision(draft, "accept", units, seen=True)
@@ -191,7 +191,7 @@ class Labeler:
         decide = accepting.accept if action == "accept" else accepting.reject
         overlaps = accepting.overlaps(start_s, end_s)
         both: accepting.Choice = (lambda u: overlaps(u) & choice(u)) if choice else overlaps
-        with self._workspace.transaction():
+        with self._deciding():
             draft = Draft(
                 self.sheet, self._workspace.annotator, self._sight if seen else nothing_seen
             )
@@ -200,6 +200,15 @@ class Labeler:
             if units:
                 self._commit_decision(draft, action, units, seen)
         return len(units)
+
+    @contextmanager
+    def _deciding(self) -> Iterator[None]:
+        """A window decides on what it shows, and not on a run that was stored meanwhile."""
+        shown = self.sheet.runs if self._sight else None
+        with self._workspace.transaction():
+            if shown not in (None, self.sheet.runs):
+                raise Outdated("The suggestions have just been changed elsewhere. Look again.")
+            yield
 
     def _commit_decision(
         self, draft: Draft, action: str, units: accepting.Units, seen: bool

@@ -98,7 +98,8 @@ class OpenLabels:
 
     def note(self) -> None:
         """Bring the note up to date. Call it every few seconds while labels grow."""
-        self._note(self.by_tier.values())
+        name = f"open labels/{self._recording}"
+        self._workspace.write_when_free(name, lambda: self._note(self.by_tier.values()))
 
     def undo_start(self) -> OpenLabel | None:
         """If the newest action started a label, drop that, and let the one before go on."""
@@ -150,11 +151,15 @@ class OpenLabels:
     ) -> None:
         """All or nothing, so that a label that cannot be stored stays open."""
         before, after = self.by_tier, self._after((each for each, _ in ends), opened)
+        ends = [(each, end_s) for each, end_s in ends if end_s > each.start_s]
         try:
+            if not ends:  # no edit, so nothing to wait for
+                self.by_tier = after
+                self.note()
+                return
             with self._workspace.transaction():
                 for each, end_s in sorted(ends, key=lambda end: _is_activity(end[0].tier)):
-                    if end_s > each.start_s:
-                        self._labeler().draw_over(each.tier, each.start_s, end_s, each.label)
+                    self._labeler().draw_over(each.tier, each.start_s, end_s, each.label)
                 self._note(after.values())
                 self.by_tier = after  # before the listeners are told
         except BaseException:
@@ -175,14 +180,14 @@ class OpenLabels:
         return turn.step if turn else None
 
     def _note(self, labels: Iterable[OpenLabel]) -> None:
+        """Call it in a transaction."""
         workspace = self._workspace
-        with workspace.transaction():
-            notes = _notes(workspace)
-            notes.pop(self._recording, None)
-            if rows := [[*each[:3], self.reach_s(each)] for each in labels]:
-                newest = _newest_edit(workspace, self._recording)
-                notes[self._recording] = {"edit": newest, "labels": rows}
-            workspace.tables.set_setting(_notes_key(workspace), notes)
+        notes = _notes(workspace)
+        notes.pop(self._recording, None)
+        if rows := [[*each[:3], self.reach_s(each)] for each in labels]:
+            newest = _newest_edit(workspace, self._recording)
+            notes[self._recording] = {"edit": newest, "labels": rows}
+        workspace.tables.set_setting(_notes_key(workspace), notes)
 
 
 def recover(workspace: Workspace) -> list[OpenLabel]:
