@@ -3,30 +3,12 @@
 from __future__ import annotations
 
 import io
-import os
 import sys
+from collections.abc import Iterator, Mapping
+from importlib import import_module
 
 import click
 
-from workbench.cli import (
-    alignment,
-    calibration,
-    comments,
-    editing,
-    evaluation,
-    exporting,
-    importing,
-    maintenance,
-    models,
-    personal,
-    plugins,
-    quality,
-    recording,
-    reports,
-    scheme,
-    team,
-    window,
-)
 from workbench.model.errors import WorkbenchError
 from workbench.system.open_files import allow_many_files
 
@@ -36,9 +18,65 @@ _HANDLED_BY_CLICK = (
 )
 
 
+# Each command's file and function, in the order of use.
+_PLACES = {
+    "demo": "window.demo",
+    "open": "window.open_project",
+    "inspect": "importing.inspect",
+    "import": "importing.import_files",
+    "record": "recording.record",
+    "scheme": "scheme.scheme",
+    "sync": "alignment.sync",
+    "calibrate": "calibration.calibrate",
+    "plugins": "plugins.plugins",
+    "features": "plugins.features",
+    "train": "plugins.train",
+    "suggest": "plugins.suggest",
+    "models": "models.list_models",
+    "queue": "quality.queue",
+    "doubts": "quality.doubts",
+    "unusual": "quality.unusual",
+    "accept": "editing.accept",
+    "undo": "editing.undo",
+    "redo": "editing.redo",
+    "comments": "comments.comments",
+    "effort": "reports.effort",
+    "compare": "reports.compare",
+    "evaluate": "evaluation.evaluate",
+    "personalise": "personal.personalise",
+    "gait": "reports.gait",
+    "handout": "team.handout",
+    "merge": "team.merge",
+    "adopt": "team.adopt",
+    "agreement": "team.agreement",
+    "audit": "quality.audit",
+    "haste": "quality.haste",
+    "spot-check": "quality.spot_check",
+    "report": "reports.report",
+    "export": "exporting.export",
+    "check": "maintenance.check",
+    "restore": "maintenance.restore",
+}
+
+
+class _Imported(Mapping[str, click.Command]):
+    """Only the command that is asked for."""
+
+    def __getitem__(self, name: str) -> click.Command:
+        file, function = _PLACES[name].split(".")
+        command: click.Command = getattr(import_module(f"{__name__}.{file}"), function)
+        return command
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_PLACES)
+
+    def __len__(self) -> int:
+        return len(_PLACES)
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)  # in the order of use
+        return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> object:
         try:
@@ -63,6 +101,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
+    commands=_Imported(),
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -72,45 +111,9 @@ class _Commands(click.Group):
 def workbench(context: click.Context, independent: str | None) -> None:
     """Label wearable-sensor recordings. Without a command, open the start page."""
     if context.invoked_subcommand is None:
-        window.start_page()
+        from workbench.cli.window import start_page
 
-
-for command in (
-    window.demo,
-    window.open_project,
-    importing.inspect,
-    importing.import_files,
-    recording.record,
-    scheme.scheme,
-    alignment.sync,
-    calibration.calibrate,
-    *plugins.COMMANDS,
-    models.list_models,
-    quality.queue,
-    quality.doubts,
-    quality.unusual,
-    editing.accept,
-    editing.undo,
-    editing.redo,
-    comments.comments,
-    reports.effort,
-    reports.compare,
-    evaluation.evaluate,
-    personal.personalise,
-    reports.gait,
-    team.handout,
-    team.merge,
-    team.adopt,
-    team.agreement,
-    quality.audit,
-    quality.haste,
-    quality.spot_check,
-    reports.report,
-    exporting.export,
-    maintenance.check,
-    maintenance.restore,
-):
-    workbench.add_command(command)
+        start_page()
 
 
 def main() -> None:
@@ -118,5 +121,4 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # a legacy console must not choke on a unit
             stream.reconfigure(errors="replace")
     allow_many_files()
-    os.environ.setdefault("QT_API", "pyside6")
     workbench(prog_name="workbench")

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
 from workbench.cli import common
-from workbench.cli.reports import print_effort
 from workbench.gui.app.qt_setup import has_display, prepare_qt
 from workbench.model.errors import WorkbenchError
 
@@ -19,18 +21,30 @@ def start_page() -> None:
     run()
 
 
+@contextmanager
+def _only_loading() -> Iterator[None]:
+    """Imports make many objects and no garbage. Searching them takes a tenth of the start."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 @click.command("open")
 @common.project_argument
 @click.option("--recording", metavar="R", help="Open on this recording.")
 @click.option("--screenshot", type=common.PATH, metavar="PNG", help="Save a picture and exit.")
 def open_project(project: Path, recording: str | None, screenshot: Path | None) -> None:
     """Open a project in the window."""
-    from workbench.project.lookup import find_recording
+    with _only_loading():
+        from workbench.project.lookup import find_recording
 
-    with common.opened(project) as workspace:  # mistakes are told before any window shows
-        recording_id = find_recording(workspace, recording).id if recording else None
-    prepare_qt(headless=screenshot is not None and not has_display())
-    from workbench.gui.app.application import run, save_picture
+        with common.opened(project) as workspace:  # mistakes are told before any window shows
+            recording_id = find_recording(workspace, recording).id if recording else None
+        prepare_qt(headless=screenshot is not None and not has_display())
+        from workbench.gui.app.application import run, save_picture
 
     if screenshot:
         save_picture(project, recording_id, screenshot, common.independent_annotator())
@@ -43,6 +57,7 @@ def open_project(project: Path, recording: str | None, screenshot: Path | None) 
 @click.option("--no-gui", is_flag=True, help="Run the loop by script, and save a picture.")
 def demo(folder: Path | None, no_gui: bool) -> None:
     """Open a simulated study, generating it on first use."""
+    from workbench.cli.reports import print_effort
     from workbench.demo import study
 
     folder = folder or study.default_folder()

@@ -58,6 +58,13 @@ def installed() -> Registry:
     return registry
 
 
+def modules_to_load() -> list[str]:
+    """What `installed` has yet to import, for a thread that does so ahead of it."""
+    if installed.cache_info().currsize:
+        return []
+    return [entry.module for entry in entry_points(group=ENTRY_POINT_GROUP)]
+
+
 @contextmanager
 def blamed_on(name: str) -> Iterator[None]:
     """Turn whatever a plugin raises into one message."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import errno
 import os
-import platform
 import re
 import sys
 import tempfile
@@ -12,7 +11,6 @@ import threading
 import traceback
 from contextlib import suppress
 from datetime import datetime
-from importlib import metadata
 from pathlib import Path
 
 from workbench.model.errors import WorkbenchError
@@ -53,6 +51,9 @@ def log_folder() -> Path:
 
 def versions() -> list[str]:
     """Of the program, Python, the system and each library that the program asks for."""
+    import platform
+    from importlib import metadata  # it is slow to import
+
     needs: list[str] = []
     with suppress(metadata.PackageNotFoundError):
         needs = [need for need in metadata.requires(DISTRIBUTION) or () if "'dev'" not in need]
@@ -65,6 +66,8 @@ def versions() -> list[str]:
 
 
 def _version_of(distribution: str) -> str:
+    from importlib import metadata
+
     try:
         return metadata.version(distribution)
     except metadata.PackageNotFoundError:

@@ -9,22 +9,6 @@ from PySide6.QtGui import QKeySequence
 
 from workbench.gui.app.parts import WindowParts
 from workbench.gui.commands.several import select_all
-from workbench.gui.dialogs.accept_in_bulk import BulkDialog
-from workbench.gui.dialogs.agreement import AgreementDialog
-from workbench.gui.dialogs.annotator import AnnotatorDialog
-from workbench.gui.dialogs.audit import AuditDialog
-from workbench.gui.dialogs.effort import EffortDialog
-from workbench.gui.dialogs.evaluation import EvaluationDialog
-from workbench.gui.dialogs.gait import GaitDialog
-from workbench.gui.dialogs.handout import HandoutDialog
-from workbench.gui.dialogs.help import AboutDialog, ManualDialog
-from workbench.gui.dialogs.merge import MergeDialog
-from workbench.gui.dialogs.models import ModelsDialog
-from workbench.gui.dialogs.personalise import PersonaliseDialog
-from workbench.gui.dialogs.report import ReportDialog
-from workbench.gui.dialogs.scheme import SchemeDialog
-from workbench.gui.dialogs.shortcuts import ShortcutsDialog
-from workbench.gui.dialogs.spot_check import SpotCheckDialog
 from workbench.gui.widgets.keyboards import shortcut
 from workbench.gui.widgets.quitting import QUIT_KEY, quit_program
 
@@ -53,7 +37,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("repeat_task", "Do the task again", "F8", lambda w: w.live.lead(lambda guide: guide.again())),
         None,
         Action("export", "Export labels…", "Ctrl+E", lambda w: w.files.choose_export()),
-        Action("report", "Report…", "", lambda w: w.show_dialog(ReportDialog)),
+        Action("report", "Report…", "", lambda w: w.show_dialog("report.ReportDialog")),
         Action("save", "Everything is stored as you go", "Ctrl+S", lambda w: w.session.said.emit("Every edit is stored at once. There is nothing to save.")),
         None,
         Action("describe", "Rename recording or subject…", "", lambda w: w.files.describe_recording()),
@@ -95,7 +79,7 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("snap", "Change what drags snap to", "G", lambda w: w.toolbar.next_snap()),
         None,
         Action("add_label", "Add a label…", "Ctrl+Shift+L", lambda w: w.label_palette.add_label()),
-        Action("scheme", "Label scheme…", "Ctrl+L", lambda w: SchemeDialog(w, w.session, RESERVED_KEYS).open()),
+        Action("scheme", "Label scheme…", "Ctrl+L", lambda w: w.dialog("scheme.SchemeDialog", w.session, RESERVED_KEYS).open()),
         Action("align", "Align a stream", "Ctrl+K", lambda w: w.align_bar.toggle(), "arrow-left-right", "Align"),
         Action("sync", "Align automatically…", "Ctrl+Shift+K", lambda w: w.align_bar.sync()),
         Action("mark", "Mark a moment to align by", "K", lambda w: w.align_bar.mark()),
@@ -107,32 +91,32 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         Action("refresh", "Retrain, and refresh the rest of this recording", "Ctrl+Shift+T", lambda w: w.suggest.refresh_rest()),
         Action("similar", "Find more like this", "Ctrl+Shift+F", lambda w: w.similar_bar.start()),
         Action("overlay", "Overlay all like this", "", lambda w: w.overlay_selection()),
-        Action("models", "Models…", "", lambda w: w.show_dialog(ModelsDialog)),
-        Action("personalise", "Personalise a model…", "", lambda w: w.show_dialog(PersonaliseDialog)),
+        Action("models", "Models…", "", lambda w: w.show_dialog("models.ModelsDialog")),
+        Action("personalise", "Personalise a model…", "", lambda w: w.show_dialog("personalise.PersonaliseDialog")),
         Action("parameters", "Plugin and parameters", "Ctrl+P", lambda w: w.show_parameters()),
         None,
         Action("accept", "Accept the selection", "Return Enter", lambda w: w.reviewer.settle_doubt(w.editor.accept), "check", "Accept"),
         Action("accept_view", "Accept the view and go on", "A Shift+Return", lambda w: w.reviewer.accept_view(w.editor.accept_view), "check-all", "Accept view"),
-        Action("accept_confident", "Accept without looking…", "Ctrl+Shift+A", lambda w: BulkDialog(w, w.session, w.reviewer.study).open()),
+        Action("accept_confident", "Accept without looking…", "Ctrl+Shift+A", lambda w: w.dialog("accept_in_bulk.BulkDialog", w.session, w.reviewer.study).open()),
         Action("reject", "Reject", "X", lambda w: w.editor.reject()),
         None,
         Action("next_doubt", "Next doubtful place", "N", lambda w: w.reviewer.next_doubt(1), "help-rhombus-outline", "Next doubt"),
         Action("previous_doubt", "Previous doubtful place", "Shift+N", lambda w: w.reviewer.next_doubt(-1)),
         Action("replay", "Replay around the playhead", "Ctrl+Space", lambda w: w.reviewer.replay.start()),
         None,
-        Action("effort", "Effort breakdown…", "Ctrl+B", lambda w: w.show_dialog(EffortDialog)),
-        Action("gait", "Gait summary…", "Ctrl+G", lambda w: w.show_dialog(GaitDialog)),
-        Action("evaluate", "Evaluate a plugin…", "Ctrl+Shift+V", lambda w: w.show_dialog(EvaluationDialog)),
+        Action("effort", "Effort breakdown…", "Ctrl+B", lambda w: w.show_dialog("effort.EffortDialog")),
+        Action("gait", "Gait summary…", "Ctrl+G", lambda w: w.show_dialog("gait.GaitDialog")),
+        Action("evaluate", "Evaluate a plugin…", "Ctrl+Shift+V", lambda w: w.show_dialog("evaluation.EvaluationDialog")),
     ),
     "&Team": (
-        Action("annotator", "Who is labeling…", "", lambda w: w.show_dialog(AnnotatorDialog)),
-        Action("handout", "Hand out recordings…", "", lambda w: w.show_dialog(HandoutDialog)),
-        Action("merge_copies", "Merge copies…", "", lambda w: w.show_dialog(MergeDialog)),
+        Action("annotator", "Who is labeling…", "", lambda w: w.show_dialog("annotator.AnnotatorDialog")),
+        Action("handout", "Hand out recordings…", "", lambda w: w.show_dialog("handout.HandoutDialog")),
+        Action("merge_copies", "Merge copies…", "", lambda w: w.show_dialog("merge.MergeDialog")),
         None,
-        Action("agreement", "Agreement…", "", lambda w: w.show_dialog(AgreementDialog)),
+        Action("agreement", "Agreement…", "", lambda w: w.show_dialog("agreement.AgreementDialog")),
         Action("compare", "Compare the annotators of this recording", "Ctrl+D", lambda w: w.compare_bar.toggle()),
-        Action("audit", "Audit the annotators…", "", lambda w: AuditDialog(w, w.session).show()),
-        Action("spot_check", "Spot check of labels that nobody saw…", "", lambda w: w.show_dialog(SpotCheckDialog)),
+        Action("audit", "Audit the annotators…", "", lambda w: w.dialog("audit.AuditDialog", w.session).show()),
+        Action("spot_check", "Spot check of labels that nobody saw…", "", lambda w: w.show_dialog("spot_check.SpotCheckDialog")),
     ),
     "&Go": (
         Action("play", "Play or pause", "Space", lambda w: w.keying.timekeeper.toggle(), "play"),
@@ -182,9 +166,9 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         None,
     ),
     "&Help": (
-        Action("shortcuts", "Keys and mouse", "F1 ?", lambda w: ShortcutsDialog(w, _keys_by_menu(), w.docks.keys).show()),
-        Action("manual", "Manual", "Shift+F1", lambda w: ManualDialog(w).show()),
-        Action("about", "About", "", lambda w: AboutDialog(w).open()),
+        Action("shortcuts", "Keys and mouse", "F1 ?", lambda w: w.dialog("shortcuts.ShortcutsDialog", _keys_by_menu(), w.docks.keys).show()),
+        Action("manual", "Manual", "Shift+F1", lambda w: w.dialog("help.ManualDialog").show()),
+        Action("about", "About", "", lambda w: w.dialog("help.AboutDialog").open()),
     ),
 }
 # fmt: on

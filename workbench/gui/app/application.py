@@ -11,20 +11,24 @@ from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from types import TracebackType
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QDeadlineTimer, QEventLoop, QLockFile, Qt, QThread
 from PySide6.QtWidgets import QApplication
 
-from workbench.gui.app.start_page import StartPage
 from workbench.gui.app.window import MainWindow
 from workbench.gui.widgets.controls import Dialog
 from workbench.gui.widgets.preferences import preference, remember_project
 from workbench.gui.widgets.theme import apply_theme
 from workbench.model.errors import WorkbenchError
-from workbench.project.maintenance.backups import Backup
+from workbench.model.job import import_lock
 from workbench.project.workspace import Workspace
 from workbench.system.error_log import message_for
 from workbench.system.home import home
+
+if TYPE_CHECKING:
+    from workbench.gui.app.start_page import StartPage
+    from workbench.project.maintenance.backups import Backup
 
 _PICTURE_WAIT_MS = 20_000
 
@@ -45,6 +49,9 @@ class OpenWindows:
         self.start_page: StartPage | None = None
 
     def show_start_page(self) -> StartPage:
+        with import_lock:
+            from workbench.gui.app.start_page import StartPage
+
         if self.start_page:
             self.start_page.close()
         self.start_page = StartPage()

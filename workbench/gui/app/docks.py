@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import (
     QDockWidget,
@@ -19,6 +22,8 @@ from workbench.gui.app.video_column import PLAIN_WIDTH, VideoColumn
 from workbench.gui.widgets.keyboards import shortcut
 from workbench.gui.widgets.preferences import preference, set_preference
 
+Panel = QWidget | Callable[[], object]  # or what builds it and calls `fill`, once it is in sight
+Built = TypeVar("Built", bound=QWidget)
 _Area = Qt.DockWidgetArea
 _LAYOUT_VERSION = 3
 _AREAS = {
@@ -32,6 +37,7 @@ _SCROLLING = ("Suggest",)  # so that a tall form behind a tab takes no room from
 _WIDTHS = {"Recordings": 180, "Review": PLAIN_WIDTH}
 _SHARES = {"Overlay": 0.42}  # of the window's height. Its curves are corrected on the timeline
 _SIZED_FOR = "wide panel"  # a preference: the one that was called for last
+_PLUGIN_OPEN = "plugin's panel open"  # a preference: when the last window was closed
 
 
 class _NarrowTabs(QProxyStyle):
@@ -49,8 +55,19 @@ class _NarrowTabs(QProxyStyle):
 
 
 class Docks:
-    def __init__(self, window: QMainWindow, menu: QMenu, panels: dict[str, QWidget]) -> None:
+    def __init__(
+        self,
+        window: QMainWindow,
+        menu: QMenu,
+        panels: dict[str, Panel],
+        plugins: Callable[[], Iterable[tuple[str, QWidget, str]]],
+    ) -> None:
+        """`plugins` gives their panels, with title and key. It loads them, which takes long."""
         self._window, self._menu = window, menu
+        self._plugins: Callable[[], Iterable[tuple[str, QWidget, str]]] = plugins
+        self._of_plugins: list[str] = []
+        self._unbuilt: dict[str, Callable[[], object]] = {}
+        self._builds_on_sight = False  # not before the first picture
         self._docks: dict[str, QDockWidget] = {}
         self._standard = QByteArray()
         self._specialists: list[str] = []
@@ -62,38 +79,74 @@ class Docks:
         self.column = VideoColumn(window, self["Cameras"], self["Review"], self._has_wide_panel)
         self["Labels"].hide()
         self["Labels"].toggleViewAction().toggled.connect(self._follow_labels)
+        menu.aboutToShow.connect(self.add_plugins)
 
     def __getitem__(self, title: str) -> QDockWidget:
+        if title not in self._docks:
+            self.add_plugins()
         return self._docks[title]
 
     @property
     def keys(self) -> dict[str, str]:
         """The shortcuts of the panels that have one, by title."""
+        self.add_plugins()
         keys = ((t, dock.toggleViewAction().shortcut()) for t, dock in self._docks.items())
         return {
             t: key.toString(key.SequenceFormat.NativeText) for t, key in keys if not key.isEmpty()
         }
 
-    def add(self, title: str, panel: QWidget) -> QDockWidget:
-        dock = self._docks[title] = QDockWidget(title, self._window)
-        dock.setObjectName(title)
-        dock.setWidget(_scrolling(panel) if title in _SCROLLING else panel)
+    def is_in_sight(self, title: str) -> bool:
+        return self[title].isVisible() and title not in self._covered
+
+    def fill(self, title: str, panel: Built) -> Built:
+        self._unbuilt.pop(title, None)
+        if blank := self[title].widget():
+            blank.hide()
+            blank.deleteLater()
+        self[title].setWidget(whole := _scrolling(panel) if title in _SCROLLING else panel)
+        whole.show()
+        return panel
+
+    def fill_those_in_sight(self) -> None:
+        """And from now on, each as it comes into sight."""
+        self._builds_on_sight = True
+        for title in filter(self.is_in_sight, list(self._unbuilt)):
+            self._build(title)
+
+    def add_plugins(self) -> None:
+        panels, self._plugins = self._plugins, list
+        for title, panel, key in panels():
+            self.add_specialist(title, panel, key)
+            self._of_plugins.append(title)
+
+    def add(self, title: str, panel: Panel) -> QDockWidget:
+        dock = self._new_dock(title, panel)
         self._window.addDockWidget(_AREAS.get(title, _Area.RightDockWidgetArea), dock)
         if title in _BEHIND:
             self._window.tabifyDockWidget(self[_BEHIND[title]], dock)
             self[_BEHIND[title]].raise_()
+        return dock
+
+    def _new_dock(self, title: str, panel: Panel) -> QDockWidget:
+        dock = self._docks[title] = QDockWidget(title, self._window)
+        dock.setObjectName(title)
+        if isinstance(panel, QWidget):
+            self.fill(title, panel)
+        else:
+            self._unbuilt[title] = panel
+            dock.setWidget(QWidget())
         dock.visibilityChanged.connect(lambda in_sight: self._note_cover(title, in_sight))
         dock.visibilityChanged.connect(lambda: self._narrow_tabs())
         dock.toggleViewAction().triggered.connect(lambda shown: self._switch(title, shown))
         self._menu.addAction(dock.toggleViewAction())
         return dock
 
-    def add_specialist(self, title: str, panel: QWidget, key: str = "") -> None:
+    def add_specialist(self, title: str, panel: Panel, key: str = "") -> None:
         """A wide panel above the timeline, which stays out of the way until it is called for."""
-        dock = self.add(title, panel)
-        self._window.addDockWidget(_Area.TopDockWidgetArea, dock)
-        if self._specialists:
-            self._window.tabifyDockWidget(self[self._specialists[0]], dock)
+        dock = self._new_dock(title, panel)
+        dock.hide()
+        if not self._window.restoreDockWidget(dock):
+            self._put_on_top(title)
         dock.hide()
         switch = dock.toggleViewAction()
         switch.setShortcut(shortcut(key))
@@ -101,7 +154,17 @@ class Docks:
         self._window.addAction(switch)
         self._specialists.append(title)
 
+    def _put_on_top(self, title: str) -> None:
+        self._window.addDockWidget(_Area.TopDockWidgetArea, self[title])
+        if self._specialists:
+            self._window.tabifyDockWidget(self[self._specialists[0]], self[title])
+
+    def _build(self, title: str) -> None:
+        if build := self._unbuilt.pop(title, None):
+            build()
+
     def bring_up(self, title: str) -> None:
+        self._build(title)
         self[title].show()
         self[title].raise_()
         if title not in self._specialists:
@@ -123,6 +186,8 @@ class Docks:
     def _note_cover(self, title: str, in_sight: bool) -> None:
         if in_sight:
             self._covered.discard(title)
+            if self._builds_on_sight:
+                self._build(title)
         elif not self[title].isHidden():
             self._covered.add(title)
 
@@ -139,7 +204,9 @@ class Docks:
         self.column.fit_soon()
 
     def restore(self, project: str) -> None:
-        """Call it once, when all docks are there. Wide panels come back only in their project."""
+        """Call it once. Wide panels come back only in their project."""
+        if preference(_PLUGIN_OPEN) and preference("window's project") == project:
+            self.add_plugins()  # or its panel would push the timeline down a moment later
         docks, widths = [self[title] for title in _WIDTHS], list(_WIDTHS.values())
         self._window.resizeDocks(docks, widths, Qt.Orientation.Horizontal)
         self._standard = self._window.saveState(_LAYOUT_VERSION)
@@ -157,6 +224,10 @@ class Docks:
     def reset(self) -> None:
         has_video = self["Cameras"].toggleViewAction().isEnabled()
         self._restore(self._standard)
+        for title in self._of_plugins:  # they may have come after the standard was noted
+            self[title].hide()
+            self[title].setFloating(False)
+            self._put_on_top(title)
         self["Cameras"].setVisible(has_video)
         self.column.reset()
 
@@ -180,6 +251,7 @@ class Docks:
 
     def remember(self, project: str) -> None:
         set_preference("window's project", project)
+        set_preference(_PLUGIN_OPEN, any(not self[title].isHidden() for title in self._of_plugins))
         parts = self._window.saveGeometry(), self._window.saveState(_LAYOUT_VERSION)
         set_preference("window", [bytes(part.toBase64().data()).decode() for part in parts])
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -27,15 +27,11 @@ class FileCommands:
     def __init__(self, session: Session, window: QWidget) -> None:
         self._session, self._window = session, window
 
-    @property
-    def for_streams(self) -> dict[str, Callable[[Stream], None]]:
-        session = self._session
-        return {
-            "Name and channels…": lambda stream: StreamDialog(self._window, session, stream).open(),
-            "Align": lambda stream: session.set_aligning(stream.id),
-            "Find the video…": self.relink,
-            "Remove": lambda stream: recordings.remove_stream(session.workspace, stream),
-        }
+    def describe_stream(self, stream: Stream) -> None:
+        StreamDialog(self._window, self._session, stream).open()
+
+    def remove_stream(self, stream: Stream) -> None:
+        recordings.remove_stream(self._session.workspace, stream)
 
     def choose_import(self) -> None:
         dialog = file_dialog(self._window, "Import", QFileDialog.FileMode.ExistingFiles)

@@ -2,69 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from importlib import import_module
 from typing import ClassVar
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QWidget
+from PySide6.QtWidgets import QApplication, QDialog
 
-from workbench.gui.app.docks import Docks
-from workbench.gui.app.file_commands import FileCommands
+from workbench.gui.app.late_parts import LISTENERS, LateParts
 from workbench.gui.app.live import Live
 from workbench.gui.app.video_place import VideoPlace
-from workbench.gui.bars.align_bar import AlignBar
-from workbench.gui.bars.compare_bar import CompareBar
-from workbench.gui.bars.hint_bar import HintBar
-from workbench.gui.bars.palette.strip import Palette
-from workbench.gui.bars.similar_bar import SimilarBar
 from workbench.gui.bars.toolbar import Toolbar
 from workbench.gui.bars.trouble_bar import TroubleBar
-from workbench.gui.commands.clipboard import Clipboard
 from workbench.gui.commands.editing import Editor
 from workbench.gui.commands.keying import Keying
 from workbench.gui.commands.navigation import Navigator
-from workbench.gui.commands.reviewing import Reviewer
-from workbench.gui.panels.labels import LabelsPanel
-from workbench.gui.panels.overlay.panel import OverlayPanel
-from workbench.gui.panels.suggest import SuggestPanel
-from workbench.gui.playback.player import Player
 from workbench.gui.playback.speaker import Speaker
-from workbench.gui.session import Session
-from workbench.gui.timeline.comment_box import CommentBox
 from workbench.gui.timeline.gutter import Gutter
-from workbench.gui.timeline.view import Timeline
 from workbench.gui.widgets.preferences import set_preference
 from workbench.gui.widgets.theme import DARK, apply_theme, theme
 from workbench.model.job import import_lock
+from workbench.model.recording import Stream
 
 
-class WindowParts(QMainWindow):
+class WindowParts(LateParts):
     start_page_wanted: ClassVar[Signal] = Signal()
 
-    session: Session
     editor: Editor
-    clipboard: Clipboard
     navigator: Navigator
-    reviewer: Reviewer
     keying: Keying
     live: Live
-    label_palette: Palette
-    player: Player
     speaker: Speaker
-    files: FileCommands
-    timeline: Timeline
     gutter: Gutter
-    comment_box: CommentBox
-    hints: HintBar
     upkeep: TroubleBar
-    align_bar: AlignBar
-    compare_bar: CompareBar
-    similar_bar: SimilarBar
-    suggest: SuggestPanel
-    labels: LabelsPanel
-    overlay: OverlayPanel
     toolbar: Toolbar
-    docks: Docks
     video: VideoPlace
 
     def step(self, frames: int) -> None:
@@ -91,12 +61,14 @@ class WindowParts(QMainWindow):
         if self.timeline.hasFocus() and not self.timeline.gesture:
             if self.session.selection is None:
                 self.keying.end_own()
-            self.suggest.preview.setChecked(False)
+            if self.has_built("suggest"):
+                self.suggest.preview.setChecked(False)
             self.session.set_aligning(None)
-            self.compare_bar.stop()
-            if self.session.selection is None:
+            if self.has_built("compare_bar"):
+                self.compare_bar.stop()
+            if self.session.selection is None and self.has_built("overlay"):
                 self.overlay.drop_picked()
-        if not self.timeline.gesture:
+        if not self.timeline.gesture and self.has_built("similar_bar"):
             self.similar_bar.stop()
         self.timeline.cancel_gesture()
         self.session.select(None)
@@ -117,7 +89,7 @@ class WindowParts(QMainWindow):
     def retrain(self) -> None:
         """The queue is what comes next, so the list of labels steps behind it."""
         self.suggest.retrain()
-        if not self.labels.visibleRegion().isEmpty():
+        if self.docks.is_in_sight("Labels"):
             self.docks["Review"].raise_()
             self.focus_timeline()
 
@@ -129,16 +101,27 @@ class WindowParts(QMainWindow):
         self.docks.bring_up("Suggest")
         self.suggest.plugin.setFocus()
 
-    def show_dialog(self, kind: Callable[[QWidget, Session], QDialog]) -> None:
-        kind(self, self.session).open()
+    def dialog(self, name: str, *arguments: object) -> QDialog:
+        """By its file and class in `gui/dialogs`, since it is imported only now."""
+        file, kind = name.split(".")
+        with import_lock:
+            module = import_module(f"workbench.gui.dialogs.{file}")
+        for part in LISTENERS:
+            getattr(self, part)
+        dialog: QDialog = getattr(module, kind)(self, *arguments)
+        return dialog
+
+    def show_dialog(self, name: str) -> None:
+        self.dialog(name, self.session).open()
+
+    def align_stream(self, stream: Stream) -> None:
+        _ = self.align_bar
+        self.session.set_aligning(stream.id)
 
     def calibrate(self) -> None:
-        with import_lock:
-            from workbench.gui.dialogs.calibration import CalibrationDialog
-
         self.session.require_recording()
         self.session.require_not_recording()
-        self.show_dialog(CalibrationDialog)
+        self.show_dialog("calibration.CalibrationDialog")
 
     def switch_theme(self) -> None:
         name = "light" if theme() is DARK else "dark"
@@ -151,7 +134,3 @@ class WindowParts(QMainWindow):
     def put_panels_back(self) -> None:
         self.video.reset()
         self.docks.reset()
-
-    def focus_timeline(self) -> None:
-        self.activateWindow()
-        self.timeline.setFocus()

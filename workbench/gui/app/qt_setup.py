@@ -5,7 +5,6 @@ from __future__ import annotations
 import ctypes
 import os
 import re
-import subprocess
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -74,6 +73,8 @@ def _missing_libraries(platform_plugin: str) -> list[str]:
         first = re.findall(r"^(\S+\.so\.\d+):", str(error))
     else:
         return []
+    import subprocess
+
     try:  # the loader names only the first, and users want to install once
         listing = subprocess.run(["ldd", plugin], capture_output=True, text=True).stdout
     except OSError:

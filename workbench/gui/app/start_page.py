@@ -10,7 +10,6 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QPalette
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from workbench.demo import study
 from workbench.gui.dialogs.maintenance import RestoreDialog
 from workbench.gui.dialogs.new_project import NewProjectDialog
 from workbench.gui.widgets.background import Worker
@@ -27,6 +26,7 @@ from workbench.gui.widgets.keyboards import with_native_keys
 from workbench.gui.widgets.layouts import hbox, vbox
 from workbench.gui.widgets.preferences import preference, recent_projects
 from workbench.gui.widgets.quitting import quits
+from workbench.model.job import import_lock
 from workbench.project.maintenance.backups import Backup, restore_backup, why_not_opened
 from workbench.project.workspace import folder_of, is_project
 
@@ -154,6 +154,9 @@ class StartPage(QWidget):
             self.warn(f"{path} is no longer there. Connect its disk, or find it with Open.")
 
     def _open_demo(self) -> None:
+        with import_lock:
+            from workbench.demo import study
+
         folder = study.default_folder()
         if study.is_demo(folder):
             self._choose(folder)

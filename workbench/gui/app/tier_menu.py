@@ -8,17 +8,14 @@ from PySide6.QtCore import QEvent, QObject, QPoint
 from PySide6.QtGui import QAction, QContextMenuEvent
 
 from workbench.gui.arrangement import tier_key
-from workbench.gui.dialogs.properties import TextDialog
-from workbench.gui.dialogs.scheme_source import AddLabelsDialog, SchemeSource
 from workbench.gui.session import Session
 from workbench.gui.timeline.row_menu import RowMenus
 from workbench.gui.timeline.view import Timeline
 from workbench.gui.widgets.controls import passing_menu
 from workbench.model import gait
+from workbench.model.job import import_lock
 from workbench.model.names import tidy_name
 from workbench.model.scheme import Scheme, Tier
-from workbench.project.editing.scheme import remove_tier, rename_tier
-from workbench.project.editing.templates import adopt_scheme
 
 
 class TierMenu(QObject):
@@ -63,6 +60,10 @@ class TierMenu(QObject):
         menu.popup(at)
 
     def _rename(self, tier: str) -> None:
+        with import_lock:
+            from workbench.gui.dialogs.properties import TextDialog
+            from workbench.project.editing.scheme import rename_tier
+
         def rename(text: str) -> None:
             self._session.require_idle()
             rename_tier(self._session.workspace, tier, name := tidy_name(text))
@@ -72,6 +73,10 @@ class TierMenu(QObject):
 
     def _add(self, tier: str | None) -> None:
         """Labels to a tier, or else a new tier."""
+        with import_lock:
+            from workbench.gui.dialogs.scheme_source import AddLabelsDialog, SchemeSource
+            from workbench.project.editing.templates import adopt_scheme
+
         before = self._session.workspace.scheme
 
         def add(scheme: Scheme) -> None:
@@ -95,6 +100,9 @@ class TierMenu(QObject):
         self._session.said.emit(f"'{tier}' is hidden. Tick it under Streams to see it again.")
 
     def _remove(self, tier: str) -> None:
+        with import_lock:
+            from workbench.project.editing.scheme import remove_tier
+
         remove_tier(self._session.workspace, tier)
         gone = " and ".join(map(repr, gait.tiers_with(tier)))
         self._session.said.emit(f"Removed {gone}. Ctrl+Z undoes that.")

@@ -7,38 +7,28 @@ from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QDialog, QMenu, QWidget
 
 from workbench.gui.app.actions import ACTIONS, MENUS, RESERVED_KEYS, shortcuts_of, spelled_keys
-from workbench.gui.app.docks import Docks
-from workbench.gui.app.file_commands import FileCommands
+from workbench.gui.app.docks import Docks, Panel
 from workbench.gui.app.label_keys import LabelKeys
 from workbench.gui.app.live import Live
 from workbench.gui.app.parts import WindowParts
-from workbench.gui.app.plugin_host import Host, PluginPanel
 from workbench.gui.app.tier_menu import TierMenu
 from workbench.gui.app.typing_guard import TypingGuard
 from workbench.gui.app.video_place import VideoPlace
-from workbench.gui.bars.align_bar import AlignBar
-from workbench.gui.bars.compare_bar import CompareBar
+from workbench.gui.app.warm_up import WarmUp
 from workbench.gui.bars.hint_bar import HintBar
 from workbench.gui.bars.palette.strip import Palette
-from workbench.gui.bars.similar_bar import SimilarBar
 from workbench.gui.bars.status_bar import StatusBar
 from workbench.gui.bars.toolbar import Toolbar
 from workbench.gui.bars.trouble_bar import TroubleBar
-from workbench.gui.commands.clipboard import Clipboard
 from workbench.gui.commands.editing import Editor
 from workbench.gui.commands.keying import Keying
 from workbench.gui.commands.navigation import Navigator
-from workbench.gui.commands.plugins import Runner
 from workbench.gui.commands.reviewing import Reviewer
 from workbench.gui.panels.cameras import CamerasPanel
 from workbench.gui.panels.effort import EffortPanel
 from workbench.gui.panels.history import HistoryPanel
-from workbench.gui.panels.labels import LabelsPanel
-from workbench.gui.panels.overlay.panel import OverlayPanel
 from workbench.gui.panels.recordings import RecordingsPanel
-from workbench.gui.panels.review import ReviewPanel
 from workbench.gui.panels.streams import StreamsPanel
-from workbench.gui.panels.suggest import SuggestPanel
 from workbench.gui.playback.player import Player
 from workbench.gui.playback.speaker import Speaker
 from workbench.gui.session import Session
@@ -55,7 +45,6 @@ from workbench.gui.widgets.background import Worker
 from workbench.gui.widgets.controls import dropped_paths
 from workbench.gui.widgets.layouts import NO_MARGINS, Stretch, vbox
 from workbench.gui.widgets.theme import icon
-from workbench.plugin.discovery import installed
 from workbench.project.workspace import Workspace
 
 # macOS keeps these in the program's own menu. Left to itself, Qt would move others by their text.
@@ -69,12 +58,11 @@ class MainWindow(WindowParts):
         super().__init__()
         self.session = session = Session(workspace, self)
         self.editor, self.navigator = Editor(session), Navigator(session)
-        self.player, self.files = Player(session), FileCommands(session, self)
-        self.runner, self.speaker = Runner(session), Speaker(session, self.player)
+        self.player = Player(session)
+        self.speaker = Speaker(session, self.player)
         self.reviewer = Reviewer(session, self.player)
         self.keying = Keying(session, self.player, self.reviewer.place_to_fill)
-        self.clipboard = Clipboard(session)
-        self.commands: dict[str, QAction] = {}
+        self.commands = {}
         menus = {title: self._add_menu(title) for title in MENUS}
         self._build_centre()
         self._build_docks(menus["&View"])
@@ -94,14 +82,11 @@ class MainWindow(WindowParts):
         self.label_keys = LabelKeys(self, session, self.keying)
         session.theme_changed.connect(self._show_icons)
         session.layout_changed.connect(self._follow_recording)
-        self.suggest.started.connect(self.focus_timeline)
-        for field in (self.toolbar.time, self.align_bar.offset):
-            field.left.connect(self.hints.dismiss)
-            field.left.connect(self.focus_timeline)
-        self.labels.went.connect(self.focus_timeline)
+        self._return_from(self.toolbar.time)
         self.recordings.tree.itemPressed.connect(lambda: self.timeline.setFocus())
         session.worker.busy_changed.connect(self._return_keys)
         self.keying.pressed.connect(self.hints.dismiss)
+        self._warm_up = WarmUp(self)
         session.open_recording(recording)
         session.safely(self.upkeep.look)()
         session.safely(self.live.finish_interrupted)()
@@ -114,9 +99,10 @@ class MainWindow(WindowParts):
         cameras = all(camera.settled for camera in self.cameras.cameras)
         return (
             cameras
+            and self._warm_up.is_done
             and self.docks.column.settled
             and self.effort.settled
-            and self.overlay.settled
+            and (not self.has_built("overlay") or self.overlay.settled)
             and self.timeline.settled
             and not self.session.worker.busy
         )
@@ -166,7 +152,7 @@ class MainWindow(WindowParts):
         return menu
 
     def _build_centre(self) -> None:
-        self.hints, self.align_bar = HintBar(self.session), AlignBar(self.session)
+        self.hints = HintBar(self.session)
         self.timeline = Timeline(self.session, self.editor)
         self.overview = Overview(self.session, lambda: self.reviewer.doubts)
         self.gutter, self.readout = Gutter(self.timeline), Readout(self.timeline)
@@ -182,10 +168,6 @@ class MainWindow(WindowParts):
             CommentBox(self.timeline),
             CommentMarks(self.timeline),
         )
-        self.compare_bar = CompareBar(self.session, self.timeline)
-        self.similar_bar = SimilarBar(self.session, self.runner)
-        self.similar_bar.shown.connect(self.hints.give_way)
-        self.similar_bar.finished.connect(self.timeline.setFocus)
         self.upkeep = TroubleBar(self.session)
         self.invitation = Invitation(self.session, self.commands, over=self.timeline.viewport())
         names = (
@@ -205,9 +187,9 @@ class MainWindow(WindowParts):
         self.timeline.suggestion_actions = [self.commands["accept"], self.commands["reject"]]
         self.timeline.context_actions = [self.commands[name] for name in names]
         centre = QWidget()
-        bars = self.upkeep, self.hints, self.align_bar, self.compare_bar, self.similar_bar
         vbox(
-            *bars,
+            self.upkeep,
+            self.hints,
             self.label_palette,
             Stretch(self.timeline),
             self.overview,
@@ -222,39 +204,30 @@ class MainWindow(WindowParts):
         self.recordings.context_actions = [
             self.commands[name] for name in ("comment_recording", "describe", "remove")
         ]
-        self.streams = StreamsPanel(session, self.files.for_streams)
-        self.cameras = CamerasPanel(session, self.player, self.files.relink)
-        self.review = ReviewPanel(session, self.reviewer, self.commands)
-        self.suggest = SuggestPanel(session, self.runner)
+        self.streams = StreamsPanel(
+            session,
+            {
+                "Name and channels…": lambda stream: self.files.describe_stream(stream),
+                "Align": self.align_stream,
+                "Find the video…": lambda stream: self.files.relink(stream),
+                "Remove": lambda stream: self.files.remove_stream(stream),
+            },
+        )
+        self.cameras = CamerasPanel(session, self.player, lambda stream: self.files.relink(stream))
         self.effort = EffortPanel(session, self.commands["effort"])
         self.history = HistoryPanel(session, self.navigator)
-        self.labels = LabelsPanel(session)
-        self.labels.comments.opened.connect(self.comment_box.on_found)
-        titles = (
-            "Recordings",
-            "Streams",
-            "Cameras",
-            "Review",
-            "Suggest",
-            "Effort",
-            "History",
-            "Labels",
-        )
-        self.docks = Docks(self, menu, {title: getattr(self, title.lower()) for title in titles})
-        self.docks["Labels"].visibilityChanged.connect(self.labels.set_in_sight)
-        self.overlay = OverlayPanel(session)
-        self.overlay.went.connect(self.focus_timeline)
-        self.overlay.went.connect(self.timeline.scroll_to_signals)
-        self.docks.add_specialist("Overlay", self.overlay, "Ctrl+U")
-        host = Host(session, self.runner, self.player)
-        for name, plugin in installed().suggesters.items():
-            if plugin.panel_title:
-                self.docks.add_specialist(
-                    plugin.panel_title, PluginPanel(name, plugin, host), plugin.panel_key
-                )
-        self.suggest.panel_wanted.connect(
-            lambda name: self.docks.bring_up(installed().suggesters[name].panel_title)
-        )
+        panels: dict[str, Panel] = {
+            "Recordings": self.recordings,
+            "Streams": self.streams,
+            "Cameras": self.cameras,
+            "Review": lambda: self.review,
+            "Suggest": lambda: self.suggest,
+            "Effort": self.effort,
+            "History": self.history,
+            "Labels": lambda: self.labels,
+        }
+        self.docks = Docks(self, menu, panels, self._plugin_panels)
+        self.docks.add_specialist("Overlay", lambda: self.overlay, "Ctrl+U")
 
     def _return_keys(self, busy: bool) -> None:
         """After a panel's button has started a run, the keys should work on its suggestions."""

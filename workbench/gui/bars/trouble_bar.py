@@ -8,12 +8,12 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
-from workbench.gui.dialogs.maintenance import CheckDialog, CopyDialog, RestoreDialog
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import ask_for_folder, button, text_label
 from workbench.gui.widgets.layouts import Stretch, hbox
 from workbench.gui.widgets.preferences import preference, set_preference
 from workbench.gui.widgets.theme import theme
+from workbench.model.job import import_lock
 from workbench.project.maintenance.health import Health, Trouble
 
 _LOOK_MS = 1500
@@ -68,14 +68,23 @@ class TroubleBar(QWidget):
         self.health.tend()
 
     def check(self) -> None:
+        with import_lock:
+            from workbench.gui.dialogs.maintenance import CheckDialog
+
         CheckDialog(self.window(), self._project, self._session.safely(self.restore)).open()
 
     def restore(self) -> None:
+        with import_lock:
+            from workbench.gui.dialogs.maintenance import RestoreDialog
+
         self._session.require_idle()
         self.health.require_writable()
         RestoreDialog(self.window(), self._project, self.restore_wanted.emit).open()
 
     def copy(self) -> None:
+        with import_lock:
+            from workbench.gui.dialogs.maintenance import CopyDialog
+
         self._session.require_idle()
         self.health.require_in_place()
         CopyDialog(self.window(), self._project, self.project_wanted.emit).open()

@@ -8,10 +8,10 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from workbench.gui.arrangement import tier_key
-from workbench.gui.dialogs.calibration import CalibrationDialog
 from workbench.gui.session import Session
 from workbench.gui.widgets.controls import DATA, passing_menu, side_list, tooltip
 from workbench.gui.widgets.layouts import NO_MARGINS, vbox
+from workbench.model.job import import_lock
 from workbench.model.recording import Stream
 from workbench.model.sound import owner_id
 from workbench.project.alignment.clocks import describe_clock
@@ -99,6 +99,9 @@ class StreamsPanel(QWidget):
             self._session.safely(self._calibrate, stream)()
 
     def _calibrate(self, stream: Stream) -> None:
+        with import_lock:
+            from workbench.gui.dialogs.calibration import CalibrationDialog
+
         CalibrationDialog(self.window(), self._session, stream).open()
 
     def _add(self, parent: QTreeWidgetItem, text: str, key: str | None) -> QTreeWidgetItem:

@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from shiboken6 import Shiboken
 
 from workbench.gui.plot import DerivedPlot, Plot, Trace
 from workbench.gui.timeline.images import paint_indexed
 from workbench.gui.widgets.theme import theme, tinted
+from workbench.model.spans import runs_of
 
 _PALE = 0.3
 _DASHES = ((), (5, 3), (1.5, 2.5), (8, 3, 1.5, 3))  # pixels drawn and left out
@@ -80,9 +81,8 @@ def paint_lines(
 def _paint_line(
     painter: QPainter, x: np.ndarray, y: np.ndarray, joins: np.ndarray, ink: Ink, bold: bool
 ) -> None:
-    whole = bool(joins[:-1].all())
     painter.setPen(ink.pen)
-    path = arrayToQPath(x, y, "all" if whole else joins, finiteCheck=False)
+    path = _path_through(x, y, joins)
     painter.drawPath(path)
     if bold:  # a second hairline, at a fraction of the cost of a wide pen
         painter.drawPath(path.translated(0.4, 0.4))
@@ -94,6 +94,19 @@ def _paint_line(
     if dots.any():
         painter.setPen(QPen(ink.pen.color(), 3, c=Qt.PenCapStyle.RoundCap))
         painter.drawPointsNp(x[dots], y[dots])
+
+
+def _path_through(x: np.ndarray, y: np.ndarray, joins: np.ndarray) -> QPainterPath:
+    """A point that `joins` is linked to the next."""
+    path, points = QPainterPath(), np.column_stack([x, y])
+    for first, last in runs_of(joins[:-1]).tolist():
+        run, polygon = points[first : last + 1], QPolygonF()
+        polygon.resize(len(run))
+        # Written straight into Qt's memory: a QPointF for each would take 100 times as long.
+        memory: Any = Shiboken.VoidPtr(polygon.data(), run.nbytes, True)
+        np.frombuffer(memory, float)[:] = run.ravel()
+        path.addPolygon(polygon)
+    return path
 
 
 def paint_envelopes(

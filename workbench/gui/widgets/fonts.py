@@ -13,10 +13,9 @@ _FILES = "DejaVuSans.ttf", "DejaVuSans-Bold.ttf"
 
 
 def ensure_text_font() -> None:
-    """Call before any icon is made.
+    """Without a display, Qt sees none of Windows' fonts, and a bare Linux has none.
 
-    Without a display, Qt sees none of Windows' fonts, and a bare Linux has none. The first font
-    to be loaded, the icons', would then set all text. Matplotlib brings a better one.
+    Matplotlib brings one.
     """
     if QFontInfo(QApplication.font()).family():
         return

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import qtawesome
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 from workbench.gui.widgets.fonts import ensure_text_font
+from workbench.gui.widgets.icons import drawn_icon
 
 
 @dataclass(frozen=True)
@@ -98,4 +98,4 @@ def ink_on(colour: str | QColor) -> QColor:
 
 
 def icon(name: str) -> QIcon:
-    return qtawesome.icon(f"mdi6.{name}", color=_current.text, color_disabled=_current.grid)
+    return drawn_icon(name, _current.text, _current.grid)
