@@ -12,4 +12,4 @@ def absent(name: str = "") -> str:
     """What to tell someone who lacks a data set, or the whole folder. Empty if it is there."""
     if (DATA / name).exists():
         return ""
-    return f"{DATA / name} is absent. Set WORKBENCH_DATA to the folder that docs/data.md describes."
+    return f"{DATA / name} is absent. Set WORKBENCH_DATA, as docs/measurements/data.md explains."

@@ -73,6 +73,6 @@ def _no_wheel(name: str, more: str = "") -> Failure:
     return Failure(
         f"The package index has no wheel of {name} for {here}{more}.",
         f"Run this with a 64-bit Python from {PYTHONS[0]} to {PYTHONS[-1]}, "
-        "on one of the systems in docs/installing.md.",
+        "on one of the systems in docs/reference/installing.md.",
         lacks_wheel=True,
     )

@@ -1,4 +1,4 @@
-"""The public Python API. See docs/scripting.md."""
+"""The public Python API. See docs/reference/python.md."""
 
 from __future__ import annotations
 

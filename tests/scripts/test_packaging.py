@@ -45,7 +45,7 @@ def test_the_wheel_holds_every_file_of_the_packages_and_no_other(tmp_path):
     with wheel_of(ROOT, tmp_path) as wheel:
         assert {name for name in wheel.namelist() if ".dist-info/" not in name} == wanted
         manual = {name.partition("/manual/")[2] for name in wheel.namelist()}
-    assert {"README.md", "docs/annotating.md", "assets/window.png"} <= manual
+    assert {"README.md", "docs/guides/map.md", "assets/window.png"} <= manual
     assert "workbench/py.typed" in wanted
 
 
@@ -71,7 +71,7 @@ def test_every_imported_package_is_declared():
 
 
 def test_the_example_plugin_is_the_one_in_the_manual():
-    page = (ROOT / "docs" / "plugins.md").read_text("utf-8")
+    page = (ROOT / "docs" / "reference" / "writing-plugins.md").read_text("utf-8")
     blocks = dict(re.findall(r"```(python|toml)\n(.*?)```", page, re.S))
     assert (EXAMPLE / "stillness_plugin.py").read_text("utf-8") == blocks["python"]
     assert blocks["toml"] in (EXAMPLE / "pyproject.toml").read_text("utf-8")

@@ -1,4 +1,4 @@
-"""The public API for plugins. See docs/plugins.md."""
+"""The public API for plugins. See docs/reference/writing-plugins.md."""
 
 from workbench.model.doubts import DOUBTFUL_BELOW, WORTH_A_LOOK_BELOW
 from workbench.model.errors import WorkbenchError

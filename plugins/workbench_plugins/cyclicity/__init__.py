@@ -1,4 +1,4 @@
-"""Cycles from how well the sagittal rate repeats itself. See docs/cycles.md."""
+"""Cycles from how well the sagittal rate repeats itself. See docs/reference/plugins.md."""
 
 from workbench_plugins.cyclicity.plugin import Cyclicity
 

@@ -1,4 +1,4 @@
-"""Steps and activities from the edges of insole pressure. See docs/edges.md."""
+"""Steps and activities from the edges of insole pressure. See docs/reference/plugins.md."""
 
 from workbench_plugins.edges.plugin import Edges
 

@@ -1,4 +1,4 @@
-"""Activities and phases from IMUs anywhere on the body. See docs/hhmm.md."""
+"""Activities and phases from IMUs anywhere on the body. See docs/reference/plugins.md."""
 
 from workbench_plugins.hhmm.plugin import Hhmm
 

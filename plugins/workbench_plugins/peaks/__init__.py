@@ -1,4 +1,4 @@
-"""Cycles from the peaks of the sagittal rate. See docs/cycles.md."""
+"""Cycles from the peaks of the sagittal rate. See docs/reference/plugins.md."""
 
 from workbench_plugins.peaks.plugin import Peaks
 

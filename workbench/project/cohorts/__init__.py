@@ -1,1 +1,1 @@
-"""Running work on many recordings, in other processes or on Dask. See docs/cohorts.md."""
+"""Running work on many recordings, in other processes or on Dask. See docs/guides/cohorts.md."""

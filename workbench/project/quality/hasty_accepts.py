@@ -20,7 +20,7 @@ from workbench.model.wording import counted, listed, percent
 from workbench.project.quality.review_queue import Referral
 from workbench.project.workspace import Workspace
 
-# Both are generous, so that a quick, honest eye passes. See docs/audit.md.
+# Both are generous, so that a quick, honest eye passes. See docs/reference/measures.md.
 REACTION_S = 0.2
 PER_BOUNDARY_S = 0.05
 COLUMNS = ("Annotator", "Accepts", "Hasty accepts", "Boundaries", "Hasty boundaries", "Share")

@@ -1,4 +1,4 @@
-"""What the cycle detectors share: everything but where the peaks are. See docs/cycles.md."""
+"""What the cycle detectors share: everything but where the peaks are."""
 
 from workbench_plugins.shared.cycle_labels.suggester import CycleSuggester
 

@@ -1,4 +1,4 @@
-"""A foot's IMU in a frame of the foot's own, and what it shows untrained. See docs/cycles.md."""
+"""A foot's IMU in a frame of the foot's own, and what it shows untrained."""
 
 from workbench_plugins.shared.foot_motion.motion import MeasuredMotion, foot_motions
 from workbench_plugins.shared.foot_motion.placement import is_on_foot

@@ -3,5 +3,5 @@
 `channels` and `frames` turn any sensors into even frames, `scales` describes each frame at the
 labels' time scales, `networks` learns a score for each state, and `decoding` finds the best path
 with the chance of each boundary. What the states mean is each plugin's own business.
-See docs/classifier.md.
+See docs/reference/plugins.md.
 """
