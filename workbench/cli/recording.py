@@ -135,9 +135,11 @@ def _devices(
 
 def _report(workspace: Workspace, recorder: Recorder, notes: list[str], as_json: bool) -> None:
     key, name = recorder.recording.id, recorder.recording.name
+    is_kept = key in workspace.recordings
     if recorder.failure:
-        raise WorkbenchError(f"Recording ended early. What had come is kept. {recorder.failure}")
-    if key not in workspace.recordings:
+        kept = f" The first {workspace.extent(key)[1]:.1f} s are kept." if is_kept else ""
+        raise WorkbenchError(f"Recording ended early. {recorder.failure}{kept}")
+    if not is_kept:
         raise WorkbenchError("Nothing came, so nothing was kept. --list shows what there is.")
     length_s = workspace.extent(key)[1]
     labels = sum(map(len, workspace.sheet(key).labels.values()))

@@ -44,7 +44,9 @@ class AppendedFile(FileIO):
         with self._explained():
             os.fsync(self.fileno())
             if self._names and not os.fstat(self.fileno()).st_nlink:
-                raise WorkbenchError(f"{self._path} has been deleted. Start a new recording.")
+                raise WorkbenchError(
+                    f"{self._path} has been deleted, so that stream is lost. Start a new recording."
+                )
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

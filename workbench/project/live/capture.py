@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sys
 import threading
 import time
@@ -13,7 +12,7 @@ from contextlib import ExitStack, suppress
 
 from workbench.model.errors import WorkbenchError
 from workbench.model.feed import Arrival, Block, Feed, Marker, Notice, Sender, SoundBlock
-from workbench.project.live.writers import SampleWriter, SoundWriter, Writer
+from workbench.project.live.writers import SampleWriter, SoundWriter, Writer, is_believable
 from workbench.store.folder import Folder
 from workbench.store.live_notes import Note, NoteWriter
 from workbench.system.error_log import message_for
@@ -124,7 +123,7 @@ class Capture:
         if isinstance(arrival, Notice):
             self.news.append(arrival)
         elif isinstance(arrival, Marker):
-            stamp = arrival.time if math.isfinite(arrival.time) else now
+            stamp = arrival.time if is_believable(arrival.time, now) else now
             self._note(arrival._replace(time=float(stamp - self.zero)))
         else:
             writer = self._writer_of(arrival)

@@ -41,10 +41,12 @@ class SampleWriter(Writer):
         if not len(block.times):
             return ""
         stamped, fault = block.times - zero, ""
-        believed = (block.times > now + _BELIEVED_S[0]) & (block.times < now + _BELIEVED_S[1])
+        believed = is_believable(block.times, now)
         if not believed.all():  # one time far ahead would squeeze all that follow
             arrived = now - zero - np.arange(len(stamped))[::-1] / self.sender.rate_hz
-            stamped = _filled(stamped, believed) if believed.any() else arrived
+            rows, known = np.arange(len(stamped)), np.flatnonzero(believed)
+            shift_s = np.interp(rows, known, (stamped - arrived)[known]) if len(known) else 0.0
+            stamped = np.where(believed, stamped, arrived + shift_s)
             fault = "sends times that cannot be right. Those samples are placed as they arrive."
         steps = _LEAST_STEP_S * np.arange(1, len(stamped) + 1)
         earliest = np.maximum.accumulate(np.maximum(stamped - steps, self.last_s)) + steps
@@ -60,8 +62,8 @@ class SampleWriter(Writer):
         return fault
 
 
-def _filled(times: np.ndarray, known: np.ndarray) -> np.ndarray:
-    return np.interp(np.arange(len(times)), np.flatnonzero(known), times[known])
+def is_believable(stamps: np.ndarray | float, now: float) -> np.ndarray:
+    return np.asarray((stamps > now + _BELIEVED_S[0]) & (stamps < now + _BELIEVED_S[1]))
 
 
 class SoundWriter(Writer):
