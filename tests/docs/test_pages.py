@@ -10,6 +10,8 @@ from manual import PAGES, ROOT, blocks, text_of
 from workbench import Project
 from workbench.cli import workbench
 
+COMMANDS = workbench.commands
+
 
 def run_example(page):
     (code,) = blocks(page, "python")
@@ -18,16 +20,25 @@ def run_example(page):
     return names
 
 
+def table_under(heading):
+    section = text_of("docs/reference/label-files.md").split(f"## {heading}\n")[1]
+    return re.search(r"```csv\n(.*?)```", section, re.S)[1]
+
+
+def flags_of(command):
+    return {flag for option in command.params for flag in option.opts} | {"--help"}
+
+
 def test_the_python_example(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     rows = (f"{i / 100},{600 * (i % 100 < 60 or i < 300 or i > 800)}" for i in range(1200))
     Path("insoles.csv").write_text("time [s],left total force [N]\n" + "\n".join(rows))
-    run_example("scripting.md")
+    run_example("docs/reference/python.md")
     assert capsys.readouterr().out.split() == ["0.2", "0.2"]
 
 
 def test_the_plugin_example(workspace, registry):
-    registry.add("stillness", run_example("plugins.md")["Stillness"])
+    registry.add("stillness", run_example("docs/reference/writing-plugins.md")["Stillness"])
     add_recording(workspace)
     with Project(workspace.path) as project:
         project.suggest("stillness", parameters={"limit": 5})
@@ -35,17 +46,11 @@ def test_the_plugin_example(workspace, registry):
 
 
 @pytest.mark.parametrize(
-    ("page", "index", "labels"),
-    [
-        ("importing.md", 0, 2),
-        ("importing.md", 1, 1),
-        ("importing.md", 2, 2),
-        ("exchange.md", 0, 4),
-    ],
-    ids=["label table", "plain table", "protocol", "diary"],
+    ("heading", "labels"),
+    [("Label tables", 2), ("Plain tables", 1), ("Protocols", 2), ("Diaries", 4)],
 )
-def test_the_tables_import(page, index, labels, tmp_path):
-    (table := tmp_path / "table.csv").write_text(blocks(page, "csv")[index])
+def test_the_tables_import(heading, labels, tmp_path):
+    (table := tmp_path / "table.csv").write_text(table_under(heading))
     hours = [f"2024-03-{15 + hour // 24} {hour % 24:02}:00:00" for hour in range(48)]
     with Project(tmp_path / "study", create=True) as project:
         project.import_signal({"time": hours, "level": range(48)}, "days", subject="s01")
@@ -54,7 +59,7 @@ def test_the_tables_import(page, index, labels, tmp_path):
 
 
 def test_the_study_table_imports(tmp_path):
-    labels, *_, study = blocks("importing.md", "csv")
+    labels, study = table_under("Label tables"), table_under("Study tables")
     (tmp_path / "007").mkdir()
     (tmp_path / "007" / "left.txt").write_text("0.1 0.2 9.8\n0.2 0.1 9.7\n" * 300)
     (tmp_path / "007" / "walk-1.labels.csv").write_text(labels)
@@ -77,13 +82,22 @@ def test_links_lead_to_a_file_and_a_heading(page):
 def test_commands_flags_scripts_and_benchmarks_exist(page):
     for name, rest in re.findall(r"`workbench ([a-z-]+\b)(?<!--as)([^`]*)`", text_of(page)):
         if not name.startswith("-"):
-            known = {flag for option in workbench.commands[name].params for flag in option.opts}
-            assert set(re.findall(r"--[a-z-]+", rest)) <= known, name
+            assert set(re.findall(r"--[a-z-]+", rest)) <= flags_of(COMMANDS[name]), name
+    anywhere = set().union(*map(flags_of, [workbench, *COMMANDS.values()]))
+    assert set(re.findall(r"`(--[a-z-]+)", text_of(page))) <= anywhere
     for script, names in re.findall(r"python (scripts/\w+\.py)((?: [a-z_]+)*)", text_of(page)):
         assert (ROOT / script).is_file()
         for name in names.split() if script.endswith("bench.py") else ():
             assert (ROOT / "scripts" / "benchmarks" / f"{name}.py").is_file(), name
 
 
+def test_each_command_is_listed_with_options_of_its_own():
+    rows = re.findall(r"^\| `workbench ([a-z-]+)(.*)", text_of("docs/reference/commands.md"), re.M)
+    assert len(rows) > 30
+    for name, rest in rows:
+        assert set(re.findall(r"--[a-z-]+", rest)) <= flags_of(COMMANDS[name]), name
+
+
 def test_the_readme_lists_every_page():
-    assert [page for page in list(PAGES)[1:] if f"(docs/{page})" not in text_of("README.md")] == []
+    listed = {"README.md", *re.findall(r"\]\(([^)#]*)", text_of("README.md"))}
+    assert set(PAGES) <= listed

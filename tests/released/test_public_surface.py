@@ -53,7 +53,8 @@ def test_all_that_is_public_is_on_record():
 
 
 def test_every_public_name_and_argument_is_documented():
-    quoted = re.findall(r"`([^`\n]+)`", text_of("scripting.md") + text_of("plugins.md"))
+    text = text_of("docs/reference/python.md") + text_of("docs/reference/writing-plugins.md")
+    quoted = re.findall(r"`([^`\n]+)`", text)
     known = set(re.findall(r"\w+", " ".join(quoted)))
     for path, arguments in python_surface().items():
         assert {path.rpartition(".")[2], *(a.strip("*=") for a in arguments)} <= known, path
@@ -62,5 +63,5 @@ def test_every_public_name_and_argument_is_documented():
 def test_every_command_and_flag_is_documented():
     flags = set(re.findall(r"--[a-z-]+", " ".join(map(text_of, PAGES))))
     for command, arguments in command_surface().items():
-        assert f"`{command}" in text_of("scripting.md")
+        assert f"`{command}" in text_of("docs/reference/commands.md")
         assert {a.strip("*=") for a in arguments if a.startswith("*--")} <= flags, command

@@ -1,10 +1,11 @@
-"""The README and the docs, as the tests read them."""
+"""The README and the docs, as the tests read them. A page goes by its path from the checkout."""
 
 import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-PAGES = {page.name: page for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+_FILES = (ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md")))
+PAGES = {file.relative_to(ROOT).as_posix(): file for file in _FILES}
 
 
 def text_of(page):
@@ -16,6 +17,9 @@ def blocks(page, *languages):
     return [code for language, code in found if language in languages]
 
 
-def shell_lines(page, program):
-    lines = (line for code in blocks(page, "", "sh") for line in code.splitlines())
-    return [line for line in lines if line.startswith(f"{program} ")]
+def commands_of(page):
+    """In their order: each in a block, and each in a sentence that can be typed as it stands."""
+    found = re.findall(
+        r"^ *(workbench .*)|`(workbench [a-z-]+ [a-z][^`A-Z]*)`", text_of(page), re.M
+    )
+    return [in_block or in_sentence for in_block, in_sentence in found]

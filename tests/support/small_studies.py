@@ -1,26 +1,30 @@
 """Small simulated studies, each for some plugins or commands."""
 
 from contextlib import closing
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from audited_study import add_study
+import imu_procedure
+from audited_study import add_labels, add_person
 from builders import add_recording, add_run, bout, write_clip
 from window_signals import add_people, moving
-from workbench.api import project_over
+from workbench.api import Project, project_over
 from workbench.demo import recordings
 from workbench.demo.gestures import simulate_gestures
 from workbench.demo.simulation import simulate_subject
+from workbench.demo.sounds import add_sounds, simulate_sounds
 from workbench.project.editing.labeler import Labeler
 from workbench.project.workspace import Workspace
 
 SECONDS = 30
+_subject = cache(simulate_subject)
 
 
 def walkers(workspace):
     """One who is labelled, and one who is not."""
-    subject = simulate_subject(1)
+    subject = _subject(1)
     signals = [s.between(0, SECONDS) for s in subject.signals if s.name[:4] in ("foot", "inso")]
     truth = [label for label in subject.truth if label.end_s < SECONDS]
     recordings.add_recording(workspace, "walk-1", "s01", signals, truth, truth)
@@ -49,14 +53,39 @@ def accepted(workspace):
     Labeler(workspace, recording.id).accept_confident()
 
 
-def commented(workspace):
-    add_recording(workspace, "walk-1", "s01")
-    project_over(workspace).comment("walk-1", "The strap loose, then tightened")
+def reviewed(workspace):
+    accepted(workspace)
+    files(workspace)
 
 
 def audited(workspace):
-    add_study(workspace)
+    """Three people's own labels, and a second opinion on the first's."""
+    order = ("rest", "walk") * 3
+    for name in ("p1", "p2", "p3"):
+        add_person(workspace, name, order=order)
+    add_labels(workspace, "p1", "a", order=order)
     accepted(workspace)
+
+
+def learners(workspace):
+    """Three who are labelled, and one who is not."""
+    for seed in range(4):
+        data = moving(f"s0{seed + 1}", ("rest", "walk"), rate_hz=25.0, seed=seed)
+        truth = data.labels["activity"]
+        given = truth if seed < 3 else ()
+        recordings.add_recording(workspace, data.name, data.name, data.signals, given, truth)
+
+
+def sensors(workspace):
+    """One device, in two projects."""
+    more = {"stream": "wrist", "rate_hz": imu_procedure.RATE_HZ, "channels": imu_procedure.NAMES}
+    project_over(workspace).import_signal(imu_procedure.procedure(turns=True), "monday", **more)
+    with Project("other", create=True) as other:
+        other.import_signal(imu_procedure.procedure(seed=1), "friday", **more)
+
+
+def noises(workspace):
+    add_sounds(workspace, simulate_sounds(examples=(), later=("door",)))
 
 
 def gesturing(workspace):
