@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from workbench.project.cohorts.workers import Workers
     from workbench.project.workspace import Workspace
 
+_BAR_WIDTH, _FIGURES_WIDTH = 12, 23  # a line that wraps cannot be redrawn
 PATH = click.Path(path_type=Path, readable=False)
 Names = tuple[str, ...]
 project_argument = click.argument("project", type=PATH)
@@ -113,8 +115,17 @@ def progress(title: str, way_on: str = "Ctrl+C stops it.") -> Iterator[Job]:
     if not on_terminal:
         yield Job(None, warn)
         return
-    with click.progressbar(length=1000, label=title, file=sys.stderr) as bar:
-        yield Job(lambda fraction, _: bar.update(round(1000 * fraction) - bar.pos), warn)
+    room = shutil.get_terminal_size().columns - len(title) - _BAR_WIDTH - _FIGURES_WIDTH
+    bar: Any = click.progressbar(
+        length=1000,
+        label=title,
+        file=sys.stderr,
+        width=_BAR_WIDTH,
+        item_show_func=lambda text: " ".join(str(text or "").split())[: max(room, 0)],
+        update_min_steps=0,
+    )
+    with bar:
+        yield Job(lambda done, text: bar.update(round(1000 * done) - bar.pos, text), warn)
 
 
 @contextmanager

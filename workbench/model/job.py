@@ -74,6 +74,13 @@ def with_own_remarks(job: Job) -> Job:
     return own
 
 
+def reworded(job: Job, wording: Callable[[str], str]) -> Job:
+    """A job for the same work, whose messages pass through `wording`."""
+    same = job.part(0, 1, wording(""))
+    same._on_progress = lambda done, text: job.progress(done, wording(text))
+    return same
+
+
 def warn(job: Job, text: str) -> None:
     """Tell the user that work seems stuck. It is no method, since `Job` is public."""
     if job._on_warning:

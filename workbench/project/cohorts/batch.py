@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from workbench.model.errors import WorkbenchError
-from workbench.model.job import Job, warn
+from workbench.model.job import Job, reworded, warn
 from workbench.project.cohorts.tasks import Crew, CrewLost, Task
 from workbench.system.threads import in_background
 
@@ -24,6 +24,7 @@ class _Running(Generic[Item]):
     item: Item
     name: str
     fraction: float = 0.0
+    doing: str = ""  # in the task's own words
     job: Job = field(default_factory=Job)
 
 
@@ -77,7 +78,8 @@ class Batch(Generic[Item]):
         names = ", ".join(each.name for each in list(running.values())[:3])
         while True:
             done = self._count - len(self._waiting) - sum(1 - r.fraction for r in running.values())
-            job.progress(done / self._count, self._title + names)
+            doing = next((r.doing for r in running.values() if r.doing not in ("", r.name)), "")
+            job.progress(done / self._count, self._told(names, doing))
             while self._warnings:
                 warn(job, self._warnings.popleft())
             has_room = self._waiting and len(running) < self._crew.width
@@ -95,8 +97,13 @@ class Batch(Generic[Item]):
     def _run_here(self, job: Job) -> None:
         for index, item in enumerate(self._waiting):
             task = self._task_for(item)
-            part = job.part(index, self._count, self._title + task.recording)
+            told = partial(self._told, task.recording)
+            part = reworded(job.part(index, self._count), told)
             self._settle(item, task.recording, partial(task.work, task.folder, part))
+
+    def _told(self, names: str, doing: str) -> str:
+        """What the task says comes first, since a narrow line loses its end."""
+        return self._title + names if doing in ("", names) else f"{doing} ({self._title}{names})"
 
     def _start(self, crew: Crew, item: Item) -> None:
         task = self._task_for(item)
@@ -104,6 +111,7 @@ class Batch(Generic[Item]):
 
         def note_progress(fraction: float, message: str) -> None:
             running.fraction = fraction if 0 <= fraction <= 1 else running.fraction
+            running.doing = message
 
         def note_silence(text: str) -> None:
             self.silent.add(item)
