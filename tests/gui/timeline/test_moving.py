@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QImage
 
-from builders import PHASE, add_run, bout
+from builders import ACTIVITY, PHASE, add_run, bout
 from driver import pixels
-from workbench.gui.timeline import curve_layer
+from live_clock import SteppedRecorder
+from workbench.gui.timeline import curve_layer, strip
 from workbench.plugin import Channel, SensorFile, Signal
 from workbench.project.importing.committing import import_files
 from workbench.project.importing.staging import ImportRequest
+from workbench.project.live.replay import Replay
 from workbench.project.lookup import find_recording
 
 
@@ -94,10 +96,36 @@ def test_an_edit_shows_in_a_view_that_is_moving(user):
 
 
 def test_a_zoom_with_no_time_to_paint_is_stretched_and_then_painted(user, monkeypatch):
-    monkeypatch.setattr(curve_layer, "_BUDGET_S", -1.0)
+    monkeypatch.setattr(strip, "_BUDGET_S", -1.0)
     for _ in range(4):
         user.session.zoom(0.8, 4.0)
         picture(user)
     assert not user.window.settled
     user.settle()
     assert wrong_share(user) == 0
+
+
+def test_a_long_label_keeps_its_name_in_view(user):
+    def name_shows():
+        lane = user.window.timeline.lane(ACTIVITY)
+        corner = picture(user)[lane.top() + 3 : lane.bottom() - 2, lane.left() + 3 :][:, :30]
+        return np.ptp(corner.sum(axis=2)) > 200
+
+    user.session.labeler.draw(ACTIVITY, 20, 35, "rest")
+    user.session.set_view(19.99, 29.99)
+    for _ in range(12):
+        assert name_shows()
+        user.session.pan(0.13)
+
+
+def test_a_growing_stream_is_shown_to_its_end(open_window, workspace, recording):
+    user = open_window(workspace.path)
+    recorder = SteppedRecorder(user.session.workspace, Replay(workspace, recording))
+    user.window.live.begin(recorder, ())
+    for time_s in np.arange(0.3, 9, 0.3):
+        recorder.time = recorder.ZERO + time_s
+        user.window.live.tick()
+        picture(user)
+    assert wrong_share(user) < 0.002
+    user.push(user.window.live.bar.stop_button)
+    user.wait(lambda: user.window.live.take is None)

@@ -21,6 +21,7 @@ from workbench.gui.timeline.mouse import Gesture
 from workbench.gui.timeline.plots import paint_remark
 from workbench.gui.timeline.rows import RULER_HEIGHT, Row
 from workbench.gui.timeline.scale import Scale
+from workbench.gui.timeline.strip import Frame, Strip
 from workbench.gui.timeline.texts import TextPictures, small_font
 from workbench.gui.widgets.theme import theme, tinted
 from workbench.model import gait
@@ -43,6 +44,7 @@ class Canvas(QAbstractScrollArea):
         self._placed: list[Row] = []
         self._scrolled: list[Row] = []
         self._visible: list[Row] = []
+        self._around_rows: list[QRect] = []
         self._playhead_x = 0
         self._curves, self._labels = CurveLayer(session, self), LabelLayer(self)
         self._texts = TextPictures(self)
@@ -92,7 +94,7 @@ class Canvas(QAbstractScrollArea):
     def settled(self) -> bool:
         """Whether all curves are there, in full detail."""
         rough = self._curves.rough_rows(self.axis, self._plot_rows())
-        return not rough and not self.deriver.worker.busy
+        return not rough and not self._next_frame.isActive() and not self.deriver.worker.busy
 
     def scales_of(self, row: Row) -> dict[Plot, Scale]:
         """As they are now, although a change may not have reached the screen yet."""
@@ -121,9 +123,11 @@ class Canvas(QAbstractScrollArea):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         sheet = (self.gesture and self.gesture.preview) or self.session.shown_sheet
-        self._follow_view()
+        frame = self._follow_view()
         with QPainter(self.viewport()) as painter:
-            self._paint_rows(painter, event.region(), sheet)
+            self._paint_rows(painter, frame, event.region(), sheet)
+            if not frame.is_complete:
+                self._next_frame.start()
             if self.session.recording is None:
                 return
             painter.setClipRect(self.viewport().rect().adjusted(GUTTER, 0, 0, 0))
@@ -139,7 +143,7 @@ class Canvas(QAbstractScrollArea):
                 painter.restore()
             self._paint_playhead(painter)
 
-    def _follow_view(self) -> None:
+    def _follow_view(self) -> Frame:
         if (look := (theme(), self.devicePixelRatioF())) != self._look:
             self._look = look
             self._forget_pictures()
@@ -150,8 +154,8 @@ class Canvas(QAbstractScrollArea):
             self._followed = view
             self._resting.start(_REST_MS)
             self.session.note_look()
-        if self._curves.follow(self.axis, self._plot_rows(), self.is_moving):
-            self._next_frame.start()
+        self._curves.follow(frame := Frame(self.axis, self.is_moving), self._plot_rows())
+        return frame
 
     def _refine(self) -> None:
         """A row at a time, so that the next key or drag does not wait for all of them."""
@@ -204,6 +208,10 @@ class Canvas(QAbstractScrollArea):
         offset, whole = self.verticalScrollBar().value(), self.viewport().rect()
         self._scrolled = [Row(row.content, row.rect.translated(0, -offset)) for row in self._placed]
         self._visible = [row for row in self._scrolled if row.rect.intersects(whole)]
+        around, below_ruler = QRegion(whole), whole.adjusted(0, RULER_HEIGHT, 0, 0)
+        for row in self._visible:
+            around -= QRegion(row.rect.adjusted(-GUTTER, 0, 0, 0) & below_ruler)
+        self._around_rows = list(around)
         self._report_on_screen()
 
     def _report_on_screen(self) -> None:
@@ -223,36 +231,39 @@ class Canvas(QAbstractScrollArea):
     def _plot_rows(self) -> list[Row]:
         return [row for row in self.visible_rows() if isinstance(row.content, Plot)]
 
-    def _paint_rows(self, painter: QPainter, wanted: QRegion, sheet: Sheet) -> None:
+    def _paint_rows(self, painter: QPainter, frame: Frame, wanted: QRegion, sheet: Sheet) -> None:
         axis, whole, shown = self.axis, self.viewport().rect(), self.visible_rows()
-        below_ruler, ground = whole.adjusted(0, RULER_HEIGHT, 0, 0), QRegion(whole)
-        for row in shown:
-            ground -= QRegion(row.rect & below_ruler)
-        for part in ground & wanted:
-            painter.fillRect(part, QColor(theme().window))
+        below_ruler, ground = whole.adjusted(0, RULER_HEIGHT, 0, 0), QColor(theme().window)
+        for part in self._around_rows:
+            painter.fillRect(part, ground)
         if self.session.recording is None:
             return
         painter.setFont(small_font(self))
         if wanted.intersects(ruler := QRect(0, 0, whole.width(), RULER_HEIGHT)):
             epoch_s, zone_s = self.session.recording.epoch_s, utc_offset_of(self.session.streams)
             paint_ruler(painter, axis, ruler, None if epoch_s is None else epoch_s + zone_s)
-        shading = cache(partial(self._labels.shading, axis, sheet))
-        for row in shown:
-            if wanted.intersects(QRect(0, row.rect.top(), GUTTER, row.rect.height() + 1)):
-                painter.setClipRect(below_ruler)
+        if wanted.boundingRect().left() < GUTTER:
+            painter.setClipRect(below_ruler)
+            for row in shown:
                 painter.drawPixmap(0, row.rect.top(), self._caption(row))
+
+        @cache
+        def shading(name: str | None) -> Strip | None:
+            tier = sheet.scheme.find(name or "")
+            return self._labels.shading(frame, sheet, tier) if tier else None
+
+        for row in shown:
             if wanted.intersects(row.rect):
                 painter.setClipRect(row.rect & below_ruler)
-                tier = sheet.scheme.find(self.tier_of(row) or "")
                 if isinstance(row.content, Plot):
-                    self._paint_plots(painter, row, shading(tier) if tier else None)
+                    self._paint_plots(painter, row, shading(self.tier_of(row)))
                 else:
-                    self._paint_lane(painter, row, sheet, tier)
+                    self._paint_lane(painter, frame, row, sheet)
         painter.setFont(self.font())
 
-    def _paint_plots(self, painter: QPainter, row: Row, shading: QPixmap | None) -> None:
+    def _paint_plots(self, painter: QPainter, row: Row, shading: Strip | None) -> None:
         if shading:
-            painter.drawTiledPixmap(row.rect, shading)
+            shading.draw(painter, self.axis, row.rect.top(), row.rect.height())
         else:
             painter.fillRect(row.rect, QColor(theme().canvas))
         if waiting := [plot for plot in row.plots if not plot.is_ready]:
@@ -280,13 +291,12 @@ class Canvas(QAbstractScrollArea):
             picture = self._texts.get((scales, size.height()), size, paint, QColor(0, 0, 0, 0))
             painter.drawPixmap(row.rect.right() + 1 - width, row.rect.top(), picture)
 
-    def _paint_lane(self, painter: QPainter, row: Row, sheet: Sheet, tier: Tier | None) -> None:
-        axis = self.axis
+    def _paint_lane(self, painter: QPainter, frame: Frame, row: Row, sheet: Sheet) -> None:
+        axis, tier = self.axis, row.content if isinstance(row.content, Tier) else None
         if isinstance(opinion := row.content, Opinion):
             sheet, tier = opinion.sheet, opinion.tier
         if tier:
-            picture = self._labels.lane(id(row.content), axis, row.rect.height(), sheet, tier)
-            painter.drawPixmap(row.rect.topLeft(), picture)
+            self._labels.draw_lane(painter, frame, row.rect, id(row.content), sheet, tier)
             return
         painter.fillRect(row.rect, QColor(theme().canvas))
         if isinstance(video := row.content, Stream):
@@ -305,6 +315,8 @@ class Canvas(QAbstractScrollArea):
         else:
             return
         left, right = (round(self.axis.clipped_x(time_s)) for time_s in span)
+        if right < GUTTER - 3 or left > self.viewport().width() + 3:
+            return
         painter.save()
         painter.setClipRect(self.viewport().rect().adjusted(GUTTER, RULER_HEIGHT, 0, 0))
         for row in self.visible_rows():
@@ -317,4 +329,5 @@ class Canvas(QAbstractScrollArea):
     def _paint_playhead(self, painter: QPainter) -> None:
         self._playhead_x = round(self.axis.clipped_x(self.session.playhead_s))
         caption = self.gesture.caption if self.gesture else ""
-        marks.paint_playhead(painter, self._playhead_x, self.viewport().rect(), caption)
+        if caption or GUTTER - 1 <= self._playhead_x <= self.viewport().width() + 1:
+            marks.paint_playhead(painter, self._playhead_x, self.viewport().rect(), caption)

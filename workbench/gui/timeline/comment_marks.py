@@ -67,7 +67,7 @@ class CommentMarks(QObject):
         for tier, marks in tiers.items():
             if lane := canvas.lane(tier):
                 places, lefts = self._in_view(marks)
-                for held in (False, True):
+                for held in sorted(set(marks.held[places].tolist())):
                     own = lefts[marks.held[places] == held]
                     _, firsts = np.unique(own // BUBBLE, return_index=True)  # no more than fit
                     picture = bubble(held, canvas.devicePixelRatioF())

@@ -19,13 +19,12 @@ from workbench.gui.timeline.rows import Row
 from workbench.gui.timeline.scale import Scale
 from workbench.gui.timeline.sound import paint_sound
 from workbench.gui.timeline.spectrogram import paint_spectrogram
-from workbench.gui.timeline.strip import Strip
+from workbench.gui.timeline.strip import Frame, Strip
 from workbench.gui.timeline.texts import small_font
 from workbench.model.clock import Clock
 
 Scales = dict[Plot, Scale]
 _UNFINISHED_S = 0.02  # before a growing stream's end, a spectrum still lacks samples
-_BUDGET_S = 0.004  # for painting rows anew in one frame of a zoom
 
 
 def clock_on_screen(session: Session, plot: Plot) -> Clock:
@@ -62,29 +61,26 @@ class CurveLayer:
     def draw(self, painter: QPainter, axis: Axis, row: Row) -> None:
         self._kept[id(row.content)].strip.draw(painter, axis, row.rect.top())
 
-    def follow(self, axis: Axis, rows: Sequence[Row], moving: bool) -> bool:
-        """Bring the rows up to a view. Says whether some had no time, and are only stretched."""
+    def follow(self, frame: Frame, rows: Sequence[Row]) -> None:
+        """Bring the rows up to a view, those first that have waited longest."""
         self._kept = {
             id(row.content): self._kept.get(id(row.content)) or _Kept(Strip(number))
             for number, row in enumerate(rows)
         }
-        until, lagging, may_refit = time.perf_counter() + _BUDGET_S, False, True
+        axis, moving, may_refit = frame.axis, frame.is_moving, True
         for row in sorted(rows, key=lambda row: self._kept[id(row.content)].turn):
             kept = self._kept[id(row.content)]
-            strip = kept.strip
-            if kept.shifts_s != self._shifts_s(row) or not strip.overlaps(axis):
+            if kept.shifts_s != self._shifts_s(row):
                 self._paint_anew(kept, axis, row, coarse=moving)
-            elif not strip.shares_zoom_with(axis):
-                if moving and time.perf_counter() > until:
-                    lagging = True
-                else:
-                    self._paint_anew(kept, axis, row, moving, kept.scales if moving else None)
+            elif not kept.strip.continues_into(axis):
+                is_zooming = moving and kept.strip.can_stand_in(axis, moving)
+                if not frame.puts_off(kept.strip):
+                    self._paint_anew(kept, axis, row, moving, kept.scales if is_zooming else None)
             elif may_refit and abs(axis.start_s - kept.fitted_at_s) > 2 * axis.length_s:
                 self._paint_anew(kept, axis, row)  # a view that never rests
                 may_refit = False
             elif kept.exact_for != axis:
                 self._extend(kept, axis, row)
-        return lagging
 
     def follow_growth(self) -> None:
         for kept in self._kept.values():

@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable
+from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import QRect, QSize
-from PySide6.QtGui import QColor, QPainter, QPixmap
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QWidget
 
 from workbench.gui.timeline import lanes
 from workbench.gui.timeline.axis import Axis
-from workbench.gui.timeline.strip import Paint, Strip
+from workbench.gui.timeline.doubt_triangles import paint_doubts
+from workbench.gui.timeline.strip import Frame, Paint, Strip
 from workbench.gui.timeline.texts import small_font
 from workbench.gui.widgets.theme import theme
 from workbench.model import gait
 from workbench.model.scheme import Tier
 from workbench.model.sheet import Sheet
 
-_BAND_HEIGHT = 12  # whole dashes, so that tiles join up
+_BAND_HEIGHT = 24  # whole dashes, so that bands join up
 
 
 @dataclass
 class _Kept:
     strip: Strip
-    picture: QPixmap = field(default_factory=QPixmap)  # of the view
-    axis: Axis | None = None
-    source: object = None  # what both were painted from
-    detail: object = None
+    source: object = None  # the labels that it was painted from
+    detail: object = None  # and how, which depends on how many are in view
 
 
 class LabelLayer:
@@ -41,55 +40,72 @@ class LabelLayer:
     def clear(self) -> None:
         self._kept.clear()
 
-    def lane(self, owner: int, axis: Axis, height: int, sheet: Sheet, tier: Tier) -> QPixmap:
-        def under(view: Axis) -> tuple[object, Paint]:
-            is_sparse = lanes.is_sparse(view, sheet, tier.name)
-            return is_sparse, partial(lanes.paint_bars, sheet=sheet, tier=tier, sparse=is_sparse)
+    def draw_lane(
+        self, painter: QPainter, frame: Frame, rect: QRect, owner: int, sheet: Sheet, tier: Tier
+    ) -> None:
+        axis, source = frame.axis, _source(sheet, tier)
+        sparse = lanes.is_sparse(axis, sheet, tier.name)
 
-        # Names keep within the view, so they cannot be part of the strip.
-        over = partial(lanes.paint_writing, sheet=sheet, tier=tier)
-        return self._picture(owner, axis, height, _source(sheet, tier), under, over)
+        def paint(painter: QPainter, axis: Axis, rect: QRect) -> None:
+            lanes.paint_bars(painter, axis, rect, sheet, tier, sparse)
+            if sparse:
+                painter.setFont(small_font(self._widget))
+                lanes.paint_writing(painter, axis, rect, sheet, tier)
 
-    def shading(self, axis: Axis, sheet: Sheet, tier: Tier) -> QPixmap:
-        """A band to tile all the plots that one tier shades."""
+        strip = self._strip(owner, frame, rect.height(), source, sparse, paint)
+        strip.draw(painter, axis, rect.top())
+        if sparse:
+            if cut := lanes.name_at_the_edge(axis, sheet, tier, painter.font().family()):
+                self._bring_into_view(painter, axis, rect, sheet, tier, cut)
+            paint_doubts(painter, axis, rect.top(), sheet, tier.name)
 
-        def under(view: Axis) -> tuple[object, Paint]:
-            shown, is_sparse = detail = lanes.shading_of(view, sheet, tier)
-            return detail, partial(lanes.paint_shading, sheet=sheet, tier=shown, sparse=is_sparse)
+    def shading(self, frame: Frame, sheet: Sheet, tier: Tier) -> Strip:
+        """A band for all the plots that one tier shades."""
+        shown, sparse = detail = lanes.shading_of(frame.axis, sheet, tier)
+        paint = partial(lanes.paint_shading, sheet=sheet, tier=shown, sparse=sparse)
+        return self._strip(tier.name, frame, _BAND_HEIGHT, _source(sheet, tier), detail, paint)
 
-        return self._picture(tier.name, axis, _BAND_HEIGHT, _source(sheet, tier), under, None)
+    def _bring_into_view(
+        self,
+        painter: QPainter,
+        axis: Axis,
+        rect: QRect,
+        sheet: Sheet,
+        tier: Tier,
+        cut: lanes.CutName,
+    ) -> None:
+        """A name stays with its label's visible part, so it cannot be part of the strip."""
+        if cut.rest_px > 0:
+            rest = QRect(rect.left(), rect.top(), cut.rest_px, rect.height())
+            own = Axis(axis.start_s, axis.time(axis.left + cut.rest_px), axis.left, cut.rest_px)
+            painter.save()
+            painter.setClipRect(rest, Qt.ClipOperation.IntersectClip)
+            painter.fillRect(rest, QColor(theme().canvas))
+            lanes.paint_fills(painter, own, rest, sheet, tier)
+            painter.restore()
+        lanes.paint_names(painter, axis, rect, [cut.item], tier, axis.left)
 
-    def _picture(
+    def _strip(
         self,
         owner: Hashable,
-        axis: Axis,
+        frame: Frame,
         height: int,
         source: object,
-        under: Callable[[Axis], tuple[object, Paint]],
-        over: Paint | None,
-    ) -> QPixmap:
-        kept = self._kept.get(owner) or self._kept.setdefault(owner, _Kept(Strip(len(self._kept))))
-        if kept.axis == axis and kept.source == source:
-            return kept.picture
-        (detail, paint), strip, ratio = under(axis), kept.strip, self._widget.devicePixelRatioF()
-        is_same = kept.source == source and kept.detail == detail
-        if is_same and strip.shares_zoom_with(axis) and strip.overlaps(axis):
+        detail: object,
+        paint: Paint,
+    ) -> Strip:
+        if owner not in self._kept:
+            self._kept[owner] = _Kept(Strip(len(self._kept), QColor(theme().canvas)))
+        kept, axis = self._kept[owner], frame.axis
+        strip, is_same = kept.strip, kept.source == source
+        if is_same and kept.detail == detail and strip.continues_into(axis):
             strip.extend(axis, paint)
-        else:
-            strip.paint_anew(axis, height, ratio, paint)
-        kept.axis, kept.source, kept.detail = axis, source, detail
-        if kept.picture.size() != (size := QSize(axis.width, height) * ratio):
-            kept.picture = QPixmap(size)
-            kept.picture.setDevicePixelRatio(ratio)
-        kept.picture.fill(QColor(theme().canvas))
-        with QPainter(kept.picture) as painter:
-            strip.draw(painter, own := replace(axis, left=0), 0)
-            if over:
-                painter.setFont(small_font(self._widget))
-                over(painter, own, QRect(0, 0, axis.width, height))
-        return kept.picture
+        elif not (is_same and frame.puts_off(strip)):
+            strip.paint_anew(axis, height, self._widget.devicePixelRatioF(), paint)
+            kept.source, kept.detail = source, detail
+        return strip
 
 
 def _source(sheet: Sheet, tier: Tier) -> object:
     tiers = gait.tiers_with(tier.name)
-    return sheet.scheme, [(sheet.labels[t], sheet.pending[t], sheet.decided.on(t)) for t in tiers]
+    return sheet.scheme, [(sheet.labels[t], sheet.pending[t]) for t in tiers]

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLine, QPointF, QRect, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QPainter, QPen, QPolygonF
 
 from workbench.gui.timeline.axis import Axis
-from workbench.gui.timeline.doubt_triangles import paint_doubts
 from workbench.gui.timeline.images import paint_indexed
 from workbench.gui.timeline.label_text import fitted, sized
 from workbench.gui.widgets.theme import DARK, theme, tinted
@@ -45,46 +45,70 @@ def paint_bars(
 
 
 def paint_writing(painter: QPainter, axis: Axis, rect: QRect, sheet: Sheet, tier: Tier) -> None:
-    """Points, names and doubts, where there is room for them."""
-    if not is_sparse(axis, sheet, tier.name):
-        return
-    items, colour = _written(axis, sheet, tier.name), colours_of(tier)
+    """Points and names, also of what lies beside the axis and reaches into it."""
+    reach_s = _MOST_ROOM * axis.pixel_s
+    items = _written(sheet, tier.name, axis.start_s - reach_s, axis.end_s + reach_s, axis.pixel_s)
+    colour = colours_of(tier)
     for item in items:
         if item.start_s == item.end_s:
             _paint_point(painter, axis.x(item.start_s), rect, item, colour(item.label))
-    if items:
-        _paint_names(painter, axis, rect, items, tier)
-    paint_doubts(painter, axis, rect.top(), sheet, tier.name)
+    paint_names(painter, axis, rect, items, tier)
 
 
-def _written(axis: Axis, sheet: Sheet, tier: str) -> list[Shown]:
-    """The points in view, and the intervals that are wide enough for a name. In time order."""
+class CutName(NamedTuple):
+    item: Shown
+    rest_px: int  # how far the name at its start still reaches into the view
+
+
+def name_at_the_edge(axis: Axis, sheet: Sheet, tier: Tier, family: str) -> CutName | None:
+    """The label whose start is out of view, if it is wide enough to have a name."""
+    item = sheet.shown_at(tier.name, axis.start_s)
+    if item is None or item.start_s >= axis.start_s:
+        return None
+    left = axis.x(item.start_s)
+    text, _, width = fitted(item.label, _room(left, axis.x(item.end_s)), _names(tier), family)
+    right = min(left + _INDENT + width + 1, axis.x(item.end_s) - 1)
+    return CutName(item, int(right) - axis.left) if text else None
+
+
+def _written(sheet: Sheet, tier: str, start_s: float, end_s: float, pixel_s: float) -> list[Shown]:
+    """The points, and the intervals that are wide enough for a name. In time order."""
     items: list[Shown] = []
     for track in (sheet.labels[tier], sheet.pending[tier]):
-        if len(track):
-            near = track.part(axis.start_s - axis.pixel_s, axis.end_s + axis.pixel_s)
+        if near := track.part(start_s, end_s):
             lengths = near.ends - near.starts
-            items += near[(lengths == 0) | (lengths >= _ROOM_FOR_TEXT * axis.pixel_s)]
+            items += near[(lengths == 0) | (lengths >= _ROOM_FOR_TEXT * pixel_s)]
     return sorted(items, key=by_time)
 
 
-def _paint_names(
-    painter: QPainter, axis: Axis, rect: QRect, items: Sequence[Shown], tier: Tier
+def _room(left: float, right: float) -> int:
+    return int(min(right - left + 1e-6, _MOST_ROOM)) - 2
+
+
+def _names(tier: Tier) -> tuple[str, ...]:
+    return tuple(choice.name for choice in tier.classes)
+
+
+def paint_names(
+    painter: QPainter,
+    axis: Axis,
+    rect: QRect,
+    items: Sequence[Shown],
+    tier: Tier,
+    not_before: float = -math.inf,
 ) -> None:
     font, colour = QFont(painter.font()), colours_of(tier)
-    family, names = font.family(), tuple(choice.name for choice in tier.classes)
+    family, names = font.family(), _names(tier)
     base = rect.top() + (rect.height() + painter.fontMetrics().capHeight() + 1) // 2
     # Neighbours mostly differ, and changing the font or the pen costs as much as writing.
     batches: dict[tuple[int, str | None], list[tuple[int, str]]] = {}
     for item, following in zip(items, [*items[1:], None], strict=False):
-        left, right = max(axis.x(item.start_s), axis.left), axis.clipped_x(item.end_s)
+        left, right = max(axis.x(item.start_s), not_before), axis.x(item.end_s)
         if is_point := item.start_s == item.end_s:
-            left, right = (
-                left + 5,
-                axis.clipped_x(following.start_s if following else axis.end_s) - 4,
-            )
-        room = int(min(right, axis.left + axis.width) - left) - 2
-        text, size, width = fitted(item.label, min(room, _MOST_ROOM), names, family)
+            left, right = left + 5, axis.x(following.start_s) - 4 if following else math.inf
+        if left > axis.left + axis.width or min(right, left + _MOST_ROOM) < axis.left:
+            continue
+        text, size, width = fitted(item.label, room := _room(left, right), names, family)
         if text:
             on = item.label if isinstance(item, Label) and not is_point else None
             x = round(left + min(_INDENT, 1.5 + (room - width) / 2))
