@@ -61,7 +61,7 @@ class Plot:
 
     @cached_property
     def samples(self) -> Pyramid:
-        return self.source.pyramid(self.stream)
+        return self.source.pyramid_at_once(self.stream)
 
     @property
     def is_sound(self) -> bool:
@@ -77,6 +77,11 @@ class Plot:
     def is_ready(self) -> bool:
         """Whether `curves` answers at once."""
         return True
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether a wide view of it is only a sketch, until its stream has been prepared."""
+        return self.samples.is_rough or self.curves[0].is_rough
 
     @cached_property
     def sound(self) -> np.ndarray:
@@ -95,8 +100,8 @@ class Plot:
             if totals := [index for index in self.channels if index not in self.cells]:
                 return self.samples, totals[:1], channels[totals[0]].unit
             unit = f"Σ {channels[self.cells[0]].unit}".strip()
-            return self.source.total_pyramid(self.stream, self.cells), [0], unit
-        swing = self.source.liveliness(self.stream)[self.channels]
+            return self.source.pyramid_at_once(self.stream, self.cells), [0], unit
+        swing = self.source.liveliness(self.stream, self.samples)[self.channels]
         order = [self.channels[i] for i in np.argsort(-swing, kind="stable")]
         return self.samples, order, channels[order[0]].unit
 
@@ -188,9 +193,15 @@ class DerivedPlot(Plot):
 
     @property
     def is_ready(self) -> bool:
+        if self.is_rough:
+            return False
         if not self._steps or "curves" in vars(self):
             return not self.problem
         return self.source.derived.at_hand(self.derivation) is not None
+
+    @property
+    def is_rough(self) -> bool:
+        return self.base.is_rough
 
     @cached_property
     def derivation(self) -> Derivation:
@@ -201,7 +212,7 @@ class DerivedPlot(Plot):
     @cached_property
     def curves(self) -> tuple[Pyramid, list[int], str]:
         """One that cannot be computed stands for its source, such as when a drag snaps to it."""
-        if self.problem or not self._steps:
+        if self.problem or self.is_rough or not self._steps:
             return self.base.curves
         samples = self.source.derived.compute(self.derivation, Job())
         return samples, list(range(samples.values.shape[1])), self.unit

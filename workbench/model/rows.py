@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, cached_property, partial
+from itertools import pairwise
 from operator import itemgetter
 from typing import Any, TypeVar, overload
 
@@ -170,6 +171,10 @@ class Rows(Sequence[Item]):
         keys, places = self.classes(key)
         if len(keys) == 1:
             return {keys[0]: self}
+        cuts = np.flatnonzero(places[1:] != places[:-1]) + 1
+        if len(cuts) + 1 == len(keys):  # each lies in one piece, as when stored, and needs no copy
+            pieces = {places[a]: self[a:b] for a, b in pairwise([0, *cuts.tolist(), len(self)])}
+            return {name: pieces[place] for place, name in enumerate(keys)}
         return {name: self[places == place] for place, name in enumerate(keys)}
 
     def recast(self, convert: Callable[[Item], Other], **numbers: Any) -> Rows[Other]:
@@ -217,7 +222,10 @@ class Rows(Sequence[Item]):
         """What is left of the items once the taken time is cut out of them."""
         if not len(self) or not len(taken):
             return self
-        index, starts, ends = spans.cut(self.starts, self.ends, taken)
+        whole = self.starts
+        index, starts, ends = spans.cut(whole, self.ends, taken)
+        if starts is whole:  # nothing was cut
+            return self
         left = self[index]
         left.starts[:], left.ends[:] = starts, ends
         return left

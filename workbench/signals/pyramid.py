@@ -4,40 +4,67 @@ from __future__ import annotations
 
 import copy
 import mmap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 import numpy as np
 
-FINEST = 8  # samples per bin on the first level
+from workbench.model.job import Job
+
+FINEST = 8  # samples per bin on the first level, unless that would make too many
 FACTOR = 4  # both are powers of two
+_FIRST_STEPS = [FINEST << doublings for doublings in range(15)]
+_MOST_BINS = 1 << 20  # so the levels of a channel take at most 11 MB, however long it is
 _CHUNK = 1 << 17
+_BLOCK = 1 << 21
+_EXTREMES = np.fmin, np.fmax
 MARK_EVERY = 256  # samples; those times stand in for all when days are in view
 GAP_STEPS = 1.75  # a step this many times the nominal one has lost a sample
 
 
-def level_sizes(samples: int) -> list[int]:
-    sizes = [-(-samples // FINEST)]
+def level_sizes(samples: int, finest: int) -> list[int]:
+    sizes = [-(-samples // finest)]
     while sizes[-1] > 256:
         sizes.append(-(-sizes[-1] // FACTOR))
     return sizes
 
 
-def build_levels(values: np.ndarray) -> np.ndarray:
-    """All levels end to end, shaped (minimum or maximum, channel, bin)."""
-    sizes = level_sizes(len(values))
-    levels = np.empty((2, values.shape[1], sum(sizes)), values.dtype)
+def build_levels(values: np.ndarray, job: Job | None = None) -> np.ndarray:
+    """All levels end to end, shaped (minimum or maximum, channel, bin).
+
+    With a `job`, it leaves the other cores to the window.
+    """
+    finest = next(step for step in _FIRST_STEPS if len(values) <= step * _MOST_BINS)
+    sizes, channels = level_sizes(len(values), finest), values.shape[1]
+    levels = np.empty((2, channels, sum(sizes)), values.dtype)
 
     def fill(channel: int) -> None:
-        for side, extreme in enumerate((np.fmin, np.fmax)):
-            finer = values[:, channel]
-            for index, level in enumerate(np.split(levels[side, channel], np.cumsum(sizes)[:-1])):
-                _coarsen(finer, FACTOR if index else FINEST, extreme, level)
-                finer = level
+        parts = [np.split(levels[side, channel], np.cumsum(sizes)[:-1]) for side in range(2)]
+        for rows in blocks_of(values, job and job.part(channel, channels)):
+            for extreme, own in zip(_EXTREMES, parts, strict=True):
+                _coarsen(values[rows, channel], finest, extreme, own[0][rows.start // finest :])
+        for extreme, own in zip(_EXTREMES, parts, strict=True):
+            for finer, coarse in pairwise(own):
+                _coarsen(finer, FACTOR, extreme, coarse)
 
     with ThreadPoolExecutor(2) as pool:
-        list((pool.map if len(values) > _CHUNK else map)(fill, range(values.shape[1])))
+        list((pool.map if len(values) > _CHUNK and not job else map)(fill, range(channels)))
     return levels
+
+
+def marks_of(times: np.ndarray, job: Job | None = None) -> np.ndarray:
+    return np.concatenate([times[rows][::MARK_EVERY].copy() for rows in blocks_of(times, job)])
+
+
+def blocks_of(array: np.ndarray, job: Job | None) -> Iterator[slice]:
+    """Its rows. Of a mapped file, only one block at a time takes up memory."""
+    for start in range(0, len(array), _BLOCK):
+        if job:
+            job.progress(start / len(array))
+        yield slice(start, start + _BLOCK)
+        if len(array) > _BLOCK:
+            release(array)
 
 
 def _coarsen(finer: np.ndarray, step: int, extreme: np.ufunc, coarse: np.ndarray) -> None:
@@ -51,20 +78,37 @@ def _coarsen(finer: np.ndarray, step: int, extreme: np.ufunc, coarse: np.ndarray
         coarse[start // step :][: len(chunk)] = chunk
 
 
-def added_up(values: np.ndarray, columns: Sequence[int]) -> np.ndarray:
+def added_up(values: np.ndarray, columns: Sequence[int], job: Job | None = None) -> np.ndarray:
     """The sum of some columns, as the only one. It is empty where they all are."""
-    total, known = np.zeros(len(values), np.float32), np.zeros(len(values), bool)
-    for column in columns:
-        finite = np.isfinite(values[:, column])
-        total += np.where(finite, values[:, column], 0)
-        known |= finite
-    return np.where(known, total, np.nan)[:, None]
+    result = np.zeros((len(values), 1), np.float32)
+    for rows in blocks_of(values, job):
+        total = result[rows, 0]
+        known = np.zeros(len(total), bool)
+        for column in columns:
+            finite = np.isfinite(values[rows, column])
+            total += np.where(finite, values[rows, column], 0)
+            known |= finite
+        total[~known] = np.nan
+    return result
+
+
+def typical_extremes(level: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The 2nd percentile of its minima and the 98th of its maxima, by channel.
+
+    NumPy's own percentile imports its masked arrays, which would hold up the first picture.
+    """
+    low, high = np.sort(np.nan_to_num(level), axis=2)
+    places = np.linspace(0, 1, level.shape[2])
+    return (
+        np.array([np.interp(0.02, places, channel) for channel in low]),
+        np.array([np.interp(0.98, places, channel) for channel in high]),
+    )
 
 
 class Pyramid:
     """A stream's samples with their levels. Times are the stream's own."""
 
-    _finest = FINEST
+    is_rough = False
 
     def __init__(
         self,
@@ -77,12 +121,13 @@ class Pyramid:
         self.times, self.values = times, values
         self._marks, self._region = marks, (0, 0)
         self.longest_step_s = GAP_STEPS / rate_hz
-        self._levels = _split(levels, len(times))
+        self._finest, self._levels = _split(levels, len(times))
 
     def with_values(self, values: np.ndarray, levels: np.ndarray) -> Pyramid:
         """Other channels at the same times."""
         other = copy.copy(self)
-        other.values, other._levels = values, _split(levels, len(self.times))
+        other.values = values
+        other._finest, other._levels = _split(levels, len(self.times))
         return other
 
     def nearest(self, time_s: float) -> int | None:
@@ -94,8 +139,7 @@ class Pyramid:
 
     def extremes(self, channels: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """Each channel's typical low and high, unmoved by a few spikes. Zero if it is empty."""
-        low, high = np.nan_to_num(self._levels[-1][:, list(channels)])
-        return np.percentile(low, 2, axis=1), np.percentile(high, 98, axis=1)
+        return typical_extremes(self._levels[-1][:, list(channels)])
 
     def index(self, time_s: float) -> int:
         """The first sample from a time on."""
@@ -125,7 +169,7 @@ class Pyramid:
         rows = slice(first.min() // step, max(index[-1] - 1, first.max()) // step + 1)
         filled = index[:-1][~empty] // step - rows.start
         result = np.empty((2, len(channels), len(first)))
-        for side, extreme in enumerate((np.fmin, np.fmax)):
+        for side, extreme in enumerate(_EXTREMES):
             block = sources[side][list(channels), rows]
             if len(filled) == len(first):
                 result[side] = extreme.reduceat(block, filled, axis=1)
@@ -161,15 +205,23 @@ class Pyramid:
         if (region := (size, first_mark >> size)) != self._region:
             self._region = region
             for array in (self.times, self.values, self._levels[0]):
-                _release(array)
+                release(array)
 
 
-def _split(levels: np.ndarray, samples: int) -> list[np.ndarray]:
-    return np.split(levels, np.cumsum(level_sizes(samples))[:-1], axis=2)
+def _split(levels: np.ndarray, samples: int) -> tuple[int, list[np.ndarray]]:
+    """Their number tells the first step, so a cache serves whatever step it was made with."""
+    fitting = (step for step in _FIRST_STEPS if sum(level_sizes(samples, step)) == levels.shape[2])
+    finest = next(fitting, FINEST)
+    return finest, np.split(levels, np.cumsum(level_sizes(samples, finest))[:-1], axis=2)
 
 
-def _release(array: object) -> None:
+def mapping_of(array: object) -> mmap.mmap | None:
     while isinstance(array, np.ndarray):
         array = array.base
-    if isinstance(array, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):  # Windows trims by itself
-        array.madvise(mmap.MADV_DONTNEED)
+    return array if isinstance(array, mmap.mmap) else None
+
+
+def release(array: np.ndarray) -> None:
+    """Give back the memory of a mapped file. Windows trims by itself."""
+    if (mapping := mapping_of(array)) and hasattr(mmap, "MADV_DONTNEED"):
+        mapping.madvise(mmap.MADV_DONTNEED)

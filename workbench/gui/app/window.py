@@ -104,6 +104,7 @@ class MainWindow(WindowParts):
             and self.effort.settled
             and (not self.has_built("overlay") or self.overlay.settled)
             and self.timeline.settled
+            and self.overview.settled
             and not self.session.worker.busy
         )
 

@@ -10,9 +10,9 @@ from workbench.gui.arrangement import tier_key
 from workbench.gui.commands.navigation import show_span
 from workbench.gui.session import Selection, Session
 from workbench.model import gait
+from workbench.model.job import import_lock
 from workbench.model.sheet import Sheet, Shown
 from workbench.model.stops import Stop
-from workbench.plugin.discovery import installed
 from workbench.project.quality.review_queue import Referral, waiting_referrals
 
 _NEIGHBOURS = 3  # on each side
@@ -110,6 +110,9 @@ def show_first_referral(session: Session, reason: str) -> None:
 
 
 def _panel_hint(session: Session, stop: Stop) -> str:
+    with import_lock:
+        from workbench.plugin.discovery import installed
+
     claim = session.sheet.offered_by[stop.tier].at(stop.time_s)
     runs = session.workspace.runs(session.require_recording().id)
     name = next((run.plugin for run in runs if claim and run.id == claim.run), "")

@@ -38,7 +38,8 @@ class Overview(QWidget):
         self._signal_key: tuple[object, ...] = ()
         self._key: tuple[object, ...] = ()
         self._grab_s = 0.0
-        # After an edit has been drawn, since a long recording's queue takes a while.
+        self._doubts_are_due = False
+        # After it has been drawn, since a long recording's queue takes a while.
         self._doubts_soon = QTimer(self, singleShot=True, interval=60)
         self._doubts_soon.timeout.connect(self._fetch_doubts)
         self._growth_soon = QTimer(self, singleShot=True, interval=500)
@@ -57,6 +58,10 @@ class Overview(QWidget):
         session.view_changed.connect(self.update)
         session.highlights_changed.connect(self.update)
         session.playhead_changed.connect(self.update)
+
+    @property
+    def settled(self) -> bool:
+        return not self._doubts_soon.isActive()
 
     @property
     def axis(self) -> Axis:
@@ -82,6 +87,9 @@ class Overview(QWidget):
             with QPainter(self) as painter:
                 painter.fillRect(self.rect(), QColor(theme().window))
             return
+        if self._doubts_are_due:
+            self._doubts_are_due = False
+            self._doubts_soon.start()
         key = self.axis, theme(), self.devicePixelRatioF()
         if key != self._key:
             self._key, self._picture = key, self._paint_picture(key)
@@ -100,7 +108,7 @@ class Overview(QWidget):
 
     def _redraw(self) -> None:
         self._key = ()
-        self._doubts_soon.start()
+        self._doubts_are_due = True
         self.update()
 
     def _follow_growth(self) -> None:
@@ -167,8 +175,8 @@ class Overview(QWidget):
 
     def _paint_doubts(self, painter: QPainter) -> None:
         """One stands for all that it would cover, so a day's cost no more than a minute's."""
-        columns = self.axis.x(self.doubts_s).round()
-        _, firsts = np.unique(columns // _DOUBT, return_index=True)
+        columns = np.sort(self.axis.x(self.doubts_s).round())
+        firsts = np.flatnonzero(np.diff(columns // _DOUBT, prepend=np.nan))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(theme().doubt))

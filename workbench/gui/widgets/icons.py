@@ -5,6 +5,7 @@ Importing QtAwesome would load all its twelve fonts and most of Qt, which double
 
 from __future__ import annotations
 
+import atexit
 import json
 from functools import cache
 from importlib.util import find_spec
@@ -15,7 +16,7 @@ from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPainterPath, QPixmap,
 
 _FONT = "materialdesignicons6-webfont"
 _EM = 1000.0
-_SIDES = (16, 20, 40, 60)  # pixels. Qt scales the nearest down for any other size
+_SIDES = (16, 20, 48)  # pixels. Qt scales the nearest down for any other size
 _FILLED = 0.875  # of the side
 
 
@@ -42,16 +43,11 @@ def _picture(outline: QPainterPath, side: int, colour: str) -> QPixmap:
     return picture
 
 
-def _font() -> tuple[QRawFont, dict[str, str]]:
-    """Not kept, since a font must not outlive the application."""
-    data, codes = _files()
-    return QRawFont(data, _EM, QFont.HintingPreference.PreferNoHinting), codes
-
-
 @cache
-def _files() -> tuple[bytes, dict[str, str]]:
+def _font() -> tuple[QRawFont, dict[str, str]]:
     package = find_spec("qtawesome")
     assert package and package.origin
     folder = Path(package.origin).parent / "fonts"
-    font, names = (max(folder.glob(f"{_FONT}*.{kind}")) for kind in ("ttf", "json"))
-    return font.read_bytes(), json.loads(names.read_bytes())
+    font, names = (max(folder.glob(f"{_FONT}*.{kind}")).read_bytes() for kind in ("ttf", "json"))
+    atexit.register(_font.cache_clear)  # a font must not outlive the application
+    return QRawFont(font, _EM, QFont.HintingPreference.PreferNoHinting), json.loads(names)
