@@ -38,8 +38,7 @@ Found = Sequence[Suggestion]
 @dataclass
 class Tally:
     outcomes: Counter[str] = field(default_factory=Counter)
-    named_s: list[float] = field(default_factory=list)  # from an end until it is on show
-    stored_s: list[float] = field(default_factory=list)
+    stored_s: list[float] = field(default_factory=list)  # from an end until it is in the project
     steps_s: list[list[float]] = field(default_factory=list)  # by recording
 
     def compare(self, offline: Found, live: Found) -> None:
@@ -59,10 +58,10 @@ class Tally:
             print(f"    {count:4} {kind}")
 
     def print_delays(self, clock: str) -> None:
-        for title, delays_s in (("Named", self.named_s), ("Stored", self.stored_s)):
-            show(f"  {title} after the end, {clock}: median", np.median(delays_s), "s", most=1)
-            late = sum(delay_s > 1 for delay_s in delays_s)
-            show(f"    worst ({late} of {len(delays_s)} over 1 s)", max(delays_s), "s", most=1)
+        delays_s = self.stored_s
+        show(f"  Stored after the end, {clock}: median", np.median(delays_s), "s", most=1)
+        late = sum(delay_s > 1 for delay_s in delays_s)
+        show(f"    worst ({late} of {len(delays_s)} over 1 s)", max(delays_s), "s", most=1)
 
 
 def spelled(found: Found) -> str:
@@ -98,8 +97,7 @@ def replay(workspace: Workspace, name: str, plugin: str, tally: Tally, real: boo
     recorder = Recorder(workspace, free_name(workspace), [feed], clock=clock, in_background=real)
     options = AskingOptions(gestures=plugin == "gestures", sounds=plugin == "sounds", silent=True)
     asker, steps_s = Asker(workspace, recorder, options, apart=real), []
-    named: dict[float, float] = {}  # by the end
-    stored: dict[float, float] = {}  # by the start
+    stored: dict[Suggestion, float] = {}  # also those that were later replaced
     while not recorder.has_ended and not (real and recorder.now_s > REAL_TIME_S):
         stepped[0] += STEP_S
         time.sleep(real / 30)
@@ -108,10 +106,9 @@ def replay(workspace: Workspace, name: str, plugin: str, tally: Tally, real: boo
         asker.tick()
         steps_s.append(time.perf_counter() - began)
         now_s = recorder.now_s + (0 if real else steps_s[-1])
-        for each in asker.sounds.hearing if asker.sounds else ():
-            named.setdefault(each.end_s, now_s)
-        for happening in asker.desk.happenings:
-            stored.setdefault(happening.time_s, now_s)
+        for run in workspace.runs(recorder.recording.id):
+            for each in workspace.suggestions(run.id):
+                stored.setdefault(each, now_s)
     asker.end()
     while not asker.is_done:
         asker.tick()
@@ -122,14 +119,11 @@ def replay(workspace: Workspace, name: str, plugin: str, tally: Tally, real: boo
     live = list(workspace.suggestions(run.id))
     starts = {each.start_s for each in live}
     for each in live:  # a sound ends with its last part
-        if each.start_s in stored and each.end_s not in starts and each.end_s > real * WARM_UP_S:
-            shown = [
-                at_s for end_s, at_s in named.items() if abs(end_s - each.end_s) <= TOLERANCE_S
-            ]
-            tally.named_s.append(min([*shown, stored[each.start_s]]) - each.end_s)
-            tally.stored_s.append(stored[each.start_s] - each.end_s)
-            if tally.named_s[-1] > 1:
-                print(f"  Named {tally.named_s[-1]:.2f} s late: {spelled([each])} in {name}")
+        if each in stored and each.end_s not in starts and each.end_s > real * WARM_UP_S:
+            since_s = min(at_s for s, at_s in stored.items() if outcome(each, [s]) == "equal")
+            tally.stored_s.append(since_s - each.end_s)
+            if tally.stored_s[-1] > 1:
+                print(f"  Stored {tally.stored_s[-1]:.2f} s late: {spelled([each])} in {name}")
     if not real:
         setup = Setup.of(workspace, plugin, {})
         offline = propose(setup, Source.of(workspace, recording), Job()).suggestions

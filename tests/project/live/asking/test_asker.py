@@ -28,6 +28,7 @@ from workbench.project.live.asking.asker import Asker
 from workbench.project.live.asking.listening import Listener
 from workbench.project.live.asking.options import AskingOptions
 from workbench.project.live.asking.stage import Stage
+from workbench.project.live.asking.storing import GrowingRun
 from workbench.project.live.replay import Replay
 from workbench.project.lookup import find_recording
 from workbench.project.workspace import Workspace
@@ -216,6 +217,36 @@ def test_a_long_sound_is_named_as_it_goes_and_leaves_no_hole(at_home):
     take.run_to(52)
     take.stop()
     assert np.allclose(take.sheet.pending["sound"].covered(), [[10, 48]], atol=0.05)
+
+
+def test_a_sound_is_stored_as_it_ends_and_extended_if_it_goes_on(workspace, at_home):
+    samples = np.random.default_rng(0).normal(0, 30, (100, 2400))  # in tenths of a second
+    samples[40:50] *= 50
+    samples[59:70] *= 50
+    take = at_home(samples.ravel().astype(np.int16), silent=True)
+    for time_s, end_s in ((5.75, 5), (6.75, 5), (7.75, 7), (9, 7)):
+        take.run_to(time_s)
+        (sound,) = take.sheet.pending["sound"]
+        assert sound[1:3] == pytest.approx((4, end_s), abs=0.05)
+    take.stop()
+    assert len(workspace.runs(take.recorder.recording.id)) == 1
+
+
+def test_what_was_unsettled_is_withdrawn_also_from_an_earlier_model_s_run(workspace):
+    take, setup = Take(workspace, "replies"), Setup.of(workspace, "sounds", {})
+    take.run_to(1)
+    run = GrowingRun(Stage(workspace, take.recorder))
+    first, brief, whole = (Suggestion("sound", *span, "tap") for span in ((1, 2), (4, 5), (4, 7)))
+    run.add(setup, [first], [brief])
+    run.add(
+        other := Setup.of(workspace, "sounds", {"pause_s": 2}),
+        [whole],
+        [brief._replace(start_s=8, end_s=9)],
+    )
+    run.add(other, [])
+    runs = workspace.runs(take.recorder.recording.id)
+    assert [list(workspace.suggestions(each.id)) for each in runs] == [[whole], [first]]
+    take.stop()
 
 
 def test_an_answer_starts_a_class_which_the_next_model_knows(workspace, at_home):

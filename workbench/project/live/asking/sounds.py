@@ -30,6 +30,7 @@ class Sounds:
         self.learners = [Learner(stage, setup, _HOW)]
         self.listener, self._run = Listener(stage, setup), GrowingRun(stage)
         self._is_first = self.learners[0].is_starting
+        self._unsettled: list[Suggestion] = []
 
     @property
     def is_done(self) -> bool:
@@ -41,8 +42,8 @@ class Sounds:
 
     @property
     def hearing(self) -> list[Suggestion]:
-        """What has just ended, and is stored unless it goes on."""
-        return [each for each in self.listener.unsettled if not self._is_talk(*each[1:3])]
+        """What has just ended, and may yet go on."""
+        return self._without_talk(self.listener.unsettled)
 
     def poll(self) -> None:
         listener, (learner,) = self.listener, self.learners
@@ -50,8 +51,11 @@ class Sounds:
         self._is_first &= learner.is_starting  # the examples that exist spare many questions
         if self._is_first:
             return
-        found = [each for each in listener.poll() if not self._is_talk(*each[1:3])]
-        self._run.add(listener.used, found)
+        found = self._without_talk(listener.poll())
+        # A sound that goes on is not reported until it ends again. Its start stays on show.
+        lingering = [each for each in self._unsettled if each.start_s >= listener.from_s]
+        self._unsettled = self._without_talk(listener.unsettled or lingering)
+        self._run.add(listener.used, found, self._unsettled)
         self._desk.tell_found(found)
         doubtful = [each for each in found if each.reason]
         is_fresh = doubtful and found[-1].end_s > self._stage.now_s - _FRESH_S
@@ -60,6 +64,9 @@ class Sounds:
 
     def finish(self) -> None:
         self._run.add(self.listener.used, [])
+
+    def _without_talk(self, sounds: list[Suggestion]) -> list[Suggestion]:
+        return [each for each in sounds if not self._is_talk(each.start_s, each.end_s)]
 
     def _ask(self, parts: list[Suggestion]) -> None:
         if not (parts := [part for part in parts if part.reason]):

@@ -30,30 +30,40 @@ class GrowingRun:
         self._identity: tuple[object, ...] = ()
         self._until_s = -_EVER_S
         self._waiting: list[Suggestion] = []  # while the project refuses
+        self._unsettled: list[Suggestion] = []  # in the run, after `_until_s`
 
-    def add(self, setup: Setup, suggestions: Sequence[Suggestion]) -> None:
-        self._waiting += suggestions
-        if not self._waiting:
-            return
-        workspace, new = self._stage.workspace, self._waiting
-        with workspace.transaction():
-            run = next(
-                (r for r in workspace.runs(self._stage.recording) if r.id == self._run), None
-            )
-            held = list(workspace.suggestions(run.id)) if run else []
-            has_room = len(held) < _MOST_IN_A_RUN or min(s.start_s for s in new) < self._until_s
-            if run and setup.identity == self._identity and has_room:
-                workspace.add_suggestions(run.id, [*held, *new], ())
-                self._extend(run, f"Suggest {listed(each.label for each in new)}")
-            else:
-                span = self._until_s, _EVER_S
-                proposal = Proposal(setup, self._stage.recorder.recording, new, (span,))
-                run = commit_run(workspace, proposal, run.batch if run else None, undoable=False)
-        self._run, self._identity, self._waiting = run.id, setup.identity, []
-        self._until_s = max(self._until_s, *(each.end_s for each in new))
+    def add(
+        self, setup: Setup, settled: Sequence[Suggestion], unsettled: Sequence[Suggestion] = ()
+    ) -> None:
+        """What is unsettled is stored too, but only until the next call."""
+        self._waiting += settled
+        if (new := [*self._waiting, *unsettled]) != self._unsettled:
+            with self._stage.workspace.transaction():
+                run = self._store(setup, new)
+            self._run, self._identity = run, setup.identity if new else self._identity
+        self._until_s = max([self._until_s, *(each.end_s for each in self._waiting)])
+        self._waiting, self._unsettled = [], list(unsettled)
 
-    def _extend(self, run: Run, summary: str) -> None:
+    def _store(self, setup: Setup, new: list[Suggestion]) -> str | None:
         workspace = self._stage.workspace
+        run = next((r for r in workspace.runs(self._stage.recording) if r.id == self._run), None)
+        if run:
+            held = [s for s in workspace.suggestions(run.id) if sum(s[1:3]) / 2 < self._until_s]
+            has_room = len(held) < _MOST_IN_A_RUN or any(s.start_s < self._until_s for s in new)
+            if new and setup.identity == self._identity and has_room:
+                self._rewrite(run, [*held, *new], f"Suggest {listed(s.label for s in new)}")
+                return run.id
+            if self._unsettled:
+                self._rewrite(run, held, f"Withdraw {listed(s.label for s in self._unsettled)}")
+        if not new:
+            return self._run
+        span = self._until_s, _EVER_S
+        proposal = Proposal(setup, self._stage.recorder.recording, new, (span,))
+        return commit_run(workspace, proposal, run.batch if run else None, undoable=False).id
+
+    def _rewrite(self, run: Run, suggestions: list[Suggestion], summary: str) -> None:
+        workspace = self._stage.workspace
+        workspace.add_suggestions(run.id, suggestions, ())
         longer = RecordChange(run, replace(run, extent=workspace.extent(run.recording)))
         workspace.commit(Edit(RECORD, summary, run.recording, records=(longer,), undoable=False))
 
