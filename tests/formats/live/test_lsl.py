@@ -162,5 +162,6 @@ def test_a_library_that_cannot_be_loaded_is_said_with_the_way_to_get_it(
     (tmp_path / "liblsl.so").write_text("not a library")
     monkeypatch.setenv("PYLSL_LIB", str(tmp_path / "liblsl.so"))
     with pytest.raises(WorkbenchError, match=r"liblsl, is missing.*conda install"):
-        LslFeed().open(0.0)
+        (feed := LslFeed()).open(time.perf_counter())
+        until(lambda: feed.read(time.perf_counter()))
     assert capfd.readouterr() == ("", "")

@@ -8,7 +8,7 @@ import pytest
 
 from workbench.formats.live.lsl import Streams
 from workbench.formats.live.lsl_inlets import Chunk, Lost, Opened, Outlet, Seen, _to_counter
-from workbench.model.feed import Block, Notice
+from workbench.model.feed import Block, Marker, Notice
 
 IMU = Outlet("first", "imu", "IMU", 1, 100.0, False, "lab-pc", "")
 TRUE = 5000 + np.arange(3000) / 100
@@ -150,3 +150,23 @@ def test_a_steady_lag_and_a_wrong_rate_are_said():
 
 def test_lsl_s_clock_need_not_be_ours():
     assert _to_counter(lambda: time.perf_counter() - 777) == pytest.approx(777, abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "step_s", "texts", "kept"),
+    [
+        (100.0, 0.01, ["sit"] * 1500 + ["walk"] * 1500, 2),
+        (100.0, 1.0, ["beep"] * 30, 30),  # it states a rate, but has none
+        (0.0, 0.05, ["flash"] * 3000, 3000),
+        (0.0, 1 / 128, [f"value {n}" for n in range(3000)], 500 + 19),
+    ],
+)
+def test_a_fast_text_stream_does_not_make_a_label_a_sample(rate_hz, step_s, texts, kept):
+    streams, outlet = Streams(), IMU._replace(kind="Markers", rate_hz=rate_hz, is_text=True)
+    opened(streams, outlet)
+    news = []
+    for time_s, text in zip(5000 + step_s * np.arange(len(texts)), texts, strict=True):
+        chunk = Chunk(outlet.uid, np.array([time_s]), np.array([[text]], object), time_s)
+        news += streams.take(chunk, time_s)
+    assert sum(isinstance(each, Marker) for each in news) == kept
+    assert sum("one a second" in each.text for each in news) == (texts[0] == "value 0")

@@ -20,6 +20,7 @@ _HUNG_AFTER_S = 10.0
 _RESTART_EVERY_S = 1.0
 _MISSED_AFTER_S = 3.0
 _UNREACHABLE_AFTER_S = 8.0
+_NO_START = "LSL's library did not start. Install pylsl again."
 
 
 class FoundStream(NamedTuple):
@@ -32,7 +33,7 @@ class FoundStream(NamedTuple):
 
 
 def find_streams(network: bool = False, wait_s: float = 1.0) -> list[FoundStream]:
-    process = _started((), network)
+    process = _started(network)
     try:
         time.sleep(wait_s)
     finally:
@@ -54,11 +55,13 @@ class LslFeed(Feed):
         self._process: Informant | None = None
         self._streams = Streams()
         self._is_closed = self._has_failed = self._has_told_missing = False
-        self._opened = self._started = self._heard = 0.0
+        self._started = self._heard = 0.0
+        self._first_heard = math.inf
 
     def open(self, now: float) -> None:
-        self._process = _started(self._names, self._network)
-        self._opened = self._started = self._heard = time.perf_counter()
+        """The library loads meanwhile, so it is `read` that tells if it cannot."""
+        self._process = _informant(self._names, self._network)
+        self._started = self._heard = time.perf_counter()
 
     def read(self, now: float) -> Sequence[Arrival]:
         if not (process := self._process):
@@ -69,11 +72,15 @@ class LslFeed(Feed):
             if isinstance(message := process.messages.popleft(), WorkbenchError):
                 raise message
             self._heard, self._has_failed = now, False
+            self._first_heard = min(self._first_heard, now)
             arrivals += self._streams.take(message, now)
         if self._is_closed:
             return arrivals + self._streams.due(math.inf)
-        patience_s = _START_WITHIN_S if self._has_failed else _HUNG_AFTER_S
+        is_first = math.isinf(self._first_heard)
+        patience_s = _START_WITHIN_S if is_first or self._has_failed else _HUNG_AFTER_S
         if has_ended or now - self._heard > patience_s:
+            if is_first:
+                raise WorkbenchError(_NO_START)
             arrivals += self._restart(process, now)
         return arrivals + self._streams.due(now) + self._absences(now)
 
@@ -98,7 +105,7 @@ class LslFeed(Feed):
             for o in self._streams.newly_unreachable(now)
             if self._names is None or o.name in self._names
         ]
-        if not self._has_told_missing and now - self._opened > _MISSED_AFTER_S:
+        if not self._has_told_missing and now - self._first_heard > _MISSED_AFTER_S:
             self._has_told_missing, there = True, self._streams.names_seen
             where = "on the network" if self._network else "on this computer"
             if missing := [f"'{name}'" for name in self._names or () if name not in there]:
@@ -169,12 +176,12 @@ def _informant(names: tuple[str, ...] | None, network: bool) -> Informant:
     return Informant(f"{Outlet.__module__}:forward", (names, network), "listen to LSL")
 
 
-def _started(names: tuple[str, ...] | None, network: bool) -> Informant:
-    process, deadline = _informant(names, network), time.monotonic() + _START_WITHIN_S
+def _started(network: bool) -> Informant:
+    process, deadline = _informant((), network), time.monotonic() + _START_WITHIN_S
     while not (process.messages or process.has_ended or time.monotonic() > deadline):
         time.sleep(0.01)
     first = process.messages[0] if process.messages else None
     if isinstance(first, Seen):
         return process
     process.end()
-    raise first or WorkbenchError("LSL's library did not start. Install pylsl again.")
+    raise first or WorkbenchError(_NO_START)

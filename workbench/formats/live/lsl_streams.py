@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from abc import ABC, abstractmethod
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from workbench.model.job import import_lock
 from workbench.model.sound import FULL_SCALE, SOUND_RATE_HZ
 
 _LEAST_SOUND_HZ = 4000
+_LEAST_STATE_HZ = 10  # a slower stream's equal texts may well be events of their own
+_MOST_MARKERS, _WITHIN_S = 500, 10.0  # more are data in the form of text
 _MADE_UP_ID = re.compile(r"-?\d{16,19}")  # pylsl gives a hash, which changes with every start
 _SERIALS = (("acquisition", "serial_number"), ("serial_number",), ("serial",))
 
@@ -79,13 +82,35 @@ class LslStream(ABC):
 
 
 class _Markers(LslStream):
+    def __init__(self, name: str, outlet: Outlet) -> None:
+        super().__init__(name, outlet)
+        self._before, self._kept = Marker(name, -math.inf, ""), -math.inf
+        self._recent = deque([-math.inf], maxlen=_MOST_MARKERS)
+
     def _take(self, times: np.ndarray, values: np.ndarray, now: float) -> list[Arrival]:
-        texts = [description.marker_text(map(_decoded, row)) for row in values.tolist()]
-        return [
-            Marker(self.name, time, text)
-            for time, text in zip(times.tolist(), texts, strict=True)
-            if text or not self.outlet.rate_hz  # an even stream is empty between its markers
-        ]
+        arrivals: list[Arrival] = []
+        for time, row in zip(times.tolist(), values.tolist(), strict=True):
+            marker = Marker(self.name, time, description.marker_text(map(_decoded, row)))
+            if not self._is_news(marker):
+                continue
+            is_flood = time - self._recent[0] < _WITHIN_S
+            self._recent.append(time)
+            if not is_flood or abs(time - self._kept) >= 1:
+                self._kept = time
+                arrivals.append(marker)
+            else:
+                arrivals += self._once(
+                    "flood",
+                    f"'{self.name}' sends over {_MOST_MARKERS} markers in {_WITHIN_S:g} s. While "
+                    "it does, only one a second is kept. To keep all, send them as numbers.",
+                )
+        return arrivals
+
+    def _is_news(self, marker: Marker) -> bool:
+        """An even stream is empty between its markers, or repeats the state that it is in."""
+        before, self._before, rate_hz = self._before, marker, self.outlet.rate_hz
+        follows = rate_hz >= _LEAST_STATE_HZ and marker.time - before.time < 3 / rate_hz
+        return not rate_hz or bool(marker.text and not (follows and marker.text == before.text))
 
 
 def _decoded(value: Any) -> Any:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import ctypes
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -93,8 +96,16 @@ def _library() -> tuple[Any, list[Any]]:
     with import_lock:
         import miniaudio
 
+    _hush_alsa()
     unreal = (miniaudio.Backend.NULL, miniaudio.Backend.CUSTOM)
     return miniaudio, [backend for backend in miniaudio.Backend if backend not in unreal]
+
+
+def _hush_alsa() -> None:
+    """It prints a line for each card that it misses. Any C function without effect will do."""
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL("libasound.so.2").snd_lib_error_set_handler(ctypes.CDLL(None).getpid)
 
 
 def _inputs() -> dict[str, Any]:
