@@ -60,6 +60,8 @@ class ConsoleAsking:
         self._asker = asker
         self._shown: Question | None = None
         self._notices = self._happened = 0
+        self.has_keys = False  # if so, a typed line starts with a colon
+        self.clear_line: Callable[[], None] = lambda: None
 
     @classmethod
     def of(
@@ -98,6 +100,7 @@ class ConsoleAsking:
         if text == "-":
             self._asker.skip()
         elif text.isdigit() and text not in choices:
+            self.clear_line()
             click.echo(f"There is no choice {text}.")
         else:
             self._asker.answer(choices.get(text.lower(), text))
@@ -120,6 +123,10 @@ class ConsoleAsking:
 
     def _show(self) -> None:
         asker, desk = self._asker, self._asker.desk
+        state = len(asker.notices), desk.happened, asker.question
+        if state == (self._notices, self._happened, self._shown):
+            return
+        self.clear_line()
         common.print_warnings(asker.notices[self._notices :])
         if new := desk.happened - self._happened:
             for time_s, text in list(desk.happenings)[-new:]:
@@ -130,6 +137,8 @@ class ConsoleAsking:
                 f"{number} {question.titled(name)}"
                 for number, name in enumerate(question.choices, 1)
             ]
-            click.echo(f"{question.text} {question.detail}".strip())
-            click.echo(f"  {', '.join([*ways, 'any name', 'or - to skip'])}; then Enter")
+            about = f"{question.spans[0][0]:7.1f} s"
+            click.echo(f"{about}  {question.text} {question.detail}".rstrip())
+            how = "Type ':', then" if self.has_keys else "Type"
+            click.echo(f"  {how} {', '.join([*ways, 'any name', 'or - to skip'])}; then Enter")
         self._shown = question

@@ -53,6 +53,8 @@ class Console:
         recorder, labelling = self._recorder, self._labelling
         with keyboard.typing(lambda: recorder.now_s) as (has_keys, typed):
             self._introduce(has_keys)
+            if self._asking:
+                self._asking.has_keys, self._asking.clear_line = has_keys, partial(self._show, "")
             while True:
                 now_s = recorder.now_s
                 is_over = self._stop.is_set() or recorder.has_ended or now_s >= duration_s
@@ -115,10 +117,11 @@ class Console:
         """No trouble with the questions may end the recording."""
         if not self._asking:
             return False
-        self._show("")
         try:
             with suppress(OSError), redirect_stdout(sys.stderr):
-                return bool(self._asking.tick()) if line is None else self._asking.typed(line)  # type: ignore[func-returns-value]
+                if line is not None:
+                    return self._asking.typed(line)
+                self._asking.tick()
         except WorkbenchError as error:
             self.tell([str(error)] * (str(error) not in self.notes))
         return line is not None

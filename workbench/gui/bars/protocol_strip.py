@@ -25,7 +25,9 @@ class ProtocolStrip(QWidget):
         self.upcoming = text_label(scale=1.25, wrap=False)
         for label in (self.task, self.upcoming):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.next_button = action_button(actions["next_task"], "Next")
+        self.next_button = action_button(actions["next_task"], "Start")
+        self.next_button.setMinimumWidth(self.next_button.sizeHint().width())
+        self._key = self.next_button.text().removeprefix("Start")
         self.skip_button = action_button(actions["skip_task"], "Skip")
         self.again_button = action_button(actions["repeat_task"], "Again")
         below = hbox(Stretch(self.upcoming), self.next_button, self.skip_button, self.again_button)
@@ -45,6 +47,7 @@ class ProtocolStrip(QWidget):
             cut = label.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, label.width())
             label.setText(cut)
         self.left.setText("" if left_s is None else timecode(math.ceil(left_s), 0))
+        self.next_button.setText(("End" if current else "Start") + self._key)
         self.next_button.setEnabled(bool(current or upcoming))
         self.skip_button.setEnabled(upcoming is not None)
         self.again_button.setEnabled(bool(current or guide.done))

@@ -26,7 +26,7 @@ class AskOptions(QWidget):
         self.voice = tick_box("Voice", last.voice, "Speak the questions, and hear the answers")
         self.silent = tick_box("Silent mode", last.silent, "Ask nothing. Only suggest")
         self.per_hour = QSpinBox(maximum=3600, prefix="At most ", suffix=" an hour")
-        name_lowest(self.per_hour, "No limit")
+        name_lowest(self.per_hour, "No limit on questions")
         self.per_hour.setToolTip("How many questions may be asked")
         self.per_hour.setValue(last.per_hour)
         offline = workspace.view_setting("parameters/gestures", {})
@@ -38,9 +38,11 @@ class AskOptions(QWidget):
         )
         self.tier = drop_down(tiers, editable=True)
         self.tier.setCurrentText(last.tier or offline.get("answer_tier", "answer"))
+        self.tier.setMinimumContentsLength(12)
+        self.tier.setSizeAdjustPolicy(self.tier.SizeAdjustPolicy.AdjustToContents)
         self.tier.setToolTip("The tier that the answers to prompts go on")
         self._meanings = QWidget()
-        titles = text_label("Gestures mean", wrap=False), text_label("on", wrap=False)
+        titles = text_label("Gestures mean", wrap=False), text_label("on tier", wrap=False)
         flush = 0, 0, 0, 0
         hbox(
             titles[0], Stretch(self.answers), titles[1], self.tier, on=self._meanings, margins=flush

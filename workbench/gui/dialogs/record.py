@@ -40,7 +40,7 @@ class RecordDialog(Dialog):
         tier = workspace.scheme.find(gait.TASK)
         tasks = [each.name for each in tier.classes] if tier else []
         is_demo = workspace.is_simulated and bool(names)
-        self.leads = tick_box("Lead through a protocol", is_demo and bool(tasks))
+        self.leads = tick_box("Lead through a protocol", False)
         schemes = {"": f"The scheme's tasks: {listed(tasks, 3)}"} if tasks else {}
         self.protocol = offer(_narrow_box(), schemes)
         self.protocol.setPlaceholderText("Choose a protocol table")
@@ -63,6 +63,9 @@ class RecordDialog(Dialog):
         self.protocol.activated.connect(lambda: self.leads.setChecked(True))
         self.finished.connect(lambda: self.devices.set_searching(False))
         self._follow_source()
+        if is_demo and tasks:
+            self.replayed.currentIndexChanged.connect(self._lead_as_replayed)
+            self._lead_as_replayed()
         self.name.selectAll()
 
     def apply(self) -> None:
@@ -86,6 +89,10 @@ class RecordDialog(Dialog):
     def _follow_source(self) -> None:
         self.devices.set_searching(self.from_devices.isChecked())
         self.replayed.setEnabled(self.from_replay.isChecked())
+
+    def _lead_as_replayed(self) -> None:
+        labels = self._session.workspace.sheet(self.replayed.currentData()).labels
+        self.leads.setChecked(bool(len(labels[gait.TASK]) or self.protocol.currentData()))
 
     def _choose_protocol(self) -> None:
         dialog = file_dialog(self, "Choose a protocol table", QFileDialog.FileMode.ExistingFile)

@@ -23,7 +23,13 @@ _MOUSE = (
     ("Start or end a label, name the selection", "its key, or the palette"),
     ("Change a label's key", "right-click it in the palette"),
 )
-_COLUMNS = (("Mouse", "Review", "File"), ("Edit", "View", "Help"), ("Go", "Team"))
+_QUESTIONS = (
+    ("Choose an answer", "Alt+1 … Alt+9"),
+    ("Type an answer", "Alt+N"),
+    ("Skip the question", "Alt+0"),
+)
+_OWN = {"Mouse": _MOUSE, "Questions": _QUESTIONS}
+_COLUMNS = (("Mouse", "Review", "File"), ("Edit", "View", "Help"), ("Go", "Team", "Questions"))
 
 
 class ShortcutsDialog(Dialog):
@@ -31,7 +37,10 @@ class ShortcutsDialog(Dialog):
         self, parent: QWidget, by_menu: dict[str, list[tuple[str, str]]], panel_keys: dict[str, str]
     ) -> None:
         super().__init__(parent, "Keys and mouse")
-        sections = by_menu | {"Mouse": [(text, with_native_keys(keys)) for text, keys in _MOUSE]}
+        sections = by_menu | {
+            title: [(text, with_native_keys(keys)) for text, keys in rows]
+            for title, rows in _OWN.items()
+        }
         sections["View"] += [(f"{title} panel", key) for title, key in panel_keys.items()]
         sheet = QWidget()
         columns = QHBoxLayout(sheet)

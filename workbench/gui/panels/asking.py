@@ -20,6 +20,7 @@ from workbench.project.live.recorder import Recorder
 
 _BUTTONS = 9
 _BUTTON_EMS = 13
+_JUST_NOW_S = 4  # after that, "that" may be taken for a later sound
 
 
 class AskPanel(QWidget):
@@ -147,8 +148,6 @@ class AskPanel(QWidget):
                 title = question.titled(choices[index])
                 choice.setText(menu_text(f"{index + 1}  {title}"))
                 choice.setToolTip(tooltip(f"{title} (Alt+{index + 1})"))
-        for key in self._keys:
-            key.setEnabled(question is not None)
         for part in (self.name, self.skip):
             part.setVisible(question is not None)
         ways = "Make the gesture, click" if question and question.gestures else "Click"
@@ -168,22 +167,28 @@ class AskPanel(QWidget):
             title, status = "No questions", "Choose what to ask about when you start a recording."
         elif asker.question:
             title, status = asker.question.text, f"{math.ceil(asker.left_s)} s left"
+            if asker.ago_s >= _JUST_NOW_S:
+                title += f" ({asker.ago_s:.0f} s ago)"
         elif asker.sounds and asker.sounds.hearing:
             last = asker.sounds.hearing[-1]
             title = f"Heard: {last.label}" + "?" * bool(last.reason)
         elif self._after_end.isActive():
             title = "Finishing"
         elif asker.is_starting:
-            title = "Getting ready"
+            title, status = "Getting ready", "Loading the model…"
         elif asker.desk.silent:
             title = "Silent mode"
+        elif asker.desk.is_at_limit:
+            title = "No more questions for now"
         else:
-            title = "No more questions for now" if asker.desk.is_at_limit else "Listening"
+            title = "Listening" if asker.sounds else "No question just now"
         if asker and asker.learning and not asker.question:
             status = f"Training {' and '.join(asker.learning)}…"
         self.question.setText(title)
         self.status.setText(status)
-        self.silent.setEnabled(asker is not None)
+        # Also between questions, or an answer that comes just too late would be a label's key.
+        for part in (self.silent, *self._keys):
+            part.setEnabled(asker is not None)
 
     def _choose(self, index: int) -> None:
         if self._shown and index < len(self._shown.choices):
@@ -202,8 +207,9 @@ class AskPanel(QWidget):
             self._show()
 
     def _type(self) -> None:
-        self.name.setFocus()
-        self._hold()
+        if self._shown:
+            self.name.setFocus()
+            self._hold()
 
     def _hold(self) -> None:
         if self.asker:

@@ -59,6 +59,11 @@ class Asker:
         return max(0.0, self.desk.closes_s - self._stage.now_s)
 
     @property
+    def ago_s(self) -> float:
+        """Since the end of what the question is about."""
+        return max(0.0, self._stage.now_s - self.question.spans[-1][1]) if self.question else 0.0
+
+    @property
     def is_starting(self) -> bool:
         return any(part.is_starting for part in self._parts)
 
