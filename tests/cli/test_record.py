@@ -1,3 +1,4 @@
+import errno
 import os
 import signal
 import subprocess
@@ -8,6 +9,7 @@ import pytest
 
 from workbench.project.lookup import find_recording
 from workbench.project.workspace import Workspace
+from workbench.store import journal
 
 
 def labels_of(path, tier):
@@ -39,3 +41,25 @@ def test_what_is_typed_is_stored_when_a_signal_stops_it(study, recording, on_ter
     os.close(ours)
     os.close(theirs)
     assert [label.label for label in labels_of(study, "activity_left")] == ["rest"]
+
+
+def test_a_full_disk_says_that_the_samples_are_kept(run, study, recording, monkeypatch):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as full:
+        full.setattr(journal, "_write_header", fail)
+        said = run(
+            "record",
+            study,
+            "--recording",
+            "new",
+            "--replay",
+            recording.name,
+            "--speed",
+            100,
+            status=2,
+        )
+    assert "is on the disk" in said and "No space left" in said
+    run("comments", study)
+    assert labels_of(study, "task") == []

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import sys
 import time
-from contextlib import ExitStack, closing, redirect_stdout, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -102,8 +103,8 @@ def record(
         clock = clock_at(speed) if speed and speed != 1 else time.perf_counter
         stop = held.enter_context(stopping())
         recorder = Recorder(workspace, name, feeds, subject, clock)
-        with ExitStack() as ending:  # last first, and each even if another fails
-            ending.callback(recorder.stop)
+        with _telling_of_rest(workspace, recorder), ExitStack() as ending:
+            ending.callback(recorder.stop)  # last first, and each even if another fails
             labelling = Labelling(workspace, recorder.recording.id, tasks, tier.strip())
             if questions := ConsoleAsking.of(workspace, recorder, **asking):
                 ending.enter_context(redirect_stdout(sys.stderr))
@@ -116,6 +117,22 @@ def record(
                 end_s = min(end_s, max((s.last_s for s in recorder.streams), default=end_s))
             console.tell(labelling.end(end_s))
         _report(workspace, recorder, console.notes, as_json)
+
+
+@contextmanager
+def _telling_of_rest(workspace: Workspace, recorder: Recorder) -> Iterator[None]:
+    """A full disk also keeps it from being finished, which must not read as if all were lost."""
+    from workbench.project.live.finishing import unfinished
+
+    try:
+        yield
+    except WorkbenchError as error:
+        if recorder.recording.id not in unfinished(workspace):
+            raise
+        raise WorkbenchError(
+            f"Recording '{recorder.recording.name}' has ended. What had come is on the disk, and "
+            f"is put in order when the project is next opened. {recorder.failure or error}"
+        ) from error
 
 
 def _devices(

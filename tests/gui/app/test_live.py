@@ -138,6 +138,18 @@ def test_a_protocol_writes_the_task_tier(coder):
     assert coder.labels("task") == [(1, 6, "walk"), (7, 8, "walk"), (9, 10, "rest")]
 
 
+def test_a_marker_takes_neither_the_warning_nor_the_keyboard_s_tier(coder):
+    studio = Studio(coder)
+    studio.feed.waiting.append(Marker("cues", ZERO + 0.5, "go"))
+    studio.run_to(1)
+    assert coder.session.tier != "cues"
+    coder.session.warned.emit("Mind this.")
+    studio.feed.waiting.append(Marker("cues", ZERO + 2, "halt"))
+    studio.run_to(3)
+    assert len(coder.labels("cues")) == 2 and "Mind this." in coder.warning
+    studio.stop()
+
+
 def test_nothing_ends_a_recording_by_accident(coder):
     studio, session, window = Studio(coder), coder.session, coder.window
     studio.run_to(1)

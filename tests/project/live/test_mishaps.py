@@ -11,13 +11,17 @@ from live_clock import Scripted, SteppedRecorder
 from workbench.model.clock import Clock
 from workbench.model.errors import WorkbenchError
 from workbench.model.feed import Block, Marker, Sender, SoundBlock
+from workbench.model.scheme import Tier
 from workbench.model.signal import Channel
 from workbench.model.sound import SOUND_RATE_HZ
+from workbench.project.editing.labeler import Labeler
+from workbench.project.editing.scheme import change_scheme
 from workbench.project.learning.plugin_setup import Source
 from workbench.project.live import capture
 from workbench.project.live.finishing import finish_interrupted
 from workbench.project.live.recorder import Recorder
 from workbench.project.live.replay import Replay
+from workbench.project.live.watching import tiers_for_keys
 from workbench.project.maintenance.checking import check_project
 
 IMU = Sender("imu", (Channel("x"),), 100.0)
@@ -33,7 +37,8 @@ def recorded(workspace, *arrivals):
 
 def stored(workspace, recorder):
     recorder.stop()
-    assert check_project(workspace.path).findings == []
+    report = check_project(workspace.path)
+    assert not report.findings and not report.without_checksums
     return Source.of(workspace, recorder.recording).data()
 
 
@@ -126,3 +131,19 @@ def test_what_was_cut_short_is_not_said_to_be_recording(workspace):
         workspace.require_finished()
     finish_interrupted(workspace)
     workspace.require_finished()
+
+
+def test_own_tiers_are_offered_unless_they_go_with_other_sensors(workspace):
+    first, _, _ = recorded(workspace, Block(IMU, ZERO + SECOND, ONES))
+    first.stop()
+    Labeler(workspace, first.recording.id).draw("gesture", 0, 0.5, "flick")
+    change_scheme(workspace, workspace.scheme.with_tier(Tier("floor").including(["grass"])))
+    for sender, tiers in (
+        (IMU, {"gesture", "floor"}),
+        (Sender("o", (Channel("y"),), 100.0), {"floor"}),
+    ):
+        recorder = SteppedRecorder(workspace, feed := Scripted(), name=sender.name)
+        feed.waiting.append(Block(sender, ZERO + SECOND, ONES))
+        recorder.run_to(1, 10)
+        assert tiers_for_keys(workspace, workspace.streams(recorder.recording.id)) == tiers
+        recorder.stop()

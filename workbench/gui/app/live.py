@@ -22,7 +22,7 @@ from workbench.gui.session import Session
 from workbench.gui.timeline.view import Timeline
 from workbench.model.job import import_lock
 from workbench.project.live.finishing import finish_interrupted
-from workbench.project.live.watching import is_being_recorded
+from workbench.project.live.watching import is_being_recorded, newest_s
 
 if TYPE_CHECKING:
     from workbench.gui.bars.record_bar import RecordBar
@@ -193,7 +193,7 @@ class Live(QObject):
         if session.recording and is_being_recorded(workspace, session.streams):
             key = session.recording.id
             if self.clock is None:
-                self._go_by(LiveClock(session, lambda: workspace.extent(key)[1]))
+                self._go_by(LiveClock(session, lambda: newest_s(workspace, key)))
             workspace.refresh()
             if self.clock:
                 self.clock.tick()

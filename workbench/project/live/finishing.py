@@ -32,6 +32,7 @@ def store_whole(folder: Folder, streams: Sequence[Stream], job: Job) -> Ends:
         if rows is not None and (rows[0].any() or not stream.first_s):
             part = job.part(index, len(streams), f"Storing {stream.name}")
             store_columns(folder.root, stream.id, without_torn_end(rows).shape, part)
+            folder.take_checksums(stream.id, part.silent())
             Samples(folder).pyramid(finished)  # so that showing it does not have to wait
         ends[stream.id] = _end_of(folder, finished)
     return ends
@@ -82,13 +83,18 @@ def discard_files(workspace: Workspace, recording: str, streams: Iterable[str]) 
     live_notes.discard_notes(workspace.path, recording)
 
 
+def unfinished(workspace: Workspace) -> list[str]:
+    """The recordings that are being recorded, or were cut short."""
+    growing = (stream.recording for stream in workspace.tables.growing_streams())
+    return list(dict.fromkeys([*growing, *live_notes.noted_recordings(workspace.path)]))
+
+
 def finish_interrupted(workspace: Workspace) -> list[str]:
     """Finish what a killed recorder has left. Returns what there is to tell the user."""
     if workspace.read_only:
         return []
-    growing = (stream.recording for stream in workspace.tables.growing_streams())
     messages = []
-    for key in dict.fromkeys([*growing, *live_notes.noted_recordings(workspace.path)]):
+    for key in unfinished(workspace):
         if key not in workspace.recordings or live_notes.is_going_on(workspace.path, key):
             continue
         name = workspace.recordings[key].name

@@ -8,12 +8,19 @@ from workbench.model import gait
 from workbench.model.recording import Stream
 from workbench.project.workspace import Workspace
 
+LIVE = "live"  # the source of a stream that was recorded here
 _COMPARED = 20  # recordings
 
 
 def is_being_recorded(workspace: Workspace, streams: Iterable[Stream]) -> bool:
     """Streams that were cut short are growing too, but nobody writes them."""
     return any(map(workspace.folder.is_being_recorded, streams))
+
+
+def newest_s(workspace: Workspace, recording: str) -> float:
+    """A file that is imported meanwhile may reach beyond the present."""
+    streams = workspace.streams(recording)
+    return max((s.span[1] for s in streams if s.source == LIVE), default=0.0)
 
 
 def tiers_for_keys(workspace: Workspace, streams: Sequence[Stream]) -> set[str]:

@@ -10,6 +10,7 @@ from workbench.model.clock import Clock
 from workbench.model.feed import Block, Sender, SoundBlock
 from workbench.model.recording import Stream, new_id
 from workbench.model.sound import FEATURE_RATE_HZ, SOUND_CHANNELS, SOUND_RATE_HZ
+from workbench.project.live.watching import LIVE
 from workbench.signals.sound_features import FRAME, sound_features
 from workbench.store.folder import Folder
 
@@ -31,7 +32,7 @@ class Writer:
 
     def _begin(self, first_s: float) -> Stream:
         name, channels, rate_hz, device = self.sender
-        stream = Stream(self.id, "", name, "sensor", "live", first_s, first_s, float(rate_hz))
+        stream = Stream(self.id, "", name, "sensor", LIVE, first_s, first_s, float(rate_hz))
         return replace(stream, channels=channels, device=device, growing=True)
 
 

@@ -16,6 +16,7 @@ from workbench.plugin.data import SoFar
 from workbench.project.learning.plugin_setup import Setup, Source
 from workbench.project.learning.suggesting import propose_so_far
 from workbench.project.live.asking.stage import Stage, Start
+from workbench.project.live.watching import LIVE
 from workbench.system.error_log import message_for
 
 STEP_S = 0.2
@@ -73,7 +74,7 @@ class Listener:
         if self._saw_the_end or (now_s < self._due_s - 1e-6 and not stage.has_ended):
             return
         self._due_s, self._saw_the_end = now_s + self._step_s, stage.has_ended
-        streams = stage.workspace.streams(stage.recording)
+        streams = [s for s in stage.workspace.streams(stage.recording) if s.source == LIVE]
         if missing := setup.lacks(streams):
             self.trouble = f"'{setup.name}' waits for a stream with {' and '.join(missing)}."
             if now_s > _COME_WITHIN_S:
