@@ -2,6 +2,7 @@ import codecs
 import shutil
 
 from PySide6.QtCore import QUrl
+from PySide6.QtGui import QTextDocument
 from PySide6.QtWidgets import QApplication
 
 from workbench.gui.app.application import OpenWindows, application
@@ -14,10 +15,16 @@ def test_the_manual_opens_and_follows_links_to_their_heading(user):
     dialog = user.dialog(ManualDialog)
     pages = dialog.pages
     assert pages.toPlainText().startswith("Annotation Workbench")
-    pages.anchorClicked.emit(QUrl("docs/annotating.md#the-demo"))
-    assert pages.toPlainText().startswith("Annotating") and pages.verticalScrollBar().value() > 0
+    for link in ("docs/tutorial.md", "guides/correcting.md#limits"):
+        pages.anchorClicked.emit(QUrl(link))
+    assert pages.toPlainText().startswith("Correct") and pages.verticalScrollBar().value() > 0
+    picture = pages.document().resource(QTextDocument.ImageResource, "../../assets/overlay.png")
+    assert 0 < picture.width() <= pages.viewport().width()
     user.push(dialog.back)
+    assert pages.toPlainText().startswith("Tutorial")
+    user.push(dialog.contents)
     assert pages.toPlainText().startswith("Annotation Workbench")
+    assert pages.verticalScrollBar().value() > 0
 
 
 def test_about_gives_versions_to_copy(user):

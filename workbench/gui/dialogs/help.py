@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QImage, QTextDocument
+from PySide6.QtGui import QDesktopServices, QImage, QTextBlock, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit, QTextBrowser, QWidget
 
 import workbench
@@ -26,7 +27,7 @@ _TERMS = (
 def manual_index() -> Path:
     """The README of a checkout, or the copy that a wheel brings."""
     checkout = Path(workbench.__file__).parent.parent
-    if (checkout / "docs" / "annotating.md").is_file():
+    if (checkout / "docs" / "tutorial.md").is_file():
         return checkout / "README.md"
     for file in metadata.files(DISTRIBUTION) or ():
         if file.match("manual/README.md"):
@@ -39,7 +40,8 @@ class _Pages(QTextBrowser):
         super().__init__()
         self.setOpenLinks(False)
         self.document().setDocumentMargin(16)
-        self.anchorClicked.connect(self._follow)
+        self.anchorClicked.connect(self.follow)
+        self.sourceChanged.connect(self._space_out)
 
     def loadResource(self, kind: int, name: QUrl | str) -> object:
         found = super().loadResource(kind, name)
@@ -50,18 +52,34 @@ class _Pages(QTextBrowser):
         width = min(picture.width(), _PICTURE_WIDTH)
         return picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
 
-    def _follow(self, link: QUrl) -> None:
+    def follow(self, link: QUrl) -> None:
         target = self.source().resolved(link)
         if not target.isLocalFile() or not target.path().endswith(".md"):
             QDesktopServices.openUrl(target)
             return
         self.setSource(target)
         # Qt gives Markdown's headings no anchors.
-        block = self.document().begin()
-        while block.isValid():
+        for block in self._blocks():
             if block.blockFormat().headingLevel() and _anchor(block.text()) == target.fragment():
                 top = self.document().documentLayout().blockBoundingRect(block).top()
                 self.verticalScrollBar().setValue(round(top))
+
+    def _space_out(self) -> None:
+        """Qt sets Markdown with hardly any room around headings and paragraphs."""
+        whole = QTextCursor(self.document())
+        whole.beginEditBlock()
+        for block in self._blocks():
+            cursor, look = QTextCursor(block), block.blockFormat()
+            if not (cursor.currentTable() or block.textList() or look.nonBreakableLines()):
+                look.setTopMargin(24 if look.headingLevel() else 10)
+                look.setBottomMargin(10)
+                cursor.setBlockFormat(look)
+        whole.endEditBlock()
+
+    def _blocks(self) -> Iterator[QTextBlock]:
+        block = self.document().begin()
+        while block.isValid():
+            yield block
             block = block.next()
 
 
@@ -80,7 +98,10 @@ class ManualDialog(Dialog):
         self.back = button("Back", self.pages.backward)
         self.back.setEnabled(False)
         self.pages.backwardAvailable.connect(self.back.setEnabled)
-        top = hbox(self.back, button("Contents", self.pages.home), self.search)
+        contents = QUrl.fromLocalFile(index)
+        contents.setFragment("the-manual")
+        self.contents = button("Contents", lambda: self.pages.follow(contents))
+        top = hbox(self.back, self.contents, self.search)
         vbox(top, self.pages, self.buttons, on=self)
         self.resize(_PICTURE_WIDTH + 80, 680)
 
