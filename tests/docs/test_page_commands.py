@@ -19,17 +19,16 @@ from workbench.cli import workbench
 
 STUDIES = {
     "README.md": studies.files,
-    "docs/tutorial.md": studies.files,
     "docs/guides/aligning.md": studies.walkers,
     "docs/guides/asking.md": studies.gesturing,
     "docs/guides/calibrating.md": studies.sensors,
-    "docs/guides/cohorts.md": studies.walkers,
+    "docs/guides/cohorts.md": studies.walker,
     "docs/guides/correcting.md": studies.walkers,
     "docs/guides/importing.md": studies.files,
     "docs/guides/labelling.md": studies.files,
-    "docs/guides/learning.md": studies.learners,
+    "docs/guides/learning.md": studies.quick_learners,
     "docs/guides/map.md": studies.learners,
-    "docs/guides/recording.md": studies.accepted,
+    "docs/guides/recording.md": studies.files,
     "docs/guides/reporting.md": studies.reviewed,
     "docs/guides/safety.md": studies.accepted,
     "docs/guides/teamwork.md": studies.audited,
@@ -39,10 +38,11 @@ SPOKEN = [line for page in PAGES for line in commands_of(page) if " voice" in li
 
 
 def replayed(arguments):
-    """No test looks for devices."""
+    """No test looks for devices. With no labels in the project, none waits for training either."""
+    arguments = ["live" if argument == "study" else argument for argument in arguments]
     if "--replay" not in arguments:
         studies.build(Path("source"), studies.noises)
-        arguments = [*arguments, "--replay", "sim-sounds", "--replay-from", "source"]
+        arguments += ["--replay", "sim-sounds", "--replay-from", "source"]
     return [*arguments, "--speed", "50"]
 
 

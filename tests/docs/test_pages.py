@@ -58,6 +58,13 @@ def test_the_tables_import(heading, labels, tmp_path):
         assert len(project.labels("days")) == labels
 
 
+def test_the_tutorial_shows_the_first_columns_of_an_export(study, tmp_path):
+    with Project(study) as project:
+        project.export(tmp_path / "labels.csv")
+    (shown,) = blocks("docs/tutorial.md", "csv")
+    assert (tmp_path / "labels.csv").read_text().startswith(shown.splitlines()[0])
+
+
 def test_the_study_table_imports(tmp_path):
     labels, study = table_under("Label tables"), table_under("Study tables")
     (tmp_path / "007").mkdir()

@@ -31,6 +31,12 @@ def walkers(workspace):
     recordings.add_recording(workspace, "walk-2", "s02", signals, (), truth)
 
 
+def walker(workspace):
+    """With no labels. A single recording needs only one worker process."""
+    signals = [s.between(0, 15) for s in _subject(1).signals if s.name[:4] in ("foot", "inso")]
+    recordings.add_recording(workspace, "walk-1", "s01", signals, (), ())
+
+
 def movers(workspace):
     add_people(workspace, ("s01", "s02", "s03"))
     new = moving("new", ("run", "rest", "walk"), seed=9)
@@ -74,6 +80,12 @@ def learners(workspace):
         truth = data.labels["activity"]
         given = truth if seed < 3 else ()
         recordings.add_recording(workspace, data.name, data.name, data.signals, given, truth)
+
+
+def quick_learners(workspace):
+    """Later commands keep the newest model's method, and this one trains at once."""
+    learners(workspace)
+    project_over(workspace).train("classifier", parameters={"method": "bayes"})
 
 
 def sensors(workspace):
