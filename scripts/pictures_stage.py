@@ -101,7 +101,8 @@ def save_animation(frames: Sequence[tuple[QPixmap, float]], file: Path) -> None:
     """Each frame comes with its seconds."""
     images = [_image(picture) for picture, _ in frames]
     # With one palette, what stays the same between frames is stored once.
-    palette = Image.fromarray(np.vstack(images)).quantize(_COLOURS, Image.Quantize.FASTOCTREE)
+    stacked = Image.fromarray(np.vstack([np.asarray(image) for image in images]))
+    palette = stacked.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
     first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
     durations = [round(1000 * seconds) for _, seconds in frames]
     first.save(file, save_all=True, append_images=rest, duration=durations, loop=0, optimize=True)
