@@ -169,16 +169,28 @@ def map_speed(project: Project) -> None:
     )
 
 
-def main() -> None:
+def panel(folder: str) -> None:
+    """In a process of its own, so that the first picture waits for its imports as a user's does."""
+    script = "import sys, benchmarks.support.vil_panel as panel; panel.measure(sys.argv[1])"
+    subprocess.run([sys.executable, "-c", script, folder], check=True)
+
+
+def main(chosen: list[str]) -> None:
+    known = ["panel", "map_speed", "accuracy", "short_activities"]
+    if set(chosen) - set(known):
+        sys.exit(f"Choose from: {', '.join(known)}.")
+    chosen = chosen or known
     with tempfile.TemporaryDirectory() as folder, Project(folder, create=True) as project:
         project.import_study(data_set("daily-activities") / "study.csv")
-        # In a process of its own, so that the first picture waits for its imports as a user's does.
-        script = "import sys, benchmarks.support.vil_panel as panel; panel.measure(sys.argv[1])"
-        subprocess.run([sys.executable, "-c", script, folder], check=True)
-        map_speed(project)
-        accuracy(project)
-    short_activities()
+        if "panel" in chosen:
+            panel(folder)
+        if "map_speed" in chosen:
+            map_speed(project)
+        if "accuracy" in chosen:
+            accuracy(project)
+    if "short_activities" in chosen:
+        short_activities()
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -39,9 +39,9 @@ def tilts(windows: WindowTable, usual: np.ndarray) -> np.ndarray:
 def _sensors(windows: WindowTable) -> list[tuple[np.ndarray, np.ndarray]]:
     """Each accelerometer's gravity and whether it moves. Only the activities preset has these."""
     found = []
-    for name in windows.names:
+    for name in (name for name in windows.names if name.endswith(_VIGOUR)):
         wanted = [*(f"{name.removesuffix(_VIGOUR)}: {axis} mean" for axis in "xyz"), name]
-        if "acceleration" in name and name.endswith(_VIGOUR) and set(wanted) <= set(windows.names):
+        if "acceleration" in name and set(wanted) <= set(windows.names):
             values = windows.columns(wanted)
             found.append((values[:, :3], values[:, 3] > np.log(_MOVING_G)))
     return found

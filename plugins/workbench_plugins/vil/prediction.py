@@ -46,11 +46,8 @@ def train(settings: VilSettings, datas: Sequence[RecordingData], job: Job) -> Mo
 def fit(
     settings: VilSettings, windows: WindowTable, named: np.ndarray, classes: list[str], job: Job
 ) -> Model:
-    if len(used := np.unique(named[named >= 0])) < len(classes):  # some are too brief for a window
-        classes = [classes[index] for index in used]
-        named = np.where(named >= 0, np.searchsorted(used, named), named)
-    if len(classes) < 2:
-        raise TooFewClasses(classes)
+    used, named = learnable(named, classes)
+    classes = [classes[index] for index in used]
     lesson = windows, named, len(classes), settings.lasting
     if settings.learner == "published":
         arrays = map_svm.fit(*lesson, settings.map, settings.seed, job)
@@ -64,6 +61,13 @@ def fit(
         "summary": f"{len(classes)} classes from {(named >= 0).sum():,} labelled {what}",
     }
     return Model(arrays, info)
+
+
+def learnable(named: np.ndarray, classes: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+    """The classes that are not too brief for a window, and `named` as indices into those."""
+    if len(used := np.unique(named[named >= 0])) < 2:
+        raise TooFewClasses([classes[index] for index in used])
+    return used, np.where(named >= 0, np.searchsorted(used, named), named)
 
 
 def settings_of(model: Model) -> VilSettings:
@@ -85,7 +89,12 @@ def predict(model: Model, windows: WindowTable, named: np.ndarray, job: Job) -> 
         return None
     if settings.learner == "published":
         return unsmoothed(map_svm.chances(model.arrays, windows, settings.lasting, job), named)
-    alone = learner.chances(model.arrays, windows, job)
+    return over_time(learner.chances(model.arrays, windows, job), named, windows, settings)
+
+
+def over_time(
+    alone: np.ndarray, named: np.ndarray, windows: WindowTable, settings: VilSettings
+) -> Prediction:
     if not settings.smooths:
         return unsmoothed(alone, named)
     stay = _STAY_IN_ACTIVITY if settings.lasting else _STAY_IN_MOVEMENT
@@ -99,6 +108,6 @@ def unsmoothed(alone: np.ndarray, named: np.ndarray) -> Prediction:
 
 
 def _keeping(named: np.ndarray, chances: np.ndarray) -> np.ndarray:
-    return np.where(
-        named[:, None] > UNNAMED, named[:, None] == np.arange(chances.shape[1]), chances
-    )
+    rows, kept = np.flatnonzero(named > UNNAMED), chances.copy()
+    kept[rows] = np.eye(chances.shape[1])[named[rows]]
+    return kept

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from workbench.plugin import Job, RecordingData, WorkbenchError
 from workbench_plugins.shared.windows import WindowTable, study_windows, windows_of
 from workbench_plugins.shared.windows.sensors import sensors_of
 from workbench_plugins.vil.feature_scale import Scale, map_features, steadiness
+from workbench_plugins.vil.groundwork import Groundwork
 from workbench_plugins.vil.islands import islands_of
 from workbench_plugins.vil.neighbours import sample
 from workbench_plugins.vil.settings import VilSettings
@@ -38,6 +39,7 @@ class Study:
     windows: WindowTable
     features: np.ndarray  # as the map sees them
     steadiness: np.ndarray
+    groundwork: Groundwork
 
     @classmethod
     def of(cls, datas: Sequence[RecordingData], settings: VilSettings, job: Job) -> Study:
@@ -50,7 +52,8 @@ class Study:
             )
         features = map_features(windows, Scale.of(windows, settings.lasting), settings.lasting)
         steady = steadiness(windows, features) if settings.lasting else np.ones(len(windows))
-        return cls(tuple(datas), settings, windows, features, steady)
+        groundwork = Groundwork(windows, settings.lasting)
+        return cls(tuple(datas), settings, windows, features, steady, groundwork)
 
     @cached_property
     def uniform(self) -> bool:
@@ -65,6 +68,11 @@ class Study:
     @cached_property
     def islands(self) -> list[np.ndarray]:
         return islands_of(self.features, Job())
+
+    def learned_from(self, recordings: Collection[str]) -> np.ndarray | None:
+        """A mask for the `groundwork`, if that holds these recordings just as training would."""
+        is_at_hand = self.uniform and set(recordings) <= set(self.names)
+        return np.array([name in recordings for name in self.names]) if is_at_hand else None
 
     def with_its_windows(self, settings: VilSettings) -> VilSettings:
         """These settings, with what they leave open as it was chosen for this study."""

@@ -11,8 +11,8 @@ from workbench.plugin import Job, RecordingData, WorkbenchError
 from workbench_plugins.vil import advice, map_svm
 from workbench_plugins.vil.prediction import (
     Prediction,
-    TooFewClasses,
-    fit,
+    learnable,
+    over_time,
     predict,
     train,
     unsmoothed,
@@ -60,14 +60,17 @@ def judge(
     except WorkbenchError as error:
         return MapVerdict.unpredicted(classes, named, str(error))
     probabilities, alone = prediction
-    predicted = np.where(named == UNNAMED, probabilities.argmax(axis=1), named)
+    best = probabilities.argmax(axis=1)
+    predicted, confidence = (
+        np.where(named == UNNAMED, best, named),
+        probabilities[np.arange(len(best)), best],
+    )
     doubted = advice.suspects(named, alone)
-    return MapVerdict(classes, named, predicted, probabilities.max(axis=1), alone, doubted)
+    return MapVerdict(classes, named, predicted, confidence, alone, doubted)
 
 
 def _on_the_map(points: np.ndarray, named: np.ndarray, classes: list[str]) -> Prediction:
-    if len(used := np.unique(named[named >= 0])) < 2:
-        raise TooFewClasses([classes[index] for index in used])
+    learnable(named, classes)  # it refuses too few
     return unsmoothed(map_svm.chances_on(points, named, len(classes)), named)
 
 
@@ -80,12 +83,26 @@ def _from_features(
     job: Job,
 ) -> Prediction:
     """By the very steps of `workbench train` and `workbench suggest`."""
-    settings, names = study.with_its_windows(settings), [data.name for data in labelled]
-    if study.uniform and set(names) <= set(study.names):  # then their windows are at hand
-        theirs = np.isin(study.names, names)[study.windows.recording]
-        model = fit(settings, study.windows.take(theirs), named[theirs], classes, job.silent())
-    else:
-        model = train(settings, labelled, job.silent())
+    settings = study.with_its_windows(settings)
+    if (recordings := study.learned_from({data.name for data in labelled})) is None:
+        return _from_scratch(study, settings, labelled, named, classes, job)
+    used, named = learnable(named, classes)
+    alone = study.groundwork.chances(recordings, named, len(used), job.silent())
+    found = over_time(alone, named, study.windows, settings)
+    if len(used) == len(classes):
+        return found
+    return Prediction(*(part @ np.eye(len(classes))[used] for part in found))
+
+
+def _from_scratch(
+    study: Study,
+    settings: VilSettings,
+    labelled: Sequence[RecordingData],
+    named: np.ndarray,
+    classes: list[str],
+    job: Job,
+) -> Prediction:
+    model = train(settings, labelled, job.silent())
     known = [classes.index(name) for name in model.info["classes"]]
     in_model = np.full(len(classes), UNNAMED)
     in_model[known] = np.arange(len(known))

@@ -8,7 +8,7 @@ from benchmarks.support.changed_sensors import rate
 
 from vil_signals import TRUTH, made_up, strokes
 from workbench.plugin import Job, Label, WorkbenchError
-from workbench_plugins.vil import Vil
+from workbench_plugins.vil import Vil, learner
 from workbench_plugins.vil.advice import next_group
 from workbench_plugins.vil.days import days_of, moment, schedule_rows
 from workbench_plugins.vil.islands import islands_of
@@ -47,6 +47,18 @@ def test_the_timeline_gets_what_the_panel_shows(learner):
         for suggestion in plugin.suggest(data, model, Job()):
             rows = study.between(data.name, suggestion.start_s + 1.25, suggestion.end_s - 1.25)
             assert {verdict.classes[n] for n in verdict.predicted[rows]} == {suggestion.label}
+
+
+def test_a_long_studys_groundwork_gives_what_training_does_as_labels_spread(monkeypatch):
+    monkeypatch.setattr(learner, "_STRETCH", 10)
+    monkeypatch.setattr(learner, "_STRETCHES", 5)
+    first, second = made_up(labels=FIRST_BOUTS), made_up("b", seed=1, labels=FIRST_BOUTS)
+    study = Study.of([first, second], Vil(), Job())
+    for labelled in ([second], [first, second]):
+        verdict = judge(study, Vil(), labelled, np.empty((0, 2)), Job())
+        model = Vil().train(labelled, None, Job())
+        expected = learner.chances(model.arrays, study.windows, Job())
+        assert verdict.chances == pytest.approx(expected, abs=1e-3)
 
 
 def test_a_recording_with_other_sensors_is_left_alone():

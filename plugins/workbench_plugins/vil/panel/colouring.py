@@ -54,6 +54,7 @@ class Colouring(QObject):
         self._state = state
         self.mode = MODES[0]  # or a feature's name
         self._colours: Colours | None = None
+        self.theme = state.host.colours  # too slow to ask for at each stroke of a pen
         for signal in (state.loaded, state.judged, state.layout.recut):
             signal.connect(self.refresh)
         state.host.on("theme", self.refresh)
@@ -69,7 +70,7 @@ class Colouring(QObject):
         self.refresh()
 
     def refresh(self) -> None:
-        self._colours = None
+        self._colours, self.theme = None, self._state.host.colours
         self.changed.emit()
 
     def _compute(self) -> Colours:
@@ -118,5 +119,4 @@ class Colouring(QObject):
         )
 
     def _neutral(self) -> np.ndarray:
-        theme = self._state.host.colours
-        return 0.65 * rgb(theme["faint"]) + 0.35 * rgb(theme["canvas"])
+        return 0.65 * rgb(self.theme["faint"]) + 0.35 * rgb(self.theme["canvas"])

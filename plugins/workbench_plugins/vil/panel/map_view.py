@@ -37,7 +37,9 @@ class MapView(View):
 
     def places(self, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Where windows are drawn, in pixels."""
-        return _MARGIN_PX + (self._unit[rows] - self._corner) * (self._zoom * self._room())
+        axes = zip(self._unit[rows].T, self._corner, self._zoom * self._room(), strict=True)
+        # An axis at a time, since NumPy is slow along rows of two.
+        return np.array([_MARGIN_PX + (unit - low) * room for unit, low, room in axes]).T
 
     def draw_without_study(self, painter: QPainter) -> None:
         self.explain(painter, self.state.problem or "Describing the signals…")
@@ -46,15 +48,16 @@ class MapView(View):
         if not len(self._unit):
             return
         state, colours, places = self.state, self.colouring.colours, self.places()
-        theme, chosen = state.host.colours, state.selection
+        theme, chosen = self.colouring.theme, np.flatnonzero(state.selection)
         room_each = np.sqrt(self._room().prod() / len(places))
         radius = float(np.clip(0.4 * self._zoom * room_each, 0.8, 4))
-        dots, strength = Dots(self.size()), 0.45 if chosen.any() else 1.0
+        dots, strength = Dots(self.size()), 0.45 if len(chosen) else 1.0
         shades = colours.pixels(theme["canvas"], strength)
         # Labelled windows stand out from predicted ones, unless there are too many to stand out.
         named = (state.verdict.named >= 0) & (self.colouring.mode in ("prediction", "label"))
-        dots.add(places[~named], shades[~named], radius)
-        if named.mean() < 0.3 and not chosen.any():
+        others, named = np.flatnonzero(~named), np.flatnonzero(named)
+        dots.add(places.T.take(others, axis=1).T, shades[others], radius)
+        if len(named) < 0.3 * len(places) and not len(chosen):
             dots.add(places[named], colours.pixels(theme["text"], 0.5)[named], radius + 1.1)
         dots.add(places[named], shades[named], radius)
         dots.add(places[chosen], self.colour("text").rgb(), radius + 1.3)

@@ -30,7 +30,7 @@ class Dots:
     def add(self, places: np.ndarray, colours: ArrayLike, radius: float) -> None:
         """Over those added before. Places and the radius are in the widget's pixels."""
         seen = within(places, self._size)
-        x, y = (_FINER * places[seen] + _BORDER).astype(np.intp).T
+        x, y = ((_FINER * axis[seen] + _BORDER).astype(np.intp) for axis in places.T)
         flat, width = self._pixels.ravel(), self._pixels.shape[1]
         centres, shades = y * width + x, np.broadcast_to(colours, len(places))[seen]
         reach = min(_FINER * radius, _BORDER - 1)
@@ -61,5 +61,5 @@ def lassoed(places: np.ndarray, loop: QPolygonF, size: QSize) -> np.ndarray:
         painter.drawPolygon(loop, Qt.FillRule.WindingFill)
     inside = np.frombuffer(mask.constBits(), np.uint32).reshape(size.height(), -1)
     rows = within(places, size)
-    x, y = places[rows].astype(np.intp).T
+    x, y = (axis[rows].astype(np.intp) for axis in places.T)
     return rows[inside[y, x] & 1 > 0]

@@ -20,8 +20,8 @@ from workbench.plugin import (
     activity_tier,
     phase_tier,
 )
-from workbench_plugins.shared.markov import sticky_posteriors
 from workbench_plugins.vil.advice import next_group
+from workbench_plugins.vil.panel.head_start import HeadStart
 from workbench_plugins.vil.panel.map_layout import PLUGIN, MapLayout
 from workbench_plugins.vil.panel.window_choice import chosen_windows, keep_length
 from workbench_plugins.vil.settings import Misfit, VilSettings
@@ -59,9 +59,9 @@ class State(QObject):
         self._datas: dict[str, RecordingData] = {}  # of the whole project, as they were loaded
         self._next_wanted = self._asked_by_key = False
         self._scope: list[str] = []
-        self._judged: object = None  # the labels that the verdict is about
+        self._judged: dict[str, list[Label]] | None = None  # the labels that the verdict is about
         self._loader, self._judge = host.background(self._give_up), host.background()
-        self._advisor, self._warmer = host.background(), host.background()
+        self._advisor, self._head_start = host.background(), HeadStart(host)
         self.layout.stopped.connect(self._use_map)
 
     @property
@@ -183,6 +183,13 @@ class State(QObject):
         if self.selection.any():
             self.name_wanted.emit(name or self.likely_name())
 
+    def expect_stroke(self) -> None:
+        study = self.study
+        if study and self.selection.any() and self.settings.learner == "features":
+            chosen = {study.names[i] for i in np.unique(study.windows.recording[self.selection])}
+            labelled = {name for name, labels in (self._judged or {}).items() if labels}
+            self._head_start.expect_labels_in(study, chosen | labelled)
+
     def pick_next(self, by_key: bool = False) -> None:
         """Select where the panel points. Asked again, it passes over that group."""
         self._asked_by_key = by_key
@@ -266,6 +273,7 @@ class State(QObject):
         self._loader.cancel()
         self._judge.cancel()
         self._advisor.cancel()
+        self._head_start.cancel()
         self.layout.clear()
         self.problem = problem
         self._reset(None)
@@ -293,8 +301,7 @@ class State(QObject):
         if self.settings.learner == "published":
             self._judged = None
             self.follow_labels()
-        one_window = np.ones((1, 1)), np.zeros(1, bool)  # so that no stroke waits for the compiler
-        self._warmer.start(lambda job: sticky_posteriors(*one_window), lambda _: None)
+        self._head_start.load_libraries(len(self.selection))
         self._point()
 
     def _point(self) -> None:

@@ -59,7 +59,7 @@ class View(QWidget):
         return ""
 
     def colour(self, name: str, opacity: float = 1.0) -> QColor:
-        colour = QColor(self.state.host.colours[name])
+        colour = QColor(self.colouring.theme[name])
         colour.setAlphaF(opacity)
         return colour
 

@@ -44,6 +44,10 @@ class MapPanel(QWidget):
         self._catch_up.timeout.connect(self._follow_project)
         host.on("edit", self._catch_up.start)
         host.on("recording", self._catch_up.start)
+        # Once a selection is drawn, work on its stroke can begin.
+        self._selection_shown = QTimer(self, singleShot=True, interval=100)
+        self._selection_shown.timeout.connect(state.expect_stroke)
+        state.selected.connect(self._selection_shown.start)
         host.on("selection", self._follow_timeline)
         host.on("theme", self._style_tabs)
         state.loaded.connect(self._offer_views)
