@@ -6,6 +6,7 @@ A doubt is a point: at a suggested boundary, or where a plugin thinks that one m
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from operator import attrgetter
 from typing import Any
@@ -27,15 +28,34 @@ _NAME, _RUN = attrgetter("label"), attrgetter("run")
 Points = Rows[Suggestion]
 
 
+@dataclass(frozen=True)
+class _Group:
+    """Equal for as long as no edit touches its tiers."""
+
+    tiers: tuple[str, ...]
+    tracks: tuple[Track[Any], ...]
+    sheet: Sheet = field(compare=False)
+
+
 def open_doubts(
     sheet: Sheet, tiers: Sequence[str], start_s: float = -np.inf, end_s: float = np.inf
 ) -> Points:
     """Those that are worth a look on one group's tiers, in time order."""
-    parts = []
-    for tier, points in _at_boundaries(sheet, tiers, start_s, end_s).items():
+    kinds = sheet.labels, sheet.pending, sheet.offered, sheet.offered_by, sheet.doubted
+    every = dict.fromkeys(member for tier in tiers for member in gait.tiers_with(tier))
+    tracks = (k for t in every for k in (*(kind[t] for kind in kinds), *sheet.decided.on(t)))
+    return _open_doubts(_Group(tuple(tiers), tuple(tracks), sheet), start_s, end_s)
+
+
+@lru_cache(4)  # both lanes of a foot ask, and an edit leaves the other foot as it is
+def _open_doubts(group: _Group, start_s: float, end_s: float) -> Points:
+    sheet, tiers, parts = group.sheet, group.tiers, []
+    offered = tuple(sheet.offered[tier] for tier in tiers)
+    for tier, points in _at_boundaries(tiers, offered, start_s, end_s).items():
         parts.append(points[_boundary_waits(sheet, tier, points.starts)])
     for tier in tiers:
-        points = sheet.doubted[tier].part(start_s, end_s)
+        if not (points := sheet.doubted[tier].part(start_s, end_s)):
+            continue
         points = points[_worth_a_look(_levels(points), points.where(lambda point: point.reason))]
         if points:
             parts.append(points[_place_waits(sheet, tier, points.starts)])
@@ -90,11 +110,12 @@ def _unsure_boundaries(*offered: Track[Suggestion]) -> tuple[np.ndarray, np.ndar
     return times[order[firsts]], np.minimum.reduceat(levels[order], firsts)
 
 
+@lru_cache(16)
 def _at_boundaries(
-    sheet: Sheet, tiers: Sequence[str], start_s: float, end_s: float
+    tiers: tuple[str, ...], offered: tuple[Track[Suggestion], ...], start_s: float, end_s: float
 ) -> dict[str, Points]:
     """Each doubted boundary once. Phases speak for one that they share with an activity."""
-    near = (sheet.offered[tier].part(start_s, end_s) for tier in tiers)
+    near = (track.part(start_s, end_s) for track in offered)
     items = Rows.joined(rows[rows.confidences < WORTH_A_LOOK_BELOW] for rows in near)
     if not items:
         return {}
@@ -109,9 +130,9 @@ def _at_boundaries(
     points.starts[:] = points.ends[:] = times[ends]
     _levels(points)[:] = points.numbers("end_confidence")[:] = levels[ends]
     found, left = {}, np.ones(len(points), bool)
-    for tier in reversed(tiers):
+    for tier, track in zip(tiers[::-1], offered[::-1], strict=True):
         own = points.where(lambda point, tier=tier: point.tier == tier)  # type: ignore[misc]
-        own = left & (own | _ends_at(sheet.offered[tier], points.starts, _levels(points)))
+        own = left & (own | _ends_at(track, points.starts, _levels(points)))
         found[tier] = points[own].reworded(lambda p, tier=tier: p._replace(tier=tier))  # type: ignore[misc]
         left &= ~own
     return {tier: own for tier, own in found.items() if own}
@@ -120,10 +141,10 @@ def _at_boundaries(
 def _ends_at(offered: Track[Suggestion], times: np.ndarray, most: np.ndarray) -> np.ndarray:
     """Where a suggestion starts or ends with no more than this confidence."""
     found = np.zeros(len(times), bool)
-    for field, index in zip(
+    for name, index in zip(
         ("start_confidence", "end_confidence"), _meeting(offered, times), strict=True
     ):
-        found[index >= 0] |= offered.items.numbers(field)[index[index >= 0]] <= most[index >= 0]
+        found[index >= 0] |= offered.items.numbers(name)[index[index >= 0]] <= most[index >= 0]
     return found
 
 

@@ -68,6 +68,11 @@ class Draft:
         spoken = Rows.joined(r for r, _ in reviews), Rows.joined(r for _, r in reviews)
         return LabelChange(recording, *rows, *spoken) if any((*rows, *spoken)) else None
 
+    @property
+    def outcome(self) -> tuple[Sheet, Sheet]:
+        """The sheet that it began with, and what `change` makes of that."""
+        return self._original, self.sheet
+
     def aim_at(self, start_s: float, end_s: float) -> None:
         self._aimed_at = spans.merged(self._aimed_at, (start_s, end_s))
 
@@ -117,16 +122,19 @@ class Draft:
         """
         if not len(within):
             return
-        offered = inside(self.sheet.offered_by[tier].touching(within[0, 0], within[-1, 1]), within)
-        bare = spans.subtract(within, Track(offered).covered()).tolist()
+        offered = self.sheet.offered_by[tier].part(within[0, 0], within[-1, 1]).inside(within)
+        bare = Rows.of([Review(tier, -np.inf, np.inf, "")]).inside(
+            spans.subtract(within, Track(offered).covered())
+        )
         who = self._annotator if annotator is None else annotator
-        rows = (*offered, *(Review(tier, start_s, end_s, "") for start_s, end_s in bare))
-        marks = (row._replace(annotator=who, kind=kind) for row in rows)
+        marks = Rows.joined([offered, bare]).reworded(
+            lambda row: row._replace(annotator=who, kind=kind)
+        )
         self.swap([], [], *self.sheet.decided.overlaid(marks))
 
     def _reviewing(
         self, tier: str, within: Spans, take_over: bool
-    ) -> tuple[list[Review], list[Review]]:
+    ) -> tuple[Sequence[Review], Sequence[Review]]:
         """The reviews that go, and those that come. Looking again makes an older one ours."""
         window = within[0, 0], within[-1, 1]
         known = self.sheet.review_over(tier, *window)
@@ -134,7 +142,8 @@ class Draft:
             return [], []
         fresh = spans.subtract(within, self.sheet.dealt_with(tier, *window))
         offered = inside(self.sheet.offered_by[tier].touching(*window), fresh)
-        seen, unseen = inside(offered, self.seen(tier)), outside(offered, self.seen(tier))
+        in_sight = self.seen(tier)
+        seen, unseen = inside(offered, in_sight), outside(offered, in_sight)
         if take_over:
             again = spans.intersect(spans.subtract(within, fresh), self._seen_again(tier))
             seen += inside(self.sheet.reviews[tier].touching(*window), again)
@@ -336,6 +345,7 @@ class Draft:
             self._as_labels(pieces[(run == place) & (seen == was_seen)], name, was_seen)
             for place, name in enumerate(runs)
             for was_seen in (True, False)
+            if was_seen in seen
         )
 
     def _as_labels(self, pieces: Rows[Suggestion], run: str, seen: bool) -> Rows[Label]:

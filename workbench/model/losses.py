@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -40,6 +40,8 @@ def losses(changes: Sequence[LabelChange], aim: Aim) -> str:
 def _removed_and_shortened(change: LabelChange, aim: Aim) -> tuple[int, int]:
     """A label that has only grown, moved or joined its neighbour is neither."""
     gone: Rows[Label] = Rows.of(change.labels_before)
+    if not gone:
+        return 0, 0
     heirs = Rows.of(change.labels_after).grouped(_NAME)
     written = aim.written.grouped(_NAME)
     removed = shortened = 0
@@ -48,7 +50,7 @@ def _removed_and_shortened(change: LabelChange, aim: Aim) -> tuple[int, int]:
         lives_on = groups.overlapping(
             spans.subtract(reach(kept), reach(written.get(name, ()))), rows
         )
-        has_only_moved = np.isin(_ids_and_lengths(rows), _ids_and_lengths(kept))
+        has_only_moved = _has_only_moved(rows, kept)
         lives_on |= has_only_moved
         is_whole = spans.holds(times_of(kept), rows.starts, rows.ends) | has_only_moved
         is_meant = np.isin(times_of(rows), aim.boundaries).any(axis=1)
@@ -57,6 +59,11 @@ def _removed_and_shortened(change: LabelChange, aim: Aim) -> tuple[int, int]:
     return removed, shortened
 
 
-def _ids_and_lengths(labels: Rows[Label]) -> np.ndarray:
-    ticks = ((labels.ends - labels.starts) / TICK_S).round().astype(np.int64)
-    return np.rec.fromarrays([labels.numbers("id"), ticks])
+def _has_only_moved(old: Rows[Label], new: Rows[Label]) -> np.ndarray:
+    """Which of the old labels have a new one of their id and length."""
+    return np.array(list(map(set(_ids_and_lengths(new)).__contains__, _ids_and_lengths(old))))
+
+
+def _ids_and_lengths(labels: Rows[Label]) -> Iterator[tuple[int, float]]:
+    ticks = ((labels.ends - labels.starts) / TICK_S).round()
+    return zip(labels.numbers("id").tolist(), ticks.tolist(), strict=True)

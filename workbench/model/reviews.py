@@ -11,7 +11,7 @@ from workbench.model import spans
 from workbench.model.labels import COPIED, ON_SUGGESTIONS, ONLY_NOTES, Label, Review
 from workbench.model.rows import Rows
 from workbench.model.spans import Spans
-from workbench.model.track import Track, by_time, outside, reach, rows_by_tier
+from workbench.model.track import Track, outside, reach, rows_by_tier
 
 Strand = tuple[str, str, str]  # a tier, a kind and a run. Within one, reviews do not overlap
 strand_of = attrgetter("tier", "kind", "run")
@@ -56,15 +56,16 @@ class Reviews(dict[Strand, Track[Review]]):
             standing = standing.replaced([], tracks[run].outside(standing.covered()))
         return standing
 
-    def overlaid(self, rows: Iterable[Review]) -> tuple[list[Review], list[Review]]:
+    def overlaid(self, rows: Iterable[Review]) -> tuple[Rows[Review], Rows[Review]]:
         """The reviews that go and those that come, when these are laid over their strands."""
-        gone, come = list[Review](), list[Review]()
+        gone, come = list[Rows[Review]](), list[Rows[Review]]()
         for strand, new in Reviews.of(rows).items():
-            before = self[strand].touching(new.starts[0], new.ends[-1])
-            after = coalesced([*outside(before, new.covered()), *new])
-            if after != before:
-                gone, come = gone + before, come + after
-        return gone, come
+            before = self[strand].part(new.starts[0], new.ends[-1])
+            after = _coalesced(Rows.joined([before.outside(new.covered()), new.items]))
+            if len(after) != len(before) or after != before:
+                gone.append(before)
+                come.append(after)
+        return Rows.joined(gone), Rows.joined(come)
 
     def cut_out(self, strand: Strand, taken: Spans) -> tuple[list[Review], list[Review]]:
         """The reviews that go and those that come, when a strand loses this time."""
@@ -86,10 +87,15 @@ def as_copied(reviews: Iterable[Review], labels: Iterable[Label], annotator: str
 
 
 def coalesced(reviews: Iterable[Review]) -> list[Review]:
-    joined: list[Review] = []
-    for review in sorted(reviews, key=by_time):
-        if joined and joined[-1].end_s == review.start_s and joined[-1][3:] == review[3:]:
-            joined[-1] = joined[-1]._replace(end_s=review.end_s)
-        else:
-            joined.append(review)
+    """Those that meet and are alike become one."""
+    return list(_coalesced(Rows.of(reviews)))
+
+
+def _coalesced(rows: Rows[Review]) -> Rows[Review]:
+    rows = rows.in_order()
+    if len(rows) < 2:
+        return rows
+    apart = (rows.ends[:-1] != rows.starts[1:]) | (rows.codes[:-1] != rows.codes[1:])
+    joined = rows[np.append(True, apart)]
+    joined.ends[:] = rows.ends[np.append(apart, True)]
     return joined

@@ -305,8 +305,13 @@ class Workspace:
         if edits or stale:
             self._tell([] if stale else edits)
 
-    def commit(self, edit: Edit, reverts: int | None = None) -> LogEntry:
-        """Check an edit, apply it and log it. Nothing else writes labels or records."""
+    def commit(
+        self, edit: Edit, reverts: int | None = None, outcome: tuple[Sheet, Sheet] | None = None
+    ) -> LogEntry:
+        """Check an edit, apply it and log it. Nothing else writes labels or records.
+
+        A draft has done the checking for its change of labels, and hands in its `outcome`.
+        """
         with self.transaction():
             assert self._uncommitted is not None
             self._refuse_while_growing(edit)
@@ -322,7 +327,7 @@ class Workspace:
             if edit.recording != WHOLE_PROJECT and edit.recording not in self.recordings:
                 raise WorkbenchError("This recording has been removed. Undo that first.")
             for change in edit.labels:
-                self._apply_labels(change)
+                self._apply_labels(change, outcome)
             edit = self._uncommitted[-1] = self._with_comments_following(edit)
             entry = self.log.append(edit, self.annotator, reverts)
             if reverts is not None:
@@ -388,10 +393,10 @@ class Workspace:
             self._apply_record(move)
         return replace(edit, records=edit.records + moves)
 
-    def _apply_labels(self, change: LabelChange) -> None:
+    def _apply_labels(self, change: LabelChange, outcome: tuple[Sheet, Sheet] | None) -> None:
         key = change.recording, change.layer or FINAL
         old = self.sheet(*key)
-        sheet = old.changed(*change.rows)
+        sheet = outcome[1] if outcome and outcome[0] is old else old.changed(*change.rows)
         if any(sheet.labels[tier] is not old.labels[tier] for tier in CONTEXT_TIERS):
             self._sheets.drop(change.recording)  # every layer shows those
         self._sheets.keep(key, sheet)

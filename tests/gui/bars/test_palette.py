@@ -63,7 +63,8 @@ def test_many_labels_take_two_rows_and_the_active_tier_is_among_them(coder):
     change_scheme(workspace, workspace.scheme.including(many))
     height = palette.height()
     coder.press("Down")
-    assert "talk" in chips(coder) and palette.height() == height < 2 * slim
+    coder.wait(lambda: "talk" in chips(coder))
+    assert palette.height() == height < 2 * slim
     parts = [*palette.chips, *palette.captions, palette.add, palette.reaction, palette.more]
     boxes = [part.geometry() for part in parts]
     assert all(palette.rect().contains(box) for box in boxes) and coder.window.width() == 1366
@@ -83,7 +84,7 @@ def test_one_foot_stands_for_both_and_hidden_tiers_are_left_out(user):
     user.session.set_shown({"tier/activity_right": True, "tier/phase_right": True})
     assert tiers() == ["activity_left", "phase_left"]
     user.press("Down")
-    assert tiers() == ["activity_right", "phase_right"]
+    user.wait(lambda: tiers() == ["activity_right", "phase_right"])
     user.session.set_shown({f"tier/{name}": False for name in user.session.layout.tiers})
     assert tiers() == []
 

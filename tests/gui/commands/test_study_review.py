@@ -74,7 +74,7 @@ def test_a_goes_on_and_all_is_reviewed_only_at_the_very_end(user):
     user.press("Ctrl+Z")
     assert user.session.recording.name == "a" and not user.labels(PHASE)
     user.press("A", "Ctrl+Up")
-    assert panel.headline.text() == "This recording is reviewed"
+    user.wait(lambda: panel.headline.text() == "This recording is reviewed")
     assert panel.advice.text() == "Still to review: 18 suggestions in 'b', 'd'."
     assert panel.go_on_button.text() == "Go on to 'b'"
     user.push(panel.go_on_button)

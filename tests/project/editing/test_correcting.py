@@ -467,3 +467,13 @@ def test_a_labels_end_can_be_dragged_up_to_the_next(bare):
     bare.draw("notes", 1, 2, "a")
     bare.draw("notes", 3, 4, "b")
     assert bare.move_boundary("notes", 2, 9) == 3
+
+
+def test_a_rehearsed_move_is_stored_only_if_the_labels_are_still_as_they_were(workspace, labeler):
+    rehearsed = labeler.rehearse_move("phase_left", 2.0, 1.9)
+    labeler.move_boundary("phase_left", 2.0, 1.9, rehearsed)
+    assert labeler.sheet is rehearsed.draft.sheet
+    rehearsed = labeler.rehearse_move("phase_left", 3.0, 2.9)
+    labeler.move_boundary("phase_left", 4.0, 3.9)
+    labeler.move_boundary("phase_left", 3.0, 2.9, rehearsed)
+    assert {1.9, 2.9, 3.9} <= set(labeler.sheet.labels["phase_left"].starts.tolist())

@@ -87,7 +87,7 @@ def test_a_foot_keeps_its_two_tiers_consistent(bench):
 
 
 def test_a_label_that_cannot_be_stored_stays_open(bench, monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise WorkbenchError("The disk is full.")
 
     bench.press("sit", 1)

@@ -34,6 +34,7 @@ class HintBar(QWidget):
         self._session = session
         self.warning = ""
         self._gives_way = False
+        self._shown: object = None
         self._running: Sequence[str] = ()
         self.label = text_label()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -81,6 +82,9 @@ class HintBar(QWidget):
 
     def refresh(self) -> None:
         text = f"⚠ {self.warning}" if self.warning else self._hint()
+        if (shown := (text, bool(self.warning), len(self._notes), theme())) == self._shown:
+            return
+        self._shown = shown
         # A hint never wraps, so that the timeline holds still under the mouse.
         self.label.setWordWrap(bool(self.warning))
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

@@ -72,9 +72,13 @@ class RecordingsPanel(QWidget):
         self.tree.itemPressed.connect(self._open)
         vbox(self._empty, self.tree, on=self, margins=NO_MARGINS)
         session.catch_up.after(self._refresh, session.project_changed)
-        session.recording_changed.connect(self._refresh)
+        session.recording_changed.connect(self._follow_recording)
         session.theme_changed.connect(self._refresh)
-        session.recording_changed.connect(self._mark_current)
+
+    def _follow_recording(self) -> None:
+        if not self._session.recording or self._session.recording.id not in self.items:
+            self._refresh()
+        self._mark_current()
 
     def _refresh(self) -> None:
         recordings = list(self._session.workspace.recordings.values())

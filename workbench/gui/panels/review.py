@@ -72,8 +72,8 @@ class ReviewPanel(QWidget):
         changes = session.sheet_changed, session.layout_changed, session.project_changed
         for job in (lambda: reviewer.doubts, self.refresh):  # a long recording has many doubts
             session.catch_up.after(job, *changes)
-        reviewer.study.counted.connect(self.refresh)
-        session.recording_changed.connect(self.refresh)
+        session.catch_up.after(self.refresh, reviewer.study.counted)
+        session.recording_changed.connect(self.stops.clear)
 
     def refresh(self) -> None:
         session, reviewer = self._session, self._reviewer

@@ -71,6 +71,11 @@ class StopList(QWidget):
         vbox(self.tree, on=self, margins=NO_MARGINS)
         session.selection_changed.connect(self._mark_current)
 
+    def clear(self) -> None:
+        """Another recording's stops must not be there to click while the list catches up."""
+        self._listed, self._causes, self._stops = None, {}, {}
+        self.tree.clear()
+
     def refresh(self) -> None:
         common, rest = self._reviewer.doubts.by_cause(_FOLDED_FROM)
         groups = [

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import NamedTuple
 
 from workbench.model import accepting, correcting, gait, group_edits, groups, moving, spans
 from workbench.model.draft import Draft, Sight, nothing_seen
@@ -22,6 +23,16 @@ from workbench.model.wording import counted, listed
 from workbench.project.workspace import Workspace
 
 _NO_AIM = Aim()
+
+
+class Rehearsal(NamedTuple):
+    draft: Draft
+    tier: str
+    from_s: float
+    landed_s: float
+
+    def is_of(self, sheet: Sheet, tier: str, from_s: float, to_s: float) -> bool:
+        return self.draft.outcome[0] is sheet and self[1:] == (tier, from_s, to_s)
 
 
 class Labeler:
@@ -111,7 +122,15 @@ class Labeler:
         with self._editing_group("relabel", summary, groups.of([item])) as draft:
             correcting.relabel(draft, _current(draft, item), label)
 
-    def move_boundary(self, tier: str, from_s: float, to_s: float) -> float:
+    def rehearse_move(self, tier: str, from_s: float, to_s: float) -> Rehearsal:
+        """For a drag to show. Its release then has only to store that, and nothing to repaint."""
+        draft = Draft(self.sheet, self._workspace.annotator, self._sight)
+        from_s, to_s = tick(from_s), tick(to_s)
+        return Rehearsal(draft, tier, from_s, correcting.move_boundary(draft, tier, from_s, to_s))
+
+    def move_boundary(
+        self, tier: str, from_s: float, to_s: float, rehearsed: Rehearsal | None = None
+    ) -> float:
         """Returns where the boundary landed, since it stops short of the next one."""
         from_s, _ = _checked(tier, from_s, from_s)
         low, high = correcting.boundary_limits(self.sheet, tier, from_s)
@@ -120,8 +139,11 @@ class Labeler:
         is_point = not any(self.sheet.around(tier, from_s))
         points = groups.touching(self.sheet, [tier] * is_point, from_s, from_s)
         aim = Aim(points, boundaries=[from_s])
-        with self._editing("move", summary, tier, to_s, to_s, aim) as draft:
-            return correcting.move_boundary(draft, tier, from_s, to_s)
+        with self._workspace.transaction():
+            if rehearsed is None or not rehearsed.is_of(self.sheet, tier, from_s, to_s):
+                rehearsed = self.rehearse_move(tier, from_s, to_s)
+            self._commit(rehearsed.draft, "move", summary, tier, to_s, to_s, aim)
+        return rehearsed.landed_s
 
     def set_times(self, item: Shown, start_s: float, end_s: float) -> None:
         """Exactly these, or it refuses."""
@@ -247,7 +269,7 @@ class Labeler:
             cost = losses([change], aim) if aim else ""
             summary += f", {cost}" * bool(cost)
             edit = Edit(action, summary, self._recording, (change,), (), tier, start_s, end_s)
-            self._workspace.commit(replace(edit, costs_labels=bool(cost)))
+            self._workspace.commit(replace(edit, costs_labels=bool(cost)), outcome=draft.outcome)
 
 
 def accept_in_bulk(

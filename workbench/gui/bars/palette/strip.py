@@ -52,12 +52,13 @@ class Palette(QWidget):
         self.more = self._button(self._list_the_rest, "The labels that have no room here")
         for changed in (
             session.layout_changed,
-            session.selection_changed,  # which is how the active tier changes
             session.opinions_changed,
             session.aligning_changed,
             session.theme_changed,
         ):
             changed.connect(self._refresh)
+        # That is how the active tier changes.
+        session.catch_up.after(self._refresh, session.selection_changed)
         keying.changed.connect(self._show_state)
         self.hide()
 
