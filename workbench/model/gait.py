@@ -5,6 +5,7 @@ from __future__ import annotations
 from workbench.model.signal import FEET, Side
 
 TASK, DIARY = "task", "diary"
+PROMPT = "prompt"  # the tier of the moments at which the wearer was asked
 CONTEXT_TIERS = (TASK, DIARY)  # given beforehand, so no part of the labeling work
 SWING, STANCE, CYCLE = "swing", "stance", "cycle"
 REST, WALK, UNKNOWN = "rest", "walk", "unknown"

@@ -53,6 +53,18 @@ def test_the_tier_in_use_is_the_active_one_with_labels_or_else_the_last(project,
     assert project.tier_in_use() == "room"
 
 
+def test_neither_prompts_nor_another_sensor_s_labels_take_the_place_of_gait(project, workspace):
+    for recording in ("a", "wrist"):
+        project.import_signal([[0.0], [1.0]], recording, rate_hz=0.1, stream="watch")
+    label(project, "prompt", recording="wrist")
+    assert project.tier_in_use() is None
+    label(project, "gesture", recording="wrist")
+    workspace.refresh()
+    streams = workspace.streams(next(iter(workspace.recordings)))
+    assert tier_in_use(workspace, streams) == "gesture"
+    assert tier_in_use(workspace, streams, active=PHASE) is None
+
+
 def test_the_plugin_follows_the_tier_and_the_number_of_examples(project, workspace):
     assert chosen(workspace).setup.name == "hhmm"
     with pytest.raises(WorkbenchError, match="Nothing is labelled"):

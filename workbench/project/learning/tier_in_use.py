@@ -7,8 +7,11 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from workbench.model import gait
 from workbench.model.labels import Label
 from workbench.model.recording import Stream
+from workbench.model.signal import FEET
 from workbench.model.sound import with_sound_tracks
 from workbench.project.workspace import Workspace
+
+_GIVEN = (*gait.CONTEXT_TIERS, gait.PROMPT)  # nobody labels these, so none is to be learned
 
 
 def kin_of(tier: str) -> Collection[str]:
@@ -25,14 +28,17 @@ def tier_in_use(
     """The active tier if it has labels, else the one that was labelled last.
 
     Labels on recordings that share no kind of sensor with the `streams` teach nothing about those.
+    Whoever is on a foot's tier means the feet's sensors.
     """
     places = [
         (recording, tier)
         for recording, tier in workspace.tables.labelled()
-        if tier not in gait.CONTEXT_TIERS and (with_gait or not gait.is_foot_tier(tier))
+        if tier not in _GIVEN and (with_gait or not gait.is_foot_tier(tier))
     ]
     candidates = [(r, active) for r, tier in places if active and tier in kin_of(active)] + places
     ours = _sensors(streams)
+    if with_gait and active and gait.is_foot_tier(active):
+        ours = {(kind, side) for kind, side in ours if side in FEET} or ours
     alike = (tier for r, tier in candidates if not ours or ours & _sensors(workspace.streams(r)))
     return next(alike, None)
 
