@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QContextMenuEvent, QImage
+from PySide6.QtCore import QEvent, QRect, Qt
+from PySide6.QtGui import QContextMenuEvent, QImage, QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -9,6 +9,7 @@ from builders import ACTIVITY, PHASE, add_recording, add_run, bout
 from driver import LEFT, pixels
 from workbench.gui.app.actions import ACTIONS
 from workbench.gui.panels.review import ReviewPanel
+from workbench.gui.timeline import strip
 from workbench.plugin import Suggestion
 
 SHIFT, ALT = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.AltModifier
@@ -224,6 +225,21 @@ def test_a_typo_on_a_gait_tier_is_refused(user):
     assert "no label 'swng'" in user.warning and user.labels(PHASE) == []
 
 
+def test_a_key_that_is_held_accepts_one_view_but_keeps_on_stepping(user):
+    def hold(key, text):
+        for is_repeat in (False, True, True):
+            window, kind = user.window.windowHandle(), QEvent.Type.KeyPress
+            event = QKeyEvent(kind, key, Qt.KeyboardModifier.NoModifier, text, is_repeat)
+            QApplication.sendEvent(window, event)
+
+    user.session.set_view(1.5, 3)
+    hold(Qt.Key.Key_A, "a")
+    assert 0 < len(user.labels(PHASE)) <= 2
+    user.session.seek(0)
+    hold(Qt.Key.Key_Right, "")
+    assert user.session.playhead_s == pytest.approx(0.03)
+
+
 def test_the_window_fits_a_small_laptop(user):
     size = user.window.minimumSizeHint()
     assert size.width() <= 1366 and size.height() <= 700
@@ -245,7 +261,8 @@ def test_a_fine_screen_gets_its_full_detail_once_the_view_rests(user, workspace,
         curves = pixels(picture.copy(QRect(plot.topLeft() * 2, plot.size() * 2)))
         return (curves[:, 0::2] != curves[:, 1::2]).any(axis=2).sum() > 1000
 
+    monkeypatch.setattr(strip, "_BUDGET_S", np.inf)
     is_sharp()
-    user.press("+")
+    user.session.zoom(0.5, 30)  # at once, which a key cannot promise
     assert not is_sharp()
     user.wait(is_sharp)

@@ -173,6 +173,8 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
 }
 # fmt: on
 ACTIONS = {action.name: action for actions in MENUS.values() for action in actions if action}
+# A key that is held a little too long must not decide on what nobody has looked at.
+ONCE_A_PRESS = ("accept", "accept_view", "reject", "delete", "merge", "paste", "play", "loop")
 RESERVED_KEYS: dict[str, str] = {  # the commands whose keys no label can have
     key: action.text for action in ACTIONS.values() for key in action.keys.split() if len(key) == 1
 }

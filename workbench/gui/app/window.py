@@ -6,7 +6,14 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QDialog, QMenu, QWidget
 
-from workbench.gui.app.actions import ACTIONS, MENUS, RESERVED_KEYS, shortcuts_of, spelled_keys
+from workbench.gui.app.actions import (
+    ACTIONS,
+    MENUS,
+    ONCE_A_PRESS,
+    RESERVED_KEYS,
+    shortcuts_of,
+    spelled_keys,
+)
 from workbench.gui.app.docks import Docks, Panel
 from workbench.gui.app.label_keys import LabelKeys
 from workbench.gui.app.live import Live
@@ -144,6 +151,7 @@ class MainWindow(WindowParts):
                 continue
             action = self.commands[spec.name] = menu.addAction(spec.text)
             action.setShortcuts(shortcuts_of(spec))
+            action.setAutoRepeat(spec.name not in ONCE_A_PRESS)
             action.setMenuRole(_MAC_ROLES.get(spec.name, QAction.MenuRole.NoRole))
             action.setIconText(spec.short or spec.text)
             action.setToolTip(f"{spec.text} ({spelled_keys(spec)})" if spec.keys else spec.text)
