@@ -113,9 +113,9 @@ class EffortReport:
         """What the headline figure leaves out."""
         remarks = []
         if overlaid := self.by["review"].get(IN_OVERLAY, Cost()).unseen:
-            remarks.append(f"{overlaid:,} boundaries were {IN_OVERLAY}, and are left out.")
+            remarks.append(_left_out(overlaid, IN_OVERLAY))
         if bulk := self.total.unseen - overlaid:
-            remarks.append(f"{bulk:,} boundaries were accepted in bulk, unseen, and are left out.")
+            remarks.append(_left_out(bulk, "accepted in bulk or off the screen, unseen"))
         if renamed := self.total.relabels:
             were = "was" if renamed == 1 else "were"
             remarks.append(f"{counted(renamed, 'label')} {were} renamed, which is not counted.")
@@ -228,3 +228,9 @@ def cost_cells(cost: Cost) -> list[str]:
     rates = score.effort, score.f1, score.miss_rate, score.false_discovery_rate
     counts = score.matched, score.added, score.deleted, cost.unseen, cost.relabels, cost.all_actions
     return [*map(percent, rates), *map(str, counts), f"{cost.minutes:.1f}"]
+
+
+def _left_out(count: int, how: str) -> str:
+    if count == 1:
+        return f"1 boundary was {how}, and is left out."
+    return f"{count:,} boundaries were {how}, and are left out."
