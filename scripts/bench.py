@@ -12,7 +12,7 @@ if __name__ == "__main__":
     known = list(dict.fromkeys([*SPEED, *found]))
     if unknown := set(sys.argv[1:]) - set(known):
         sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(known)}.")
-    prepare()
+    prepare(dev=True)
     statuses = []
     for name in sys.argv[1:] or known:
         print(f"== {name}", flush=True)
