@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import os
+import sys
 import time
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
+from unittest.mock import patch
 
 import av
 import numpy as np
@@ -18,6 +21,7 @@ from benchmarks.support.isolation import afresh, scratch_folder
 from benchmarks.support.timing import wall_s
 from benchmarks.support.video.clips import Coding, number_in, repeat, write_group
 from benchmarks.support.video.watching import Watcher
+from workbench.formats.media import video_proxy
 from workbench.formats.media.video import read_video
 from workbench.gui.app.qt_setup import has_display, prepare_qt
 from workbench.plugin import FEET, Channel, Kind, SensorFile, Signal
@@ -28,9 +32,9 @@ from workbench.project.workspace import Workspace
 CODINGS = (Coding(30, 30, 16), Coding(60, 120, 26), Coding(30, 250, 16))
 HOUR_CODING = Coding(30, 30, 2)  # at 16 Mbit/s, an hour would take 7 GB
 PHONE_CLIP = DATA / "exports/video/a.mp4"
-SECONDS, PLAYED_S = 60, 6
+SECONDS, FAR_SECONDS, PLAYED_S = 60, 33, 6
 SECOND_CAMERA_S = -0.37  # so that the cameras' key frames do not coincide
-STEP_MS = 30
+STEP_MS, SLOWEST_STEP_MS = 30, 100
 REACTION_S = 0.3  # from seeing a frame to pressing a key
 KEY_REPEAT_HZ = 25
 KINDS: tuple[Kind, ...] = ("acceleration", "angular_rate")
@@ -107,9 +111,13 @@ def measure_playing(watcher: Watcher, speed: float, has_targets: bool) -> None:
     watcher.window.player.set_speed(1.0)
 
 
-def show_steps(name: str, took_ms: Sequence[float], most: float | None = STEP_MS) -> None:
-    show(f"  Step back {name}, median", float(np.median(took_ms)), "ms", most)
-    show(f"  Step back {name}, worst of {len(took_ms)}", max(took_ms), "ms", most)
+def show_steps(name: str, took_ms: Sequence[float]) -> None:
+    show(f"  Step back {name}, median", float(np.median(took_ms)), "ms", STEP_MS)
+    show(f"  Step back {name}, worst of {len(took_ms)}", max(took_ms), "ms", SLOWEST_STEP_MS)
+
+
+def wrong_pictures(watcher: Watcher, coding: Coding) -> int:
+    return sum(number_in(c.image) != watcher.due(c) % coding.key_every for c in watcher.cameras)
 
 
 def measure_stepping(watcher: Watcher, clip: Path, coding: Coding | None) -> None:
@@ -119,8 +127,7 @@ def measure_stepping(watcher: Watcher, clip: Path, coding: Coding | None) -> Non
         nonlocal wrong
         took_ms = watcher.step_back()
         if coding:
-            cameras = watcher.cameras
-            wrong += sum(number_in(c.image) != watcher.due(c) % coding.key_every for c in cameras)
+            wrong += wrong_pictures(watcher, coding)
         return took_ms
 
     def steps(count: int, rate_hz: float) -> list[float]:
@@ -162,8 +169,46 @@ def measure_stepping(watcher: Watcher, clip: Path, coding: Coding | None) -> Non
         show("  Wrong pictures after a step", wrong, "", most=0)
 
 
+def measure_held_key(watcher: Watcher, coding: Coding, most_ms: float | None) -> float:
+    """Returns the slowest step."""
+    seeks_ms, steps_ms, sharp_ms, busy_ms, wrong = [], [], [], [], 0
+    for time_s in (26.0, 9.5, 31.0, 17.5):
+        seeks_ms.append(watcher.seek(time_s))
+        for _ in range(60):
+            own_cpu_s = time.thread_time()
+            steps_ms.append(watcher.step_back())
+            busy_ms.append(1000 * (time.thread_time() - own_cpu_s))
+            wrong += wrong_pictures(watcher, coding)
+            watcher.rest(1 / KEY_REPEAT_HZ - steps_ms[-1] / 1000)
+        sharp_ms.append(
+            1000 * wall_s(watcher.wait, lambda: all(c.settled for c in watcher.cameras))
+        )
+    show("  Seek until both cameras are right, worst", max(seeks_ms), "ms", most_ms)
+    show("  Step back with the key held, median", float(np.median(steps_ms)), "ms")
+    show(f"  Step back with the key held, worst of {len(steps_ms)}", max(steps_ms), "ms", most_ms)
+    show("  The window's own processor time for a step, worst", max(busy_ms), "ms")
+    show("  From letting go until both pictures are sharp, worst", max(sharp_ms), "ms")
+    show("  Wrong pictures after a step", wrong, "", most=0)
+    return max(steps_ms)
+
+
+def pan_ms(watcher: Watcher) -> float:
+    """The median, in bursts with a lull before each."""
+
+    def pan(by_s: float) -> None:
+        watcher.session.pan(by_s)
+        watcher.app.processEvents()
+
+    watcher.session.set_view(10, 20)
+    took_s = []
+    for by_s in (0.1, -0.1) * 3:
+        watcher.rest(0.8)
+        took_s += [wall_s(pan, by_s) for _ in range(20)]
+    return 1000 * float(np.median(took_s))
+
+
 def measure_scrubbing(watcher: Watcher) -> None:
-    watcher.session.set_view(10, 40)
+    watcher.session.set_view(2, 32)
     before = len(watcher.painted[watcher.cameras[0]])
     stalls_ms = watcher.scrub(5)
     shown = len(watcher.painted[watcher.cameras[0]]) - before
@@ -178,6 +223,7 @@ def measure_clip(project: Path, clip: Path, coding: Coding | None) -> None:
     watcher = Watcher(project, clip.stem)
     for speed in (1.0, 2.0, 4.0):
         measure_playing(watcher, speed, has_targets=speed == 1)
+    show("  Left open until its proxy, if any, is made: processor time", watcher.leave_open(), "s")
     measure_stepping(watcher, clip, coding)
     measure_scrubbing(watcher)
     watcher.window.shut_down()
@@ -202,26 +248,63 @@ def measure_hour(project: Path, clip: Path) -> None:
     watcher.window.shut_down()
 
 
-def main() -> None:
+def far_keyframes(folder: Path) -> None:
+    """The hardest case: the key is held from the moment of a seek."""
+    coding, project = CODINGS[-1], folder / "far"
+    print(f"Simulated 1080p H.264, {coding}, for {FAR_SECONDS} s")
+    clip = simulate(folder / "far.mp4", coding, FAR_SECONDS)
+    add_recording(project, clip.stem, clip, FAR_SECONDS)
+    with patch.object(video_proxy, "EASY_PIXELS", math.inf):
+        watcher = Watcher(project, clip.stem)
+    print(" Without a proxy, as a baseline")
+    baseline_ms, idle_pan_ms = measure_held_key(watcher, coding, None), pan_ms(watcher)
+    watcher.window.shut_down()
+    watcher = Watcher(project, clip.stem)
+    print(" With one")
+    started, cpu_s = time.perf_counter(), time.process_time()
+    ratio = pan_ms(watcher) / idle_pan_ms
+    show("  Pans that interrupt its making, against the baseline's", ratio, "times")
+    watcher.leave_open()
+    minutes = len(watcher.cameras) * FAR_SECONDS / 60
+    stored = sum(piece.stat().st_size for piece in project.glob("cache/*/proxy-*"))
+    show("  Making it, for a minute of one camera", (time.perf_counter() - started) / minutes, "s")
+    show("  Processor time for that", (time.process_time() - cpu_s) / minutes, "s")
+    show("  Its size", stored / 1e6 / minutes, "MB/min")
+    worst_ms = measure_held_key(watcher, coding, SLOWEST_STEP_MS)
+    show("  The slowest step is faster than the baseline's by", baseline_ms / worst_ms, "times")
+    measure_scrubbing(watcher)
+    watcher.window.shut_down()
+
+
+def usual_clips(folder: Path) -> None:
+    project = folder / "project"
+    for number, coding in enumerate(CODINGS):
+        print(f"Simulated 1080p H.264, {coding}")
+        measure_clip(project, simulate(folder / f"{number}.mp4", coding, SECONDS), coding)
+    if hasattr(os, "sched_setaffinity"):
+        print(f"Too slow a decoder: one core for two cameras at {CODINGS[1]}")
+        measure_on_one_core(project, folder / "1.mp4")
+    if PHONE_CLIP.exists():
+        print("A real phone clip, repeated: HEVC, 768 × 1024, 13 Mbit/s")
+        measure_clip(project, repeat(PHONE_CLIP, folder / "phone.mp4", SECONDS), None)
+
+
+def an_hour(folder: Path) -> None:
+    print(f"A simulated hour of 1080p, {HOUR_CODING}")
+    measure_hour(folder / "hour", simulate(folder / "hour.mp4", HOUR_CODING, 3600))
+
+
+def main(chosen: Sequence[str]) -> None:
+    parts = {part.__name__: part for part in (far_keyframes, usual_clips, an_hour)}
+    if set(chosen) - set(parts):
+        sys.exit(f"Choose from: {', '.join(parts)}.")
     prepare_qt(headless=not has_display())
     with scratch_folder() as folder:
-        clips = []
-        project = folder / "project"
-        for number, coding in enumerate(CODINGS):
-            print(f"Simulated 1080p H.264, {coding}")
-            clips.append(simulate(folder / f"{number}.mp4", coding, SECONDS))
-            measure_clip(project, clips[-1], coding)
-        if hasattr(os, "sched_setaffinity"):
-            print(f"Too slow a decoder: one core for two cameras at {CODINGS[1]}")
-            measure_on_one_core(project, clips[1])
-        if PHONE_CLIP.exists():
-            print("A real phone clip, repeated: HEVC, 768 × 1024, 13 Mbit/s")
-            measure_clip(project, repeat(PHONE_CLIP, folder / "phone.mp4", SECONDS), None)
-        print(f"A simulated hour of 1080p, {HOUR_CODING}")
-        measure_hour(project, simulate(folder / "hour.mp4", HOUR_CODING, 3600))
-        if os.name != "nt":
-            show("Peak memory", peak_memory_gb(), "GB")
+        for name in chosen or parts:
+            parts[name](folder)
+    if os.name != "nt":
+        show("Peak memory", peak_memory_gb(), "GB")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

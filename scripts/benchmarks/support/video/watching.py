@@ -19,6 +19,7 @@ from workbench.project.workspace import Workspace
 _CAMERA_HEIGHT = 340  # two pictures then fill the width
 _PATIENCE_S = 60
 _MOUSE_MS = 8
+_IDLE_CORES = 0.05
 
 
 class Watcher(QObject):
@@ -70,6 +71,15 @@ class Watcher(QObject):
         timer.start(max(0, round(1000 * seconds)))
         loop.exec()
         timer.stop()
+
+    def leave_open(self) -> float:
+        """Until the program has nothing more to do. Returns the processor's seconds."""
+        started = before = time.process_time()
+        self.rest(1)
+        while (now := time.process_time()) - before > _IDLE_CORES:
+            before = now
+            self.rest(1)
+        return now - started
 
     def seek(self, time_s: float) -> float:
         """The milliseconds until the right frames are painted."""
