@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import click
@@ -40,8 +40,12 @@ def open_project(project: Path, recording: str | None, screenshot: Path | None) 
     """Open a project in the window."""
     with _only_loading():
         from workbench.project.lookup import find_recording
+        from workbench.project.workspace import Workspace
 
-        with common.opened(project) as workspace:  # mistakes are told before any window shows
+        # Mistakes are told before any window shows. A recording that was cut short is left for
+        # the window to finish, so that it can say so.
+        with closing(Workspace(project)) as workspace:
+            workspace.work_as(common.independent_annotator())
             recording_id = find_recording(workspace, recording).id if recording else None
         prepare_qt(headless=screenshot is not None and not has_display())
         from workbench.gui.app.application import run, save_picture

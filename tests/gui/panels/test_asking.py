@@ -2,6 +2,7 @@
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShortcut
 
 from live_clock import Scripted, SteppedRecorder
 from workbench.cli.asking import ConsoleAsking
@@ -45,6 +46,7 @@ def test_prompts_are_answered_by_click_key_and_name_or_skipped(qtbot, workspace,
     qtbot.mouseClick(panel.choices[0], Qt.MouseButton.LeftButton)
     prompt_at(20)
     qtbot.keyClick(panel, Qt.Key.Key_2, Qt.KeyboardModifier.AltModifier)
+    assert all(key.isEnabled() for key in panel.findChildren(QShortcut))  # so no label starts
     prompt_at(30)
     qtbot.keyClicks(panel.name, "reading")
     qtbot.keyClick(panel.name, Qt.Key.Key_Return)

@@ -12,7 +12,8 @@ from workbench.model.signal import Channel
 from workbench.model.sound import SOUND_RATE_HZ
 from workbench.project.editing.open_labels import OpenLabels, recover
 from workbench.project.editing.recordings import remove_recording
-from workbench.project.learning.plugin_setup import Source
+from workbench.project.learning.plugin_setup import Setup, Source
+from workbench.project.learning.suggesting import propose
 from workbench.project.live.finishing import finish_interrupted
 from workbench.project.live.labelling import Labelling
 from workbench.project.live.replay import Replay
@@ -55,6 +56,10 @@ def test_a_replay_is_stored_as_it_was(workspace, recording):
     assert not recorder.has_ended
     (partly,) = Source.of(workspace, recorder.recording).data().signals
     assert partly.times[-1] == pytest.approx(4, abs=0.011)
+    proposal = propose(
+        Setup.of(workspace, "peaks", {}), Source.of(workspace, recorder.recording), Job()
+    )
+    assert "still being recorded" in proposal.notes[-1]
     assert recorder.run_to(12) == []
     assert recorder.has_ended
     recorder.stop()

@@ -57,7 +57,7 @@ class RecordDialog(Dialog):
             self.buttons,
             on=self,
         )
-        self.setMinimumWidth(620)
+        self.setMinimumWidth(690)
         (self.from_replay if is_demo else self.from_devices).setChecked(True)
         self.from_devices.toggled.connect(self._follow_source)
         self.protocol.activated.connect(lambda: self.leads.setChecked(True))

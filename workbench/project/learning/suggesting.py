@@ -98,6 +98,8 @@ def propose(setup: Setup, source: Source, job: Job, span: Span | None = None) ->
     kept, notes = inside(suggestions, covered), tuple(map(str, job.notes))
     if not kept and not notes:
         notes = (f"'{setup.name}' found nothing to suggest.",)
+    if any(stream.growing for stream in source.streams):
+        notes += ("It is still being recorded, so this covers only what has come. Suggest again.",)
     tolerance_s = model.info.get("tolerance_s") if model else None
     return Proposal(setup, source.recording, kept, claimed, notes, tuple(doubts), tolerance_s)
 
