@@ -17,6 +17,7 @@ FACTOR = 4  # both are powers of two
 _FIRST_STEPS = [FINEST << doublings for doublings in range(15)]
 _MOST_BINS = 1 << 20  # so the levels of a channel take at most 11 MB, however long it is
 _CHUNK = 1 << 17
+_IN_ONE_CALL = 32
 _BLOCK = 1 << 21
 _EXTREMES = np.fmin, np.fmax
 MARK_EVERY = 256  # samples; those times stand in for all when days are in view
@@ -68,7 +69,11 @@ def blocks_of(array: np.ndarray, job: Job | None) -> Iterator[slice]:
 
 
 def _coarsen(finer: np.ndarray, step: int, extreme: np.ufunc, coarse: np.ndarray) -> None:
-    """Halve again and again, in chunks that stay in the processor's cache."""
+    """Small steps are quickest by halving, in chunks that stay in the processor's cache."""
+    if step >= _IN_ONE_CALL:  # few calls also wait less for a busy window's turn at Python
+        starts = np.arange(0, len(finer), step)
+        coarse[: len(starts)] = extreme.reduceat(finer, starts)
+        return
     for start in range(0, len(finer), _CHUNK):
         chunk = finer[start : start + _CHUNK]
         if short := -len(chunk) % step:

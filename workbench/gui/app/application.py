@@ -31,11 +31,14 @@ if TYPE_CHECKING:
     from workbench.project.maintenance.backups import Backup
 
 _PICTURE_WAIT_MS = 20_000
+# A frame lets go of Python hundreds of times, and waits this long for a busy thread each time.
+_THREAD_TURN_S = 0.0002
 
 
 def application() -> QApplication:
     app = QApplication.instance() or QApplication(["workbench"])
     assert isinstance(app, QApplication)
+    sys.setswitchinterval(_THREAD_TURN_S)
     app.setApplicationName("annotation-workbench")
     app.setApplicationDisplayName("Annotation Workbench")
     app.setStyle("Fusion")

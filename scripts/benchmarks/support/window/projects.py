@@ -47,13 +47,15 @@ class Simulated(Suggester):
         raise NotImplementedError("its runs are made up, and stored directly")
 
 
-def build_project(path: Path, seconds: int, labels: int, accepted: bool = True) -> None:
+def build_project(
+    path: Path, seconds: int, labels: int, accepted: bool = True, rate_hz: int = RATE_HZ
+) -> None:
     """One recording of 24 channels, all shown, with a run of that many suggestions."""
     with closing(Workspace(path, create=True)) as workspace:
         shown = dict[str, bool]()
         for seed, (side, place) in enumerate(PLACES):
             channels = tuple(Channel(f"{k} {a}", "", k, side) for k in KINDS for a in "xyz")
-            add_stream(workspace, "long", f"{side} {place}", channels, seconds, seed)
+            add_stream(workspace, "long", f"{side} {place}", channels, seconds, seed, "", rate_hz)
             shown |= {f"channel/{side} {place}/{channel.name}": True for channel in channels}
         workspace.tables.set_setting("window/shown", shown)
         add_labels(workspace, "long", seconds, labels, accepted)
@@ -81,12 +83,17 @@ def lengthen_log(path: Path, entries: int) -> None:
                 workspace.log.append(edit, workspace.annotator)
 
 
-def waves(seconds: int, channels: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    random, times = np.random.default_rng(seed), np.arange(seconds * RATE_HZ) / RATE_HZ
+def waves(
+    seconds: int, channels: int, seed: int, rate_hz: int = RATE_HZ
+) -> tuple[np.ndarray, np.ndarray]:
+    """They repeat after an hour, so that a week is quickly made."""
+    random, times = np.random.default_rng(seed), np.arange(seconds * rate_hz) / rate_hz
     values = np.empty((len(times), channels), np.float32, order="F")
     for column in values.T:
-        turns = (times * random.uniform(0.8, 3) % 1).astype(np.float32)
-        column[:] = np.sin(2 * np.pi * turns) + 0.1 * random.standard_normal(len(times), np.float32)
+        turns = (times[: 3600 * rate_hz] * random.uniform(0.8, 3) % 1).astype(np.float32)
+        hour = np.sin(2 * np.pi * turns) + 0.1 * random.standard_normal(len(turns), np.float32)
+        for start in range(0, len(times), len(hour)):
+            column[start : start + len(hour)] = hour[: len(times) - start]
     return times, values
 
 
@@ -98,9 +105,10 @@ def add_stream(
     seconds: int,
     seed: int,
     subject: str = "",
+    rate_hz: int = RATE_HZ,
 ) -> None:
-    times, values = waves(seconds, len(channels), seed)
-    content = SensorFile((Signal("", times, values, channels, RATE_HZ),), len(times))
+    times, values = waves(seconds, len(channels), seed, rate_hz)
+    content = SensorFile((Signal("", times, values, channels, rate_hz),), len(times))
     import_files(workspace, [ImportRequest(Path(name), recording, subject, content=content)])
 
 
