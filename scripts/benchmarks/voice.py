@@ -37,6 +37,8 @@ class Split(NamedTuple):
     voices: tuple[str, ...]
     folds: str
     script: tuple[tuple[str, str], ...]  # what is said, and what it means
+    labels: str = "walk jog stairs_up stairs_down sit stand lie cycle jump brush_teeth vacuum"
+    paces: tuple[float, ...] = ()  # of each voice, where 1 is its usual speed
 
 
 _FIRST = Split(
@@ -83,8 +85,7 @@ _SECOND = Split(
         ("Finished.", STOP),
     ),
 )
-TUNING = (_FIRST, _SECOND)
-HELD_OUT = Split(
+_THIRD = Split(
     ("en-us+m2", "en-us+f4", "en-gb+m7", "john", "cori"),
     "345",
     (
@@ -108,8 +109,36 @@ HELD_OUT = Split(
         ("Stop vacuuming.", STOP),
     ),
 )
-LABELS = "walk jog stairs_up stairs_down sit stand lie cycle jump brush_teeth vacuum"
-SCHEME = Scheme((Tier("activity").including(LABELS.split()),))
+TUNING = (_FIRST, _SECOND, _THIRD)
+HELD_OUT = Split(
+    (
+        *("en-us+m4", "en-us+f5", "en-gb+m6", "en-gb-x-rp+f1", "en-us-nyc+m5"),
+        *("ljspeech", "john", "cori"),
+    ),
+    "12345",
+    (
+        ("All right, start running.", "run"),
+        ("Have you been swimming this week?", TALK),
+        ("Now turning left.", "turn_left"),
+        ("Start washing the dishes.", "wash_dishes"),
+        ("Then stop.", STOP),
+        ("No eating in the lab.", TALK),
+        ("Drinking now.", "drink"),
+        ("And begin typing.", "type"),
+        ("Reading makes me tired.", TALK),
+        ("Please turn right.", "turn_right"),
+        ("Okay, stop now.", STOP),
+        ("Start kneeling down.", "kneel"),
+        ("The rain did stop at last.", TALK),
+        ("Now folding laundry.", "fold_laundry"),
+        ("She begins reading.", "read"),
+        ("Next, eating.", "eat"),
+        ("Now sweeping.", "sweep"),
+        ("Stop sweeping.", STOP),
+    ),
+    "run swim turn_left turn_right wash_dishes fold_laundry eat drink type read kneel sweep",
+    (1, 1, 1, 1, 1, 0.9, 1.15, 1.1),
+)
 
 
 def clips_in(folder: Path, folds: str, classes: Sequence[str] = ()) -> list[Path]:
@@ -125,8 +154,9 @@ def samples_of(clip: Path) -> np.ndarray:
     return np.concatenate([frame.to_ndarray()[0] for frame in frames]).astype(float)
 
 
-def recording_of(sound: Sound) -> RecordingData:
-    return RecordingData(sound.name, (), scheme=SCHEME, sounds=(sound,))
+def recording_of(sound: Sound, split: Split = HELD_OUT) -> RecordingData:
+    scheme = Scheme((Tier("activity").including(split.labels.split()),))
+    return RecordingData(sound.name, (), scheme=scheme, sounds=(sound,))
 
 
 class Line(NamedTuple):
@@ -136,11 +166,11 @@ class Line(NamedTuple):
 
 
 def backgrounds(split: Split, folder: Path) -> Iterator[list[Line]]:
-    """For each voice. No held-out line lies over a clip that tuning used."""
+    """For each voice. No line lies over a clip that an earlier split used."""
     clips, length = clips_in(folder, split.folds, HOUSEHOLD), CLIP_S * SOUND_RATE_HZ
-    if split is HELD_OUT:
-        used = {line.clip for s in TUNING for lines in backgrounds(s, folder) for line in lines}
-        clips = [clip for clip in clips if clip not in used]
+    earlier = TUNING[: (*TUNING, HELD_OUT).index(split)]
+    used = {line.clip for s in earlier for lines in backgrounds(s, folder) for line in lines}
+    clips = [clip for clip in clips if clip not in used]
     for random in map(np.random.default_rng, range(len(split.voices))):
         yield [
             Line(
@@ -160,13 +190,14 @@ class Session(NamedTuple):
 
 
 def sessions(split: Split, folder: Path) -> Iterator[Session]:
-    for voice, lines in zip(split.voices, backgrounds(split, folder), strict=True):
+    paces = split.paces or [1] * len(split.voices)
+    for voice, pace, lines in zip(split.voices, paces, backgrounds(split, folder), strict=True):
         if not can_synthesise(voice):
             print(f"Left out the voice {voice}, whose program was not found.")
             continue
         pieces = []
         for speech, line in zip(
-            spoken([text for text, _ in split.script], voice), lines, strict=True
+            spoken([text for text, _ in split.script], voice, pace), lines, strict=True
         ):
             noise = np.resize(samples_of(line.clip), len(line.hiss))
             pieces.append(noise / noise.std() * 10 ** (-SNR_DB / 20) + line.hiss)
@@ -202,7 +233,7 @@ def notes(plugin: Voice, made: Sequence[Session]) -> None:
     whisper.load(plugin.model, Job())
     total, cpu_s = Counter[str](), 0.0
     for split, voice, sound, times in made:
-        found, took_s = with_cpu_s(plugin.suggest, recording_of(sound), None, Job())
+        found, took_s = with_cpu_s(plugin.suggest, recording_of(sound, split), None, Job())
         counts = tally(split, times, found)
         show(f"  {voice}: right, of {counts['notes']}", counts["right"], "notes")
         total, cpu_s = total + counts, cpu_s + took_s
@@ -226,7 +257,7 @@ def noise_alone(plugin: Voice, folder: Path) -> None:
 
 
 def speed(plugin: Voice) -> None:
-    minute = narrated({20: "Start walking.", 40: "Stop."}, 60)
+    minute = narrated({20: "Start running.", 40: "Stop."}, 60)
     quiet = np.resize(minute.samples[: 15 * SOUND_RATE_HZ], 59 * len(minute.samples))
     hour = recording_of(Sound("hour", np.concatenate([quiet, minute.samples]), SOUND_RATE_HZ))
     tracemalloc.start()

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from workbench_plugins.voice.transcript import Transcript, Word, text_of
-from workbench_plugins.voice.vocabulary import Match, Vocabulary
+from workbench_plugins.voice.vocabulary import DIRECTIONS, Match, Vocabulary
 from workbench_plugins.voice.words import PRAISE, parts_of, plain_words, stem
 
 SURE, DOUBTED, GUESSED = 0.95, 0.5, 0.3
@@ -15,7 +15,8 @@ YES_AND_NO = {
     "no": ["nope", "nah", "wrong", "it was not", "it wasn't"],
 }
 _PAUSE_S = 1.3  # between the starts of two words
-_LONGEST_MISHEARD_NOTE, _LONGEST_OWN_ANSWER = 4, 5  # words
+_LONGEST_MISHEARD_NOTE, _LONGEST_NEAR_NOTE, _LONGEST_OWN_ANSWER = 4, 6, 5  # words
+_THANKS = {"thank", "thanks"}  # they close what went before
 _ANSWER_PADDING = {"was", "think", "just", "my", "oh", "well"}
 _POLITE = (["can", "you"], ["could", "you"], ["would", "you"])
 _SENTENCE_ENDS, _QUESTION_ENDS = tuple(".!?。！？"), ("?", "？")
@@ -55,6 +56,36 @@ def _in_turn(words: tuple[Word, ...], heard: Transcript, vocabulary: Vocabulary)
             doubted = match._replace(doubt="which may belong to the stop before it")
             clauses[index] = _judged(said, doubted, heard)
     return clauses
+
+
+def near_notes(
+    heard: Transcript, clauses: Sequence[Clause], vocabulary: Vocabulary
+) -> list[tuple[Word, ...]]:
+    """The short sentences that gave no note, but have a word of one."""
+    grammar, noted = vocabulary.grammar, {w for c in clauses if c.match for w in c.words}
+    cues = grammar.starts | grammar.stops
+
+    def is_near(sentence: tuple[Word, ...]) -> bool:
+        said = _plain(sentence)
+        if _is_question(said, vocabulary) or vocabulary.is_vetoed(said) or sentence[0].may_be_noise:
+            return False
+        if (grammar.fillers | grammar.starts).issuperset(said):
+            is_settled = heard.is_clear_alone(sentence) or heard.is_invented(sentence)
+            return len(said) > 1 and not is_settled
+        strange = set(said) - vocabulary.expected
+        if (len(strange) > 1 or strange & PRAISE) and heard.is_clear_alone(sentence):
+            return False  # small talk
+        return any(word in cues or stem(word) in vocabulary.stems - DIRECTIONS for word in said)
+
+    unnoted = (sentence for sentence in _sentences(heard.words) if noted.isdisjoint(sentence))
+    return [each for each in unnoted if len(each) <= _LONGEST_NEAR_NOTE and is_near(each)]
+
+
+def is_lead_in(clause: Clause, heard: Transcript, vocabulary: Vocabulary) -> bool:
+    """Such as "Okay" or "And next", which say nothing until a note follows."""
+    grammar, said = vocabulary.grammar, set(_plain(clause.words))
+    is_idle = bool(said) and said <= (grammar.fillers | grammar.starts) - _THANKS
+    return is_idle and not clause.match and heard.is_clear_alone(clause.words)
 
 
 def _without_praise(sentence: tuple[Word, ...], vocabulary: Vocabulary) -> tuple[Word, ...]:
@@ -152,7 +183,10 @@ def _read(sentence: tuple[Word, ...], heard: Transcript, vocabulary: Vocabulary)
             match = match._replace(doubt=match.doubt or "which may be a question")
         if "going to" in text_of(part).lower():
             match = match._replace(doubt=match.doubt or "which may be about later")
-        if vocabulary.is_vetoed([plain for word in part for plain in plain_words(word.rival)]):
+        rivals = [plain for word in part for plain in plain_words(word.rival)]
+        if ("start" if match.stops else "stop") in set(rivals) - set(_plain(part)):
+            match = match._replace(doubt=match.doubt or "but start and stop sound alike there")
+        if vocabulary.is_vetoed(rivals):
             match = match._replace(doubt=match.doubt or "but it may have been denied or put off")
         clauses.append(_judged(part, match, heard))
     return clauses

@@ -17,7 +17,8 @@ from workbench.plugin import (
     parameter,
 )
 from workbench_plugins.voice import timeline, whisper
-from workbench_plugins.voice.notes import DOUBTED, YES_AND_NO, Clause, answer_in, clauses_in
+from workbench_plugins.voice.listening import Heard, Listener, with_lead_ins
+from workbench_plugins.voice.notes import DOUBTED, YES_AND_NO, Clause, answer_in
 from workbench_plugins.voice.timeline import Note
 from workbench_plugins.voice.transcript import Hint, Transcript, text_of
 from workbench_plugins.voice.utterances import Utterance, utterances_in
@@ -68,11 +69,13 @@ class Voice(Suggester):
         language = ear.code_of(self.language)
         vocabulary = Vocabulary(labels, phrases, language)
         hint = Hint(self._hint(vocabulary, language), vocabulary.expected)
-        notes, unmatched = [], []
+        listener = Listener(ear, language, vocabulary, hint)
+        heard: list[list[Heard]] = [[] for _ in data.sounds]
         for microphone, utterance in _utterances(data, job):
-            transcript = ear.transcribe(utterance.samples(), language, hint)
-            for clause in self._clauses(transcript, vocabulary):
-                start_s, end_s = utterance.span_of(clause.words[0].first_s, clause.words[-1].last_s)
+            heard[microphone] += self._heard(listener, utterance)
+        notes, unmatched = [], []
+        for microphone, track in enumerate(heard):
+            for start_s, end_s, clause, transcript in with_lead_ins(track, vocabulary):
                 if match := clause.match:
                     judged = clause.confidence, clause.reason
                     notes.append(
@@ -109,16 +112,17 @@ class Voice(Suggester):
             return " ".join(f"{w.capitalize()}." for w in vocabulary.wordings if w not in synonyms)
         if language != "en":
             return ", ".join(vocabulary.wordings) + "."
-        cues = cycle(("Start", "Now", "And now", "Stop"))
-        notes = (f"{next(cues)} {as_narrated(text)}." for text in vocabulary.wordings)
+        shapes = cycle(("Start {}.", "Now {}.", "Begin {} now.", "Stop {}."))
+        notes = (next(shapes).format(as_narrated(text)) for text in vocabulary.wordings)
         return " ".join(("Not yet.", *notes))
 
-    def _clauses(self, transcript: Transcript, vocabulary: Vocabulary) -> list[Clause]:
+    def _heard(self, listener: Listener, utterance: Utterance) -> list[Heard]:
         if not self.answers.strip():
-            return clauses_in(transcript, vocabulary)
+            return listener.clauses(utterance)
+        transcript = listener.transcript_of(utterance)
         takes_any = _ANY in map(str.strip, self.answers.split(","))
-        answer = answer_in(transcript, vocabulary, takes_any)
-        return [answer or Clause(transcript.words)] if transcript.words else []
+        answer = answer_in(transcript, listener.vocabulary, takes_any) or Clause(transcript.words)
+        return [Heard.of(answer, transcript, utterance)] if transcript.words else []
 
     def _suggestions(
         self, notes: Sequence[Note], data: RecordingData, job: Job

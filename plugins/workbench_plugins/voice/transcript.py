@@ -23,10 +23,15 @@ class Word(NamedTuple):
     surprise: float = 0.0  # the negative logarithm of its chance when no hint is given
     rival: str = ""  # how the word would then have begun
 
+    @property
+    def may_be_noise(self) -> bool:
+        return self.rival.startswith(_CAPTIONS)
+
 
 class Transcript(NamedTuple):
     words: tuple[Word, ...]
     no_speech: float = 0.0  # Whisper's own chance that nobody spoke
+    others: tuple[str, ...] = ()  # nearly as likely, and made of the hint's words alone
 
     def is_clear(self, words: Sequence[Word]) -> bool:
         return _surprise(words) < _CLEAR_BELOW and self.no_speech < _SPEECH_BELOW
@@ -37,7 +42,7 @@ class Transcript(NamedTuple):
 
     def is_invented(self, words: Sequence[Word]) -> bool:
         """On noise Whisper echoes its hint, which it would never write unprompted."""
-        benefit = 0 if words[0].rival.startswith(_CAPTIONS) else _BENEFIT_OF_DOUBT
+        benefit = 0 if words[0].may_be_noise else _BENEFIT_OF_DOUBT
         return _surprise(words) > _INVENTED_ABOVE + benefit / len(words)
 
 

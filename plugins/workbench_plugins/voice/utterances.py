@@ -16,8 +16,8 @@ _BLOCK, _FLOOR_STEP, _FLOOR_REACH = 3000, 25, 150  # steps
 _BAND_EDGES_HZ = np.geomspace(150, 3800, 13)
 _RANGE_DB = 45  # anything this far below a nearby peak is silence
 _OPEN_DB, _CLOSE_DB = 9.0, 6.0
-_PAUSE_S, _SHORTEST_S, _MARGIN_S = 0.6, 0.1, 0.25
-_BEFORE_WORD_S, _AFTER_WORD_S = 0.45, 0.6  # how far a word reaches from where Whisper looked
+_PAUSE_S, _SHORTEST_S, _MARGIN_S, _ROOM_S = 0.6, 0.1, 0.25, 0.4
+_BEFORE_WORD_S, _AFTER_WORD_S = 0.25, 0.6  # how far a word reaches from where Whisper looked
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,14 @@ class Utterance:
         ratio = Fraction(SPEECH_RATE_HZ / self.sound.rate_hz).limit_denominator(500)
         samples = resample_poly(samples - samples.mean(), ratio.numerator, ratio.denominator)
         return (0.5 * samples / max(np.abs(samples).max(), 1e-9)).astype(np.float32)
+
+    def around(self, start_s: float, end_s: float) -> Utterance:
+        """The part that holds these times, with room for a word that went unheard."""
+        first = min(
+            max(0, int((start_s - _ROOM_S - self.start_s) / _STEP_S)), len(self.rise_db) - 1
+        )
+        stop = max(first + 1, round((end_s + _ROOM_S - self.start_s) / _STEP_S))
+        return Utterance(self.sound, self.start_s + first * _STEP_S, self.rise_db[first:stop])
 
     def span_of(self, first_s: float, last_s: float) -> tuple[float, float]:
         """When some words began and ended, from where in `samples` Whisper looked for them."""

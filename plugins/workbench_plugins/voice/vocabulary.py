@@ -19,7 +19,7 @@ from workbench_plugins.voice.words import (
     stem,
 )
 
-_DIRECTIONS = {"up", "down"}
+DIRECTIONS = {"up", "down"}
 _NOTE_OPENING = re.compile(r"(start|begin|stop|(s?he is|s?hes|they are) \w+ing) ")
 # Words that add nothing to a label with this stem.
 _IMPLIED = {
@@ -87,7 +87,7 @@ class Vocabulary:
         self._common = grammar.fillers | grammar.starts | grammar.stops | grammar.vetoes
         said_words = (part for text in self.wordings for part in as_narrated(text).split())
         self.expected = self._common | {*said_words, *self._words, *grammar.asking, *SPOKEN_FORMS}
-        self._vague = _DIRECTIONS | set(map(stem, self._common))
+        self._vague = DIRECTIONS | set(map(stem, self._common))
 
     def _phrase(self, label: str, text: str) -> _Phrase:
         words = plain_words(text)
@@ -145,9 +145,9 @@ class Vocabulary:
                 return None
         starts, stops = (not cues.isdisjoint(rest) for cues in (grammar.starts, grammar.stops))
         implied = {word for key in own for word in _IMPLIED.get(key, ())}
-        if own & _DIRECTIONS:
-            implied -= _DIRECTIONS
-            if _DIRECTIONS.intersection(rest):
+        if own & DIRECTIONS:
+            implied -= DIRECTIONS
+            if DIRECTIONS.intersection(rest):
                 return None
         idle = grammar.fillers | grammar.starts | grammar.stops
         unknown = [word for word in rest if word not in idle and stem(word) not in implied]

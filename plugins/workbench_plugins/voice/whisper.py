@@ -1,11 +1,13 @@
 """Whisper on one short utterance at a time.
 
-Its own `generate` pads each to 30 s, which takes several times as long, and gives no way to judge
-a hinted transcript without the hint. So the encoder and a greedy search are run from here.
+Its own `generate` pads each to 30 s, which hears a little better but takes several times as long,
+and gives no way to judge a hinted transcript without the hint. So the encoder and the searches are
+run from here, and only a close listen is padded in full.
 """
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import math
 from itertools import pairwise
@@ -15,12 +17,16 @@ from typing import Any
 import numpy as np
 
 from workbench.plugin import Job, WorkbenchError, import_lock
+from workbench_plugins.voice import beam
 from workbench_plugins.voice.model_files import HOW_TO_INSTALL, folder_of, has_extra
 from workbench_plugins.voice.transcript import Hint, Transcript, Word, is_noise
 from workbench_plugins.voice.utterances import SPEECH_RATE_HZ
+from workbench_plugins.voice.words import parts_of
 
 _FRAME_S = 0.02  # of the encoder's output
 _SHORTEST_INPUT_S, _SILENCE_AFTER_S = 5, 3  # with less, it repeats itself
+_FULL_INPUT_S = 30
+_NEARLY_AS_LIKELY = 4.5  # as a difference between the logarithms of two chances
 _TOKENS_PER_S, _MOST_HINT_TOKENS = 7, 150
 _STRANGE_WORD = 2.5  # taken off the logarithm of the chance of a word that no note has
 _MOST_KEPT = 1000  # transcripts
@@ -69,11 +75,15 @@ class Whisper:
                     f"'{name}' could not be read as a Whisper model. {folder} must hold "
                     "model.safetensors and the .json files of one, such as openai/whisper-base."
                 ) from error
+        quick = copy.deepcopy(self._net.config)
+        quick._attn_implementation = "sdpa"  # where the encoder looked is of no use
+        for layer in self._net.model.encoder.layers:
+            layer.self_attn.config = quick
         pieces = self._tokenizer.convert_ids_to_tokens(list(range(self._end + 1)))
         self._opens_word = torch.tensor([piece.startswith("Ġ") for piece in pieces]).float()
-        self._comma = pieces.index(",")
+        self._comma, self._full_stop = pieces.index(","), pieces.index(".")
         self._languages: dict[str, int] = getattr(config, "lang_to_id", None) or {}
-        self._heard: dict[tuple[bytes, str, Hint], Transcript] = {}
+        self._heard: dict[tuple[bytes, str, Hint, bool], Transcript] = {}
 
     def code_of(self, language: str) -> str:
         """From a language's name in English, or its code."""
@@ -85,16 +95,20 @@ class Whisper:
             )
         return str(code)
 
-    def transcribe(self, samples: np.ndarray, language: str, hint: Hint) -> Transcript:
+    def transcribe(
+        self, samples: np.ndarray, language: str, hint: Hint, closely: bool = False
+    ) -> Transcript:
         """The hint makes its words likelier. The figures and times are those without it."""
-        key = hashlib.sha256(samples.tobytes()).digest(), language, hint
+        key = hashlib.sha256(samples.tobytes()).digest(), language, hint, closely
         if key not in self._heard:  # previews ask for the same again and again
             if len(self._heard) >= _MOST_KEPT:
                 del self._heard[next(iter(self._heard))]
-            self._heard[key] = self._transcribe(samples, language, hint)
+            self._heard[key] = self._transcribe(samples, language, hint, closely)
         return self._heard[key]
 
-    def _transcribe(self, samples: np.ndarray, language: str, hint: Hint) -> Transcript:
+    def _transcribe(
+        self, samples: np.ndarray, language: str, hint: Hint, closely: bool
+    ) -> Transcript:
         seconds = len(samples) / SPEECH_RATE_HZ
         start = [self._token("startoftranscript")]
         if self._languages:
@@ -102,15 +116,18 @@ class Whisper:
         start.append(self._token("notimestamps"))
         hinted = self._tokens(hint.text)[:_MOST_HINT_TOKENS]
         with self._torch.inference_mode():
-            encoded = self._encode(samples)
+            encoded = self._encode(samples, _FULL_INPUT_S if closely else _SHORTEST_INPUT_S)
             opening = self._scores(self._decode(encoded, start), len(start))
             no_speech = float(opening[0].softmax(-1)[self._no_speech])
             if is_noise(no_speech, self._text([int(opening[-1, : self._end + 1].argmax())])):
                 return Transcript((), no_speech)
             before = [self._token("startofprev"), *hinted, *start]
-            said = self._search(encoded, before, hint, 6 + round(_TOKENS_PER_S * seconds))
+            most = 6 + round(_TOKENS_PER_S * seconds)
+            said, score = self._search(encoded, before, hint, most)
+            is_torn = closely and not hint.words.issuperset(parts_of(self._text(said)))
+            others = self._others(encoded, before, hint, score, most) if is_torn else ()
             words = self._words(encoded, start, said, seconds) if said else ()
-        return Transcript(words, no_speech)
+        return Transcript(words, no_speech, others)
 
     def _token(self, name: str) -> int:
         return int(self._tokenizer.convert_tokens_to_ids(f"<|{name}|>"))
@@ -118,8 +135,8 @@ class Whisper:
     def _tokens(self, text: str) -> list[int]:
         return list(self._tokenizer.encode(f" {text}", add_special_tokens=False))
 
-    def _encode(self, samples: np.ndarray) -> Any:
-        seconds = max(_SHORTEST_INPUT_S, len(samples) // SPEECH_RATE_HZ + _SILENCE_AFTER_S)
+    def _encode(self, samples: np.ndarray, shortest_s: int) -> Any:
+        seconds = max(shortest_s, len(samples) // SPEECH_RATE_HZ + _SILENCE_AFTER_S)
         mel = self._mel(
             samples,
             sampling_rate=SPEECH_RATE_HZ,
@@ -138,28 +155,63 @@ class Whisper:
         ids = self._torch.tensor([tokens])
         return self._net.model.decoder(input_ids=ids, encoder_hidden_states=encoded, **options)
 
-    def _scores(self, output: Any, last: int = 1) -> Any:
+    def _scores(self, output: Any, last: int) -> Any:
         return self._net.proj_out(output.last_hidden_state[0, -last:])
 
-    def _search(self, encoded: Any, start: list[int], hint: Hint, most: int) -> list[int]:
+    def _search(
+        self, encoded: Any, start: list[int], hint: Hint, most: int
+    ) -> tuple[list[int], float]:
+        """Greedy. With the logarithm of the transcript's chance."""
         penalties = self._opens_word * _STRANGE_WORD
-        forms = (form for word in hint.words for form in (word, word.capitalize()))
-        penalties[[self._tokens(form)[0] for form in forms]] = 0
+        penalties[[tokens[0] for tokens in self._spellings(hint)]] = 0
         penalties[[t for t in self._config.suppress_tokens or () if t < self._end]] = math.inf
         said: list[int] = []
         memory: dict[str, Any] = {}
+        score = 0.0
         while len(said) < most:
             step = self._decode(encoded, said[-1:] or start, use_cache=True, **memory)
-            # Within version 5, transformers changed its name.
-            memory = {key: step[key] for key in step if key in ("cache", "past_key_values")}
-            token = int((self._scores(step)[0, : self._end + 1] - penalties).argmax())
+            memory, chances = _memory_of(step), self._chances(step)[0]
+            token = int((chances - penalties).argmax())
+            score += float(chances[token])
             if token == self._end:
                 break
             said.append(token)
             for length in range(2, len(said) // 2 + 1):
                 if said[-length:] == said[-2 * length : -length]:  # it has begun to loop
-                    return said[:-length]
-        return said
+                    return said[:-length], score
+        return said, score
+
+    def _others(
+        self, encoded: Any, start: list[int], hint: Hint, score: float, most: int
+    ) -> tuple[str, ...]:
+        """Sentences of the hint's words that score nearly as high."""
+        opening = self._decode(encoded, start, use_cache=True)
+        memory, tensor = _memory_of(opening), self._torch.tensor
+        (cache,) = memory.values()
+        cache.reorder_cache(tensor([0] * beam.WIDTH))
+        wide = encoded.expand(beam.WIDTH, -1, -1)
+
+        def step(rows: list[int], tokens: list[int]) -> np.ndarray:
+            spare = [0] * (beam.WIDTH - len(rows))  # so that the sound's large cache stays as it is
+            cache.self_attention_cache.reorder_cache(tensor(rows + spare))
+            ids = tensor(tokens + spare)[:, None]
+            output = self._net.model.decoder(
+                input_ids=ids, encoder_hidden_states=wide, use_cache=True, **memory
+            )
+            return np.asarray(self._chances(output).numpy())
+
+        words = [*self._spellings(hint), [self._comma], [self._full_stop]]
+        lexicon, least = beam.Lexicon(words, self._end), score - _NEARLY_AS_LIKELY
+        found = beam.likeliest(self._chances(opening).numpy(), step, lexicon, least, most)
+        return tuple(self._text(list(sentence.tokens)).strip() for sentence in found)
+
+    def _spellings(self, hint: Hint) -> list[list[int]]:
+        return [self._tokens(form) for word in hint.words for form in (word, word.capitalize())]
+
+    def _chances(self, output: Any) -> Any:
+        """Of each row's next token, as logarithms."""
+        scores = self._net.proj_out(output.last_hidden_state[:, -1])
+        return scores[:, : self._end + 1].log_softmax(-1)
 
     def _words(
         self, encoded: Any, start: list[int], said: list[int], seconds: float
@@ -186,6 +238,11 @@ class Whisper:
 
     def _text(self, tokens: list[int]) -> str:
         return str(self._tokenizer.decode(tokens, clean_up_tokenization_spaces=False))
+
+
+def _memory_of(output: Any) -> dict[str, Any]:
+    """Within version 5, transformers changed its name."""
+    return {key: output[key] for key in output if key in ("cache", "past_key_values")}
 
 
 def _times(gaze: np.ndarray) -> list[float]:

@@ -26,29 +26,48 @@ def can_synthesise(voice: str) -> bool:
     return bool(shutil.which("piper" if voice in PIPER_VOICES else "espeak-ng"))
 
 
-def spoken(texts: Sequence[str], voice: str = "en-us") -> list[np.ndarray]:
+def spoken(texts: Sequence[str], voice: str = "en-us", pace: float = 1) -> list[np.ndarray]:
     """Each is cut to its speech, whose root mean square is 1."""
     with TemporaryDirectory() as name:
         folder = Path(name)
         if voice in PIPER_VOICES:
-            _piper(texts, voice, folder)
+            _piper(texts, voice, pace, folder)
         else:
             for index, text in enumerate(texts):
                 path = str(folder / f"{index:04}.wav")
-                command = ["espeak-ng", "-v", voice, "-s", "150", "-w", path, "--stdin"]
+                command = [
+                    "espeak-ng",
+                    "-v",
+                    voice,
+                    "-s",
+                    f"{150 * pace:.0f}",
+                    "-w",
+                    path,
+                    "--stdin",
+                ]
                 subprocess.run(command, input=text.encode(), check=True)
         paths = sorted(folder.glob("*.wav"), key=lambda path: int(path.stem))
         return [_trimmed(path) for path, _ in zip(paths, texts, strict=True)]
 
 
-def _piper(texts: Sequence[str], voice: str, folder: Path) -> None:
+def _piper(texts: Sequence[str], voice: str, pace: float, folder: Path) -> None:
     from huggingface_hub import hf_hub_download
 
     model, config = (
         hf_hub_download("rhasspy/piper-voices", PIPER_VOICES[voice] + suffix, token=False)
         for suffix in ("", ".json")
     )
-    command = ["piper", "-m", model, "-c", config, "-d", str(folder)]
+    command = [
+        "piper",
+        "-m",
+        model,
+        "-c",
+        config,
+        "-d",
+        str(folder),
+        "--length-scale",
+        str(1 / pace),
+    ]
     subprocess.run(command, input="\n".join(texts).encode(), check=True, capture_output=True)
 
 

@@ -13,9 +13,13 @@ from sound_files import write_sound
 from workbench import Project
 from workbench.model.scheme import Scheme
 from workbench.plugin import Job, RecordingData, WorkbenchError
+from workbench.project.cohorts.workers import Workers
 from workbench.project.learning.plugin_choice import suited_plugin
 from workbench.project.workspace import Workspace
 from workbench_plugins.voice import Voice, model_files, whisper
+from workbench_plugins.voice.transcript import Hint
+from workbench_plugins.voice.utterances import utterances_in
+from workbench_plugins.voice.words import parts_of
 
 SILENT = RecordingData("silent", (), scheme=SCHEME)
 
@@ -51,13 +55,24 @@ def test_an_answer_spans_its_utterance():
     assert answer.label == "yes" and answer[1:3] == pytest.approx((1, 1.45), abs=0.2)
 
 
+def test_a_close_listen_offers_sentences_of_the_expected_words(sound, monkeypatch):
+    monkeypatch.setattr(whisper, "_FULL_INPUT_S", 5)
+    monkeypatch.setattr(whisper, "_NEARLY_AS_LIKELY", 25)
+    samples = utterances_in(sound, Job())[0].samples()
+    hint = Hint("Start.", frozenset(("start", "sitting")))
+    heard = whisper.load(TINY, Job()).transcribe(samples, "en", hint, closely=True)
+    assert parts_of(heard.others[0])[0] == "start"
+    assert hint.words.issuperset(parts_of(" ".join(heard.others)))
+
+
 def test_noise_gives_no_label(sound):
     bursts = np.random.default_rng(0).normal(0, 30, (5, 24_000)) * [[1], [100], [1], [1], [1]]
     data = replace(SILENT, sounds=(replace(sound, samples=bursts.ravel().astype(np.int16)),))
     assert Voice(model=TINY).suggest(data, None, job := Job()) == [] and job.notes
 
 
-def test_the_command_hears_a_video(sound, workspace, tmp_path, run):
+def test_the_command_hears_a_video(sound, workspace, tmp_path, run, monkeypatch):
+    monkeypatch.setattr(Workers, "crew", lambda *_: None)  # a worker would load Whisper again
     write_sound(tmp_path / "camera.mp4", sound.read(0, 3), sound.rate_hz)
     with Project(workspace.path) as project:
         project.import_files(tmp_path / "camera.mp4", "one")
