@@ -186,9 +186,10 @@ class AskPanel(QWidget):
             status = f"Training {' and '.join(asker.learning)}…"
         self.question.setText(title)
         self.status.setText(status)
+        self.silent.setEnabled(asker is not None)
         # Also between questions, or an answer that comes just too late would be a label's key.
-        for part in (self.silent, *self._keys):
-            part.setEnabled(asker is not None)
+        for key in self._keys:
+            key.setEnabled(asker is not None)
 
     def _choose(self, index: int) -> None:
         if self._shown and index < len(self._shown.choices):
