@@ -59,7 +59,7 @@ def test_a_close_listen_offers_sentences_of_the_expected_words(sound, monkeypatc
     monkeypatch.setattr(whisper, "_FULL_INPUT_S", 5)
     monkeypatch.setattr(whisper, "_NEARLY_AS_LIKELY", 25)
     samples = utterances_in(sound, Job())[0].samples()
-    hint = Hint("Start.", frozenset(("start", "sitting")))
+    hint = Hint("Not yet.", frozenset(("start", "sitting")))
     heard = whisper.load(TINY, Job()).transcribe(samples, "en", hint, closely=True)
     assert parts_of(heard.others[0])[0] == "start"
     assert hint.words.issuperset(parts_of(" ".join(heard.others)))
