@@ -29,8 +29,8 @@ from workbench.project.workspace import Workspace
 from workbench.store.connection import DATABASE_NAME
 
 LONG_LOG, RECORDINGS, MANY_LABELS = 200_000, 1000, 500_000
-TIMES = 30
-_PAUSE_S = 0.25  # after which all panels have begun to catch up
+TIMES = 24
+_PAUSE_S = 0.2  # in which the panels catch up
 _KEY_REPEAT_S = 1 / 30
 _LOCKED_S = 1.5
 
@@ -83,7 +83,7 @@ def review(project: Path, where: str) -> None:
 
 def go_through_study(project: Path) -> None:
     with closing(Annotator(project)) as annotator:
-        session, took = annotator.session, []
+        session, took = annotator.session, list[float]()
         while len(took) < 10:
             here = session.recording
             step_ms = annotator.timed(annotator.key("N"))
@@ -129,7 +129,6 @@ def main() -> None:
         afresh(correct_labels, accepted, "Correcting a label")
         afresh(wait_for_lock, accepted, f"Locked for {_LOCKED_S} s")
         shutil.copytree(accepted, synced := folder / "Dropbox" / "project")
-        (synced.parent / ".dropbox").touch()
         afresh(wait_for_lock, synced, "The same with a rollback journal")
         lengthen_log(accepted, LONG_LOG)
         afresh(correct_labels, accepted, f"Correcting a label after {LONG_LOG:,} edits")

@@ -149,8 +149,8 @@ class Workspace:
 
     @property
     def is_readable(self) -> bool:
-        """Whether reading would go ahead at once."""
-        return self.connection.is_readable
+        """Whether a window could read now, without waiting and without disturbing a wait."""
+        return self.connection.is_free_to_read
 
     def close(self) -> None:
         with suppress(WorkbenchError):
@@ -257,6 +257,7 @@ class Workspace:
         """
         self._put_off[name] = write
         self._write_put_off()
+        self._take_in_changes()
 
     def extent(self, recording: str) -> tuple[float, float]:
         """From the first sample of any stream to the last; without streams, what is labelled."""
@@ -267,11 +268,7 @@ class Workspace:
 
     def refresh(self) -> None:
         """Catch up with whatever another window or command has written."""
-        if self._uncommitted is not None or (self.connection.has_waiter and not self.is_readable):
-            return
-        if self.log.newest_id() != self._newest_id:
-            self._forget()
-            self._tell([])
+        self._take_in_changes()
         self._write_put_off()
 
     @contextmanager
@@ -338,6 +335,13 @@ class Workspace:
             self._complete_scheme(edit)
             self._update_progress(edit)
         return entry
+
+    def _take_in_changes(self) -> None:
+        if self._uncommitted is not None or not self.connection.is_free_to_read:
+            return
+        if self.log.newest_id() != self._newest_id:
+            self._forget()
+            self._tell([])
 
     def _write_put_off(self) -> None:
         if not self._put_off:

@@ -76,8 +76,10 @@ class Connection:
         return self._waiter is not None
 
     @property
-    def is_readable(self) -> bool:
-        """Without a write-ahead log, a writer locks readers out too."""
+    def is_free_to_read(self) -> bool:
+        """Without a write-ahead log, a writer locks readers out too. Only a waiter minds that."""
+        if not self._waiter or self._is_waiting:
+            return not self._is_waiting
         try:
             with self.without_waiting():
                 self.read("PRAGMA schema_version")

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QApplication
 from builders import ACTIVITY, PHASE, add_recording, add_run, bout
 from driver import LEFT, pixels
 from workbench.gui.app.actions import ACTIONS
-from workbench.gui.panels.review import ReviewPanel
 from workbench.gui.timeline import strip
 from workbench.plugin import Suggestion
 
@@ -130,7 +129,7 @@ def test_n_goes_to_a_missing_step_and_enter_passes_it(open_window, workspace, re
     doubts = tuple(Suggestion(PHASE, t, t, "", 0.3, 0.3, "a step may be missing") for t in (7, 9))
     add_run(workspace, recording, bout(), doubts=doubts, notes=("The <b>gyroscope</b> clips.",))
     user = open_window(workspace.path)
-    panel = user.window.findChild(ReviewPanel)
+    panel = user.window.review
 
     def lane_at(time_s):
         user.session.set_view(0, 10)  # N zooms in

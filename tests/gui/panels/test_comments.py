@@ -55,7 +55,8 @@ def test_on_the_recording_beside_a_colleagues(user, workspace, recording):
     user.session.workspace.refresh()
     panel = user.window.recordings
     item = panel.items[recording.id]
-    assert "first: strap loose" in item.toolTip(0) and not item.icon(0).isNull()
+    user.wait(lambda: "first: strap loose" in item.toolTip(0))
+    assert not item.icon(0).isNull()
     place = panel.tree.visualItemRect(item).center()
     choose(user, panel.tree.viewport(), place, "Comment on the recording")
     user.type("fixed")

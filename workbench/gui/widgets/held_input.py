@@ -25,6 +25,7 @@ class HeldInput:
     receiver: QObject
     event: QEvent
     view: tuple[float, float]  # what was on the screen, and so what it is about
+    shortcut: tuple[QObject, QEvent] | None = None  # that this key is, on this keyboard
     time: float = field(default_factory=time.monotonic)
 
     @property
@@ -37,9 +38,26 @@ class HeldInput:
 
     def deliver(self) -> None:
         """A key goes where the keys before it have put the focus."""
-        receiver = QApplication.focusWidget() if self.is_key else None
-        if isValid(receiver := receiver or self.receiver):
-            QApplication.sendEvent(receiver, self.event)
+        focus = QApplication.focusWidget() if self.is_key else None
+        receiver, event = focus or self.receiver, self.event
+        if self.shortcut and not (focus and self._is_wanted_by(focus)):
+            receiver, event = self.shortcut
+        if isValid(receiver):
+            QApplication.sendEvent(receiver, event)
+
+    def _is_wanted_by(self, focus: QObject) -> bool:
+        """As Qt asks before a shortcut, so that a field gets what is typed into it."""
+        assert isinstance(self.event, QKeyEvent)
+        asking = retyped(self.event, _Type.ShortcutOverride)
+        asking.ignore()
+        QApplication.sendEvent(focus, asking)
+        covering = QApplication.activePopupWidget() or QApplication.activeModalWidget()
+        return asking.isAccepted() or covering is not None
+
+
+def retyped(key: QKeyEvent, kind: QEvent.Type) -> QKeyEvent:
+    native = key.nativeScanCode(), key.nativeVirtualKey(), key.nativeModifiers()
+    return QKeyEvent(kind, key.key(), key.modifiers(), *native, key.text(), key.isAutoRepeat())
 
 
 def is_input(event: QEvent) -> bool:

@@ -13,7 +13,7 @@ from PySide6.QtGui import QCloseEvent, QKeyEvent, QMouseEvent, QWindow
 from PySide6.QtWidgets import QApplication, QFrame, QWidget
 
 from workbench.gui.widgets.controls import button, text_label
-from workbench.gui.widgets.held_input import BUTTONS, HeldInput, is_input, spelled
+from workbench.gui.widgets.held_input import BUTTONS, HeldInput, is_input, retyped, spelled
 from workbench.gui.widgets.layouts import Stretch, hbox
 from workbench.gui.widgets.theme import theme
 from workbench.model.errors import Busy
@@ -24,7 +24,8 @@ _TRY_EVERY_S = 0.005
 _UNNOTICED_S = 0.02  # another window's edit is over by then
 _NOTICE_AFTER_S = 0.25
 _INACTIVE_MS = 50
-_REFUSED = (_Type.ContextMenu, _Type.DragEnter, _Type.Drop, _Type.Shortcut)
+_REFUSED = (_Type.ContextMenu, _Type.DragEnter, _Type.Drop)
+_WATCHED = (_Type.Close, _Type.ShortcutOverride, _Type.Shortcut, *_REFUSED)
 
 
 class Notice(QFrame):
@@ -71,6 +72,7 @@ class Waiting(QObject):
         self.notice: Notice | None = None
         self._window, self._view, self._set_view = window, view, set_view
         self._held: deque[HeldInput] = deque()
+        self._key: QKeyEvent | None = None  # the last one that was asked about
         self._given: HeldInput | None = None  # on its way to the window
         self._is_suspended = self._has_given_up = self._wants_closing = False
         self._go_on_soon = QTimer(self, singleShot=True)
@@ -110,7 +112,7 @@ class Waiting(QObject):
         kind = event.type()
         if kind == _Type.Timer:
             return self._is_suspended and isinstance(watched, QTimer) and self._is_ours(watched)
-        if kind not in (_Type.Close, _Type.ShortcutOverride, *_REFUSED) and not is_input(event):
+        if kind not in _WATCHED and not is_input(event):
             return False
         if (self._given and not self._is_suspended) or not self._is_ours(watched):
             return False
@@ -121,8 +123,13 @@ class Waiting(QObject):
                 return False
             self._wants_closing = True
             event.ignore()
-        elif kind == _Type.ShortcutOverride:
-            event.accept()  # so that it comes again as a plain key
+        elif isinstance(event, QKeyEvent) and kind == _Type.ShortcutOverride:
+            self._key = retyped(event, _Type.KeyPress)
+            event.ignore()  # it comes again, as a shortcut or as a plain key
+        elif kind == _Type.Shortcut:
+            if self._key and not self._key.isAutoRepeat():
+                shortcut = watched, event.clone()
+                self._held.append(HeldInput(watched, self._key, self._view(), shortcut))
         elif kind not in _REFUSED:
             return self._hold(watched, event)
         return True
