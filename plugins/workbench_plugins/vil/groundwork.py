@@ -23,8 +23,9 @@ class Groundwork:
 
     def __init__(self, windows: WindowTable, lasting: bool) -> None:
         self._windows, self._lasting = windows, lasting
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._laid: _Laid | None = None
+        self._learned: tuple[np.ndarray, np.ndarray] | None = None  # the last classes and chances
 
     def lay(self, recordings: np.ndarray, job: Job) -> _Laid:
         """`recordings` is a mask of those with labels."""
@@ -32,7 +33,7 @@ class Groundwork:
         rows = np.flatnonzero(recordings[windows.recording])
         with self._lock:
             if self._laid is None or not np.array_equal(self._laid.rows, rows):
-                self._laid = None  # there may be no room for two
+                self._laid = self._learned = None  # there may be no room for two
                 arrays, whitening = learner.survey(windows, rows, self._lasting)
                 likeness = np.empty((len(windows), len(whitening)), np.float32)
                 for part, values in learner.likenesses(arrays, windows, job):
@@ -44,7 +45,17 @@ class Groundwork:
         self, recordings: np.ndarray, named: np.ndarray, count: int, job: Job
     ) -> np.ndarray:
         """What `learner.fit` on these recordings and then `learner.chances` on all would give."""
-        rows, whitening, likeness = self.lay(recordings, job)
+        # Classes are numbered as they first occur, so that it is the same lesson under any names.
+        ranks = np.argsort(np.argsort([np.argmax(named == index) for index in range(count)]))
+        named = np.where(named >= 0, ranks[named.clip(0)], named)
+        with self._lock:
+            laid = self.lay(recordings, job)
+            if self._learned is None or not np.array_equal(self._learned[0], named):
+                self._learned = named, self._learn(laid, named, count, job)
+            return self._learned[1].take(ranks, axis=1)
+
+    def _learn(self, laid: _Laid, named: np.ndarray, count: int, job: Job) -> np.ndarray:
+        rows, whitening, likeness = laid
         rows = rows[learner.training_rows(named[rows], count)]
         follows = self._windows.follows[rows] & (np.diff(rows, prepend=-2) == 1)
         lesson = named[rows], count, follows, self._lasting

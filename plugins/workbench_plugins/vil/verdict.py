@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from workbench.plugin import Job, RecordingData, WorkbenchError
+from workbench.plugin import UNKNOWN, Job, RecordingData, WorkbenchError
 from workbench_plugins.vil import advice, map_svm
 from workbench_plugins.vil.prediction import (
     Prediction,
@@ -19,7 +19,7 @@ from workbench_plugins.vil.prediction import (
 )
 from workbench_plugins.vil.settings import VilSettings
 from workbench_plugins.vil.study import Study
-from workbench_plugins.vil.window_classes import UNNAMED, class_names, study_classes
+from workbench_plugins.vil.window_classes import UNNAMED, UNUSABLE, class_names, study_classes
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,11 @@ class MapVerdict:
     @classmethod
     def unpredicted(cls, classes: list[str], named: np.ndarray, hint: str = "") -> MapVerdict:
         return cls(classes, named, named, np.full(len(named), np.nan), hint=hint)
+
+    def after(self, chosen: np.ndarray, name: str) -> np.ndarray:
+        """`named`, were a mask of windows given this name. A new one comes after the classes."""
+        index = [*self.classes, name.strip()].index(name.strip())
+        return np.where(chosen, UNUSABLE if name.strip() == UNKNOWN else index, self.named)
 
     def doubts(self) -> np.ndarray | None:
         return None if self.chances is None else advice.doubts(self.named, self.chances)

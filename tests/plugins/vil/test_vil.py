@@ -61,6 +61,18 @@ def test_a_long_studys_groundwork_gives_what_training_does_as_labels_spread(monk
         assert verdict.chances == pytest.approx(expected, abs=1e-3)
 
 
+def test_a_stroke_that_was_learned_ahead_is_not_learned_again_under_any_name(monkeypatch):
+    before = made_up(labels=strokes((5, 15, "still"), (35, 45, "walk")))
+    data = made_up(labels=FIRST_BOUTS)
+    study, points = Study.of([data], Vil(), Job()), np.empty((0, 2))
+    expected = judge(study, Vil(), [data], points, Job())
+    chosen = expected.named == expected.classes.index("lie")
+    ahead = judge(study, Vil(), [before], points, Job()).after(chosen, "")
+    study.groundwork.chances(study.learned_from([data.name]), ahead, 3, Job())
+    monkeypatch.setattr(learner, "weights_for", None)
+    assert np.array_equal(judge(study, Vil(), [data], points, Job()).chances, expected.chances)
+
+
 def test_a_recording_with_other_sensors_is_left_alone():
     ours, other = made_up(labels=FIRST_BOUTS), made_up("gyro", kind="angular_rate")
     assert alike([ours, other], ours, "") == [ours]

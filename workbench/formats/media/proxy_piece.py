@@ -6,14 +6,14 @@ They are MPEG-4 Part 2, which FFmpeg codes by itself, and carry their numbers, n
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 import numpy as np
 
 if TYPE_CHECKING:
     import av
 
-_CODEC = "mpeg4"
+_CODEC: Final = "mpeg4"
 _OPTIONS = {"g": "8", "bf": "0", "qmin": "5", "qmax": "5"}
 _TICK = Fraction(1, 25)
 _COUNT_BYTES = 4

@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench.plugin import Job, PanelHost, WorkbenchError
 from workbench_plugins.shared.markov import sticky_posteriors
+from workbench_plugins.vil.prediction import learnable
 from workbench_plugins.vil.study import Study
 
 _MANY_WINDOWS = 20_000
@@ -17,8 +18,8 @@ _MANY_WINDOWS = 20_000
 
 class HeadStart:
     def __init__(self, host: PanelHost) -> None:
-        self._compiler, self._surveyor = host.background(), host.background()
-        self._expected: tuple[int, frozenset[str]] | None = None
+        self._compiler, self._learner = host.background(), host.background()
+        self._expected: np.ndarray | None = None
         self._has_frozen = False
         host.on("close", self._thaw)
 
@@ -28,21 +29,23 @@ class HeadStart:
             lambda job: sticky_posteriors(*one_window), lambda _: self._freeze(windows)
         )
 
-    def expect_labels_in(self, study: Study, recordings: Collection[str]) -> None:
-        """While the user looks at a selection and types its name."""
+    def expect(self, study: Study, recordings: Collection[str], named: np.ndarray) -> None:
+        """Learns from a stroke while its name is being typed. The groundwork keeps the result."""
 
         def work(job: Job) -> None:
             if (mask := study.learned_from(recordings)) is not None:
                 with suppress(WorkbenchError):  # the stroke will say why
                     study.groundwork.lay(mask, job.silent())
+                    used, lesson = learnable(named, [""] * (named.max() + 1))
+                    study.groundwork.chances(mask, lesson, len(used), job.silent())
 
-        if (expected := (id(study), frozenset(recordings))) != self._expected:
-            self._expected = expected
-            self._surveyor.start(work, lambda _: None)
+        if self._expected is None or not np.array_equal(self._expected, named):
+            self._expected = named
+            self._learner.start(work, lambda _: None)
 
     def cancel(self) -> None:
         self._expected = None
-        self._surveyor.cancel()
+        self._learner.cancel()
 
     def _freeze(self, windows: int) -> None:
         """A large stroke's labels set off the collector, which would sweep all those libraries."""

@@ -54,8 +54,8 @@ class MapView(View):
         dots, strength = Dots(self.size()), 0.45 if len(chosen) else 1.0
         shades = colours.pixels(theme["canvas"], strength)
         # Labelled windows stand out from predicted ones, unless there are too many to stand out.
-        named = (state.verdict.named >= 0) & (self.colouring.mode in ("prediction", "label"))
-        others, named = np.flatnonzero(~named), np.flatnonzero(named)
+        is_named = (state.verdict.named >= 0) & (self.colouring.mode in ("prediction", "label"))
+        others, named = np.flatnonzero(~is_named), np.flatnonzero(is_named)
         dots.add(places.T.take(others, axis=1).T, shades[others], radius)
         if len(named) < 0.3 * len(places) and not len(chosen):
             dots.add(places[named], colours.pixels(theme["text"], 0.5)[named], radius + 1.1)

@@ -183,12 +183,14 @@ class State(QObject):
         if self.selection.any():
             self.name_wanted.emit(name or self.likely_name())
 
-    def expect_stroke(self) -> None:
+    def expect_stroke(self, name: str) -> None:
         study = self.study
         if study and self.selection.any() and self.settings.learner == "features":
             chosen = {study.names[i] for i in np.unique(study.windows.recording[self.selection])}
             labelled = {name for name, labels in (self._judged or {}).items() if labels}
-            self._head_start.expect_labels_in(study, chosen | labelled)
+            self._head_start.expect(
+                study, chosen | labelled, self.verdict.after(self.selection, name)
+            )
 
     def pick_next(self, by_key: bool = False) -> None:
         """Select where the panel points. Asked again, it passes over that group."""
@@ -217,6 +219,7 @@ class State(QObject):
         elif not name.strip():
             self.hinted.emit("Type a name for the selection first.")
         else:
+            self.expect_stroke(name)  # so it is learned from while it is being stored
             spans = self.study.spans(self.selection)
             self.host.project.name_spans(self.settings.tier, name.strip(), spans)
             self.select(_NONE)

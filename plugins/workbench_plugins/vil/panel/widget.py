@@ -44,10 +44,11 @@ class MapPanel(QWidget):
         self._catch_up.timeout.connect(self._follow_project)
         host.on("edit", self._catch_up.start)
         host.on("recording", self._catch_up.start)
-        # Once a selection is drawn, work on its stroke can begin.
-        self._selection_shown = QTimer(self, singleShot=True, interval=100)
-        self._selection_shown.timeout.connect(state.expect_stroke)
-        state.selected.connect(self._selection_shown.start)
+        # Once a selection is drawn, and between keys, work on its stroke can begin.
+        self._pause = QTimer(self, singleShot=True, interval=100)
+        self._pause.timeout.connect(lambda: state.expect_stroke(self.controls.name.currentText()))
+        for signal in (state.name_wanted, state.name_offered, self.controls.name.editTextChanged):
+            signal.connect(lambda: self._pause.start())
         host.on("selection", self._follow_timeline)
         host.on("theme", self._style_tabs)
         state.loaded.connect(self._offer_views)
