@@ -261,7 +261,8 @@ def test_a_fine_screen_gets_its_full_detail_once_the_view_rests(user, workspace,
         return (curves[:, 0::2] != curves[:, 1::2]).any(axis=2).sum() > 1000
 
     monkeypatch.setattr(strip, "_BUDGET_S", np.inf)
+    user.session.zoom(0.9, 30)
     is_sharp()
-    user.session.zoom(0.5, 30)  # at once, which a key cannot promise
+    user.session.zoom(0.5, 30)  # before any timer can run, which a key cannot promise
     assert not is_sharp()
     user.wait(is_sharp)
