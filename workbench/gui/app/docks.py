@@ -36,6 +36,7 @@ _BEHIND = {"Streams": "Recordings"} | dict.fromkeys(
 _SCROLLING = ("Suggest",)  # so that a tall form behind a tab takes no room from the video
 _WIDTHS = {"Recordings": 180, "Review": PLAIN_WIDTH}
 _SHARES = {"Overlay": 0.42}  # of the window's height. Its curves are corrected on the timeline
+_KEPT, _LOWEST = 430, 300  # pixels: for the bars and the timeline on a laptop, and for a panel
 _SIZED_FOR = "wide panel"  # a preference: the one that was called for last
 _PLUGIN_OPEN = "plugin's panel open"  # a preference: when the last window was closed
 
@@ -172,7 +173,8 @@ class Docks:
         is_anothers = preference(_SIZED_FOR, title) != title  # they share one height
         set_preference(_SIZED_FOR, title)
         if is_anothers or self[title].height() < self._window.height() // 2:
-            height = round(_SHARES.get(title, 0.55) * self._window.height())
+            whole = self._window.height()
+            height = min(round(_SHARES.get(title, 0.55) * whole), max(whole - _KEPT, _LOWEST))
             self._window.resizeDocks([self[title]], [height], Qt.Orientation.Vertical)
 
     def put_away(self, title: str) -> None:
