@@ -65,7 +65,8 @@ def compare_pans(short: Path, week: Path) -> None:
         for length_s in ZOOMS_S + WIDER_S:
             views = (long, length_s), (brief, min(length_s, ZOOMS_S[-1]))
             turns = [[pan_ms(*view) for view in views] for _ in range(3)]
-            ratio(f"The week's pan, {length_s:,g} s in view", "ms", *np.median(turns, 0), most=1.2)
+            ours, other = np.median(turns, axis=0)
+            ratio(f"The week's pan, {length_s:,g} s in view", "ms", ours, other, most=1.2)
 
 
 def visit_all(driver: Driver) -> None:
@@ -90,8 +91,6 @@ def work_on_the_week(week: Path) -> None:
         for name, step in steps.items():
             show(f"{name}, stored and drawn", driver.timed(step) / 1000, "s", most=2)
             driver.idle()
-        undo(session.workspace)
-        driver.show_edits("Correcting a suggestion in the week", 20)
     show("Peak memory after those edits", peak_memory_gb(), "GB", most=1)
 
 

@@ -165,6 +165,7 @@ class LateParts(QMainWindow):
         field.left.connect(self.focus_timeline)
 
     def _put_bar(self, bar: QWidget, beside: QWidget, below: bool) -> None:
-        column = self.centralWidget().layout()
+        centre = self.centralWidget()
+        column = centre and centre.layout()
         assert isinstance(column, QBoxLayout)
         column.insertWidget(column.indexOf(beside) + below, bar)
