@@ -18,6 +18,7 @@ CHECKS = {
 if __name__ == "__main__":
     prepare(dev=True)
     variables = {**os.environ, "QT_QPA_PLATFORM": "offscreen"}
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process of a test compiles it all
     failed = []
     for name, arguments in CHECKS.items():
         print(f"== {name}", flush=True)
