@@ -189,6 +189,3 @@ def _name_skipped(reasons: list[str], again: str = "the same command") -> None:
     notes = [f"Skipped. {reason}" for reason in reasons]
     notes += [f"To try only the skipped recordings again, run {again}."] * bool(reasons)
     common.print_warnings(notes, most=len(notes))
-
-
-COMMANDS = (plugins, features, train, suggest)
