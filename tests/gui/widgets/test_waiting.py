@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QApplication
 
 from driver import LEFT, PLAIN
 from workbench.gui.widgets import waiting
+from workbench.gui.widgets.controls import Dialog
+from workbench.gui.widgets.layouts import vbox
 from workbench.project.editing.labeler import Labeler
 from workbench.store import connection
 
@@ -168,3 +170,36 @@ def test_with_a_rollback_journal_a_writer_or_a_backup_is_waited_for(
 
         while_waiting(user, lambda: user.press("Del"), meanwhile)
     assert actions(user)[-1] == "delete"
+
+
+def test_a_second_enter_does_not_outlast_the_dialog_that_waits(user, other):
+    dialog, before = Dialog(user.window, "Edit", "OK"), actions(user)
+    dialog.apply = lambda: user.session.labeler.draw("task", 1, 2, "walk")
+    vbox(dialog.buttons, on=dialog)
+    user.click("phase_left", 2.2)
+    dialog.open()
+    user.dialog(Dialog)
+
+    def meanwhile():
+        assert user.session.waiting.notice.window() is dialog
+        user.press("Return")
+        other.execute("ROLLBACK")
+
+    other.execute("BEGIN IMMEDIATE")
+    while_waiting(user, lambda: user.press("Return"), meanwhile)
+    user.come_back()
+    assert actions(user) == [*before, "draw"]
+
+
+def test_a_key_that_was_kept_is_about_the_time_when_it_was_pressed(coder, other, monkeypatch):
+    asked = []
+    monkeypatch.setattr(coder.window.player, "time_of_press", lambda s: asked.append(s) or 1.0)
+
+    def meanwhile():
+        coder.press("1")
+        coder.session.waiting._held[0].time -= 60
+        other.execute("ROLLBACK")
+
+    other.execute("BEGIN IMMEDIATE")
+    while_waiting(coder, lambda: coder.press("5"), meanwhile)
+    assert asked[0] == 0 and asked[1] >= 60

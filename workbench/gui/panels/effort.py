@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import time
+
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from workbench.gui.session import Session
@@ -16,6 +18,7 @@ from workbench.project.reports.effort import EffortInput, EffortReport, effort_r
 from workbench.project.reports.work_done import WorkDone, work_done
 
 _ENOUGH_BOUNDARIES = 20  # with fewer, one correction moves the figure by ten points
+_SLOW_S = 0.05  # as with a very long log. Then it is only counted while in sight
 _COUNTED = (
     "Labels in this recording. Deleted ones count as rejected, and split or merged ones as\n"
     "reshaped. A span that you emptied counts once, as cleared.\n"
@@ -32,6 +35,7 @@ class EffortPanel(QWidget):
         super().__init__()
         self.report: EffortReport | None = None
         self._session = session
+        self._is_slow = self._is_behind = False
         self.scope = text_label("In this recording", faint=True)
         self.headline = text_label(scale=1.05)
         self.headline.setToolTip(_COUNTED)
@@ -50,10 +54,19 @@ class EffortPanel(QWidget):
     def settled(self) -> bool:
         return not self._session.catch_up.is_due(self._measure) and not self._worker.busy
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._is_behind:
+            self._session.catch_up.soon(self._measure)
+
     def _measure(self) -> None:
+        if self._is_slow and self.visibleRegion().isEmpty():
+            self._is_behind = True
+            return
+        started_s, self._is_behind = time.thread_time(), False
         workspace, recording = self._session.workspace, self._session.recording
         inputs = [EffortInput.of(workspace, recording)] if recording else []
         done = work_done(workspace, recording.id) if recording else WorkDone()
+        self._is_slow = time.thread_time() - started_s > _SLOW_S
         self._worker.start(lambda _: effort_report(inputs), lambda found: self._show(done, found))
 
     def _show(self, done: WorkDone, report: EffortReport) -> None:
