@@ -34,6 +34,7 @@ class Wordings:
 
     def __init__(self, kind: Any, listed: Iterable[tuple[Any, ...]] = ()) -> None:
         self.kind, self.listed = kind, list(listed)
+        self._examples: dict[int, Any] = {}
 
     @cached_property
     def codes(self) -> dict[tuple[Any, ...], int]:
@@ -41,13 +42,18 @@ class Wordings:
 
     def example(self, code: int) -> Any:
         """An item with this wording, and all its numbers at zero."""
-        texts = iter(self.listed[code])
-        return self.kind._make(0 if name in _LINE_OF else next(texts) for name in self.kind._fields)
+        if code not in self._examples:
+            texts = iter(self.listed[code])
+            values = [0 if name in _LINE_OF else next(texts) for name in self.kind._fields]
+            self._examples[code] = self.kind._make(values)
+        return self._examples[code]
 
     def including(self, *others: Wordings) -> Wordings:
         for other in others:
             if other.kind is not self.kind:
                 raise TypeError(f"{self.kind.__name__} and {other.kind.__name__} rows do not mix")
+        if all(other is self for other in others):
+            return self
         theirs = (row for other in others if other is not self for row in other.listed)
         new = dict.fromkeys(row for row in theirs if row not in self.codes)
         return Wordings(self.kind, [*self.listed, *new]) if new else self
@@ -114,7 +120,7 @@ class Rows(Sequence[Item]):
         if isinstance(index, slice):
             return Rows(self.table[:, index], self.wordings)
         if isinstance(index, np.ndarray):
-            places = np.flatnonzero(index) if index.dtype == bool else index
+            places = index.nonzero()[0] if index.dtype == bool else index
             return Rows(self.table.take(places, axis=1), self.wordings)
         return next(iter(Rows[Item](self.table[:, index, None], self.wordings)))
 
@@ -134,11 +140,11 @@ class Rows(Sequence[Item]):
 
     @property
     def starts(self) -> np.ndarray:
-        return self.numbers("start_s")
+        return self.table[0].view(float)
 
     @property
     def ends(self) -> np.ndarray:
-        return self.numbers("end_s")
+        return self.table[1].view(float)
 
     @property
     def confidences(self) -> np.ndarray:
@@ -168,6 +174,10 @@ class Rows(Sequence[Item]):
         return list(keys), places[self.codes]
 
     def grouped(self, key: Callable[[Item], Any]) -> dict[Any, Rows[Item]]:
+        if not len(self):
+            return {}
+        if len(self.wordings.listed) == 1:
+            return {key(self.wordings.example(0)): self}
         keys, places = self.classes(key)
         if len(keys) == 1:
             return {keys[0]: self}
@@ -216,7 +226,8 @@ class Rows(Sequence[Item]):
         return self[np.lexsort((ends, starts)) if ties else order]
 
     def hull(self) -> tuple[float, float]:
-        return float(self.starts.min()), float(self.ends.max())
+        starts, ends = self.starts, self.ends
+        return float(starts[starts.argmin()]), float(ends[ends.argmax()])  # quicker than min()
 
     def outside(self, taken: Spans) -> Rows[Item]:
         """What is left of the items once the taken time is cut out of them."""

@@ -45,7 +45,8 @@ class Track(Generic[Item]):
         return self.items[self.touching_slice(start_s, end_s)]
 
     def touching(self, start_s: float, end_s: float) -> list[Item]:
-        return list(self.part(start_s, end_s))
+        rows = self.touching_slice(start_s, end_s)
+        return list(self.items[rows]) if rows.stop > rows.start else []
 
     def only(self, test: Callable[[Item], object]) -> Track[Item]:
         """The test may look at any field but the numbers."""

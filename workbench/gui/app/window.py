@@ -107,6 +107,8 @@ class MainWindow(WindowParts):
         return (
             cameras
             and self._warm_up.is_done
+            and self.session.catch_up.settled
+            and self.session.waiting.settled
             and self.docks.column.settled
             and self.effort.settled
             and (not self.has_built("overlay") or self.overlay.settled)

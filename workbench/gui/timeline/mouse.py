@@ -20,6 +20,7 @@ from workbench.model.recording import Stream
 from workbench.model.sheet import Sheet, Shown
 from workbench.model.track import times_of
 from workbench.project.alignment import clocks
+from workbench.project.editing.labeler import Rehearsal
 
 _MOST_PREVIEWED = 1000  # of more labels, only the frames follow the pointer
 
@@ -169,19 +170,20 @@ class MoveLabels(OnTier):
 
 class MoveBoundary(OnTier):
     tier: str
+    _rehearsed: Rehearsal | None = None
 
     def ignores(self, edge_s: float) -> bool:
         return edge_s == self.from_s
 
     def drag(self, to_s: float) -> None:
-        draft = Draft(self.session.sheet, "")
         with suppress(WorkbenchError):
-            to_s = correcting.move_boundary(draft, self.tier, self.from_s, to_s)
+            self._rehearsed = self.session.labeler.rehearse_move(self.tier, self.from_s, to_s)
+            draft, to_s = self._rehearsed.draft, self._rehearsed.landed_s
             self.preview, self.caption = draft.sheet, f"{1000 * (to_s - self.from_s):+.0f} ms"
         self.session.select_boundary(self.tier, to_s)  # the video shows the frame at the boundary
 
     def drop(self, to_s: float) -> None:
-        landed_s = self.session.labeler.move_boundary(self.tier, self.from_s, to_s)
+        landed_s = self.session.labeler.move_boundary(self.tier, self.from_s, to_s, self._rehearsed)
         self.session.select_boundary(self.tier, landed_s)
 
 

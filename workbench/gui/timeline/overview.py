@@ -39,9 +39,6 @@ class Overview(QWidget):
         self._key: tuple[object, ...] = ()
         self._grab_s = 0.0
         self._doubts_are_due = False
-        # After it has been drawn, since a long recording's queue takes a while.
-        self._doubts_soon = QTimer(self, singleShot=True, interval=60)
-        self._doubts_soon.timeout.connect(self._fetch_doubts)
         self._growth_soon = QTimer(self, singleShot=True, interval=500)
         self._growth_soon.timeout.connect(self._show_growth)
         self.setFixedHeight(_TOP + _SIGNAL_HEIGHT + _STRIPS_HEIGHT + 3)
@@ -51,7 +48,7 @@ class Overview(QWidget):
             "The whole recording, with its first signal. Hatched time still waits for review,\n"
             "and triangles mark the doubts."
         )
-        session.sheet_changed.connect(self._redraw)
+        session.catch_up.after(self._redraw, session.sheet_changed)
         session.layout_changed.connect(self._redraw)
         session.recording_opening.connect(self._forget_doubts)
         session.grew.connect(self._follow_growth)
@@ -61,7 +58,7 @@ class Overview(QWidget):
 
     @property
     def settled(self) -> bool:
-        return not self._doubts_soon.isActive()
+        return not any(map(self._session.catch_up.is_due, (self._redraw, self._fetch_doubts)))
 
     @property
     def axis(self) -> Axis:
@@ -89,7 +86,7 @@ class Overview(QWidget):
             return
         if self._doubts_are_due:
             self._doubts_are_due = False
-            self._doubts_soon.start()
+            self._session.catch_up.soon(self._fetch_doubts)
         key = self.axis, theme(), self.devicePixelRatioF()
         if key != self._key:
             self._key, self._picture = key, self._paint_picture(key)

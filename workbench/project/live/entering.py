@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -51,16 +51,9 @@ def _enter_stream(workspace: Workspace, recording: str, stream: Stream) -> None:
     workspace.commit(Edit(RECORD, f"Record {name}", recording, (), records, undoable=False))
 
 
-@contextmanager
-def without_waiting(workspace: Workspace) -> Iterator[None]:
+def without_waiting(workspace: Workspace) -> AbstractContextManager[None]:
     """A project that is busy refuses at once, rather than hold up keys and picture for seconds."""
-    connection = workspace.connection
-    ((usual_ms,),) = connection.read("PRAGMA busy_timeout")
-    connection.read(f"PRAGMA busy_timeout = {_PATIENCE_MS}")
-    try:
-        yield
-    finally:
-        connection.read(f"PRAGMA busy_timeout = {usual_ms}")
+    return workspace.connection.without_waiting(_PATIENCE_MS)
 
 
 def may_pass(workspace: Workspace, error: WorkbenchError) -> bool:
