@@ -15,6 +15,7 @@ from workbench_plugins.voice.whisper import Whisper
 from workbench_plugins.voice.words import parts_of
 
 _LEAST_LIKENESS = 0.7  # in spelling, between a note that may have been said and what was heard
+_LONGEST_FIRST_WORD_S = 0.85  # with its pause
 _LEAD_IN_S = 2.2  # from its start to that of the rest of the note
 
 
@@ -78,10 +79,20 @@ def with_lead_ins(heard: Iterable[Heard], vocabulary: Vocabulary) -> Iterator[He
     lead: Heard | None = None
     for each in heard:
         if lead and each.clause.match and 0 < each.start_s - lead.start_s < _LEAD_IN_S:
-            yield each._replace(start_s=lead.start_s)
+            yield _with_doubted_start(each._replace(start_s=lead.start_s), each.start_s)
+        elif each.clause.match and len(words := each.clause.words) > 1:
+            yield _with_doubted_start(each, each.start_s + words[1].first_s - words[0].last_s)
         else:
             yield each
         lead = each if is_lead_in(each.clause, each.transcript, vocabulary) else None
+
+
+def _with_doubted_start(note: Heard, rest_s: float) -> Heard:
+    """Long before the rest, a note's first word may be a noise that Whisper took for it."""
+    if rest_s - note.start_s < _LONGEST_FIRST_WORD_S or note.clause.reason:
+        return note
+    reason = f'Heard "{text_of(note.clause.words)}", which may begin only at {rest_s:.1f} s.'
+    return note._replace(clause=note.clause._replace(confidence=DOUBTED, reason=reason))
 
 
 def _overlap(one: Heard, other: Heard) -> bool:

@@ -16,6 +16,7 @@ YES_AND_NO = {
 }
 _PAUSE_S = 1.3  # between the starts of two words
 _LONGEST_MISHEARD_NOTE, _LONGEST_NEAR_NOTE, _LONGEST_OWN_ANSWER = 4, 6, 5  # words
+_UNCLEAR = "but not clearly"
 _THANKS = {"thank", "thanks"}  # they close what went before
 _ANSWER_PADDING = {"was", "think", "just", "my", "oh", "well"}
 _POLITE = (["can", "you"], ["could", "you"], ["would", "you"])
@@ -186,6 +187,8 @@ def _read(sentence: tuple[Word, ...], heard: Transcript, vocabulary: Vocabulary)
         rivals = [plain for word in part for plain in plain_words(word.rival)]
         if ("start" if match.stops else "stop") in set(rivals) - set(_plain(part)):
             match = match._replace(doubt=match.doubt or "but start and stop sound alike there")
+        if len(part) == 1 and rivals and not _plain(part)[0].startswith(rivals[0]):
+            match = match._replace(doubt=match.doubt or _UNCLEAR)  # only the hint made it that word
         if vocabulary.is_vetoed(rivals):
             match = match._replace(doubt=match.doubt or "but it may have been denied or put off")
         clauses.append(_judged(part, match, heard))
@@ -206,7 +209,7 @@ def _judged(words: tuple[Word, ...], match: Match, heard: Transcript) -> Clause:
     is_clear = (
         heard.is_clear if match.label and (match.starts or match.stops) else heard.is_clear_alone
     )
-    doubt = match.doubt or ("" if is_clear(words) else "but not clearly")
+    doubt = match.doubt or ("" if is_clear(words) and not heard.has_odd_word(words) else _UNCLEAR)
     if not doubt:
         return Clause(words, match, SURE)
     return Clause(words, match, DOUBTED, f'Heard "{text_of(words)}", {doubt}.')

@@ -8,6 +8,7 @@ from typing import NamedTuple
 _SPEECH_BELOW, _NO_SPEECH_ABOVE = 0.5, 0.8
 _CAPTIONS = tuple("([*♪")  # as in "(dog barks)"
 _CLEAR_BELOW, _CLEAR_ALONE_BELOW, _INVENTED_ABOVE = 4.0, 3.0, 2.75  # surprise for a word
+_ODD_ABOVE = 6.0  # for any one word, which a mean would hide
 _BENEFIT_OF_DOUBT = 6.5  # on top of that, since even a real first word comes as a surprise
 
 
@@ -39,6 +40,9 @@ class Transcript(NamedTuple):
     def is_clear_alone(self, words: Sequence[Word]) -> bool:
         """For a label without a word such as "now", which noise is likelier to mimic."""
         return self.is_clear(words) and max(word.surprise for word in words) < _CLEAR_ALONE_BELOW
+
+    def has_odd_word(self, words: Sequence[Word]) -> bool:
+        return max(word.surprise for word in words) > _ODD_ABOVE
 
     def is_invented(self, words: Sequence[Word]) -> bool:
         """On noise Whisper echoes its hint, which it would never write unprompted."""

@@ -6,6 +6,7 @@ import pytest
 from workbench.plugin import DOUBTFUL_BELOW, Sound
 from workbench_plugins.voice import beam
 from workbench_plugins.voice.listening import Listener, with_lead_ins
+from workbench_plugins.voice.notes import clauses_in
 from workbench_plugins.voice.transcript import Hint, Transcript, Word
 from workbench_plugins.voice.utterances import Utterance
 from workbench_plugins.voice.vocabulary import Vocabulary
@@ -68,6 +69,13 @@ def test_small_talk_is_not_bent_into_a_note(ear):
 def test_a_note_starts_with_its_lead_in(lead, note_s, start_s):
     *_, note = with_lead_ins([*heard(lead), *heard(Ear("Walking."), note_s)], VOCABULARY)
     assert note.start_s == pytest.approx(start_s)
+    assert (note.clause.confidence < DOUBTFUL_BELOW) == (start_s != note_s)
+
+
+def test_one_odd_word_puts_a_note_in_doubt():
+    words = Word("Start", surprise=1), Word("walking", surprise=1), Word("now.", surprise=6.5)
+    (clause,) = clauses_in(Transcript(words), VOCABULARY)
+    assert clause.match.label == "walk" and clause.confidence < DOUBTFUL_BELOW
 
 
 def test_the_search_gives_whole_words_of_the_lexicon_with_the_likeliest_first():

@@ -84,6 +84,8 @@ def test_what_only_the_hint_made_whisper_write_is_doubted_or_dropped():
     assert read("Start walking.", surprise=3, rival="(") == ""
     assert read("Now walking.", rival="Not") == "walk?"
     assert read("Start walking.", rival="Stop") == "walk?"
+    assert read("Walking.", rival="Okay") == "walk?"
+    assert read("Walking.", rival="Walk") == "walk"
 
 
 def test_what_may_be_a_misheard_note_is_marked():
