@@ -5,7 +5,7 @@ import sys
 
 from environment import PYTHON, ROOT, prepare
 
-SPEED = ("window", "size", "video", "scaling", "cohorts")  # these come first
+SPEED = ("window", "edits", "size", "video", "scaling", "cohorts")  # these come first
 
 if __name__ == "__main__":
     found = sorted(path.stem for path in (ROOT / "scripts" / "benchmarks").glob("[a-z]*.py"))

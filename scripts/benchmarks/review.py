@@ -9,15 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.edits import show_edits
 from benchmarks.support.figures import show, show_pace
 from benchmarks.support.isolation import afresh, scratch_folder
 from benchmarks.support.timing import milliseconds
-from benchmarks.support.window.driving import Driver
+from benchmarks.support.window.annotating import Annotator
 from benchmarks.support.window.projects import build_cohort
 
 
 def review(project: Path) -> None:
-    with closing(Driver(project)) as driver:
+    with closing(Annotator(project)) as driver:
         session, reviewer = driver.session, driver.window.reviewer
 
         def into_next_recording() -> float:
@@ -28,7 +29,7 @@ def review(project: Path) -> None:
 
         took = [into_next_recording() for _ in range(9)]
         show("N into the next recording, before anything is counted", np.median(took), "ms")
-        driver.show_edits("Correcting while the study is being counted", 15)
+        show_edits(driver, "Correcting while the study is being counted", driver.dragging)
         started, stalls = time.perf_counter(), []
         while len(reviewer.study.queue.uncounted()) > 1:
             stalls.append(driver.idle(0.2))
@@ -36,7 +37,7 @@ def review(project: Path) -> None:
         show("  the window's longest stall in each 0.2 s, median", np.median(stalls or [0]), "ms")
         took = [into_next_recording() for _ in range(9)]
         show("N into the next recording, once all is counted", np.median(took), "ms")
-        driver.show_edits("Correcting once all is counted", 15)
+        show_edits(driver, "Correcting once all is counted", driver.dragging)
         refresh = milliseconds(lambda _: driver.window.review.refresh(), 9)
         show("Refreshing the Review panel", np.median(refresh), "ms")
         print(f"{driver.window.review.headline.text()}; open: {session.require_recording().name}")

@@ -138,8 +138,6 @@ def main() -> None:
         afresh(fill_the_cache, week, "With no cache")
         afresh(compare_pans, short, week)
         afresh(work_on_the_week, week)
-        with closing(Driver(cohort)) as driver:
-            driver.show_edits("Correcting a label among 1,000 recordings", 20)
 
 
 if __name__ == "__main__":

@@ -95,7 +95,7 @@ def evaluate(
         common.print_json(report.figures)
     else:
         click.echo("\n".join(report.headline))
-        for table in report.tables.values():
+        for table in report.text_tables.values():
             click.echo()
             common.print_table(*table)
     if plot:  # last, so that a bad path does not cost the figures

@@ -151,7 +151,7 @@ class EvaluationDialog(ProjectDialog):
         self.chart.set_chart(report.chart)
         _empty(self.tables)
         self.tables.show()
-        for title, content in report.tables.items():
+        for title, content in report.text_tables.items():
             table = read_only_table()
             fill_table(table, *content)
             self.tables.addTab(table, title)

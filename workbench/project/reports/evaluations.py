@@ -13,7 +13,7 @@ from workbench.project.reports.charts import Chart
 class EvaluationReport(NamedTuple):
     headline: list[str]
     notes: list[str]
-    tables: dict[str, evaluation.TextTable]
+    text_tables: dict[str, evaluation.TextTable]
     figures: dict[str, Any]  # as JSON
     chart: Chart
 

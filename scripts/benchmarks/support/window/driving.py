@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -11,8 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.support.figures import show
-from benchmarks.support.timing import milliseconds, wall_s
+from benchmarks.support.timing import wall_s
 from workbench.gui.app.qt_setup import has_display, prepare_qt
 
 prepare_qt(headless=not has_display())
@@ -23,18 +20,6 @@ from workbench.project.workspace import Workspace  # noqa: E402
 
 SIZE = 1600, 900
 _AT_REST_S = 0.2  # by then the curves have been drawn in full detail
-_BETWEEN_EDITS_S = 0.3  # long enough for the panels to catch up, as they do for a person
-
-
-def command_s(*arguments: object, times: int = 5) -> float:
-    command = [sys.executable, "-m", "workbench", *map(str, arguments)]
-    took = milliseconds(lambda _: subprocess.run(command, check=True, capture_output=True), times)
-    return float(np.median(took)) / 1000
-
-
-def launch_s(project: Path, times: int = 5) -> float:
-    """Start the program, draw the project with all its panels, save a picture and exit."""
-    return command_s("open", project, "--screenshot", project.parent / "window.png", times=times)
 
 
 class Driver:
@@ -83,27 +68,6 @@ class Driver:
         )
         return np.array(list(map(self.timed, notches)))
 
-    def show_edits(self, title: str, times: int = 40) -> None:
-        """One every few steps, with a pause after each."""
-        self.look(self.session.extent[1] / 10, 10)
-        took, stalls = [], []
-        for turn in range(times):
-            self.look(self.session.view[0] + 2, 10)
-            took.append(self.timed(partial(self._edit, turn)))
-            stalls.append(self.idle(_BETWEEN_EDITS_S))
-        show(f"{title}: median", np.median(took), "ms", most=30)
-        show("  95th percentile", np.percentile(took, 95), "ms", most=30)
-        show("  longest stall while the panels catch up, median", np.median(stalls), "ms")
-
     def timed(self, action: Callable[[], object]) -> float:
         """Milliseconds until the result is on the screen."""
         return 1000 * (wall_s(action) + wall_s(self.drawn))
-
-    def _edit(self, turn: int) -> None:
-        labeler, tier = self.session.labeler, "phase_left"
-        shown = self.session.sheet.shown_within(tier, *self.session.view)
-        swing = [item for item in shown if item.label == "swing"][-1]
-        if turn % 3:
-            labeler.move_boundary(tier, swing.start_s, swing.start_s - 0.06)
-        else:
-            labeler.delete(swing)
