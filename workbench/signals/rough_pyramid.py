@@ -70,6 +70,6 @@ class _Converted:
     def __getitem__(self, where: tuple[Any, Any]) -> Any:
         rows, columns = where[::-1] if self._turned else where
         if isinstance(rows, int | np.integer):
-            return self._convert(self._raw[[rows]])[0, columns]
+            return self._convert(self._raw[[int(rows)]])[0, columns]
         part = self._convert(self._raw[rows])[:, columns]
         return part.T if self._turned else part

@@ -58,7 +58,7 @@ def test_a_published_method_asks_for_trusted_annotators(open_window, workspace):
     user = open_window(workspace.path)
     dialog = opened(user, "audit", AuditDialog)
     user.wait(lambda: dialog.result_shown)
-    assert not dialog.rejected.isEnabled()
+    assert not dialog.fraction.isEnabled()
     dialog.method.setCurrentText("gaussian")
     user.push(dialog.start)
     user.wait(lambda: "learns from trusted annotators" in dialog.problem.text())
@@ -68,7 +68,7 @@ def test_a_published_method_asks_for_trusted_annotators(open_window, workspace):
     user.wait(lambda: dialog.result_shown)
     assert [f.name for f in dialog.result_shown.annotators if f.trusted] == ["p1", "p2", "p3"]
     usual = sum(finding.score for finding in dialog.result_shown.annotators)
-    dialog.rejected.setValue(50)
+    dialog.fraction.setValue(50)
     user.push(dialog.start)
     user.wait(lambda: dialog.result_shown)
     assert sum(finding.score for finding in dialog.result_shown.annotators) > usual

@@ -36,8 +36,8 @@ class AuditDialog(ProjectDialog):
         self.tier = offer(QComboBox(), {None: "all tiers", **tiers})
         self.method = choice(audit_findings.METHODS)
         most, usual = audit_findings.MOST_REJECTED, audit_findings.REJECTED
-        self.rejected = QSpinBox(maximum=round(100 * most), value=round(100 * usual), suffix="%")
-        self.rejected.setToolTip(_REJECTED)
+        self.fraction = QSpinBox(maximum=round(100 * most), value=round(100 * usual), suffix="%")
+        self.fraction.setToolTip(_REJECTED)
         self.method.currentIndexChanged.connect(self._follow_method)
         self._follow_method()
         self.trusted = QListWidget()
@@ -58,7 +58,7 @@ class AuditDialog(ProjectDialog):
     def _lay_out(self) -> None:
         options = vbox(on=self._options, margins=(0, 9, 0, 9))
         fields: dict[str, QWidget] = {"Tier": self.tier, "Method": self.method}
-        fields |= {"Rejected fraction": self.rejected, "Trusted": self.trusted}
+        fields |= {"Rejected fraction": self.fraction, "Trusted": self.trusted}
         for title, field in fields.items():
             options.addWidget(text_label(title))
             options.addWidget(field)
@@ -71,7 +71,7 @@ class AuditDialog(ProjectDialog):
         self.back.hide()
 
     def _follow_method(self) -> None:
-        self.rejected.setEnabled(self.method.currentData() != audit_findings.DEFAULT_METHOD)
+        self.fraction.setEnabled(self.method.currentData() != audit_findings.DEFAULT_METHOD)
 
     def _step_aside(self) -> None:
         """On a laptop it would hide the very place that was clicked."""
@@ -109,7 +109,7 @@ class AuditDialog(ProjectDialog):
         items = map(self.trusted.item, range(self.trusted.count()))
         trusted = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
         options = self.tier.currentData(), self.method.currentData(), trusted
-        rejected = self.rejected.value() / 100 if self.rejected.isEnabled() else None
+        rejected = self.fraction.value() / 100 if self.fraction.isEnabled() else None
         self.result_shown = None
         self.show_problem("")
         self.labels.clear("Comparing the labels with the signals…")

@@ -44,7 +44,7 @@ class Canvas(QAbstractScrollArea):
         self._placed: list[Row] = []
         self._scrolled: list[Row] = []
         self._visible: list[Row] = []
-        self._around_rows: list[QRect] = []
+        self._around_rows = QRegion()
         self._playhead_x = 0
         self._curves, self._labels = CurveLayer(session, self), LabelLayer(self)
         self._texts = TextPictures(self)
@@ -211,7 +211,7 @@ class Canvas(QAbstractScrollArea):
         around, below_ruler = QRegion(whole), whole.adjusted(0, RULER_HEIGHT, 0, 0)
         for row in self._visible:
             around -= QRegion(row.rect.adjusted(-GUTTER, 0, 0, 0) & below_ruler)
-        self._around_rows = list(around)
+        self._around_rows = around
         self._report_on_screen()
 
     def _report_on_screen(self) -> None:
@@ -233,9 +233,9 @@ class Canvas(QAbstractScrollArea):
 
     def _paint_rows(self, painter: QPainter, frame: Frame, wanted: QRegion, sheet: Sheet) -> None:
         axis, whole, shown = self.axis, self.viewport().rect(), self.visible_rows()
-        below_ruler, ground = whole.adjusted(0, RULER_HEIGHT, 0, 0), QColor(theme().window)
-        for part in self._around_rows:
-            painter.fillRect(part, ground)
+        below_ruler = whole.adjusted(0, RULER_HEIGHT, 0, 0)
+        painter.setClipRegion(self._around_rows)
+        painter.fillRect(whole, QColor(theme().window))
         if self.session.recording is None:
             return
         painter.setFont(small_font(self))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from PySide6.QtCore import QRect, Qt
@@ -103,7 +103,7 @@ def _path_through(x: np.ndarray, y: np.ndarray, joins: np.ndarray) -> QPainterPa
         run, polygon = points[first : last + 1], QPolygonF()
         polygon.resize(len(run))
         # Written straight into Qt's memory: a QPointF for each would take 100 times as long.
-        memory: Any = Shiboken.VoidPtr(polygon.data(), run.nbytes, True)
+        memory = cast(Any, Shiboken.VoidPtr)(polygon.data(), run.nbytes, True)
         np.frombuffer(memory, float)[:] = run.ravel()
         path.addPolygon(polygon)
     return path
