@@ -59,6 +59,9 @@ def test_every_imported_package_is_declared():
     }
     providers = packages_distributions() | {
         "umap": ["umap-learn"],  # an extra that the tests do without
+        "torch": ["torch"],  # these three are extras too
+        "transformers": ["transformers"],
+        "huggingface_hub": ["huggingface-hub"],
         "distributed": ["dask"],  # as dask[distributed]
         "backports": ["backports.zstd"],  # which newer Pythons do without
     }

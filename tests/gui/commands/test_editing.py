@@ -32,6 +32,7 @@ def test_accepting_the_view_takes_only_what_was_seen_and_turns_the_page(user):
     user.press("A", "A", "A")
     assert not any(map(len, user.session.sheet.pending.values()))
     user.wait(lambda: user.window.review.headline.text() == "All reviewed")
+    user.settle()
     assert "done" in user.window.recordings.items[user.session.recording.id].text(1)
 
 

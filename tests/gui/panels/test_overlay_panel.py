@@ -178,6 +178,7 @@ def test_the_list_narrows_to_one_kind_of_oddity(user):
 
 def test_it_leaves_room_for_the_signals_even_after_the_taller_map(user):
     window = user.window
+    window.resize(1366, 1000)
     user.press("Ctrl+M")
     user.wait(lambda: window.docks["Map"].height() > window.height() / 2)
     window.docks["Map"].close()

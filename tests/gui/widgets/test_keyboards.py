@@ -57,7 +57,8 @@ def test_speed_changes_by_the_arrows(user):
 @pytest.mark.parametrize("on_mac", [False, True])
 def test_no_key_is_given_twice_or_belongs_to_macos(open_window, workspace, monkeypatch, on_mac):
     monkeypatch.setattr(keyboards, "ON_MAC", on_mac)
-    actions = open_window(workspace.path).window.findChildren(QAction)
+    (user := open_window(workspace.path)).settle()
+    actions = user.window.findChildren(QAction)
     keys = Counter(key.toString() for action in actions for key in action.shortcuts())
     assert max(keys.values()) == 1
     assert ("Meta+M" in keys, "Ctrl+M" in keys) == (on_mac, not on_mac)

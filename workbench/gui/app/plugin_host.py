@@ -60,13 +60,11 @@ class Host:
 
     def on(self, event: Event, callback: Callable[[], object]) -> None:
         session = self._session
-        if event == "edit":
-            session.catch_up.after(session.safely(callback), session.project_changed)
-            return
         {
             "playhead": session.playhead_changed,
             "selection": session.selection_changed,
             "recording": session.recording_changed,
+            "edit": session.project_changed,
             "theme": session.theme_changed,
             "close": session.closing,
         }[event].connect(session.safely(callback))

@@ -266,7 +266,7 @@ class CalibrationDialog(WorkingDialog):
         return [now[each.key] for each in self.chosen]
 
     def _commit(self, done: str, changes: applying.Changes) -> None:
-        applying.commit(self._session.workspace, changes)
+        applying.commit_changes(self._session.workspace, changes)
         if changes:
             self._session.said.emit(f"{done} {counted(len(changes), 'stream')}.")
         QDialog.accept(self)

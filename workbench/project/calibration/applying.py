@@ -52,7 +52,7 @@ def prepare(samples: Samples, changes: Changes, job: Job) -> Changes:
     return changes
 
 
-def commit(workspace: Workspace, changes: Changes) -> None:
+def commit_changes(workspace: Workspace, changes: Changes) -> None:
     """One undo takes back all of it."""
     with workspace.transaction():
         for before, after in changes:

@@ -101,7 +101,7 @@ class Proposal:
 
     def apply(self, workspace: Workspace, job: Job) -> None:
         changes = applying.changes_for(self.sensors, self.require().corrections, self.device)
-        applying.commit(workspace, applying.prepare(workspace.samples, changes, job))
+        applying.commit_changes(workspace, applying.prepare(workspace.samples, changes, job))
         self.is_applied = True
 
     def as_dict(self) -> dict[str, Any]:
@@ -188,14 +188,16 @@ def reuse(workspace: Workspace, choice: Choice, apply: bool, job: Job) -> list[d
             row |= {"errors": [], "refusal": str(error)}
         rows.append({"refusal": ""} | row | {"applied": apply and "refusal" not in row})
     if apply:
-        applying.commit(workspace, applying.prepare(workspace.samples, changes, job.silent()))
+        applying.commit_changes(
+            workspace, applying.prepare(workspace.samples, changes, job.silent())
+        )
     return rows
 
 
 def remove(workspace: Workspace, choice: Choice) -> int:
     """Returns the number of streams that had one."""
     changes = applying.changes_for(choice.sensors(workspace), ())
-    applying.commit(workspace, changes)
+    applying.commit_changes(workspace, changes)
     return len(changes)
 
 
