@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 from environment import PYTHON, ROOT, prepare
 
@@ -12,16 +13,33 @@ CHECKS = {
     "ruff format": ["-m", "ruff", "format", "--check", "."],
     "mypy": ["-m", "mypy"],
     "import-linter": ["-c", "from importlinter.cli import lint_imports_command as run; run()"],
-    "pytest": ["-m", "pytest", "-q", "-n", "2", *sys.argv[1:]],
 }
+PYTEST = ["-m", "pytest", "-q", "-n", "2", *sys.argv[1:]]
+VARIABLES = {
+    **os.environ,
+    "QT_QPA_PLATFORM": "offscreen",
+    "PYTHONDONTWRITEBYTECODE": "",  # or each process that a test starts compiles it all again
+    # The tests keep both cores busy, and further threads would only wait for each other.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+
+def passes(name: str) -> bool:
+    command = [str(PYTHON), *CHECKS[name]]
+    done = subprocess.run(
+        command, cwd=ROOT, env=VARIABLES, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
+    sys.stdout.buffer.write(f"\n== {name}\n".encode() + done.stdout)
+    sys.stdout.flush()
+    return not done.returncode
+
 
 if __name__ == "__main__":
     prepare(dev=True)
-    variables = {**os.environ, "QT_QPA_PLATFORM": "offscreen"}
-    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process of a test compiles it all
-    failed = []
-    for name, arguments in CHECKS.items():
-        print(f"== {name}", flush=True)
-        if subprocess.call([str(PYTHON), *arguments], cwd=ROOT, env=variables):
-            failed.append(name)
+    with ThreadPoolExecutor(1) as beside_the_tests:  # alone, they would leave a core idle
+        results = beside_the_tests.map(passes, CHECKS)
+        status = subprocess.call([str(PYTHON), *PYTEST], cwd=ROOT, env=VARIABLES)
+        failed = [name for name, passed in zip(CHECKS, results, strict=True) if not passed]
+    failed += ["pytest"] * bool(status)
     sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)
