@@ -92,8 +92,9 @@ class Canvas(QAbstractScrollArea):
 
     @property
     def settled(self) -> bool:
-        """Whether all curves are there, in full detail."""
-        rough = self._curves.rough_rows(self.axis, self._plot_rows())
+        """Whether all curves are there, in full detail. Out of sight, nothing is painted."""
+        in_sight = [] if self.viewport().visibleRegion().isEmpty() else self._plot_rows()
+        rough = self._curves.rough_rows(self.axis, in_sight)
         return not rough and not self._next_frame.isActive() and not self.deriver.worker.busy
 
     def scales_of(self, row: Row) -> dict[Plot, Scale]:
