@@ -77,7 +77,7 @@ def test_every_frame_is_the_right_one(name, options, tmp_path):
 def test_its_colours_are_the_clips(tags, tmp_path):
     with av.open(str(path := tmp_path / "a.mp4"), "w") as container:
         stream = container.add_stream("libx264", rate=25, options={"x264-params": tags})
-        stream.width, stream.height = 64, 48
+        stream.codec_context.width, stream.codec_context.height = 64, 48
         planes = np.repeat(np.uint8([70, 100, 180]), [48 * 64, 12 * 64, 12 * 64]).reshape(72, 64)
         container.mux(stream.encode(av.VideoFrame.from_ndarray(planes, "yuv420p")))
         container.mux(stream.encode())
